@@ -1,0 +1,69 @@
+BUF_VERSION := v1.75.0
+GOLANGCI_LINT_VERSION := v2.15.0
+BUF := bin/tools/buf-$(BUF_VERSION)/buf
+GOLANGCI_LINT := bin/tools/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
+PYTHON := .venv/bin/python
+
+.PHONY: build example test lint lint-python generate proto-imports check-generated breaking pin check-pin bench bench-pyblp
+
+# Writes mergerlab, mergerlab-platform and mergerlab-gateway to bin/.
+build:
+	CGO_ENABLED=0 go build -o bin/ ./cmd/... ./gateway/cmd/... ./services/platform/cmd/...
+
+# Simulates the BMK and WAZ magazine merger.
+example: build
+	@bin/mergerlab run --example magazines
+
+test:
+	go test $(TESTFLAGS) work
+
+lint: $(GOLANGCI_LINT) proto-imports $(BUF)
+	go vet work
+	$(GOLANGCI_LINT) run ./... ./shared/... ./tools/...
+	$(BUF) lint proto
+	$(BUF) format --diff --exit-code proto
+
+lint-python: .venv/installed
+	$(PYTHON) -m ruff check benchmarks
+	$(PYTHON) -m ruff format --check benchmarks
+	$(PYTHON) -m mypy --config-file benchmarks/mypy.ini benchmarks
+
+generate: proto-imports $(BUF)
+	rm -rf proto/gen/mergerlab proto/gen/openapi/*.json
+	$(BUF) generate
+
+proto-imports:
+	go run ./tools/protoimports .proto-imports
+
+check-generated: generate
+	@test -z "$$(git status --porcelain proto/gen)" || { git status --short proto/gen; echo "Run make generate and commit the result."; exit 1; }
+
+# Fails if the API breaks programs written against the commit AGAINST.
+breaking: proto-imports $(BUF)
+	scripts/check-breaking $(BUF) $(or $(AGAINST),$(error set AGAINST to a released commit))
+
+# Points go.mod and go.work at the last commit that changed shared/, and tidies go.mod.
+pin:
+	scripts/pin-shared
+
+check-pin:
+	scripts/pin-shared --check
+
+bench:
+	go test -run '^$$' -bench . -benchmem work
+
+# Times the cereal merger beside PyBLP. It needs MERGERLAB_TESTDATA.
+bench-pyblp: .venv/installed
+	$(PYTHON) -m pip install --quiet pyblp==1.2.0
+	$(PYTHON) benchmarks/cereal.py
+
+$(BUF):
+	GOBIN=$(abspath $(@D)) go install github.com/bufbuild/buf/cmd/buf@$(BUF_VERSION)
+
+$(GOLANGCI_LINT):
+	GOBIN=$(abspath $(@D)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
+
+.venv/installed: benchmarks/requirements.txt
+	python3 -m venv .venv
+	$(PYTHON) -m pip install --quiet -r $<
+	touch $@

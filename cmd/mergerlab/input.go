@@ -1,0 +1,100 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/mergerlab/mergerlab/internal/scenario"
+	"github.com/mergerlab/mergerlab/internal/server"
+)
+
+// input is a scenario from a file, or else a built-in example, with the tables that it names.
+type input struct {
+	*scenario.Scenario
+	path, example string
+	// read lists the files on disk that went into it.
+	read []os.FileInfo
+}
+
+func (in *input) name() string {
+	if in.example != "" {
+		return "example " + in.example
+	}
+	return in.path
+}
+
+func (in *input) load(sets []string) error {
+	var (
+		data []byte
+		err  error
+	)
+	if in.example != "" {
+		data, err = readExample(in.example)
+	} else {
+		data, err = in.readFile(in.path)
+	}
+	if err != nil {
+		return badInput("%s", err)
+	}
+	if in.Scenario, err = scenario.Parse(data); err != nil {
+		return badInput("%s: %s", in.name(), err)
+	}
+	for _, assignment := range sets {
+		if err := in.Set(assignment); err != nil {
+			return badInput("--set %s: %s", assignment, err)
+		}
+	}
+	if err := in.Attach(in.readTable); err != nil {
+		return badInput("%s: %s", in.name(), err)
+	}
+	return nil
+}
+
+// readTable reads a path relative to the scenario. One that was typed on the command line is looked
+// for in the current folder first.
+func (in *input) readTable(path string, overridden bool) ([]byte, error) {
+	if !overridden && !filepath.IsAbs(path) {
+		return in.readBeside(path)
+	}
+	data, err := in.readFile(path)
+	if errors.Is(err, fs.ErrNotExist) && !filepath.IsAbs(path) {
+		if beside, err := in.readBeside(path); err == nil {
+			return beside, nil
+		}
+	}
+	return data, err
+}
+
+func (in *input) readBeside(path string) ([]byte, error) {
+	if in.example != "" {
+		return fs.ReadFile(exampleFiles, path)
+	}
+	return in.readFile(filepath.Join(filepath.Dir(in.path), path))
+}
+
+func (in *input) readFile(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	if info, err := file.Stat(); err == nil {
+		in.read = append(in.read, info)
+	}
+	data, err := io.ReadAll(io.LimitReader(file, server.MaxRequestBytes+1))
+	if len(data) > server.MaxRequestBytes {
+		err = fmt.Errorf("%s is past the limit of %d bytes", path, server.MaxRequestBytes)
+	}
+	return data, err
+}
+
+// wasRead reports whether a path leads to one of the input's files.
+func (in *input) wasRead(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && slices.ContainsFunc(in.read, func(read os.FileInfo) bool { return os.SameFile(read, info) })
+}

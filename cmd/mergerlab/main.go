@@ -1,0 +1,77 @@
+// Command mergerlab runs scenarios, lists the built-in examples, and serves every service and the
+// gateway from one process.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime/debug"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mergerlab/mergerlab/internal/server"
+	"github.com/mergerlab/mergerlab/internal/text"
+	"github.com/mergerlab/mergerlab/services/platform"
+)
+
+// Exit statuses other than 0.
+const (
+	exitFailure      = 1
+	exitBadInput     = 2
+	exitNotConverged = 3
+)
+
+// services are those that this program runs in process.
+var services = []server.Service{platform.Register}
+
+// exitError ends the program with a status, after printing each line.
+type exitError struct {
+	status int
+	lines  []string
+}
+
+func (e *exitError) Error() string { return strings.Join(e.lines, "\n") }
+
+func failure(err error) error { return &exitError{exitFailure, []string{err.Error()}} }
+
+func badInput(format string, args ...any) error {
+	return &exitError{exitBadInput, []string{fmt.Sprintf(format, args...)}}
+}
+
+func main() {
+	os.Exit(execute(server.UntilSignal(), os.Args[1:], os.Stdout, os.Stderr))
+}
+
+// execute runs a command line and returns its exit status.
+func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	root := &cobra.Command{
+		Use:           "mergerlab",
+		Short:         "Predict what a merger or a rule change will do",
+		Example:       "  mergerlab run --example magazines",
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	if build, known := debug.ReadBuildInfo(); known {
+		root.Version = build.Main.Version
+	}
+	root.AddCommand(runCommand(), examplesCommand(), serveCommand())
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	command, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return 0
+	}
+	var exit *exitError
+	if !errors.As(err, &exit) { // The rest are the parser's.
+		exit = &exitError{exitBadInput, []string{strings.Join(strings.Fields(err.Error()), " "), "see " + command.CommandPath() + " --help"}}
+	}
+	for _, line := range exit.lines {
+		fmt.Fprintln(stderr, "mergerlab:", text.Printable(line))
+	}
+	return exit.status
+}

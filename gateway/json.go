@@ -1,0 +1,80 @@
+package gateway
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"net/http"
+	"strings"
+
+	"github.com/grpc-ecosystem/grpc-gateway/v2/runtime"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/encoding/protojson"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/render"
+	"github.com/mergerlab/mergerlab/internal/server"
+)
+
+// marshaler writes JSON as the command line does, and reads it strictly: an unknown field or
+// anything after the request is an error.
+type marshaler struct{ runtime.JSONPb }
+
+func (m *marshaler) Marshal(v any) ([]byte, error) {
+	if message, ok := v.(proto.Message); ok {
+		return render.JSON(message, "")
+	}
+	return m.JSONPb.Marshal(v)
+}
+
+func (m *marshaler) NewDecoder(r io.Reader) runtime.Decoder {
+	return runtime.DecoderFunc(func(v any) error {
+		body, err := io.ReadAll(r)
+		if err != nil || len(bytes.TrimSpace(body)) == 0 {
+			return err
+		}
+		return protojson.Unmarshal(bytes.TrimPrefix(body, []byte("\uFEFF")), v.(proto.Message))
+	})
+}
+
+// limited refuses a body past the limit, before reading it if its length is declared.
+func limited(api *runtime.ServeMux) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.ContentLength > server.MaxRequestBytes {
+			writeTooLarge(r.Context(), api, w, r, fault.TooLarge("the request", int(r.ContentLength), server.MaxRequestBytes, "bytes", "send it in parts"))
+			return
+		}
+		r.Body = http.MaxBytesReader(w, r.Body, server.MaxRequestBytes)
+		api.ServeHTTP(w, r)
+	})
+}
+
+func writeTooLarge(ctx context.Context, api *runtime.ServeMux, w http.ResponseWriter, r *http.Request, err error) {
+	runtime.DefaultHTTPErrorHandler(ctx, api, &marshaler{}, w, r, &runtime.HTTPStatusError{HTTPStatus: http.StatusRequestEntityTooLarge, Err: err})
+}
+
+// writeError gives the gateway's own complaints about a body the same form as a service's.
+func writeError(ctx context.Context, api *runtime.ServeMux, m runtime.Marshaler, w http.ResponseWriter, r *http.Request, err error) {
+	if status.Code(err) == codes.InvalidArgument && fault.Violations(err) == nil {
+		// A limited body repeats its error.
+		var tooLarge *http.MaxBytesError
+		if _, read := r.Body.Read(make([]byte, 1)); errors.As(read, &tooLarge) {
+			writeTooLarge(ctx, api, w, r, status.Errorf(codes.ResourceExhausted, "the request is past the limit of %d bytes; send it in parts", tooLarge.Limit))
+			return
+		}
+		cause := strings.TrimSpace(strings.TrimPrefix(status.Convert(err).Message(), "proto:"))
+		err = fault.Invalid("body", "the JSON does not fit the request: %s", cause)
+	}
+	runtime.DefaultHTTPErrorHandler(ctx, api, m, w, r, err)
+}
+
+func writeRoutingError(ctx context.Context, api *runtime.ServeMux, m runtime.Marshaler, w http.ResponseWriter, r *http.Request, code int) {
+	err := status.Error(codes.NotFound, "there is no such route; /openapi.json lists them")
+	if code == http.StatusMethodNotAllowed {
+		err = status.Error(codes.Unimplemented, "this route does not take that HTTP method; /openapi.json says which it takes")
+	}
+	runtime.DefaultHTTPErrorHandler(ctx, api, m, w, r, &runtime.HTTPStatusError{HTTPStatus: code, Err: err})
+}

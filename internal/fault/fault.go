@@ -1,0 +1,69 @@
+// Package fault builds the errors that tell callers what is wrong with their input.
+package fault
+
+import (
+	"fmt"
+	"strings"
+
+	"google.golang.org/genproto/googleapis/rpc/errdetails"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+)
+
+// listed is the most violations that one error spells out.
+const listed = 20
+
+// List gathers violations, so that callers can mend several at once. The zero value is empty.
+type List struct {
+	violations []*errdetails.BadRequest_FieldViolation
+	count      int
+}
+
+// Add records what is wrong with a field, which is a path such as sides[0].market_size.
+func (l *List) Add(field, format string, args ...any) {
+	if l.count++; l.count <= listed {
+		description := strings.ToValidUTF8(fmt.Sprintf(format, args...), "\uFFFD")
+		l.violations = append(l.violations, &errdetails.BadRequest_FieldViolation{Field: field, Description: description})
+	}
+}
+
+// Full reports that further violations are only counted, so they need no costly description.
+func (l *List) Full() bool { return l.count >= listed }
+
+// Err returns INVALID_ARGUMENT with the violations as BadRequest details, or nil if there are none.
+func (l *List) Err() error {
+	if l.count == 0 {
+		return nil
+	}
+	message := l.violations[0].GetField() + ": " + l.violations[0].GetDescription()
+	if l.count > 1 {
+		message += fmt.Sprintf(" (and %d more)", l.count-1)
+	}
+	s, err := status.New(codes.InvalidArgument, message).WithDetails(&errdetails.BadRequest{FieldViolations: l.violations})
+	if err != nil {
+		return status.Error(codes.InvalidArgument, message)
+	}
+	return s.Err()
+}
+
+// Invalid returns the error for one violation.
+func Invalid(field, format string, args ...any) error {
+	var l List
+	l.Add(field, format, args...)
+	return l.Err()
+}
+
+// Violations returns those that an error carries.
+func Violations(err error) []*errdetails.BadRequest_FieldViolation {
+	for _, detail := range status.Convert(err).Details() {
+		if request, ok := detail.(*errdetails.BadRequest); ok {
+			return request.GetFieldViolations()
+		}
+	}
+	return nil
+}
+
+// TooLarge returns RESOURCE_EXHAUSTED for something of the given size, in units, past a limit.
+func TooLarge(what string, size, limit int, units, remedy string) error {
+	return status.Errorf(codes.ResourceExhausted, "%s has %d %s, and the limit is %d; %s", what, size, units, limit, remedy)
+}

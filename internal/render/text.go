@@ -1,0 +1,184 @@
+package render
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/mattn/go-runewidth"
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/reflect/protoreflect"
+
+	"github.com/mergerlab/mergerlab/internal/text"
+	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
+)
+
+const (
+	shownRows = 60
+	// pageWidth is the width past which headers are stacked and sentences wrapped.
+	pageWidth = 100
+	gap       = "  "
+)
+
+// Text returns a summary for people: the main columns of each table that has rows, then warnings.
+func Text(response proto.Message) string {
+	var sections []string
+	m := response.ProtoReflect()
+	for _, table := range fieldsOf(m.Descriptor()) {
+		rows := m.Get(table).List()
+		if rows.Len() == 0 || display(table) == commonv1.Display_DISPLAY_NEVER {
+			continue
+		}
+		title := strings.ReplaceAll(string(table.Name()), "_", " ")
+		title = strings.ToUpper(title[:1]) + title[1:] + "\n"
+		if _, warnings := rows.Get(0).Message().Interface().(*commonv1.Warning); warnings {
+			sections = append(sections, title+warningLines(rows))
+		} else {
+			sections = append(sections, title+tableLines(table.Message(), rows))
+		}
+	}
+	return strings.Join(sections, "\n")
+}
+
+func display(field protoreflect.FieldDescriptor) commonv1.Display {
+	return proto.GetExtension(field.Options(), commonv1.E_Display).(commonv1.Display)
+}
+
+func warningLines(rows protoreflect.List) string {
+	var out strings.Builder
+	for k := range rows.Len() {
+		w := rows.Get(k).Message().Interface().(*commonv1.Warning)
+		for n, line := range wrap(strings.Fields(text.Printable(w.GetCode()+": "+w.GetMessage())), pageWidth-2*len(gap)) {
+			out.WriteString(strings.Repeat(gap, min(n+1, 2)) + line + "\n")
+		}
+	}
+	return out.String()
+}
+
+// wrap fills lines of the given width with words.
+func wrap(words []string, width int) []string {
+	var lines []string
+	for _, word := range words {
+		if last := len(lines) - 1; last >= 0 && runewidth.StringWidth(lines[last]+" "+word) <= width {
+			lines[last] += " " + word
+		} else {
+			lines = append(lines, word)
+		}
+	}
+	return lines
+}
+
+// column is one column of a table as text.
+type column struct {
+	header, cells []string
+	numeric       bool
+}
+
+func (c column) width() int {
+	width := 0
+	for _, s := range slices.Concat(c.header, c.cells) {
+		width = max(width, runewidth.StringWidth(s))
+	}
+	return width
+}
+
+func tableLines(row protoreflect.MessageDescriptor, rows protoreflect.List) string {
+	var columns []column
+	shown, total := min(rows.Len(), shownRows), 0
+	for _, field := range fieldsOf(row) {
+		if !worthShowing(field, rows) {
+			continue
+		}
+		c := column{header: []string{string(field.Name())}}
+		c.numeric = field.Kind() != protoreflect.StringKind && field.Kind() != protoreflect.BoolKind
+		for k := range shown {
+			c.cells = append(c.cells, textCell(rows.Get(k).Message(), field))
+		}
+		columns, total = append(columns, c), total+len(gap)+c.width()
+	}
+	depth := 1
+	for k := 0; total > pageWidth && k < len(columns); k++ {
+		c := &columns[k]
+		c.header = strings.Split(c.header[0], "_")
+		c.header = wrap(c.header, max(c.width(), 9))
+		depth = max(depth, len(c.header))
+	}
+
+	lines := make([]string, depth+1+shown)
+	for _, c := range columns {
+		width, pad := c.width(), runewidth.FillRight
+		if c.numeric {
+			pad = runewidth.FillLeft
+		}
+		for k, s := range slices.Concat(make([]string, depth-len(c.header)), c.header, []string{strings.Repeat("-", width)}, c.cells) {
+			lines[k] += gap + pad(s, width)
+		}
+	}
+	var out strings.Builder
+	for _, line := range lines {
+		out.WriteString(strings.TrimRight(line, " ") + "\n")
+	}
+	if shown < rows.Len() {
+		fmt.Fprintf(&out, "%s… and %d more rows; --out or --format json gives them all\n", gap, rows.Len()-shown)
+	}
+	return out.String()
+}
+
+func worthShowing(field protoreflect.FieldDescriptor, rows protoreflect.List) bool {
+	rule := display(field)
+	for k := 0; rule != commonv1.Display_DISPLAY_NEVER && k < rows.Len(); k++ {
+		row := rows.Get(k).Message()
+		zero := row.Get(field).Equal(field.Default())
+		switch {
+		case absent(row, field), zero && field.Kind() == protoreflect.StringKind:
+		case rule == commonv1.Display_DISPLAY_UNSPECIFIED, zero == (rule == commonv1.Display_DISPLAY_IF_ZERO):
+			return true
+		}
+	}
+	return false
+}
+
+func textCell(row protoreflect.Message, field protoreflect.FieldDescriptor) string {
+	if absent(row, field) {
+		return ""
+	}
+	switch v := row.Get(field).Interface().(type) {
+	case bool:
+		if v {
+			return "yes"
+		}
+		return "no"
+	case float64:
+		if strings.HasSuffix(string(field.Name()), "_change") {
+			return percent(v)
+		}
+		return number(v)
+	}
+	return text.Printable(row.Get(field).String())
+}
+
+func percent(x float64) string {
+	if math.Abs(x) < 0.00005 {
+		return "0.00%"
+	}
+	return fmt.Sprintf("%+.2f%%", 100*x)
+}
+
+// number rounds to about four digits, but keeps whole units and groups their thousands.
+func number(x float64) string {
+	switch size := math.Abs(x); {
+	case x == 0:
+		return "0"
+	case size < 1e-4 || size >= 1e15:
+		return strconv.FormatFloat(x, 'e', 1, 64)
+	case size < 1:
+		return fmt.Sprintf("%#.4g", x)
+	case size < 1000:
+		return strconv.FormatFloat(x, 'f', 2, 64)
+	}
+	return message.NewPrinter(language.English).Sprintf("%.0f", x)
+}

@@ -1,0 +1,216 @@
+package scenario
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"go.yaml.in/yaml/v3"
+	"google.golang.org/protobuf/reflect/protoreflect"
+
+	"github.com/mergerlab/mergerlab/internal/text"
+	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
+)
+
+// deepestMerge bounds a chain of << keys, which may be a circle.
+const deepestMerge = 32
+
+// decoder fills a request from YAML nodes.
+type decoder struct {
+	*Scenario
+	// budget is the number of nodes left to visit. It stops aliases from multiplying without end.
+	budget     int
+	merging    int
+	overriding bool
+}
+
+func newDecoder(s *Scenario, size int) *decoder {
+	return &decoder{Scenario: s, budget: 100_000 + 4*size}
+}
+
+func (d *decoder) fail(at *yaml.Node, path, format string, args ...any) error {
+	message := cmp.Or(path, "request") + ": " + fmt.Sprintf(format, args...)
+	if d.overriding {
+		return fmt.Errorf("%s", message)
+	}
+	return fmt.Errorf("line %d: %s", at.Line, message)
+}
+
+// visit follows an alias.
+func (d *decoder) visit(node *yaml.Node, path string) (*yaml.Node, error) {
+	if d.budget--; d.budget < 0 || d.merging > deepestMerge {
+		return nil, d.fail(node, path, "its aliases expand too far")
+	}
+	if node.Kind == yaml.AliasNode {
+		return node.Alias, nil
+	}
+	return node, nil
+}
+
+func isNull(node *yaml.Node) bool { return node.Kind == yaml.ScalarNode && node.Tag == "!!null" }
+
+type entry struct{ key, value *yaml.Node }
+
+// entries returns a mapping's own entries, then those that it merges in with <<.
+func (d *decoder) entries(node *yaml.Node, path string) ([]entry, error) {
+	node, err := d.visit(node, path)
+	if err != nil {
+		return nil, err
+	}
+	if node.Kind != yaml.MappingNode {
+		return nil, d.fail(node, path, "expected fields, written as name: value")
+	}
+	var (
+		entries []entry
+		merged  []*yaml.Node
+	)
+	seen := map[string]bool{}
+	for pair := range slices.Chunk(node.Content, 2) {
+		key := pair[0]
+		value, err := d.visit(pair[1], path)
+		switch {
+		case err != nil:
+			return nil, err
+		case key.Tag == "!!merge" && value.Kind == yaml.SequenceNode:
+			merged = append(merged, value.Content...)
+		case key.Tag == "!!merge":
+			merged = append(merged, value)
+		case seen[key.Value]:
+			return nil, d.fail(key, path, "%s is given twice", text.Quote(key.Value))
+		default:
+			seen[key.Value], entries = true, append(entries, entry{key, value})
+		}
+	}
+	d.merging++
+	defer func() { d.merging-- }()
+	for _, source := range merged {
+		inherited, err := d.entries(source, path)
+		if err != nil {
+			return nil, err
+		}
+		for _, e := range inherited {
+			if !seen[e.key.Value] {
+				seen[e.key.Value], entries = true, append(entries, e)
+			}
+		}
+	}
+	return entries, nil
+}
+
+func (d *decoder) message(m protoreflect.Message, node *yaml.Node, path string) error {
+	table, isTable := m.Interface().(*commonv1.Table)
+	if isTable && node.Kind == yaml.ScalarNode {
+		return d.fail(node, path, "a table in a file is written as {path: %s}", text.Quote(node.Value))
+	}
+	entries, err := d.entries(node, path)
+	if err != nil {
+		return err
+	}
+	given := map[protoreflect.FullName]string{}
+	for _, e := range entries {
+		if isTable && e.key.Value == "path" {
+			if len(entries) > 1 || e.value.Kind != yaml.ScalarNode || e.value.Value == "" {
+				return d.fail(e.key, path, "a table in a file is written as {path: FILE}, with nothing else")
+			}
+			d.files = append(d.files, file{field: path, path: e.value.Value, table: table, overridden: d.overriding})
+			continue
+		}
+		field, err := findField(m, e.key.Value)
+		if err != nil {
+			return d.fail(e.key, path, "%s", err)
+		}
+		slot := field.FullName()
+		if oneof := field.ContainingOneof(); oneof != nil {
+			slot = oneof.FullName()
+		}
+		if other, taken := given[slot]; taken && !isNull(e.value) {
+			return d.fail(e.key, path, "give either %s or %s, not both", other, e.key.Value)
+		}
+		if !isNull(e.value) {
+			given[slot] = e.key.Value
+		}
+		at := join(path, field)
+		d.mark(at, e.key)
+		if err := d.field(m, field, e.value, at); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d *decoder) mark(path string, node *yaml.Node) {
+	if d.lines[path] = node.Line; d.overriding {
+		d.lines[path] = 0
+	}
+}
+
+func join(path string, field protoreflect.FieldDescriptor) string {
+	if path == "" {
+		return string(field.Name())
+	}
+	return path + "." + string(field.Name())
+}
+
+func findField(m protoreflect.Message, name string) (protoreflect.FieldDescriptor, error) {
+	fields := m.Descriptor().Fields()
+	if field := cmp.Or(fields.ByName(protoreflect.Name(name)), fields.ByJSONName(name)); field != nil {
+		return field, nil
+	}
+	var names []string
+	if _, isTable := m.Interface().(*commonv1.Table); isTable {
+		names = append(names, "path")
+	}
+	for k := range fields.Len() {
+		names = append(names, string(fields.Get(k).Name()))
+	}
+	return nil, fmt.Errorf("there is no field %s; %s", text.Quote(name), text.Suggest(name, names))
+}
+
+// field replaces a field's value. A list of one may be written without brackets.
+func (d *decoder) field(m protoreflect.Message, field protoreflect.FieldDescriptor, node *yaml.Node, path string) error {
+	if m.Clear(field); isNull(node) {
+		return nil
+	}
+	if !field.IsList() {
+		value, err := d.value(m.NewField(field), field, node, path)
+		if err == nil {
+			m.Set(field, value)
+		}
+		return err
+	}
+	items, list := []*yaml.Node{node}, m.Mutable(field).List()
+	if node.Kind == yaml.SequenceNode {
+		items = node.Content
+	}
+	for k, item := range items {
+		at := fmt.Sprintf("%s[%d]", path, k)
+		if field.Message() != nil {
+			d.mark(at, item)
+		}
+		value, err := d.value(list.NewElement(), field, item, at)
+		if err != nil {
+			return err
+		}
+		list.Append(value)
+	}
+	return nil
+}
+
+// value returns one value of a field's kind. A message is decoded into empty.
+func (d *decoder) value(empty protoreflect.Value, field protoreflect.FieldDescriptor, node *yaml.Node, path string) (protoreflect.Value, error) {
+	node, err := d.visit(node, path)
+	if err != nil {
+		return empty, err
+	}
+	if field.Message() != nil {
+		return empty, d.message(empty.Message(), node, path)
+	}
+	if node.Kind != yaml.ScalarNode {
+		return empty, d.fail(node, path, "expected a single value")
+	}
+	value, err := scalar(field, node)
+	if err != nil {
+		return empty, d.fail(node, path, "%s", err)
+	}
+	return value, nil
+}

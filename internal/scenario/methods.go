@@ -1,0 +1,56 @@
+package scenario
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/reflect/protoreflect"
+	"google.golang.org/protobuf/reflect/protoregistry"
+
+	"github.com/mergerlab/mergerlab/internal/text"
+)
+
+// Method is an RPC of the API.
+type Method struct{ protoreflect.MethodDescriptor }
+
+// Methods returns the RPCs linked into the program, by names such as platform.SimulateMerger.
+func Methods() map[string]Method {
+	methods := map[string]Method{}
+	protoregistry.GlobalFiles.RangeFiles(func(file protoreflect.FileDescriptor) bool {
+		path := strings.Split(string(file.Package()), ".")
+		for s := 0; len(path) == 3 && path[0] == "mergerlab" && s < file.Services().Len(); s++ {
+			list := file.Services().Get(s).Methods()
+			for k := range list.Len() {
+				methods[path[1]+"."+string(list.Get(k).Name())] = Method{list.Get(k)}
+			}
+		}
+		return true
+	})
+	return methods
+}
+
+func findMethod(name string) (Method, error) {
+	methods := Methods()
+	m, found := methods[name]
+	if !found {
+		return m, fmt.Errorf("there is no method %s; %s", text.Quote(name), text.Suggest(name, slices.Sorted(maps.Keys(methods))))
+	}
+	return m, nil
+}
+
+// Path returns the name by which gRPC calls the method.
+func (m Method) Path() string { return fmt.Sprintf("/%s/%s", m.Parent().FullName(), m.Name()) }
+
+// NewResponse returns an empty response.
+func (m Method) NewResponse() proto.Message { return newMessage(m.Output()) }
+
+func newMessage(d protoreflect.MessageDescriptor) proto.Message {
+	t, err := protoregistry.GlobalTypes.FindMessageByName(d.FullName())
+	if err != nil {
+		panic(err) // Generated code registers a file's types together with its descriptors.
+	}
+	return t.New().Interface()
+}

@@ -1,0 +1,80 @@
+package scenario
+
+import (
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+	"google.golang.org/protobuf/reflect/protoreflect"
+
+	"github.com/mergerlab/mergerlab/internal/text"
+)
+
+// scalar reads a value by the kind of its field, not by how it looks, so that a firm named 007 or
+// NO stays text. A null reaches it only inside a list, where it is a missing value.
+func scalar(field protoreflect.FieldDescriptor, node *yaml.Node) (protoreflect.Value, error) {
+	word := node.Value
+	digits := strings.ReplaceAll(strings.TrimSpace(word), "_", "")
+	var (
+		value    any
+		err      error
+		expected string
+	)
+	switch field.Kind() {
+	case protoreflect.StringKind:
+		if value = word; isNull(node) {
+			value = ""
+		}
+	case protoreflect.DoubleKind:
+		expected = "a number, written like 1234.5 or 4e7"
+		if value, err = strconv.ParseFloat(digits, 64); isNull(node) || strings.EqualFold(word, ".nan") {
+			value, err = math.NaN(), nil
+		}
+	case protoreflect.Int32Kind:
+		expected = "a whole number of at most nine digits"
+		var x float64
+		if x, err = strconv.ParseFloat(digits, 64); x != math.Trunc(x) || math.Abs(x) > math.MaxInt32 {
+			err = strconv.ErrRange
+		}
+		value = int32(x)
+	case protoreflect.Uint64Kind:
+		expected = "a whole number of 0 or more"
+		value, err = strconv.ParseUint(digits, 10, 64)
+	case protoreflect.BoolKind:
+		expected = "true or false"
+		truth, known := map[string]bool{"true": true, "yes": true, "on": true, "false": false, "no": false, "off": false}[strings.ToLower(word)]
+		if value = truth; !known {
+			err = strconv.ErrSyntax
+		}
+	case protoreflect.BytesKind:
+		expected = "base64"
+		value, err = base64.StdEncoding.DecodeString(word)
+	case protoreflect.EnumKind:
+		return enum(field.Enum(), word)
+	default:
+		return protoreflect.Value{}, errors.New("a scenario cannot set a field of kind " + field.Kind().String())
+	}
+	if err != nil {
+		return protoreflect.Value{}, fmt.Errorf("%s is not %s", text.Quote(word), expected)
+	}
+	return protoreflect.ValueOf(value), nil
+}
+
+// enum accepts a value's full name, or its name without the enum's prefix, in any case.
+func enum(d protoreflect.EnumDescriptor, word string) (protoreflect.Value, error) {
+	values := d.Values()
+	prefix := strings.TrimSuffix(string(values.Get(0).Name()), "UNSPECIFIED")
+	var choices []string
+	for k := range values.Len() {
+		name := string(values.Get(k).Name())
+		if strings.EqualFold(word, name) || strings.EqualFold(prefix+word, name) {
+			return protoreflect.ValueOfEnum(values.Get(k).Number()), nil
+		}
+		choices = append(choices, strings.ToLower(strings.TrimPrefix(name, prefix)))
+	}
+	return protoreflect.Value{}, fmt.Errorf("there is no value %s; %s", text.Quote(word), text.Suggest(word, choices[1:]))
+}

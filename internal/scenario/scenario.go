@@ -1,0 +1,129 @@
+// Package scenario reads scenario files: a method and its request, in YAML or JSON. It works from
+// the descriptors, so it needs no code for any one method.
+package scenario
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/mergerlab/mergerlab/internal/text"
+	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
+)
+
+// Scenario is a call that is ready to be made once its files are attached.
+type Scenario struct {
+	Method  Method
+	Request proto.Message
+
+	// lines maps paths such as sides[0].logit to where the file sets them, or to 0 once overridden.
+	lines map[string]int
+	files []file
+}
+
+// file is a table whose bytes are yet to be read.
+type file struct {
+	field, path string
+	table       *commonv1.Table
+	overridden  bool
+}
+
+// Parse reads the text of a scenario.
+func Parse(data []byte) (*Scenario, error) {
+	data, err := text.Decode(data)
+	if err != nil {
+		return nil, err
+	}
+	root, err := parseYAML(data)
+	if err != nil {
+		return nil, err
+	}
+	if root == nil || root.Kind != yaml.MappingNode {
+		return nil, errors.New("a scenario needs the two keys method and request")
+	}
+	d := newDecoder(&Scenario{lines: map[string]int{}}, len(data))
+	entries, err := d.entries(root, "the scenario")
+	if err != nil {
+		return nil, err
+	}
+	parts := map[string]*yaml.Node{}
+	for _, e := range entries {
+		if name := e.key.Value; name != "method" && name != "request" {
+			return nil, d.fail(e.key, "the scenario", "there is no key %s; %s", text.Quote(name), text.Suggest(name, []string{"method", "request"}))
+		}
+		parts[e.key.Value] = e.value
+	}
+	if len(parts) < 2 {
+		return nil, errors.New("a scenario needs the two keys method and request")
+	}
+	if d.Method, err = findMethod(parts["method"].Value); err != nil {
+		return nil, d.fail(parts["method"], "method", "%s", err)
+	}
+	d.Request = newMessage(d.Method.Input())
+	return d.Scenario, d.message(d.Request.ProtoReflect(), parts["request"], "")
+}
+
+// parseYAML returns the one document in data, or nil if there is none.
+func parseYAML(data []byte) (*yaml.Node, error) {
+	var root *yaml.Node
+	for decoder := yaml.NewDecoder(bytes.NewReader(data)); ; {
+		var document yaml.Node
+		switch err := decoder.Decode(&document); {
+		case errors.Is(err, io.EOF):
+			return root, nil
+		case err != nil:
+			return nil, fmt.Errorf("it is not valid YAML or JSON: %s", strings.TrimPrefix(err.Error(), "yaml: "))
+		case isNull(document.Content[0]):
+		case root != nil:
+			return nil, fmt.Errorf("line %d: a second document starts here; a file holds one scenario", document.Line)
+		default:
+			root = document.Content[0]
+		}
+	}
+}
+
+// Attach fills each table that was given as a path with the bytes that read returns. overridden
+// tells read that the path came from [Scenario.Set], not from the file.
+func (s *Scenario) Attach(read func(path string, overridden bool) ([]byte, error)) error {
+	for _, f := range s.files {
+		data, err := read(f.path, f.overridden)
+		if err == nil && len(data) == 0 {
+			err = fmt.Errorf("%s is empty", f.path)
+		}
+		if err != nil {
+			return fmt.Errorf("%s%s: %w", s.Locate(f.field), f.field, err)
+		}
+		f.table.Data, f.table.Filename = data, filepath.Base(f.path)
+	}
+	return nil
+}
+
+// Locate returns "line N: " for where the file sets a field, or the nearest field round it. It
+// returns "" if the file does not.
+func (s *Scenario) Locate(field string) string {
+	for field != "" {
+		if line, known := s.lines[field]; known && line == 0 {
+			break
+		} else if known {
+			return fmt.Sprintf("line %d: ", line)
+		}
+		field = field[:max(0, strings.LastIndexAny(field, ".["))]
+	}
+	return ""
+}
+
+// IsFile reports whether a field is a table that was read from a file.
+func (s *Scenario) IsFile(field string) bool {
+	for _, f := range s.files {
+		if f.field == field {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,106 @@
+package scenario
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+	"google.golang.org/protobuf/reflect/protoreflect"
+
+	"github.com/mergerlab/mergerlab/internal/text"
+	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
+)
+
+// Set overrides one field of the request, given as path=value. The path is like
+// sides[0].logit.price_coefficient or sides.0.name, and the position just past a list's end adds to
+// it. The value is YAML, and an empty one clears the field.
+func (s *Scenario) Set(assignment string) error {
+	path, value, assigned := strings.Cut(assignment, "=")
+	steps := strings.FieldsFunc(strings.TrimPrefix(strings.TrimSpace(path), "request."), func(r rune) bool { return strings.ContainsRune(".[]", r) })
+	if !assigned || len(steps) == 0 {
+		return errors.New("write it as path=value, such as sides[0].market_size=1000")
+	}
+	d := newDecoder(s, len(value))
+	d.overriding = true
+	return d.set(s.Request.ProtoReflect(), steps, value, "")
+}
+
+func (d *decoder) set(m protoreflect.Message, steps []string, value, path string) error {
+	if table, isTable := m.Interface().(*commonv1.Table); isTable && slices.Equal(steps, []string{"path"}) {
+		table.Reset()
+		d.forget(path)
+		d.files = append(d.files, file{field: path, path: value, table: table, overridden: true})
+		return nil
+	}
+	field, err := findField(m, steps[0])
+	if err != nil {
+		return d.fail(nil, path, "%s", err)
+	}
+	path, steps = join(path, field), steps[1:]
+	switch {
+	case len(steps) == 0:
+		node, err := d.override(value, path)
+		if err != nil {
+			return err
+		}
+		return d.field(m, field, node, path)
+	case field.IsList():
+		return d.setElement(m.Mutable(field).List(), field, steps, value, path)
+	case field.Message() == nil:
+		return d.fail(nil, path, "it is a single value, with no field %s", text.Quote(steps[0]))
+	}
+	return d.set(m.Mutable(field).Message(), steps, value, path)
+}
+
+func (d *decoder) setElement(list protoreflect.List, field protoreflect.FieldDescriptor, steps []string, value, path string) error {
+	k, err := strconv.Atoi(steps[0])
+	if err != nil || k < 0 || k > list.Len() {
+		return d.fail(nil, path, "it is a list of %d, so a position from 0 to %[1]d must follow, not %s", list.Len(), text.Quote(steps[0]))
+	}
+	if k == list.Len() {
+		list.Append(list.NewElement())
+	}
+	path, steps = fmt.Sprintf("%s[%d]", path, k), steps[1:]
+	if len(steps) > 0 {
+		if field.Message() == nil {
+			return d.fail(nil, path, "it is a single value, with no field %s", text.Quote(steps[0]))
+		}
+		return d.set(list.Get(k).Message(), steps, value, path)
+	}
+	node, err := d.override(value, path)
+	if err != nil {
+		return err
+	}
+	element, err := d.value(list.NewElement(), field, node, path)
+	if err == nil {
+		list.Set(k, element)
+	}
+	return err
+}
+
+// override parses the value that replaces whatever is at path.
+func (d *decoder) override(value, path string) (*yaml.Node, error) {
+	d.forget(path)
+	node, err := parseYAML([]byte(value))
+	if err != nil {
+		return nil, d.fail(nil, path, "%s", err)
+	}
+	if node == nil {
+		node = &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null"}
+	}
+	return node, nil
+}
+
+// forget drops what the file said at and below a path.
+func (d *decoder) forget(path string) {
+	below := func(field string) bool {
+		return field == path || strings.HasPrefix(field, path+".") || strings.HasPrefix(field, path+"[")
+	}
+	maps.DeleteFunc(d.lines, func(field string, _ int) bool { return below(field) })
+	d.files = slices.DeleteFunc(d.files, func(f file) bool { return below(f.field) })
+	d.lines[path] = 0
+}

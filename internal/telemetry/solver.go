@@ -1,0 +1,44 @@
+package telemetry
+
+import (
+	"context"
+	"time"
+
+	"go.opentelemetry.io/otel"
+	"go.opentelemetry.io/otel/attribute"
+	"go.opentelemetry.io/otel/codes"
+	"go.opentelemetry.io/otel/metric"
+	"go.opentelemetry.io/otel/trace"
+)
+
+const scope = "github.com/mergerlab/mergerlab"
+
+// Phase runs one phase of the work in a span of its own, and records how long it took.
+func Phase(ctx context.Context, name string, work func(context.Context) error) error {
+	ctx, span := otel.Tracer(scope).Start(ctx, name)
+	defer span.End()
+	start := time.Now()
+	err := work(ctx)
+	if err != nil {
+		span.SetStatus(codes.Error, err.Error())
+	}
+	duration, failed := otel.Meter(scope).Float64Histogram("mergerlab.phase.duration", metric.WithUnit("s"),
+		metric.WithDescription("Time spent in each phase of a solver."),
+		metric.WithExplicitBucketBoundaries(0.001, 0.01, 0.1, 1, 10, 100, 1000))
+	if failed == nil {
+		duration.Record(ctx, time.Since(start).Seconds(), metric.WithAttributes(attribute.String("phase", name)))
+	}
+	return err
+}
+
+// Solves records how many of a method's problems converged, on the current span and as a metric.
+func Solves(ctx context.Context, method string, converged, total int) {
+	trace.SpanFromContext(ctx).SetAttributes(attribute.Int("mergerlab.solves", total), attribute.Int("mergerlab.converged", converged))
+	counter, err := otel.Meter(scope).Int64Counter("mergerlab.solves", metric.WithDescription("Problems solved, such as markets."))
+	if err != nil {
+		return
+	}
+	for ok, n := range map[bool]int{true: converged, false: total - converged} {
+		counter.Add(ctx, int64(n), metric.WithAttributes(attribute.String("method", method), attribute.Bool("converged", ok)))
+	}
+}

@@ -1,0 +1,132 @@
+package platform
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/mergerlab/mergerlab/internal/telemetry"
+	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
+	"github.com/mergerlab/mergerlab/services/platform/demand"
+)
+
+// listing is the work on one market.
+type listing struct {
+	*market
+	model demand.Model
+	costs []float64
+	// observed is nil if the table gives qualities.
+	observed *demand.State
+	found    []*platformv1.Allocation
+	products []*platformv1.AllocationProduct
+	summary  *platformv1.AllocationDiagnostics
+}
+
+func (service) ListAllocations(ctx context.Context, r *platformv1.ListAllocationsRequest) (*platformv1.ListAllocationsResponse, error) {
+	var (
+		w     weights
+		fixed fixedPrices
+	)
+	d, err := read(ctx, r, pricedQualities, func(d *dataset) {
+		fixed, w = d.readFixedPrices(r.GetFixedPrices(), false), d.readWeights(r.GetStakes())
+	})
+	if err != nil {
+		return nil, err
+	}
+	runs := make([]listing, len(d.markets))
+	for k, m := range d.markets {
+		runs[k].market, runs[k].summary = m, &platformv1.AllocationDiagnostics{Market: m.name}
+		if runs[k].model, runs[k].costs = m.primitives(); d.form != observations && len(m.cost) < len(m.price) {
+			d.warnings.note(noCosts, m.label())
+		}
+	}
+	if d.form == observations {
+		err = d.phase(ctx, "recover costs", func(ctx context.Context, k int) error { return runs[k].calibrate(ctx, w) })
+	}
+	if err == nil {
+		search := demand.Search{Starts: cmp.Or(int(r.GetStarts()), defaultAllocationStarts), Seed: r.GetSeed()}
+		err = d.phase(ctx, "search allocations", func(ctx context.Context, k int) error { return runs[k].search(ctx, d, fixed, search) })
+	}
+	if err != nil {
+		return nil, err
+	}
+
+	response, converged := new(platformv1.ListAllocationsResponse), 0
+	for k := range runs {
+		run := &runs[k]
+		run.summary.Converged, run.summary.Failure = run.failure == "", run.failure
+		response.Markets = append(response.Markets, run.summary)
+		if run.failure != "" {
+			d.warnings.note(marketFailed, run.label())
+			continue
+		}
+		converged++
+		response.Allocations, response.Products = append(response.Allocations, run.found...), append(response.Products, run.products...)
+		if len(run.found) > 1 {
+			d.warnings.note(severalAllocations, run.label())
+		}
+		if run.summary.GetIncomplete() {
+			d.warnings.note(incompleteList, run.label())
+		}
+	}
+	telemetry.Solves(ctx, "platform.ListAllocations", converged, len(runs))
+	response.Warnings = d.warnings.list()
+	return response, nil
+}
+
+func (l *listing) calibrate(ctx context.Context, w weights) error {
+	fitted, _, err := fit(ctx, l.market, w)
+	if err == nil {
+		l.model, l.costs, l.observed = fitted.Game.Demand, fitted.Game.Cost, fitted.State
+	}
+	return err
+}
+
+func (l *listing) search(ctx context.Context, d *dataset, fixed fixedPrices, search demand.Search) error {
+	price := slices.Clone(l.price)
+	for i, p := range fixed.prices(l.market, nil) {
+		price[i] = p
+	}
+	if slices.Equal(price, l.price) {
+		search.Known = l.observed
+	}
+	list, iterations, err := l.model.Allocations(ctx, price, search)
+	l.summary.Iterations, l.summary.AlwaysUnique = count(iterations), l.model.AlwaysUnique()
+	if err != nil {
+		return err
+	}
+	if len(list) == 0 {
+		return errors.New("no allocation was found; some shares may be too small to represent at these prices")
+	}
+	demand.RankByProfit(list, l.costs)
+	orientation, residual := 0, 0.0
+	for k, a := range list {
+		if err := cmp.Or(ctx.Err(), checkFinite(a.State, l.costs)); err != nil {
+			return err
+		}
+		l.add(d, a, count(k+1))
+		orientation, residual = orientation+a.Orientation, max(residual, a.Residual)
+	}
+	l.summary.Allocations, l.summary.Residual, l.summary.Incomplete = count(len(list)), defined(residual), orientation != 1
+	return nil
+}
+
+func (l *listing) add(d *dataset, a demand.Allocation, number int32) {
+	s := a.State
+	row := &platformv1.Allocation{
+		Market: l.name, Allocation: number, Selected: number == 1, Observed: a.Known,
+		Profit: s.Profit(l.costs), Residual: a.Residual,
+	}
+	if f := feedbackAt(s); f != nil {
+		row.SpectralRadius, row.Stable = defined(f.SpectralRadius), f.SpectralRadius < 1
+		row.GaleNikaidoNorm, row.GaleNikaido = defined(f.GaleNikaido), f.GaleNikaido < 1
+	}
+	l.found = append(l.found, row)
+	for i, price := range s.Price {
+		product, side := d.element(l.market, i)
+		l.products = append(l.products, &platformv1.AllocationProduct{
+			Market: l.name, Allocation: number, Product: product, Side: side, Price: price, Quantity: s.Quantity[i], Share: s.Share[i],
+		})
+	}
+}

@@ -1,0 +1,50 @@
+package platform
+
+import platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
+
+// diagnose returns a market's diagnostics and notes its warnings.
+func (r *mergerReport) diagnose(s *simulation) *platformv1.MarketEffect {
+	row := &platformv1.MarketEffect{Market: s.name, Failure: s.failure}
+	before, after := s.before, s.after
+	if after == nil {
+		r.warnings.note(marketFailed, s.label())
+		return row
+	}
+	solvedBaseline := r.request.GetBaseline() == platformv1.Baseline_BASELINE_EQUILIBRIUM
+	row.Converged = after.Converged && (before.Converged || !solvedBaseline)
+	row.Connected, row.PathReached = after.Connected && before.Connected, after.Reached
+	row.Residual, row.ResidualBefore, row.Iterations = defined(after.Residual), defined(before.Residual), count(before.Iterations+after.Iterations)
+	row.AlwaysUnique = before.Game.Demand.AlwaysUnique() && after.Game.Demand.AlwaysUnique()
+	row.SpectralRadius, row.GaleNikaido = feedbackFields(before.Feedback)
+	row.SpectralRadiusAfter, row.GaleNikaidoAfter = feedbackFields(after.Feedback)
+	if after.Allocations > 0 {
+		row.Allocations, row.AllocationsAfter = new(count(before.Allocations)), new(count(after.Allocations))
+	}
+
+	for _, check := range []struct {
+		kind    warning
+		applies bool
+	}{
+		{notConverged, !after.Converged},
+		{baselineNotConverged, solvedBaseline && !before.Converged},
+		{disconnected, !row.GetConnected()},
+		{otherRoots, len(s.roots.summaries) > 0},
+		{costsDoNotFit, !solvedBaseline && len(s.cost) > 0 && before.Residual > costsFit},
+		{observedNotSelected, before.Overruled},
+		{selectionMoved, after.Overruled},
+	} {
+		if check.applies {
+			r.warnings.note(check.kind, s.label())
+		}
+	}
+	r.noteSaddles(notMaximumBefore, s.market, before.Firms, func(f int) string { return r.firms.list[s.firms.global[f]] })
+	r.noteSaddles(notMaximumAfter, s.market, after.Firms, func(f int) string { return r.nameAfter(s.firmsAfter.global[f]) })
+	row.NegativeCosts = r.noteCosts(s.market, before.Game.Cost)
+	r.noteFeedback(s.market, before.Feedback, after.Feedback)
+	for i, price := range before.State.Price {
+		if at, onSale := position(after, i/len(s.rows), i%len(s.rows)); onSale && price >= 0 && priceAt(after.Game, after.Point, at) < 0 {
+			r.warnings.note(negativePrice, r.describe(s.market, i))
+		}
+	}
+	return row
+}

@@ -1,0 +1,187 @@
+package platform
+
+import (
+	"slices"
+
+	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
+	"github.com/mergerlab/mergerlab/services/platform/merger"
+)
+
+// mergerReport lays simulations out as the rows of a response.
+type mergerReport struct {
+	*deal
+	request   *platformv1.SimulateMergerRequest
+	response  *platformv1.SimulateMergerResponse
+	totals    []total
+	converged int
+}
+
+// total sums one side over markets. Each pair holds the values before and after.
+type total struct {
+	basket, quantity, surplus, profit [2]float64
+}
+
+func newMergerReport(x *deal, r *platformv1.SimulateMergerRequest) *mergerReport {
+	products := make([]*platformv1.ProductEffect, 0, x.table.Rows()*len(x.sides))
+	return &mergerReport{deal: x, request: r, response: &platformv1.SimulateMergerResponse{Products: products}, totals: make([]total, len(x.sides))}
+}
+
+func (r *mergerReport) add(s *simulation) {
+	diagnostics := r.diagnose(s)
+	r.response.Markets = append(r.response.Markets, diagnostics)
+	first := len(r.response.Products)
+	r.addProducts(s, diagnostics.GetConverged())
+	if s.after == nil {
+		return
+	}
+	products := r.response.Products[first:]
+	r.addFirms(s, products)
+	for k := range s.sides {
+		welfare := r.welfare(s, k)
+		r.response.Welfare = append(r.response.Welfare, welfare)
+		if k == 0 {
+			diagnostics.Hhi, diagnostics.HhiAfter = welfare.Hhi, welfare.HhiAfter
+		}
+		if diagnostics.GetConverged() {
+			r.totals[k].add(products[k*len(s.rows):(k+1)*len(s.rows)], welfare)
+		}
+	}
+	if diagnostics.GetConverged() {
+		r.converged++
+	}
+	r.response.OtherRoots = append(r.response.OtherRoots, s.roots.summaries...)
+	r.response.OtherRootProducts = append(r.response.OtherRootProducts, s.roots.products...)
+}
+
+func (r *mergerReport) addProducts(s *simulation, converged bool) {
+	n := len(s.rows)
+	rows := make([]platformv1.ProductEffect, len(s.price))
+	for i := range rows {
+		row, j := &rows[i], i%n
+		r.response.Products = append(r.response.Products, row)
+		row.Market, row.Firm, row.FirmAfter = s.name, r.firmOf(s.market, i), r.nameAfter(r.holder(s.market, j))
+		row.Product, row.Side = r.element(s.market, i)
+		row.Price, row.Quantity, row.Share = s.price[i], s.quantity[i], s.share[i]
+		row.Withdrawn, row.Converged = r.withdrawn[s.product[j]], converged
+		if s.before == nil {
+			continue
+		}
+		if state := s.before.State; state.Share[i] != row.Share || state.Price[i] != row.Price {
+			row.Price, row.Quantity, row.Share = state.Price[i], state.Quantity[i], state.Share[i]
+		}
+		cost := s.before.Game.Cost[i]
+		row.Cost, row.Profit = defined(cost), defined((row.Price-cost)*row.Quantity)
+		if s.after != nil {
+			fillAfter(row, s.after, i/n, j)
+		}
+		if alone := s.alone[i/n]; alone != nil {
+			fillOneSided(row, alone, j)
+		}
+	}
+}
+
+// position returns the element of an outcome for product j on a side, if that is on sale.
+func position(o *merger.Outcome, side, j int) (int, bool) {
+	at, onSale := slices.BinarySearch(o.Products, j)
+	return side*len(o.Products) + at, onSale
+}
+
+func fillAfter(row *platformv1.ProductEffect, after *merger.Outcome, side, j int) {
+	var quantity, share, profit float64
+	if i, onSale := position(after, side, j); onSale {
+		price, cost := priceAt(after.Game, after.Point, i), after.Game.Cost[i]
+		if quantity, share = after.State.Quantity[i], after.State.Share[i]; share == row.Share {
+			quantity = row.Quantity // Free of the rounding on the way to a share and back.
+		}
+		profit = (price - cost) * quantity
+		row.CostAfter, row.PriceAfter, row.PriceChange = defined(cost), defined(price), change(row.Price, price)
+	}
+	row.QuantityAfter, row.QuantityChange = defined(quantity), change(row.Quantity, quantity)
+	row.ShareAfter, row.ProfitAfter = defined(share), defined(profit)
+}
+
+func fillOneSided(row *platformv1.ProductEffect, alone *comparison, j int) {
+	quantity := 0.0
+	if i, onSale := position(alone.after, 0, j); onSale {
+		price := priceAt(alone.after.Game, alone.after.Point, i)
+		quantity = alone.after.State.Quantity[i]
+		row.OneSidedPriceAfter, row.OneSidedPriceChange = defined(price), change(alone.before.State.Price[j], price)
+	}
+	row.OneSidedCost, row.OneSidedQuantityChange = defined(alone.before.Game.Cost[j]), change(alone.before.State.Quantity[j], quantity)
+}
+
+// addFirms gives a row to each firm of the market and each buyer that the deal brings into it.
+func (r *mergerReport) addFirms(s *simulation, products []*platformv1.ProductEffect) {
+	var (
+		firms numbering
+		rows  []*platformv1.FirmEffect
+	)
+	row := func(firm int) *platformv1.FirmEffect {
+		k := firms.number(firm)
+		if k == len(rows) {
+			rows = append(rows, &platformv1.FirmEffect{Market: s.name, Firm: r.firms.list[firm], FirmAfter: r.nameAfter(firm)})
+		}
+		return rows[k]
+	}
+	for i, p := range products {
+		row(s.firm[i%len(s.rows)]).Profit += p.GetProfit()
+	}
+	for i, p := range products {
+		row(r.holder(s.market, i%len(s.rows))).ProfitAfter += p.GetProfitAfter()
+	}
+	selling := make([]bool, len(s.firmsAfter.global))
+	for _, f := range s.after.Game.Ownership.Firm {
+		selling[f] = true
+	}
+	for k, row := range rows {
+		row.ProfitChange = change(row.GetProfit(), row.GetProfitAfter())
+		if f, present := s.firms.local[firms.global[k]]; present {
+			row.IsMaximumBefore, row.Curvature = new(s.before.Firms[f].IsMaximum()), curvature(s.before.Firms[f])
+		}
+		if f, present := s.firmsAfter.local[r.firmAfter(firms.global[k])]; present && selling[f] {
+			row.IsMaximumAfter, row.CurvatureAfter = new(s.after.Firms[f].IsMaximum()), curvature(s.after.Firms[f])
+		}
+	}
+	r.response.Firms = append(r.response.Firms, rows...)
+}
+
+func (r *mergerReport) welfare(s *simulation, side int) *platformv1.WelfareEffect {
+	before, after := s.before.State.Surplus(side), s.after.State.Surplus(side)
+	hhi, hhiAfter := s.before.Game.Ownership.HHI(s.before.State, side), s.after.Game.Ownership.HHI(s.after.State, side)
+	row := &platformv1.WelfareEffect{
+		Market: s.name, Side: r.sides[side].name,
+		Surplus: defined(before), SurplusAfter: defined(after), SurplusChange: change(before, after),
+		Hhi: defined(hhi), HhiAfter: defined(hhiAfter), HhiDelta: defined(hhiAfter - hhi),
+	}
+	if alone := s.alone[side]; alone != nil {
+		row.OneSidedSurplusChange = change(alone.before.State.Surplus(0), alone.after.State.Surplus(0))
+	} else if r.request.GetCompareOneSided() && s.sides[side].Logit != nil {
+		r.warnings.note(oneSidedFailed, s.locate(row.GetSide()))
+	}
+	return row
+}
+
+func (t *total) add(products []*platformv1.ProductEffect, welfare *platformv1.WelfareEffect) {
+	add := func(pair *[2]float64, before, after float64) { pair[0], pair[1] = pair[0]+before, pair[1]+after }
+	add(&t.surplus, welfare.GetSurplus(), welfare.GetSurplusAfter())
+	for _, p := range products {
+		add(&t.quantity, p.GetQuantity(), p.GetQuantityAfter())
+		add(&t.profit, p.GetProfit(), p.GetProfitAfter())
+		if !p.GetWithdrawn() {
+			add(&t.basket, p.GetPrice()*p.GetQuantity(), p.GetPriceAfter()*p.GetQuantity())
+		}
+	}
+}
+
+func (r *mergerReport) finish() *platformv1.SimulateMergerResponse {
+	for k, t := range r.totals {
+		r.response.Totals = append(r.response.Totals, &platformv1.TotalEffect{
+			Side: r.sides[k].name, Markets: count(r.converged),
+			PriceChange: change(t.basket[0], t.basket[1]), QuantityChange: change(t.quantity[0], t.quantity[1]),
+			Surplus: t.surplus[0], SurplusAfter: t.surplus[1], SurplusChange: change(t.surplus[0], t.surplus[1]),
+			Profit: t.profit[0], ProfitAfter: t.profit[1], ProfitChange: change(t.profit[0], t.profit[1]),
+		})
+	}
+	r.response.Warnings = r.warnings.list()
+	return r.response
+}

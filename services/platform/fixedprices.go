@@ -1,0 +1,91 @@
+package platform
+
+import (
+	"fmt"
+
+	"github.com/mergerlab/mergerlab/internal/text"
+	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
+)
+
+// fixedPrice is a checked FixedPrice.
+type fixedPrice struct {
+	*platformv1.FixedPrice
+	selection selection
+	field     string
+	side      int
+}
+
+type fixedPrices []fixedPrice
+
+// readFixedPrices checks a request's fixed prices. Only a deal has a price before it to default to.
+func (d *dataset) readFixedPrices(requested []*platformv1.FixedPrice, inDeal bool) fixedPrices {
+	var list fixedPrices
+	for k, r := range requested {
+		f := fixedPrice{FixedPrice: r, field: fmt.Sprintf("fixed_prices[%d]", k)}
+		f.selection, f.side = d.selection(f.field, r), max(0, d.findSide(f.field+".side", r.GetSide()))
+		switch {
+		case r.GetSide() == "" && len(d.sides) == 2:
+			d.faults.Add(f.field+".side", "name the side whose prices are fixed: %s or %s", text.Quote(d.sides[0].name), text.Quote(d.sides[1].name))
+		case !inDeal && r.Price == nil:
+			d.faults.Add(f.field+".price", "a price is required")
+		case !inDeal && r.GetBefore():
+			d.faults.Add(f.field+".before", "this applies only to SimulateMerger")
+		case r.Price != nil && r.GetPrice() <= 0 && d.sides[f.side].GetLogit() == nil:
+			d.faults.Add(f.field+".price", "it is %g, and must be positive on a multi-homing side", r.GetPrice())
+		default:
+			list = append(list, f)
+		}
+	}
+	return list
+}
+
+// each visits the elements of a market that each entry covers, in the order of the entries.
+func (list fixedPrices) each(m *market, visit func(f fixedPrice, i int)) {
+	for _, f := range list {
+		for j := range m.rows {
+			if f.selection.covers(m, j) {
+				visit(f, f.side*len(m.rows)+j)
+			}
+		}
+	}
+}
+
+// prices maps a market's fixed elements to their prices, which default to those given.
+func (list fixedPrices) prices(m *market, before []float64) map[int]float64 {
+	fixed := map[int]float64{}
+	list.each(m, func(f fixedPrice, i int) {
+		if fixed[i] = f.GetPrice(); f.Price == nil {
+			fixed[i] = before[i]
+		}
+	})
+	return fixed
+}
+
+// before returns the elements whose observed prices were fixed.
+func (list fixedPrices) before(m *market) []int {
+	var elements []int
+	list.each(m, func(f fixedPrice, i int) {
+		if f.GetBefore() {
+			elements = append(elements, i)
+		}
+	})
+	return elements
+}
+
+// requireCosts checks that the table supplies the costs that fixed prices hide.
+func (list fixedPrices) requireCosts(d *dataset) {
+	reported := map[string]bool{}
+	for _, m := range d.markets {
+		list.each(m, func(f fixedPrice, i int) {
+			if _, known := m.cost[i]; known || !f.GetBefore() || reported[f.field] {
+				return
+			}
+			if column := d.sides[f.side].cost; column != nil {
+				column.Reject(m.rows[i%len(m.rows)], "the cost is missing, and %s says that this price reveals none", f.field)
+				return
+			}
+			reported[f.field] = true
+			d.faults.Add(f.field+".before", "a price that no firm chose reveals no cost; supply the costs in %s.columns.cost", d.sides[f.side].field)
+		})
+	}
+}

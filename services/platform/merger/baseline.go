@@ -1,0 +1,92 @@
+package merger
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/mergerlab/mergerlab/services/platform/demand"
+	"github.com/mergerlab/mergerlab/services/platform/pricing"
+)
+
+// Market is what is known of a market before the deal.
+type Market struct {
+	Sides        []demand.Side
+	Price, Share []float64
+	Ownership    pricing.Ownership
+	// Cost maps elements to known marginal costs. The rest are recovered from their prices.
+	Cost map[int]float64
+	// Fixed lists the elements whose observed price no firm chose. Each needs a known cost.
+	Fixed []int
+}
+
+// Options tune a simulation. The zero value is the default.
+type Options struct {
+	Solver pricing.Settings
+	// SolveBaseline compares the deal with the equilibrium at the known costs, in place of the
+	// observed prices. The two differ only if known costs do not explain those prices.
+	SolveBaseline bool
+	// Selection, if not nil, applies the paper's rule that customers settle on the allocation with
+	// the highest industry profit, among those that this search finds.
+	Selection *demand.Search
+}
+
+// Calibrate returns the market before the deal.
+func Calibrate(ctx context.Context, m Market, o Options) (*Outcome, error) {
+	observed, err := demand.Invert(m.Sides, m.Price, m.Share)
+	if err != nil {
+		return nil, err
+	}
+	game := pricing.Game{Demand: observed.Model, Ownership: m.Ownership, Fixed: make(map[int]float64, len(m.Fixed))}
+	for _, i := range m.Fixed {
+		if _, known := m.Cost[i]; !known || i < 0 || i >= len(m.Price) {
+			return nil, fmt.Errorf("element %d needs a known cost, since its fixed price reveals none", i)
+		}
+		game.Fixed[i] = m.Price[i]
+	}
+	slopes, err := observed.Slopes()
+	if err != nil {
+		return nil, err
+	}
+	if game.Cost, err = pricing.RecoverCosts(ctx, slopes, m.Ownership, m.Cost); err != nil {
+		return nil, err
+	}
+
+	before := &Outcome{Game: game, Products: make([]int, observed.Model.Products())}
+	for j := range before.Products {
+		before.Products[j] = j
+	}
+	if o.SolveBaseline {
+		if before.Continuation, err = game.Continue(ctx, observed, game.Ownership, game.Cost, o.Solver); err != nil {
+			return nil, err
+		}
+	} else {
+		before.Point, before.Connected, before.Reached = game.Check(observed, o.Solver), true, 1
+	}
+	if o.Selection != nil {
+		pick, err := game.Select(ctx, before.State, *o.Selection)
+		if err != nil {
+			return nil, err
+		}
+		before.Allocations, before.Overruled = pick.Allocations, pick.Selected != before.State
+	}
+	before.diagnose(o)
+	return before, nil
+}
+
+// Alone returns one single-homing side as a market of its own, as an analysis that ignored the
+// other side would see it. Costs are left to be recovered again, except behind fixed prices.
+func (m Market) Alone(side int) Market {
+	n := len(m.Ownership.Firm)
+	first := side * n
+	alone := Market{
+		Sides: m.Sides[side : side+1], Price: m.Price[first : first+n], Share: m.Share[first : first+n],
+		Ownership: m.Ownership, Cost: map[int]float64{},
+	}
+	for _, i := range m.Fixed {
+		if i/n == side {
+			alone.Fixed = append(alone.Fixed, i-first)
+			alone.Cost[i-first] = m.Cost[i]
+		}
+	}
+	return alone
+}

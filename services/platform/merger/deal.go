@@ -1,0 +1,126 @@
+package merger
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/mergerlab/mergerlab/services/platform/pricing"
+)
+
+// Deal is everything that changes. It numbers products and elements as the market does.
+type Deal struct {
+	// Ownership is that after all mergers, divestitures and changes in stakes.
+	Ownership pricing.Ownership
+	// Withdrawn marks the products that leave the market.
+	Withdrawn map[int]bool
+	// Efficiencies maps elements to changes in their marginal cost.
+	Efficiencies map[int]Efficiency
+	// Fixed maps elements to the price at which they are held. Prices that were fixed before stay so.
+	Fixed map[int]float64
+	// Network maps single-homing sides to a new network coefficient. Qualities and costs are kept.
+	Network map[int]float64
+}
+
+// Efficiency turns a marginal cost c into c + Relative·|c| + Absolute, so that a saving lowers a
+// negative cost too.
+type Efficiency struct {
+	Relative, Absolute float64
+}
+
+// Alone returns the part of the deal that concerns one side, to go with [Market.Alone].
+func (d Deal) Alone(side int) Deal {
+	n := len(d.Ownership.Firm)
+	return Deal{
+		Ownership: d.Ownership, Withdrawn: d.Withdrawn,
+		Efficiencies: onSide(d.Efficiencies, side, n), Fixed: onSide(d.Fixed, side, n),
+	}
+}
+
+func onSide[V any](byElement map[int]V, side, products int) map[int]V {
+	kept := map[int]V{}
+	for i, v := range byElement {
+		if i/products == side {
+			kept[i%products] = v
+		}
+	}
+	return kept
+}
+
+// Simulate returns the market after the deal. The receiver must come from [Calibrate].
+func (o *Outcome) Simulate(ctx context.Context, d Deal, options Options) (*Outcome, error) {
+	n := len(o.Products)
+	if len(d.Ownership.Firm) != n {
+		return nil, errors.New("the deal must give every product a firm")
+	}
+	after := &Outcome{Products: make([]int, 0, n)}
+	for j := range n {
+		if !d.Withdrawn[j] {
+			after.Products = append(after.Products, j)
+		}
+	}
+	game, err := o.change(d, after.Products)
+	if err != nil {
+		return nil, err
+	}
+	start := o.State
+	if len(after.Products) < n || len(d.Network) > 0 {
+		start = game.Demand.At(keep(o.State.Index, n, after.Products))
+	}
+	owners := pricing.Ownership{Firm: keep(o.Game.Ownership.Firm, n, after.Products), Weights: o.Game.Ownership.Weights}
+	after.Game = game
+	if after.Continuation, err = game.Continue(ctx, start, owners, keep(o.Game.Cost, n, after.Products), options.Solver); err != nil {
+		return nil, err
+	}
+	if options.Selection != nil {
+		unselected := after.State
+		if after.Solution, after.Allocations, err = game.Reselect(ctx, after.Solution, *options.Selection, options.Solver); err != nil {
+			return nil, err
+		}
+		after.Overruled = after.State != unselected
+	}
+	after.diagnose(options)
+	return after, nil
+}
+
+// change returns the game among the products that stay.
+func (o *Outcome) change(d Deal, products []int) (pricing.Game, error) {
+	n := len(o.Products)
+	game := pricing.Game{
+		Demand:    o.Game.Demand.Keep(products),
+		Ownership: pricing.Ownership{Firm: keep(d.Ownership.Firm, n, products), Weights: d.Ownership.Weights},
+		Cost:      keep(o.Game.Cost, n, products),
+		Fixed:     map[int]float64{},
+	}
+	for side, coefficient := range d.Network {
+		if side < 0 || side >= len(game.Demand.Sides) || game.Demand.Sides[side].Logit == nil {
+			return game, fmt.Errorf("side %d has no network coefficient to change", side)
+		}
+		changed := *game.Demand.Sides[side].Logit
+		changed.NetworkCoefficient = coefficient
+		game.Demand.Sides[side].Logit = &changed
+	}
+	for at, cost := range game.Cost {
+		i := at/len(products)*n + products[at%len(products)]
+		e := d.Efficiencies[i]
+		game.Cost[at] += e.Relative*math.Abs(cost) + e.Absolute
+		if price, fixed := d.Fixed[i]; fixed {
+			game.Fixed[at] = price
+		} else if price, fixed := o.Game.Fixed[i]; fixed {
+			game.Fixed[at] = price
+		}
+	}
+	return game, game.Validate()
+}
+
+// keep returns the elements of the listed products from a vector stacked over n products.
+func keep[T any](stacked []T, n int, products []int) []T {
+	kept := make([]T, 0, len(stacked))
+	for first := 0; first < len(stacked); first += n {
+		for _, j := range products {
+			kept = append(kept, stacked[first+j])
+		}
+	}
+	return kept
+}

@@ -1,0 +1,31 @@
+package merger
+
+import (
+	"github.com/mergerlab/mergerlab/services/platform/demand"
+	"github.com/mergerlab/mergerlab/services/platform/pricing"
+)
+
+// Outcome is a market at one time, before or after a deal.
+type Outcome struct {
+	pricing.Continuation
+	Game pricing.Game
+	// Products lists the market's products that are on sale. The game and its states number them
+	// by position in this list.
+	Products []int
+	// Firms holds each firm's second-order check.
+	Firms []pricing.Optimality
+	// Feedback is nil with one side, or where demand has no derivatives.
+	Feedback *demand.Feedback
+	// Allocations is the number found at these prices, or 0 if the selection rule is off.
+	Allocations int
+	// Overruled reports that the rule prefers another allocation. Before the deal that is only
+	// reported. After it, the outcome has moved to the preferred one.
+	Overruled bool
+}
+
+func (o *Outcome) diagnose(options Options) {
+	o.Firms = o.Game.Optimality(o.State, options.Solver)
+	if feedback, err := o.State.Feedback(); err == nil && len(o.Game.Demand.Sides) == 2 {
+		o.Feedback = &feedback
+	}
+}

@@ -1,0 +1,100 @@
+package platform
+
+import (
+	"fmt"
+
+	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/tables"
+	"github.com/mergerlab/mergerlab/internal/text"
+)
+
+// names numbers things of one kind, such as firms, in order of first appearance.
+type names struct {
+	kind    string
+	list    []string
+	numbers map[string]int
+}
+
+func newNames(kind string) *names { return &names{kind: kind, numbers: map[string]int{}} }
+
+// number returns a name's number, giving it the next one if it is new.
+func (n *names) number(name string) int {
+	k, known := n.numbers[name]
+	if !known {
+		k, n.list = len(n.list), append(n.list, name)
+		n.numbers[name] = k
+	}
+	return k
+}
+
+// lookup returns the number of a name as a request spells it, or −1.
+func (n *names) lookup(name string) int {
+	if k, known := n.numbers[tables.ID(name)]; known {
+		return k
+	}
+	return -1
+}
+
+// find is like lookup, but an unknown name is a fault in the request's field.
+func (n *names) find(field, name string, faults *fault.List) int {
+	k := n.lookup(name)
+	if k < 0 {
+		advice := ""
+		if !faults.Full() {
+			advice = text.Suggest(name, n.list)
+		}
+		faults.Add(field, "there is no %s %s in the data; %s", n.kind, text.Quote(name), advice)
+	}
+	return k
+}
+
+// findAll returns the set of the names in a list field.
+func (n *names) findAll(field string, list []string, faults *fault.List) map[int]bool {
+	set := make(map[int]bool, len(list))
+	for k, name := range list {
+		set[n.find(fmt.Sprintf("%s[%d]", field, k), name, faults)] = true
+	}
+	return set
+}
+
+// numbering renumbers the few things that are in one market from 0.
+type numbering struct {
+	// global lists the original numbers.
+	global []int
+	local  map[int]int
+}
+
+func (n *numbering) number(global int) int {
+	k, known := n.local[global]
+	if !known {
+		if n.local == nil {
+			n.local = map[int]int{}
+		}
+		k, n.global = len(n.global), append(n.global, global)
+		n.local[global] = k
+	}
+	return k
+}
+
+// selector is a request's choice of products: those of some firms, and some by name.
+type selector interface {
+	GetFirms() []string
+	GetProducts() []string
+}
+
+// selection is a checked selector.
+type selection struct{ firms, products map[int]bool }
+
+func (d *dataset) selection(field string, s selector) selection {
+	return selection{
+		firms:    d.firms.findAll(field+".firms", s.GetFirms(), d.faults),
+		products: d.products.findAll(field+".products", s.GetProducts(), d.faults),
+	}
+}
+
+func (s selection) empty() bool { return len(s.firms)+len(s.products) == 0 }
+
+// covers reports whether product j of a market is chosen. An empty selection covers everything.
+func (s selection) covers(m *market, j int) bool {
+	return s.empty() || s.firms[m.firm[j]] || s.products[m.product[j]]
+}

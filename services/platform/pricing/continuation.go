@@ -1,0 +1,133 @@
+package pricing
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/mergerlab/mergerlab/services/platform/demand"
+	"github.com/mergerlab/mergerlab/shared/roots"
+)
+
+// Continuation is the solution of a game that was reached from another.
+type Continuation struct {
+	Solution
+	// Reached is how far, from 0 to 1, the start could be followed.
+	Reached float64
+}
+
+// Continue solves the game from a state of its demand, at which the ownership and the costs were
+// those given. The state need not have been an equilibrium.
+//
+// With two sides, it follows the roots of
+//
+//	(1−t)·(F_before(v) − F_before(start)) + t·F(v)
+//
+// from t = 0 to 1. For a plain merger this moves the profit weights in a straight line. Where the
+// path turns back, no equilibrium continues the start. The answer is then the point of least
+// squares that is reached from the start, which may or may not be a root, and random starts look
+// for Others.
+//
+// With one side it iterates on the markups. It calls the root connected if undoing the change and
+// iterating from there leads back to the start.
+func (g Game) Continue(ctx context.Context, start *demand.State, owners Ownership, cost []float64, s Settings) (Continuation, error) {
+	s = s.withDefaults()
+	before := Game{Demand: g.Demand, Ownership: owners, Cost: cost, Fixed: g.Fixed}
+	if err := cmp.Or(g.Validate(), before.Validate()); err != nil {
+		return Continuation{}, err
+	}
+	if len(start.Index) != len(g.Cost) {
+		return Continuation{}, errors.New("the start must have the game's products")
+	}
+	at := g.Check(start, s)
+	if at.Residual <= s.aim() {
+		at.Connected = true
+		return Continuation{Solution: Solution{Point: at}, Reached: 1}, nil
+	}
+	var tried Continuation
+	if g.oneSided() {
+		var err error
+		if tried, err = g.continueMarkups(ctx, before, start, s); err != nil || tried.Connected || len(g.Cost) > denseLimit {
+			return tried, err
+		}
+	}
+	c, err := g.continueDense(ctx, before, start, s)
+	if tried.State != nil && !c.Converged && tried.Residual < c.Residual {
+		c.Point = tried.Point
+	}
+	c.Iterations += tried.Iterations
+	return c, err
+}
+
+func (g Game) continueMarkups(ctx context.Context, before Game, start *demand.State, s Settings) (Continuation, error) {
+	after, undo := newMarkupMap(g), newMarkupMap(before)
+	forward, err := after.iterate(ctx, after.markups(start.Price), nil, s)
+	if err != nil {
+		return Continuation{}, err
+	}
+	c := Continuation{Solution: Solution{Point: g.Check(after.state(forward.X), s), Iterations: forward.Iterations}}
+	if !c.Converged {
+		return c, nil
+	}
+	origin, offset := undo.markups(start.Price), make([]float64, len(g.Cost))
+	undo.apply(offset, origin)
+	floats.Sub(offset, origin)
+	s.Tolerance = sameRoot / 10
+	back, err := undo.iterate(ctx, undo.markups(c.State.Price), offset, s)
+	if floats.Distance(back.X, origin, math.Inf(1)) < sameRoot {
+		c.Connected, c.Reached = true, 1
+	}
+	return c, err
+}
+
+func (g Game) continueDense(ctx context.Context, before Game, start *demand.State, s Settings) (Continuation, error) {
+	after := newEquations(g)
+	path, err := roots.Follow(ctx, blend(newEquations(before), after, start.Index), start.Index,
+		roots.PathSettings{MaxIterations: s.MaxIterations, StopAtFold: true})
+	c := Continuation{Solution: Solution{Iterations: path.Iterations}, Reached: max(path.T, 0)}
+	if err != nil {
+		return c, err
+	}
+	if path.T == 1 {
+		err := c.run(ctx, g, roots.Newton, path.X, s)
+		if c.Connected = c.Converged; c.Connected || err != nil {
+			return c, err
+		}
+	}
+	if err := c.run(ctx, g, roots.LeastSquares, start.Index, s); err != nil {
+		return c, err
+	}
+	found, iterations, err := g.searchRoots(ctx, [][]float64{path.X}, start.Index, s)
+	c.Iterations += iterations
+	slices.SortStableFunc(found, func(a, b Point) int { return cmp.Compare(a.State.Distance(start), b.State.Distance(start)) })
+	if s.AcceptDisconnected && !c.Converged && len(found) > 0 {
+		c.Point = found[0]
+	}
+	c.Others = slices.DeleteFunc(found, c.same)
+	return c, err
+}
+
+// blend returns the homotopy from one set of equations, shifted to hold at start, to another.
+func blend(before, after equations, start []float64) roots.Homotopy {
+	n := len(start)
+	offset, old := make([]float64, n), make([]float64, n)
+	before.system(offset, nil, start)
+	return func(h []float64, jacobian *mat.Dense, index []float64, t float64) {
+		slopes := after.begin(h, jacobian, index)
+		if slopes == nil {
+			return
+		}
+		before.add(old, jacobian, slopes, 1-t)
+		after.add(h, jacobian, slopes, t)
+		for i, current := range h {
+			shifted := old[i] - offset[i]
+			h[i] = (1-t)*shifted + t*current
+			jacobian.Set(i, n, current-shifted)
+		}
+	}
+}

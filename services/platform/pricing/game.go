@@ -1,0 +1,146 @@
+package pricing
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mergerlab/mergerlab/services/platform/demand"
+)
+
+// Game is one market's pricing game.
+type Game struct {
+	Demand    demand.Model
+	Ownership Ownership
+	// Cost is the marginal cost, stacked.
+	Cost []float64
+	// Fixed maps the elements whose price no firm chooses to that price.
+	Fixed map[int]float64
+}
+
+// Validate reports the first primitive that is out of range.
+func (g Game) Validate() error {
+	if err := g.Demand.Validate(); err != nil {
+		return err
+	}
+	products := g.Demand.Products()
+	if err := g.Ownership.validate(products); err != nil {
+		return err
+	}
+	if len(g.Cost) != len(g.Demand.Quality) || slices.ContainsFunc(g.Cost, undefined) {
+		return errors.New("every product needs a finite cost on every side")
+	}
+	for i, price := range g.Fixed {
+		if i < 0 || i >= len(g.Cost) || undefined(price) || price <= 0 && g.Demand.Sides[i/products].Multihoming != nil {
+			return fmt.Errorf("the price of element %d cannot be fixed at %g", i, price)
+		}
+	}
+	return nil
+}
+
+func (g Game) oneSided() bool { return len(g.Demand.Sides) == 1 }
+
+// freePrices returns the elements whose price each firm chooses.
+func (g Game) freePrices() [][]int {
+	free := make([][]int, g.Ownership.firms())
+	for i := range g.Cost {
+		if _, fixed := g.Fixed[i]; !fixed {
+			f := g.Ownership.Firm[i%len(g.Ownership.Firm)]
+			free[f] = append(free[f], i)
+		}
+	}
+	return free
+}
+
+// priceUnit returns the change in price i that counts as 1: a unit of utility on a single-homing
+// side, and 100% on a multi-homing one.
+func priceUnit(m demand.Model, i int, price float64) float64 {
+	if l := m.Sides[i/m.Products()].Logit; l != nil {
+		return -1 / l.PriceCoefficient
+	}
+	return price
+}
+
+// Settings tune the solvers. A zero field takes its default.
+type Settings struct {
+	// Tolerance bounds the residual. The default is 1e-9.
+	Tolerance float64
+	// MaxIterations bounds each run of a solver. The default is 2000.
+	MaxIterations int
+	// Starts is the number of random starts in a search for two-sided roots. The default is 40.
+	Starts int
+	Seed   uint64
+	// AcceptDisconnected lets [Game.Continue] answer with the nearest root that it found elsewhere,
+	// when there is none near its start.
+	AcceptDisconnected bool
+}
+
+func (s Settings) withDefaults() Settings {
+	if s.Tolerance == 0 {
+		s.Tolerance = 1e-9
+	}
+	if s.MaxIterations == 0 {
+		s.MaxIterations = 2000
+	}
+	if s.Starts == 0 {
+		s.Starts = 40
+	}
+	return s
+}
+
+// aim is the tolerance that solvers work to, so that rounding cannot undo their convergence.
+func (s Settings) aim() float64 { return s.Tolerance / 100 }
+
+// Point is a state that a solver ended at.
+type Point struct {
+	State *demand.State
+	// Residual is recomputed at State. It is +Inf where the conditions are undefined.
+	Residual float64
+	// Converged reports that Residual is within the tolerance.
+	Converged bool
+	// Connected reports that it is the root which the start of [Game.Continue] turns into as the
+	// game changes.
+	Connected bool
+}
+
+// Solution is the answer of a solver.
+type Solution struct {
+	Point
+	Iterations int
+	// Others are further roots that were found.
+	Others []Point
+}
+
+// Check evaluates the game's conditions at a state.
+func (g Game) Check(s *demand.State, settings Settings) Point {
+	p := Point{State: s}
+	for _, f := range g.conditions(s) {
+		p.Residual = max(p.Residual, math.Abs(f))
+	}
+	if math.IsNaN(p.Residual) {
+		p.Residual = math.Inf(1)
+	}
+	p.Converged = p.Residual <= settings.withDefaults().Tolerance
+	return p
+}
+
+// conditions returns F, with the gap to a fixed price in place of its first-order condition.
+func (g Game) conditions(s *demand.State) []float64 {
+	f := make([]float64, len(g.Cost))
+	switch {
+	case len(f) == 0:
+	case g.oneSided():
+		newMarkupMap(g).conditions(f, s.Price)
+	default:
+		slopes, err := s.Slopes()
+		if err != nil {
+			f[0] = math.NaN()
+			break
+		}
+		newEquations(g).add(f, nil, slopes, 1)
+	}
+	return f
+}
+
+func undefined(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }

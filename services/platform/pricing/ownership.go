@@ -1,0 +1,88 @@
+package pricing
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mergerlab/mergerlab/services/platform/demand"
+)
+
+// Ownership says who sets each product's prices, and whose profit they count.
+type Ownership struct {
+	// Firm numbers each product's firm from 0.
+	Firm []int
+	// Weights lists the weights that firms put on one another's profit. The rest are 0.
+	Weights []Weight
+}
+
+// Weight is κ: what a unit of Rival's profit is worth to Firm, against a unit of its own.
+type Weight struct {
+	Firm, Rival int
+	Weight      float64
+}
+
+// HHI returns the Herfindahl–Hirschman index of one side, from 0 to 10,000, on firms' shares of the
+// quantity sold. Stakes do not enter it. It is NaN if nothing is sold.
+func (o Ownership) HHI(s *demand.State, side int) float64 {
+	byFirm := make([]float64, o.firms())
+	for j, firm := range o.Firm {
+		byFirm[firm] += s.Share[side*len(o.Firm)+j]
+	}
+	total := floats.Sum(byFirm)
+	return 1e4 * floats.Dot(byFirm, byFirm) / (total * total)
+}
+
+func (o Ownership) firms() int {
+	if len(o.Firm) == 0 {
+		return 0
+	}
+	return slices.Max(o.Firm) + 1
+}
+
+func (o Ownership) validate(products int) error {
+	if len(o.Firm) != products || products > 0 && slices.Min(o.Firm) < 0 {
+		return errors.New("every product needs a firm, numbered from 0")
+	}
+	for _, w := range o.Weights {
+		if min(w.Firm, w.Rival) < 0 || w.Firm == w.Rival || w.Weight < 0 || undefined(w.Weight) {
+			return fmt.Errorf("firm %d cannot put a weight of %g on firm %d", w.Firm, w.Weight, w.Rival)
+		}
+	}
+	return nil
+}
+
+// interests returns, for each firm, its weights on rivals that have products. Its own comes first.
+func (o Ownership) interests() [][]Weight {
+	n := o.firms()
+	own, interests := make([]Weight, n), make([][]Weight, n)
+	for f := range own {
+		own[f] = Weight{Firm: f, Rival: f, Weight: 1}
+		interests[f] = own[f : f+1 : f+1]
+	}
+	for _, w := range o.Weights {
+		if w.Firm < n && w.Rival < n {
+			interests[w.Firm] = append(interests[w.Firm], w)
+		}
+	}
+	return interests
+}
+
+// productWeights returns κ for each firm and stacked element.
+func (o Ownership) productWeights(elements int) [][]float64 {
+	interests := o.interests()
+	weights, byFirm := make([][]float64, len(interests)), make([]float64, len(interests))
+	for f := range weights {
+		clear(byFirm)
+		for _, w := range interests[f] {
+			byFirm[w.Rival] += w.Weight
+		}
+		weights[f] = make([]float64, elements)
+		for i := range elements {
+			weights[f][i] = byFirm[o.Firm[i%len(o.Firm)]]
+		}
+	}
+	return weights
+}

@@ -1,0 +1,81 @@
+package pricing
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/mergerlab/mergerlab/services/platform/demand"
+)
+
+// stationary is the residual up to which a firm's prices count as a stationary point, whatever the
+// solver's tolerance. It allows for costs that were rounded on their way through a file.
+const stationary = 1e-6
+
+// Optimality says whether a firm's prices are a local maximum of its objective.
+type Optimality struct {
+	// Stationary reports that its first-order conditions hold.
+	Stationary bool
+	// Curvature is the largest eigenvalue of the objective's Hessian in the firm's free prices,
+	// scaled so that a plain logit firm has −1. It is −Inf for a firm with no free price, and is
+	// set only where Stationary is.
+	Curvature float64
+}
+
+// IsMaximum reports whether both the first- and the second-order conditions hold.
+func (o Optimality) IsMaximum() bool { return o.Stationary && o.Curvature < 0 }
+
+// Optimality checks each firm at a state.
+func (g Game) Optimality(s *demand.State, settings Settings) []Optimality {
+	free, f := g.freePrices(), g.conditions(s)
+	firms := make([]Optimality, len(free))
+	if len(f) == 0 || slices.ContainsFunc(f, undefined) {
+		return firms
+	}
+	var curvatures []float64
+	if g.oneSided() {
+		curvatures = newMarkupMap(g).curvatures(s.Price)
+	} else if slopes, err := s.Slopes(); err == nil {
+		curvatures = newEquations(g).curvatures(slopes)
+	}
+	tolerance := max(stationary, settings.Tolerance)
+	for firm, curvature := range curvatures {
+		if !math.IsNaN(curvature) && !slices.ContainsFunc(free[firm], func(i int) bool { return math.Abs(f[i]) > tolerance }) {
+			firms[firm] = Optimality{Stationary: true, Curvature: curvature}
+		}
+	}
+	return firms
+}
+
+// curvatures returns the largest eigenvalue of each firm's Hessian, whose element (i, l) is divided
+// by √(dᵢ·d_l), with d the quantity per unit of price. The scaling changes no sign.
+func (e equations) curvatures(slopes *demand.Slopes) []float64 {
+	s, n := slopes.State, len(e.game.Cost)
+	stake, row, work, scale := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
+	for i, q := range s.Quantity {
+		scale[i] = math.Sqrt(q / priceUnit(s.Model, i, s.Price[i]))
+	}
+	gradients := slopes.Gradients()
+	top := make([]float64, len(e.free))
+	for firm, free := range e.free {
+		if top[firm] = math.Inf(-1); len(free) == 0 {
+			continue
+		}
+		e.weightedMarkups(stake, s, firm)
+		gradients.Weigh(stake)
+		hessian := mat.NewSymDense(len(free), nil)
+		for r, i := range free {
+			e.gradient(row, work, slopes, gradients, firm, i, 1)
+			for c, l := range free[:r+1] {
+				hessian.SetSym(r, c, floats.Dot(row, slopes.Indices(l))/(scale[i]*scale[l]))
+			}
+		}
+		var eigen mat.EigenSym
+		if top[firm] = math.NaN(); !slices.ContainsFunc(hessian.RawSymmetric().Data, undefined) && eigen.Factorize(hessian, false) {
+			top[firm] = floats.Max(eigen.Values(nil))
+		}
+	}
+	return top
+}

@@ -1,0 +1,111 @@
+package platform
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/mergerlab/mergerlab/internal/telemetry"
+	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
+	"github.com/mergerlab/mergerlab/services/platform/demand"
+	"github.com/mergerlab/mergerlab/services/platform/merger"
+)
+
+// simulation is the work on one market. An outcome is nil if the market failed before reaching it.
+type simulation struct {
+	*market
+	observed      merger.Market
+	before, after *merger.Outcome
+	// firms and firmsAfter number the firms of the two outcomes.
+	firms, firmsAfter *numbering
+	roots             roots
+	// alone holds each side's one-sided comparison, or nil.
+	alone [2]*comparison
+}
+
+type comparison struct{ before, after *merger.Outcome }
+
+func (service) SimulateMerger(ctx context.Context, r *platformv1.SimulateMergerRequest) (*platformv1.SimulateMergerResponse, error) {
+	var x *deal
+	d, err := read(ctx, r, observations, func(d *dataset) { x = readDeal(d, r) })
+	if err != nil {
+		return nil, err
+	}
+	options := mergerOptions(r)
+	runs := make([]simulation, len(d.markets))
+	for k, m := range d.markets {
+		runs[k].market = m
+	}
+	err = d.phase(ctx, "recover costs", func(ctx context.Context, k int) error { return runs[k].calibrate(ctx, x, options) })
+	if err == nil {
+		err = d.phase(ctx, "solve prices", func(ctx context.Context, k int) error { return runs[k].solve(ctx, x, options) })
+	}
+	if err == nil && r.GetCompareOneSided() {
+		err = d.phase(ctx, "compare one-sided", func(ctx context.Context, k int) error { return runs[k].compare(ctx, x, options) })
+	}
+	if err != nil {
+		return nil, err
+	}
+
+	report := newMergerReport(x, r)
+	for k := 0; k < len(runs) && ctx.Err() == nil; k++ {
+		report.add(&runs[k])
+	}
+	telemetry.Solves(ctx, "platform.SimulateMerger", report.converged, len(runs))
+	return report.finish(), ctx.Err()
+}
+
+func mergerOptions(r *platformv1.SimulateMergerRequest) merger.Options {
+	o := merger.Options{
+		Solver:        solverSettings(r.GetSolver(), r.GetSeed()),
+		SolveBaseline: r.GetBaseline() == platformv1.Baseline_BASELINE_EQUILIBRIUM,
+	}
+	o.Solver.AcceptDisconnected = r.GetAcceptDisconnected()
+	if r.GetSelectionRule() == platformv1.SelectionRule_SELECTION_RULE_INDUSTRY_PROFIT {
+		o.Selection = &demand.Search{Starts: cmp.Or(int(r.GetAllocationStarts()), defaultAllocationStarts), Seed: r.GetSeed()}
+	}
+	return o
+}
+
+func (s *simulation) calibrate(ctx context.Context, x *deal, options merger.Options) error {
+	s.observed = merger.Market{Sides: s.sides, Price: s.price, Share: s.share, Cost: s.cost, Fixed: x.fixed.before(s.market)}
+	s.observed.Ownership, s.firms = x.before.ownership(s.firm)
+	before, err := merger.Calibrate(ctx, s.observed, options)
+	if err == nil {
+		err = checkFinite(before.State, before.Game.Cost)
+	}
+	if err == nil {
+		s.before = before
+	}
+	return err
+}
+
+func (s *simulation) solve(ctx context.Context, x *deal, options merger.Options) error {
+	local, firms := x.in(s.market, s.before.State.Price)
+	after, err := s.before.Simulate(ctx, local, options)
+	if err == nil {
+		err = checkFinite(after.State, after.Game.Cost)
+	}
+	if err != nil {
+		return err
+	}
+	s.after, s.firmsAfter = after, firms
+	s.roots, err = x.describeRoots(ctx, s.market, after.Products, after.Game, after.Others, options.Solver)
+	return err
+}
+
+// compare leaves out a side that it cannot solve, and never fails the market.
+func (s *simulation) compare(ctx context.Context, x *deal, options merger.Options) error {
+	local, _ := x.in(s.market, s.price)
+	options = merger.Options{Solver: options.Solver}
+	for k, side := range s.sides {
+		if side.Logit == nil {
+			continue
+		}
+		if before, err := merger.Calibrate(ctx, s.observed.Alone(k), options); err == nil {
+			if after, err := before.Simulate(ctx, local.Alone(k), options); err == nil && after.Converged {
+				s.alone[k] = &comparison{before, after}
+			}
+		}
+	}
+	return ctx.Err()
+}
