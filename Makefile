@@ -54,7 +54,7 @@ bench:
 
 # Times the cereal merger beside PyBLP. It needs MERGERLAB_TESTDATA.
 bench-pyblp: .venv/installed
-	$(PYTHON) -m pip install --quiet pyblp==1.2.0
+	$(PYTHON) -m pip install --quiet pyblp==1.3.0
 	$(PYTHON) benchmarks/cereal.py
 
 $(BUF):

@@ -1,4 +1,4 @@
-# The magazine merger with a remedy: one monthly is sold to an entrant.
+# The magazine merger with a remedy: the cover prices of the two monthlies are frozen.
 #
 # Data and estimates: Song (2019); data collected by Ulrich Kaiser. See the example magazines.
 method: platform.SimulateMerger
@@ -16,5 +16,5 @@ request:
       multihoming: {sigma: 1.359}
   mergers:
     - firms: [BMK, WAZ]
-  divestitures:
-    - {products: [WAZ4], entrant: Newcomer}
+  fixed_prices:
+    - {side: readers, products: [BMK6, WAZ4]}

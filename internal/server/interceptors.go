@@ -5,6 +5,7 @@ import (
 	"errors"
 	"log/slog"
 	"math"
+	"reflect"
 	"runtime/debug"
 	"strings"
 	"time"
@@ -41,8 +42,8 @@ func guard(ctx context.Context, request any, handler grpc.UnaryHandler) (respons
 	if response, err = handler(ctx, request); err != nil {
 		return nil, err
 	}
-	if field := undefinedField(response.(proto.Message).ProtoReflect()); field != nil {
-		return nil, status.Errorf(codes.Internal, "the result %s overflowed; check the units of the input", field.FullName())
+	if path, found := undefinedField(reflect.ValueOf(response)); found {
+		return nil, status.Errorf(codes.Internal, "the result%s overflowed; check the units of the input", path)
 	}
 	return response, nil
 }
@@ -97,37 +98,27 @@ func alternatives(message protoreflect.MessageDescriptor, v *protovalidate.Viola
 	return names
 }
 
-// undefinedField returns a field, at any depth, that holds a NaN or an infinity, or nil.
-func undefinedField(m protoreflect.Message) protoreflect.FieldDescriptor {
-	fields := m.Descriptor().Fields()
-	for k := range fields.Len() {
-		field := fields.Get(k)
-		if kind := field.Kind(); kind != protoreflect.DoubleKind && kind != protoreflect.MessageKind || field.IsMap() {
-			continue
+// undefinedField reports whether a value holds a NaN or an infinity, and the path to it. It walks
+// the generated structs, which is several times quicker than going through their descriptors.
+func undefinedField(v reflect.Value) (path string, found bool) {
+	switch v.Kind() {
+	case reflect.Float32, reflect.Float64:
+		return "", math.IsNaN(v.Float()) || math.IsInf(v.Float(), 0)
+	case reflect.Pointer, reflect.Interface:
+		return undefinedField(v.Elem())
+	case reflect.Slice:
+		for k := 0; k < v.Len() && !found; k++ {
+			path, found = undefinedField(v.Index(k))
 		}
-		value := m.Get(field)
-		if !field.IsList() {
-			if found := undefinedValue(field, value); found != nil {
-				return found
+	case reflect.Struct:
+		for k := range v.NumField() {
+			if field := v.Field(k); field.CanInterface() {
+				if path, found = undefinedField(field); found {
+					return "." + v.Type().Field(k).Name + path, true
+				}
 			}
-			continue
 		}
-		for list, i := value.List(), 0; i < list.Len(); i++ {
-			if found := undefinedValue(field, list.Get(i)); found != nil {
-				return found
-			}
-		}
+	default:
 	}
-	return nil
-}
-
-func undefinedValue(field protoreflect.FieldDescriptor, value protoreflect.Value) protoreflect.FieldDescriptor {
-	if field.Kind() == protoreflect.DoubleKind {
-		if x := value.Float(); math.IsNaN(x) || math.IsInf(x, 0) {
-			return field
-		}
-	} else if value.Message().IsValid() {
-		return undefinedField(value.Message())
-	}
-	return nil
+	return path, found
 }

@@ -108,6 +108,7 @@ func (l *listing) search(ctx context.Context, d *dataset, fixed fixedPrices, sea
 		l.add(d, a, count(k+1))
 		orientation, residual = orientation+a.Orientation, max(residual, a.Residual)
 	}
+	l.summary.GaleNikaido = !slices.ContainsFunc(l.found, func(a *platformv1.Allocation) bool { return !a.GetGaleNikaido() })
 	l.summary.Allocations, l.summary.Residual, l.summary.Incomplete = count(len(list)), defined(residual), orientation != 1
 	return nil
 }

@@ -1,6 +1,7 @@
 package platform
 
 import (
+	"math"
 	"slices"
 
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
@@ -14,7 +15,25 @@ type mergerReport struct {
 	response  *platformv1.SimulateMergerResponse
 	totals    []total
 	converged int
+	values    block
 }
+
+// block hands out the optional values of product rows, which would otherwise be most of a call's
+// allocations.
+type block []float64
+
+func (b *block) defined(x float64) *float64 {
+	if math.IsNaN(x) || math.IsInf(x, 0) {
+		return nil
+	}
+	if len(*b) == cap(*b) {
+		*b = make(block, 0, 512)
+	}
+	*b = append(*b, x)
+	return &(*b)[len(*b)-1]
+}
+
+func (b *block) change(before, after float64) *float64 { return b.defined(relative(before, after)) }
 
 // total sums one side over markets. Each pair holds the values before and after.
 type total struct {
@@ -70,9 +89,9 @@ func (r *mergerReport) addProducts(s *simulation, converged bool) {
 			row.Price, row.Quantity, row.Share = state.Price[i], state.Quantity[i], state.Share[i]
 		}
 		cost := s.before.Game.Cost[i]
-		row.Cost, row.Profit = defined(cost), defined((row.Price-cost)*row.Quantity)
+		row.Cost, row.Profit = r.values.defined(cost), r.values.defined((row.Price-cost)*row.Quantity)
 		if s.after != nil {
-			fillAfter(row, s.after, i/n, j)
+			r.values.fillAfter(row, s.after, i/n, j)
 		}
 		if alone := s.alone[i/n]; alone != nil {
 			fillOneSided(row, alone, j)
@@ -86,7 +105,7 @@ func position(o *merger.Outcome, side, j int) (int, bool) {
 	return side*len(o.Products) + at, onSale
 }
 
-func fillAfter(row *platformv1.ProductEffect, after *merger.Outcome, side, j int) {
+func (b *block) fillAfter(row *platformv1.ProductEffect, after *merger.Outcome, side, j int) {
 	var quantity, share, profit float64
 	if i, onSale := position(after, side, j); onSale {
 		price, cost := priceAt(after.Game, after.Point, i), after.Game.Cost[i]
@@ -94,10 +113,10 @@ func fillAfter(row *platformv1.ProductEffect, after *merger.Outcome, side, j int
 			quantity = row.Quantity // Free of the rounding on the way to a share and back.
 		}
 		profit = (price - cost) * quantity
-		row.CostAfter, row.PriceAfter, row.PriceChange = defined(cost), defined(price), change(row.Price, price)
+		row.CostAfter, row.PriceAfter, row.PriceChange = b.defined(cost), b.defined(price), b.change(row.Price, price)
 	}
-	row.QuantityAfter, row.QuantityChange = defined(quantity), change(row.Quantity, quantity)
-	row.ShareAfter, row.ProfitAfter = defined(share), defined(profit)
+	row.QuantityAfter, row.QuantityChange = b.defined(quantity), b.change(row.Quantity, quantity)
+	row.ShareAfter, row.ProfitAfter = b.defined(share), b.defined(profit)
 }
 
 func fillOneSided(row *platformv1.ProductEffect, alone *comparison, j int) {
@@ -174,6 +193,9 @@ func (t *total) add(products []*platformv1.ProductEffect, welfare *platformv1.We
 }
 
 func (r *mergerReport) finish() *platformv1.SimulateMergerResponse {
+	if r.converged == 0 {
+		r.totals = nil
+	}
 	for k, t := range r.totals {
 		r.response.Totals = append(r.response.Totals, &platformv1.TotalEffect{
 			Side: r.sides[k].name, Markets: count(r.converged),

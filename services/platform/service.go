@@ -54,8 +54,11 @@ func defined(x float64) *float64 {
 	return &x
 }
 
-// change returns the difference relative to the size of the value before, or nil if that is 0.
-func change(before, after float64) *float64 { return defined((after - before) / math.Abs(before)) }
+// relative returns the difference relative to the size of the value before.
+func relative(before, after float64) float64 { return (after - before) / math.Abs(before) }
+
+// change returns it for an optional field, which is nil if the value before is 0.
+func change(before, after float64) *float64 { return defined(relative(before, after)) }
 
 // count converts a tally for a response.
 func count(n int) int32 { return int32(min(n, math.MaxInt32)) }

@@ -34,7 +34,8 @@ type Continuation struct {
 // for Others.
 //
 // With one side it iterates on the markups. It calls the root connected if undoing the change and
-// iterating from there leads back to the start.
+// iterating from there leads back to the start. Plain logit with no stakes or fixed prices needs no
+// such test, since its root is unique (Nocke and Schutz 2018).
 func (g Game) Continue(ctx context.Context, start *demand.State, owners Ownership, cost []float64, s Settings) (Continuation, error) {
 	s = s.withDefaults()
 	before := Game{Demand: g.Demand, Ownership: owners, Cost: cost, Fixed: g.Fixed}
@@ -65,15 +66,21 @@ func (g Game) Continue(ctx context.Context, start *demand.State, owners Ownershi
 }
 
 func (g Game) continueMarkups(ctx context.Context, before Game, start *demand.State, s Settings) (Continuation, error) {
-	after, undo := newMarkupMap(g), newMarkupMap(before)
+	after := newMarkupMap(g)
 	forward, err := after.iterate(ctx, after.markups(start.Price), nil, s)
 	if err != nil {
 		return Continuation{}, err
 	}
-	c := Continuation{Solution: Solution{Point: g.Check(after.state(forward.X), s), Iterations: forward.Iterations}}
+	end := after.state(forward.X)
+	c := Continuation{Solution: Solution{Point: s.judge(end, after.conditions(end.Price)), Iterations: forward.Iterations}}
 	if !c.Converged {
 		return c, nil
 	}
+	if after.rho == 0 && len(g.Fixed)+len(g.Ownership.Weights) == 0 {
+		c.Connected, c.Reached = true, 1
+		return c, nil
+	}
+	undo := newMarkupMap(before)
 	origin, offset := undo.markups(start.Price), make([]float64, len(g.Cost))
 	undo.apply(offset, origin)
 	floats.Sub(offset, origin)

@@ -114,33 +114,41 @@ type Solution struct {
 
 // Check evaluates the game's conditions at a state.
 func (g Game) Check(s *demand.State, settings Settings) Point {
-	p := Point{State: s}
-	for _, f := range g.conditions(s) {
+	f, _ := g.conditions(s)
+	return settings.withDefaults().judge(s, f)
+}
+
+// judge turns the conditions at a state into a point.
+func (s Settings) judge(at *demand.State, conditions []float64) Point {
+	p := Point{State: at}
+	for _, f := range conditions {
 		p.Residual = max(p.Residual, math.Abs(f))
 	}
 	if math.IsNaN(p.Residual) {
 		p.Residual = math.Inf(1)
 	}
-	p.Converged = p.Residual <= settings.withDefaults().Tolerance
+	p.Converged = p.Residual <= s.Tolerance
 	return p
 }
 
-// conditions returns F, with the gap to a fixed price in place of its first-order condition.
-func (g Game) conditions(s *demand.State) []float64 {
-	f := make([]float64, len(g.Cost))
-	switch {
-	case len(f) == 0:
-	case g.oneSided():
-		newMarkupMap(g).conditions(f, s.Price)
-	default:
-		slopes, err := s.Slopes()
-		if err != nil {
-			f[0] = math.NaN()
-			break
-		}
-		newEquations(g).add(f, nil, slopes, 1)
+// conditions returns F, with the gap to a fixed price in place of its first-order condition. If F
+// is finite and not empty, curvatures returns the top eigenvalue of each firm's Hessian.
+func (g Game) conditions(s *demand.State) (f []float64, curvatures func() []float64) {
+	if len(g.Cost) == 0 {
+		return nil, nil
 	}
-	return f
+	if g.oneSided() {
+		z := newMarkupMap(g)
+		return z.conditions(s.Price), z.curvatures
+	}
+	slopes, err := s.Slopes()
+	if err != nil {
+		return []float64{math.NaN()}, nil
+	}
+	e := newEquations(g)
+	f = make([]float64, len(g.Cost))
+	e.add(f, nil, slopes, 1)
+	return f, func() []float64 { return e.curvatures(slopes) }
 }
 
 func undefined(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }

@@ -2,7 +2,9 @@ package pricing
 
 import (
 	"context"
+	"iter"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -47,34 +49,53 @@ func newMarkupMap(g Game) *markupMap {
 		game: g, beta: l.PriceCoefficient, rho: l.NestingParameter, interests: g.Ownership.interests(),
 		cellOf: make([]int, n), free: make([]bool, n), utility: make([]float64, n),
 	}
-	z.ownTotal, z.total = make([]float64, len(z.interests)), make([]float64, len(z.interests))
-	type key struct{ firm, nest int }
-	cellAt := map[key]int{}
-	var keys []key
-	for j, firm := range g.Ownership.Firm {
-		_, fixed := g.Fixed[j]
-		z.free[j] = !fixed
-		k := key{firm: firm}
-		if len(l.Nest) > 0 {
-			k.nest = l.Nest[j]
+	firms := len(z.interests)
+	z.ownTotal, z.total, z.cells = make([]float64, firms), make([]float64, firms), make([]cell, 0, firms)
+	// latest holds each firm's last cell. It is in the current nest if it is not below first.
+	latest := slices.Repeat([]int{-1}, firms)
+	for members := range byNest(l.Nest, n) {
+		first := len(z.cells)
+		for _, j := range members {
+			firm := g.Ownership.Firm[j]
+			if latest[firm] < first {
+				latest[firm], z.cells = len(z.cells), append(z.cells, cell{firm: firm})
+			}
+			_, fixed := g.Fixed[j]
+			z.cellOf[j], z.free[j] = latest[firm], !fixed
 		}
-		at, seen := cellAt[k]
-		if !seen {
-			at, keys = len(keys), append(keys, k)
-			cellAt[k] = at
-		}
-		z.cellOf[j] = at
-	}
-	z.cells = make([]cell, len(keys))
-	for at, k := range keys {
-		z.cells[at].firm = k.firm
-		for _, w := range z.interests[k.firm][1:] {
-			if rival, present := cellAt[key{w.Rival, k.nest}]; present {
-				z.cells[at].rivals = append(z.cells[at].rivals, Weight{Rival: rival, Weight: w.Weight})
+		for at := first; at < len(z.cells); at++ {
+			c := &z.cells[at]
+			for _, w := range z.interests[c.firm][1:] {
+				if latest[w.Rival] >= first {
+					c.rivals = append(c.rivals, Weight{Rival: latest[w.Rival], Weight: w.Weight})
+				}
 			}
 		}
 	}
 	return z
+}
+
+// byNest yields the products of each nest, by a counting sort.
+func byNest(nest []int, n int) iter.Seq[[]int] {
+	if len(nest) == 0 {
+		nest = make([]int, n)
+	}
+	end, order := make([]int, slices.Max(nest)+2), make([]int, n)
+	for _, g := range nest {
+		end[g+1]++
+	}
+	for g := range end[1:] {
+		end[g+1] += end[g]
+	}
+	for j, g := range nest {
+		order[end[g]] = j
+		end[g]++
+	}
+	return func(yield func([]int) bool) {
+		for g, from := 0, 0; from < n && yield(order[from:end[g]]); g++ {
+			from = end[g]
+		}
+	}
 }
 
 // markups returns μ at the given prices.
@@ -134,15 +155,16 @@ func (z *markupMap) apply(dst, markup []float64) {
 	}
 }
 
-// conditions writes F at the given prices.
-func (z *markupMap) conditions(dst, price []float64) {
-	markup := z.markups(price)
+// conditions returns F at the given prices.
+func (z *markupMap) conditions(price []float64) []float64 {
+	markup, dst := z.markups(price), make([]float64, len(price))
 	z.apply(dst, markup)
 	for j, m := range markup {
 		if dst[j] -= m; z.free[j] {
 			dst[j] /= 1 - z.rho
 		}
 	}
+	return dst
 }
 
 // iterate solves μ = ζ(μ) − offset from start. A nil offset is zero.
@@ -160,15 +182,12 @@ func (z *markupMap) state(markup []float64) *demand.State {
 	return z.game.Demand.At(z.utility)
 }
 
-// curvatures returns the largest eigenvalue of each firm's scaled Hessian, at prices where its
-// first-order conditions hold. The Hessian is then block-diagonal by cell. With W the free
-// products' total share within the nest, a block's eigenvalues are
+// curvatures returns the largest eigenvalue of each firm's scaled Hessian, at the prices last given to
+// conditions, if its first-order conditions hold there. The Hessian is then block-diagonal by cell.
+// With W the free products' total share within the nest, a block's eigenvalues are
 //
 //	(ρ·W·(Σ_{k∈g} κ·w·μ − Σ_k κ·s·μ) − 1)/(1−ρ)   once, and   −1/(1−ρ)   for the rest.
-func (z *markupMap) curvatures(price []float64) []float64 {
-	markup := z.markups(price)
-	z.choose(markup)
-	z.sum(markup)
+func (z *markupMap) curvatures() []float64 {
 	within, count := make([]float64, len(z.cells)), make([]int, len(z.cells))
 	for j, at := range z.cellOf {
 		if z.free[j] {

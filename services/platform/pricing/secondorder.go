@@ -29,21 +29,19 @@ func (o Optimality) IsMaximum() bool { return o.Stationary && o.Curvature < 0 }
 
 // Optimality checks each firm at a state.
 func (g Game) Optimality(s *demand.State, settings Settings) []Optimality {
-	free, f := g.freePrices(), g.conditions(s)
-	firms := make([]Optimality, len(free))
+	f, curvatures := g.conditions(s)
+	firms := make([]Optimality, g.Ownership.firms())
 	if len(f) == 0 || slices.ContainsFunc(f, undefined) {
 		return firms
 	}
-	var curvatures []float64
-	if g.oneSided() {
-		curvatures = newMarkupMap(g).curvatures(s.Price)
-	} else if slopes, err := s.Slopes(); err == nil {
-		curvatures = newEquations(g).curvatures(slopes)
-	}
-	tolerance := max(stationary, settings.Tolerance)
-	for firm, curvature := range curvatures {
-		if !math.IsNaN(curvature) && !slices.ContainsFunc(free[firm], func(i int) bool { return math.Abs(f[i]) > tolerance }) {
+	for firm, curvature := range curvatures() {
+		if !math.IsNaN(curvature) {
 			firms[firm] = Optimality{Stationary: true, Curvature: curvature}
+		}
+	}
+	for i, gap := range f {
+		if _, fixed := g.Fixed[i]; !fixed && math.Abs(gap) > max(stationary, settings.Tolerance) {
+			firms[g.Ownership.Firm[i%len(g.Ownership.Firm)]] = Optimality{}
 		}
 	}
 	return firms

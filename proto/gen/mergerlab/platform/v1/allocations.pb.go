@@ -444,7 +444,10 @@ type AllocationDiagnostics struct {
 	// Whether the list is proved incomplete: the signs of the Jacobians' determinants do not sum to 1.
 	Incomplete bool `protobuf:"varint,7,opt,name=incomplete,proto3" json:"incomplete,omitempty"`
 	// Why the market has no result; otherwise empty.
-	Failure       string `protobuf:"bytes,8,opt,name=failure,proto3" json:"failure,omitempty"`
+	Failure string `protobuf:"bytes,8,opt,name=failure,proto3" json:"failure,omitempty"`
+	// Whether the Gale-Nikaido condition holds at every allocation found. If not, their theorem does
+	// not apply; if so, it may still fail at other shares.
+	GaleNikaido   bool `protobuf:"varint,9,opt,name=gale_nikaido,json=galeNikaido,proto3" json:"gale_nikaido,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -535,6 +538,13 @@ func (x *AllocationDiagnostics) GetFailure() string {
 	return ""
 }
 
+func (x *AllocationDiagnostics) GetGaleNikaido() bool {
+	if x != nil {
+		return x.GaleNikaido
+	}
+	return false
+}
+
 var File_mergerlab_platform_v1_allocations_proto protoreflect.FileDescriptor
 
 const file_mergerlab_platform_v1_allocations_proto_rawDesc = "" +
@@ -581,7 +591,7 @@ const file_mergerlab_platform_v1_allocations_proto_rawDesc = "" +
 	"\x04side\x18\x04 \x01(\tR\x04side\x12\x14\n" +
 	"\x05price\x18\x05 \x01(\x01R\x05price\x12\x1a\n" +
 	"\bquantity\x18\x06 \x01(\x01R\bquantity\x12\x14\n" +
-	"\x05share\x18\a \x01(\x01R\x05share\"\xa2\x02\n" +
+	"\x05share\x18\a \x01(\x01R\x05share\"\xc5\x02\n" +
 	"\x15AllocationDiagnostics\x12\x16\n" +
 	"\x06market\x18\x01 \x01(\tR\x06market\x12\x1c\n" +
 	"\tconverged\x18\x02 \x01(\bR\tconverged\x12\x1f\n" +
@@ -594,7 +604,8 @@ const file_mergerlab_platform_v1_allocations_proto_rawDesc = "" +
 	"\n" +
 	"incomplete\x18\a \x01(\bR\n" +
 	"incomplete\x12\x1e\n" +
-	"\afailure\x18\b \x01(\tB\x04\xc8\xf3\x18\x02R\afailureB\v\n" +
+	"\afailure\x18\b \x01(\tB\x04\xc8\xf3\x18\x02R\afailure\x12!\n" +
+	"\fgale_nikaido\x18\t \x01(\bR\vgaleNikaidoB\v\n" +
 	"\t_residualBKZIgithub.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1;platformv1b\x06proto3"
 
 var (

@@ -622,7 +622,7 @@ type SimulateMergerResponse struct {
 	Firms []*FirmEffect `protobuf:"bytes,2,rep,name=firms,proto3" json:"firms,omitempty"`
 	// A row for each side of each market.
 	Welfare []*WelfareEffect `protobuf:"bytes,3,rep,name=welfare,proto3" json:"welfare,omitempty"`
-	// A row for each side, summed over the markets that converged.
+	// A row for each side, summed over the markets that converged, if any did.
 	Totals []*TotalEffect `protobuf:"bytes,4,rep,name=totals,proto3" json:"totals,omitempty"`
 	// A row for each market, saying how far to trust it.
 	Markets []*MarketEffect `protobuf:"bytes,5,rep,name=markets,proto3" json:"markets,omitempty"`
