@@ -75,7 +75,8 @@ func (x *deal) readMergers(mergers []*platformv1.Merger) {
 func (x *deal) readDivestitures(divestitures []*platformv1.Divestiture) {
 	incumbents := len(x.firms.list)
 	for k, sale := range divestitures {
-		field, buyer := fmt.Sprintf("divestitures[%d]", k), -1
+		field := fmt.Sprintf("divestitures[%d]", k)
+		var buyer int
 		if entrant := tables.ID(sale.GetEntrant()); sale.GetEntrant() == "" {
 			buyer = x.firms.find(field+".buyer", sale.GetBuyer(), x.faults)
 		} else if buyer = x.firms.number(entrant); buyer < incumbents || entrant == "" {

@@ -70,7 +70,7 @@ func TestSeveralMergersAtOnce(t *testing.T) {
 	first := products[0].GetShareAfter() + products[1].GetShareAfter() + products[3].GetShareAfter()
 	second := products[2].GetShareAfter() + products[4].GetShareAfter()
 	near(t, "HHI", w.GetHhi(), (25*25+20*20+12*12+8*8)/(0.65*0.65), 1e-9)
-	near(t, "HHI after", r.GetMarkets()[0].GetHhiAfter(), 1e4*(first*first+second*second)/math.Pow(first+second, 2), 1e-9)
+	near(t, "HHI after", r.GetMarkets()[0].GetHhiAfter(), 1e4*(first*first+second*second)/((first+second)*(first+second)), 1e-9)
 	near(t, "surplus", w.GetSurplus(), -2*math.Log(0.35), 1e-12)
 	near(t, "surplus after", w.GetSurplusAfter(), -2*math.Log(1-first-second), 1e-12)
 	near(t, "A's profit", r.GetFirms()[0].GetProfit(), 0.25*2/0.75, 1e-12)

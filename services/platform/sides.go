@@ -81,10 +81,10 @@ func (d *dataset) column(k int, r role, required bool) *tables.Column {
 	}
 	bare, other := d.table.Find(r.name), d.sides[1-k]
 	if bare != nil && r.name != nestRole.name {
-		theirs := d.table.Find(cmp.Or(r.named(other.GetColumns()), other.name+"_"+r.name))
-		if theirs == nil {
+		switch d.table.Find(cmp.Or(r.named(other.GetColumns()), other.name+"_"+r.name)) {
+		case nil:
 			d.faults.Add(field, "the column %s could belong to either side; name it under the side that it is for", text.Quote(bare.Name))
-		} else if theirs == bare {
+		case bare:
 			bare = nil
 		}
 	}

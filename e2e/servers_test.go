@@ -1,0 +1,150 @@
+package e2e
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"io/fs"
+	"net/http"
+	"os/exec"
+	"slices"
+	"strings"
+	"testing"
+
+	"google.golang.org/protobuf/encoding/protojson"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/mergerlab/mergerlab/examples"
+	"github.com/mergerlab/mergerlab/internal/scenario"
+	"github.com/mergerlab/mergerlab/internal/server"
+	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
+)
+
+const (
+	anyPort  = "127.0.0.1:0"
+	simulate = "/v1/platform:simulateMerger"
+)
+
+func magazines(t *testing.T) *platformv1.SimulateMergerRequest {
+	t.Helper()
+	read := func(path string, _ bool) ([]byte, error) { return fs.ReadFile(examples.Files, path) }
+	data, _ := read("magazines.yaml", false)
+	s, err := scenario.Parse(data)
+	if err == nil {
+		err = s.Attach(read)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s.Request.(*platformv1.SimulateMergerRequest)
+}
+
+// fetch posts a message, or gets the path if that is nil, and checks the status.
+func fetch(t *testing.T, p *process, path string, message proto.Message, status int) (string, http.Header) {
+	t.Helper()
+	method, body := http.MethodGet, []byte(nil)
+	if message != nil {
+		method, body = http.MethodPost, []byte(protojson.Format(message))
+	}
+	request, err := http.NewRequestWithContext(t.Context(), method, "http://"+p.address["http"]+path, bytes.NewReader(body))
+	if err != nil {
+		t.Fatal(err)
+	}
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer response.Body.Close()
+	if body, err = io.ReadAll(response.Body); err != nil || response.StatusCode != status {
+		t.Fatalf("%s: %s, %v\n%s", path, response.Status, err, body)
+	}
+	return string(body), response.Header
+}
+
+func requireContains(t *testing.T, text string, parts ...string) {
+	t.Helper()
+	for _, part := range parts {
+		if !strings.Contains(text, part) {
+			t.Errorf("no %q in\n%s", part, text)
+		}
+	}
+}
+
+func TestRESTAndGRPCAgreeAndOneTraceCrossesBothProcesses(t *testing.T) {
+	collector := newReceiver(t)
+	service := start(t, 2, []string{"OTEL_EXPORTER_OTLP_ENDPOINT=" + collector.grpcURL, "OTEL_EXPORTER_OTLP_PROTOCOL=grpc"},
+		"mergerlab-platform", "--grpc", anyPort, "--metrics", anyPort)
+	gateway := start(t, 1, []string{"OTEL_EXPORTER_OTLP_ENDPOINT=" + collector.httpURL},
+		"mergerlab-gateway", "--http", anyPort, "--platform", service.address["grpc"])
+	fetch(t, gateway, "/readyz", nil, http.StatusOK)
+
+	request := magazines(t)
+	body, header := fetch(t, gateway, simulate, request, http.StatusOK)
+	byREST := new(platformv1.SimulateMergerResponse)
+	if err := protojson.Unmarshal([]byte(body), byREST); err != nil {
+		t.Fatal(err)
+	}
+	conn, err := server.Dial(service.address["grpc"])
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer conn.Close()
+	byGRPC, err := platformv1.NewPlatformServiceClient(conn).SimulateMerger(t.Context(), request)
+	if err != nil || len(byGRPC.GetProducts()) != 30 || !proto.Equal(byREST, byGRPC) {
+		t.Errorf("%v\nby REST: %v\nby gRPC: %v", err, byREST, byGRPC)
+	}
+	requireContains(t, body, `"is_maximum_before":false`, `"withdrawn":false`)
+
+	request.GetMergers()[0].Firms[1] = "Nobody"
+	refusal, _ := fetch(t, gateway, simulate, request, http.StatusBadRequest)
+	requireContains(t, refusal, "google.rpc.BadRequest", `"field":"mergers[0].firms[1]"`)
+
+	metrics, _ := fetch(t, service, "/metrics", nil, http.StatusOK)
+	requireContains(t, metrics, `mergerlab_solves_total{converged="true",method="platform.SimulateMerger"} 2`,
+		`mergerlab_phase_duration_seconds_count{phase="solve prices"} 2`, "rpc_server_call_duration_seconds_count")
+	metrics, _ = fetch(t, gateway, "/metrics", nil, http.StatusOK)
+	requireContains(t, metrics, "http_server_request_duration_seconds_count")
+
+	serviceLog := service.stop(t)
+	fetch(t, gateway, "/readyz", nil, http.StatusServiceUnavailable)
+	fetch(t, gateway, simulate, request, http.StatusServiceUnavailable)
+	trace := header.Get("Trace-Id")
+	for _, log := range [][]record{serviceLog, gateway.stop(t)} {
+		if trace == "" || !slices.ContainsFunc(log, func(r record) bool { return r.TraceID == trace }) {
+			t.Errorf("the trace %q is not in the log %v", trace, log)
+		}
+	}
+	for _, phase := range []string{"read table", "recover costs", "solve prices", "compare one-sided"} {
+		want := []string{
+			"mergerlab-platform: " + phase,
+			"mergerlab-platform: mergerlab.platform.v1.PlatformService/SimulateMerger",
+			"mergerlab-gateway: mergerlab.platform.v1.PlatformService/SimulateMerger",
+			"mergerlab-gateway: POST " + simulate,
+		}
+		if got := collector.ancestry(trace, phase); !slices.Equal(got, want) {
+			t.Errorf("spans %q, want %q", got, want)
+		}
+	}
+}
+
+func TestServeGivesWhatTheCommandLineComputesAlone(t *testing.T) {
+	all := start(t, 2, nil, "mergerlab", "serve", "--grpc", anyPort, "--http", anyPort)
+	run := []string{"run", "--example", "magazines", "--format", "json"}
+	remotely := append(slices.Clone(run), "--server", all.address["grpc"])
+	alone, err := command(t, nil, "mergerlab", run...).Output()
+	remote, remoteErr := command(t, nil, "mergerlab", remotely...).Output()
+	if err != nil || remoteErr != nil || !bytes.Equal(alone, remote) {
+		t.Errorf("%v, %v\n%s", err, remoteErr, remote)
+	}
+	body, _ := fetch(t, all, simulate, magazines(t), http.StatusOK)
+	if unspaced := strings.NewReplacer(" ", "", "\n", ""); unspaced.Replace(body) != unspaced.Replace(string(alone)) {
+		t.Errorf("REST gives\n%s", body)
+	}
+
+	all.stop(t)
+	var exit *exec.ExitError
+	if _, err := command(t, nil, "mergerlab", remotely...).Output(); !errors.As(err, &exit) || exit.ExitCode() != 1 {
+		t.Fatalf("with the server gone: %v", err)
+	}
+	requireContains(t, string(exit.Stderr), "no gRPC server answers")
+}

@@ -1,0 +1,93 @@
+package render
+
+import (
+	"encoding/csv"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/mergerlab/mergerlab/internal/scenario"
+	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
+	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
+)
+
+func TestEveryResponseIsTablesOfFlatRowsWithWarnings(t *testing.T) {
+	methods := scenario.Methods()
+	if len(methods) == 0 {
+		t.Fatal("no methods are linked in")
+	}
+	for name, method := range methods {
+		if method.Output().Fields().ByName("warnings") == nil {
+			t.Errorf("%s has no warnings", name)
+		}
+		for _, table := range fieldsOf(method.Output()) {
+			if !table.IsList() || table.Message() == nil {
+				t.Fatalf("%s is not a table", table.FullName())
+			}
+			for _, column := range fieldsOf(table.Message()) {
+				if column.IsList() || column.Message() != nil || column.Enum() != nil {
+					t.Errorf("%s is not a text, a number or a truth value", column.FullName())
+				}
+			}
+		}
+	}
+}
+
+func TestTextShowsTheColumnsThatMatter(t *testing.T) {
+	got := Text(&platformv1.SimulateMergerResponse{
+		Products: []*platformv1.ProductEffect{
+			{Product: "新聞", Price: 1234567.8, PriceChange: new(0.58308), Quantity: 0.25, Share: 0.1, Converged: true},
+			{Product: "a\x1b[2J", Price: 9.18, Quantity: 3e-9, Withdrawn: true, Converged: true},
+		},
+		Warnings: []*commonv1.Warning{{Code: "CODE", Message: "Take care."}},
+	})
+	const want = `Products
+  product       price  price_change  quantity  withdrawn
+  --------  ---------  ------------  --------  ---------
+  新聞      1,234,568       +58.31%    0.2500  no
+  a\x1b[2J       9.18                 3.0e-09  yes
+
+Warnings
+  CODE: Take care.
+`
+	if got != want {
+		t.Errorf("got\n%s\nwant\n%s", got, want)
+	}
+	long := Text(&platformv1.SimulateMergerResponse{Products: slices.Repeat([]*platformv1.ProductEffect{{}}, shownRows+5)})
+	if !strings.Contains(long, "and 5 more rows") {
+		t.Errorf("got\n%s", long)
+	}
+}
+
+func TestCSVKeepsDigitsAndDisarmsFormulas(t *testing.T) {
+	dir := t.TempDir()
+	err := CSV(dir, &platformv1.SimulateMergerResponse{Welfare: []*platformv1.WelfareEffect{
+		{Market: "=SUM(A1)", Side: "a,\"b\"", Surplus: new(-0.30000000000000004)},
+		{Market: "-1", Side: " @x"},
+	}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	data, err := os.ReadFile(filepath.Join(dir, "welfare.csv"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	rows, err := csv.NewReader(strings.NewReader(string(data))).ReadAll()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for k, want := range [][]string{{"market", "side", "surplus"}, {"'=SUM(A1)", "a,\"b\"", "-0.30000000000000004"}, {"-1", "' @x", ""}} {
+		if !slices.Equal(rows[k][:3], want) {
+			t.Errorf("row %d is %q, want %q", k, rows[k][:3], want)
+		}
+	}
+}
+
+func TestJSONPrintsZerosAndLeavesOutWhatIsUndefined(t *testing.T) {
+	got, err := JSON(&platformv1.EquilibriumFirm{Firm: "a", Profit: new(0.0)}, "")
+	if want := `{"market":"","firm":"a","profit":0,"is_maximum":false}` + "\n"; err != nil || string(got) != want {
+		t.Errorf("got %s, %v", got, err)
+	}
+}

@@ -1,0 +1,127 @@
+package scenario
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"google.golang.org/protobuf/encoding/protojson"
+	"google.golang.org/protobuf/proto"
+
+	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
+)
+
+const header = "method: platform.SimulateMerger\nrequest:\n"
+
+// build parses a scenario and applies overrides. Each file holds its own path.
+func build(source string, sets ...string) (*Scenario, error) {
+	s, err := Parse([]byte(source))
+	for k := 0; err == nil && k < len(sets); k++ {
+		err = s.Set(sets[k])
+	}
+	if err == nil {
+		err = s.Attach(func(path string, _ bool) ([]byte, error) { return []byte(path), nil })
+	}
+	return s, err
+}
+
+func requireRequest(t *testing.T, want, source string, sets ...string) {
+	t.Helper()
+	expected := new(platformv1.SimulateMergerRequest)
+	if err := protojson.Unmarshal([]byte(want), expected); err != nil {
+		t.Fatal(err)
+	}
+	if s, err := build(source, sets...); err != nil {
+		t.Error(err)
+	} else if !proto.Equal(s.Request, expected) {
+		t.Errorf("got  %v\nwant %v", s.Request, expected)
+	}
+}
+
+func TestValuesAreReadByTheKindOfTheirField(t *testing.T) {
+	requireRequest(t, `{"products": {"data": "ZC9h", "filename": "a"}, "mergers": [{"firms": ["007", "NO", "1.10"]}],
+		"sides": [{"market_size": 4e7, "logit": {}}, {"name": "b", "market_size": 4e7, "logit": {}}], "withdrawn_products": ["x"],
+		"baseline": "BASELINE_EQUILIBRIUM", "compare_one_sided": true, "solver": {"starts": 1000}, "seed": "18446744073709551615"}`,
+		header+`
+  products: {path: d/a}
+  mergers: [{firms: [007, NO, 1.10]}]
+  sides:
+    - &first {market_size: 40_000_000, logit: {}}
+    - {<<: *first, name: b}
+  withdrawn_products: x
+  baseline: equilibrium
+  compareOneSided: yes
+  solver: {starts: 1e3}
+  seed: 18446744073709551615
+  columns:
+`)
+	requireRequest(t, `{"seed": "3"}`, "\uFEFF{\r\n\t\"request\": {\"seed\": \"3\"},\r\n\t\"method\": \"platform.SimulateMerger\"\r\n}")
+}
+
+func TestOverrides(t *testing.T) {
+	requireRequest(t, `{"products": {"data": "Yg==", "filename": "b"}, "sides": [{"name": "x", "multihoming": {"sigma": 2}}],
+		"mergers": [{"firms": ["A", "C"]}, {"firms": ["D", "E"]}]}`,
+		header+"  {products: {path: a}, seed: 4, sides: [{name: x, logit: {}}], mergers: [{firms: [A, B]}]}",
+		"products.path=b", "request.sides.0.multihoming.sigma=2", "mergers[0].firms[1]=C", "mergers[1]={firms: [D, E]}", "seed=")
+}
+
+func TestMistakesGetTheirLineAndARemedy(t *testing.T) {
+	for source, want := range map[string]string{
+		"":                                "needs the two keys",
+		"method: platform.SimulateMerger": "needs the two keys",
+		"metod: x":                        `line 1: the scenario: there is no key "metod"; did you mean "method"?`,
+		"method: platform.SimulateMergers\nrequest: {}":         `did you mean "platform.SimulateMerger"?`,
+		header + "  sides:\n    - logit: {price_coeficient: 1}": `line 4: sides[0].logit: there is no field "price_coeficient"; did you mean "price_coefficient"?`,
+		header + "  sides: [{market_size: lots}]":               `line 3: sides[0].market_size: "lots" is not a number`,
+		header + "  sides: [{logit: {}, multihoming: {}}]":      "either logit or multihoming",
+		header + "  seed: 1\n  seed: 2":                         `line 4: request: "seed" is given twice`,
+		header + "  seed: -1":                                   "0 or more",
+		header + "  solver: {starts: 1.5}":                      "whole number",
+		header + "  baseline: best":                             `the choices are "observed" and "equilibrium"`,
+		header + "  products: a.csv":                            `written as {path: "a.csv"}`,
+		header + "  products: {pth: a.csv}":                     `did you mean "path"?`,
+		header + "  columns: [a]":                               "expected fields",
+		header + "  columns: {firm: [a]}":                       "expected a single value",
+		header + "  sides: [":                                   "not valid YAML",
+		header + "  seed: 1\n---\nseed: 2":                      "a second document",
+		header + "  columns: &loop {<<: *loop}":                 "aliases expand too far",
+	} {
+		if _, err := build(source); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %q", source, err, want)
+		}
+	}
+	for set, want := range map[string]string{
+		"seed":            "path=value",
+		"sed=1":           `did you mean "seed"?`,
+		"seed.x=1":        "single value",
+		"sides[1].name=a": "a position from 0 to 0",
+		"sides.name=a":    "a position from 0 to 0",
+		"seed=[":          "not valid YAML",
+	} {
+		if _, err := build(header+"  seed: 1", set); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("--set %s: got %v, want %q", set, err, want)
+		}
+	}
+}
+
+func TestAliasesCannotMultiplyWithoutEnd(t *testing.T) {
+	source := header + "  sides:\n    - &a0 {name: x}\n"
+	for k := range 20 {
+		source += fmt.Sprintf("    - &a%d {<<: [%s]}\n", k+1, strings.Repeat(fmt.Sprintf("*a%d, ", k), 9))
+	}
+	if _, err := build(source); err == nil || !strings.Contains(err.Error(), "aliases expand too far") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestFieldsAreLocatedUnlessOverridden(t *testing.T) {
+	s, err := build(header+"  seed: 1\n  mergers:\n    - firms: [A, B]\n    - firms: [C, D]", "mergers[1].firms=[E, F]")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for field, want := range map[string]string{"seed": "line 3: ", "mergers[0].firms[1]": "line 5: ", "mergers[1].firms[0]": "", "solver": ""} {
+		if got := s.Locate(field); got != want {
+			t.Errorf("%s is at %q, want %q", field, got, want)
+		}
+	}
+}
