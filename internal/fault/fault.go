@@ -3,6 +3,7 @@ package fault
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"google.golang.org/genproto/googleapis/rpc/errdetails"
@@ -39,7 +40,13 @@ func (l *List) Err() error {
 	if l.count > 1 {
 		message += fmt.Sprintf(" (and %d more)", l.count-1)
 	}
-	s, err := status.New(codes.InvalidArgument, message).WithDetails(&errdetails.BadRequest{FieldViolations: l.violations})
+	violations := slices.Clone(l.violations)
+	if l.count > listed {
+		violations = append(violations, &errdetails.BadRequest_FieldViolation{
+			Field: l.violations[listed-1].GetField(), Description: fmt.Sprintf("%d more faults are not listed", l.count-listed),
+		})
+	}
+	s, err := status.New(codes.InvalidArgument, message).WithDetails(&errdetails.BadRequest{FieldViolations: violations})
 	if err != nil {
 		return status.Error(codes.InvalidArgument, message)
 	}

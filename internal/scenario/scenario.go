@@ -4,10 +4,12 @@ package scenario
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
+	"regexp"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -36,9 +38,12 @@ type file struct {
 
 // Parse reads the text of a scenario.
 func Parse(data []byte) (*Scenario, error) {
-	data, err := text.Decode(data)
+	data, guessedAt, err := text.Decode(data)
 	if err != nil {
 		return nil, err
+	}
+	if guessedAt > 0 {
+		return nil, fmt.Errorf("line %d: this is not UTF-8; save the file as UTF-8", guessedAt)
 	}
 	root, err := parseYAML(data)
 	if err != nil {
@@ -69,8 +74,21 @@ func Parse(data []byte) (*Scenario, error) {
 	return d.Scenario, d.message(d.Request.ProtoReflect(), parts["request"], "")
 }
 
+// escapes matches a pair of JSON escapes for one character beyond U+FFFF, which YAML does not
+// have, and an escaped backslash, which starts none.
+var escapes = regexp.MustCompile(`(?i)\\\\|\\ud[89ab]..\\ud[c-f]..`)
+
 // parseYAML returns the one document in data, or nil if there is none.
 func parseYAML(data []byte) (*yaml.Node, error) {
+	if json.Valid(data) {
+		data = escapes.ReplaceAllFunc(data, func(escape []byte) []byte {
+			var character string
+			if len(escape) == 2 || json.Unmarshal([]byte(`"`+string(escape)+`"`), &character) != nil {
+				return escape
+			}
+			return []byte(character)
+		})
+	}
 	var root *yaml.Node
 	for decoder := yaml.NewDecoder(bytes.NewReader(data)); ; {
 		var document yaml.Node
@@ -78,7 +96,11 @@ func parseYAML(data []byte) (*yaml.Node, error) {
 		case errors.Is(err, io.EOF):
 			return root, nil
 		case err != nil:
-			return nil, fmt.Errorf("it is not valid YAML or JSON: %s", strings.TrimPrefix(err.Error(), "yaml: "))
+			cause := strings.TrimPrefix(err.Error(), "yaml: ")
+			if bytes.Contains(data, []byte("\n\t")) || bytes.ContainsRune(data, '\u00a0') {
+				cause += "; YAML needs plain spaces, not tabs or no-break spaces"
+			}
+			return nil, fmt.Errorf("it is not valid YAML or JSON: %s", cause)
 		case isNull(document.Content[0]):
 		case root != nil:
 			return nil, fmt.Errorf("line %d: a second document starts here; a file holds one scenario", document.Line)

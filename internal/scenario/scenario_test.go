@@ -55,6 +55,8 @@ func TestValuesAreReadByTheKindOfTheirField(t *testing.T) {
   seed: 18446744073709551615
   columns:
 `)
+	escaped := `{"withdrawn_products": ["\ud83d\ude00\u00e9", "\\ud83d\\ude00"]}`
+	requireRequest(t, escaped, `{"method": "platform.SimulateMerger", "request": `+escaped+`}`)
 	requireRequest(t, `{"seed": "3"}`, "\uFEFF{\r\n\t\"request\": {\"seed\": \"3\"},\r\n\t\"method\": \"platform.SimulateMerger\"\r\n}")
 }
 
@@ -82,6 +84,8 @@ func TestMistakesGetTheirLineAndARemedy(t *testing.T) {
 		header + "  products: {pth: a.csv}":                     `did you mean "path"?`,
 		header + "  columns: [a]":                               "expected fields",
 		header + "  columns: {firm: [a]}":                       "expected a single value",
+		header + "\tseed: 1":                                    "not tabs",
+		header + "  # caf\xe9":                                  "line 3: this is not UTF-8",
 		header + "  sides: [":                                   "not valid YAML",
 		header + "  seed: 1\n---\nseed: 2":                      "a second document",
 		header + "  columns: &loop {<<: *loop}":                 "aliases expand too far",

@@ -14,10 +14,11 @@ import (
 
 // readCSV reads a header and rows, skipping rows with nothing in them.
 func (t *Table) readCSV(data []byte) error {
-	data, err := text.Decode(data)
+	data, guessedAt, err := text.Decode(data)
 	if err != nil {
 		return fault.Invalid(t.field, "%s; save the table as CSV", err)
 	}
+	t.GuessedAt = guessedAt
 	separator, data := findSeparator(data)
 	reader := csv.NewReader(bytes.NewReader(data))
 	reader.Comma, reader.FieldsPerRecord, reader.ReuseRecord = separator, -1, true

@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/text"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
@@ -22,6 +24,9 @@ const (
 
 // Table is a table with at least one row. Rows count from 0 here and from 1 in messages.
 type Table struct {
+	// GuessedAt is the first line that is not UTF-8 in a file that was taken for Windows-1252, or 0.
+	GuessedAt int
+
 	field, filename string
 	columns         []*Column
 	rows            int
@@ -163,10 +168,10 @@ func (c *Column) ID(row int) string {
 	return id
 }
 
-// ID returns a name without the space round it. A whole number loses a fraction of zeros, so that
-// 1 and 1.0 are one firm, and keeps its leading zeros.
+// ID returns a name without the space round it, with its accents composed. A whole number loses a
+// fraction of zeros, so that 1 and 1.0 are one firm, and keeps its leading zeros.
 func ID(name string) string {
-	name = strings.TrimSpace(name)
+	name = norm.NFC.String(strings.TrimSpace(name))
 	whole, fraction, _ := strings.Cut(name, ".")
 	digits := strings.TrimPrefix(whole, "-")
 	if fraction != "" && digits != "" && strings.Trim(fraction, "0") == "" && strings.Trim(digits, "0123456789") == "" {
@@ -191,7 +196,7 @@ func (c *Column) OptionalNumber(row int) (x float64, present bool) {
 	} else {
 		cell := strings.TrimSpace(c.texts[row])
 		switch cell {
-		case "", ".", "NA", "N/A", "#N/A":
+		case "", ".", "NA", "N/A", "n/a", "#N/A":
 			return math.NaN(), false
 		}
 		var err error

@@ -16,22 +16,26 @@ import (
 )
 
 // Decode returns a file as UTF-8 with LF line ends. It knows UTF-16 by its byte-order mark, and
-// takes what is not valid UTF-8 for Windows-1252.
-func Decode(data []byte) ([]byte, error) {
-	var err error
+// takes what is not valid UTF-8 for Windows-1252. guessedAt is then the first line that was not.
+func Decode(data []byte) (decoded []byte, guessedAt int, err error) {
 	data = bytes.TrimPrefix(data, []byte("\uFEFF"))
 	if bytes.HasPrefix(data, []byte("\xff\xfe")) || bytes.HasPrefix(data, []byte("\xfe\xff")) {
 		data, err = utf.UTF16(utf.LittleEndian, utf.ExpectBOM).NewDecoder().Bytes(data)
 	} else if !utf8.Valid(data) {
+		for line := range bytes.Lines(data) {
+			if guessedAt++; !utf8.Valid(line) {
+				break
+			}
+		}
 		data, err = charmap.Windows1252.NewDecoder().Bytes(data)
 	}
 	if err != nil || bytes.IndexByte(data, 0) >= 0 {
-		return nil, errors.New("it is not a text file in UTF-8, Windows-1252, or UTF-16 with a byte-order mark")
+		return nil, 0, errors.New("it has NUL bytes, so it is not a text file in UTF-8, or in UTF-16 with a byte-order mark")
 	}
 	if bytes.IndexByte(data, '\r') >= 0 {
 		data = bytes.ReplaceAll(bytes.ReplaceAll(data, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
 	}
-	return data, nil
+	return data, guessedAt, nil
 }
 
 // longest is the most characters of one word that a message repeats.

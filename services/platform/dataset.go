@@ -3,7 +3,6 @@ package platform
 import (
 	"context"
 	"fmt"
-	"math"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/tables"
@@ -72,6 +71,9 @@ func read(ctx context.Context, request marketRequest, f form, more func(*dataset
 		if d.table, err = tables.Read("products", request.GetProducts(), d.faults); err != nil {
 			return err
 		}
+		if line := d.table.GuessedAt; line > 0 {
+			d.warnings.note(assumedEncoding, fmt.Sprint("line ", line))
+		}
 		if f == pricedQualities && !d.givesQualities() {
 			d.form = observations
 		}
@@ -133,116 +135,9 @@ func (d *dataset) group(named *platformv1.ProductColumns) error {
 		}
 		m.rows, m.product, m.firm = append(m.rows, row), append(m.product, e.product), append(m.firm, d.firms.number(firm))
 	}
+	marketNames.noteSimilar(&d.warnings)
+	d.firms.noteSimilar(&d.warnings)
 	return d.faults.Err()
-}
-
-// fill reads a market's numbers.
-func (d *dataset) fill(m *market) {
-	n := len(m.rows)
-	elements := n * len(d.sides)
-	block := make([]float64, 4*elements)
-	m.price, m.quantity, m.share, m.quality = block[:elements], block[elements:2*elements], block[2*elements:3*elements], block[3*elements:]
-	for k, s := range d.sides {
-		size := s.readSize(m)
-		m.sides = append(m.sides, s.demand(size, s.readNests(m)))
-		for j, row := range m.rows {
-			i := k*n + j
-			m.price[i], m.quality[i] = s.readLevel(s.price, row, "price"), s.readLevel(s.quality, row, "quality")
-			if cost, known := d.readCost(s, row); known {
-				if m.cost == nil {
-					m.cost = make(map[int]float64, elements)
-				}
-				m.cost[i] = cost
-			}
-		}
-		if d.form == observations {
-			s.readSales(m, size, m.quantity[k*n:(k+1)*n], m.share[k*n:(k+1)*n])
-		}
-	}
-}
-
-func (d *dataset) readCost(s *side, row int) (cost float64, known bool) {
-	switch {
-	case s.cost == nil:
-		return 0, false
-	case d.form == primitives:
-		return s.cost.Number(row), true
-	}
-	return s.cost.OptionalNumber(row)
-}
-
-// readLevel reads a price or a quality, if the side has the column.
-func (s *side) readLevel(column *tables.Column, row int, what string) float64 {
-	if column == nil {
-		return 0
-	}
-	x := column.Number(row)
-	if x <= 0 && s.GetLogit() == nil {
-		column.Reject(row, "the %s is %g; it must be positive on a multi-homing side", what, x)
-	}
-	return x
-}
-
-// readSize returns NaN if the size is at fault.
-func (s *side) readSize(m *market) float64 {
-	switch {
-	case s.MarketSize != nil:
-		return s.GetMarketSize()
-	case s.size == nil:
-		return 1
-	}
-	size := s.size.Number(m.rows[0])
-	if size <= 0 {
-		s.size.Reject(m.rows[0], "the market size is %g; it must be positive", size)
-		size = math.NaN()
-	}
-	for _, row := range m.rows[1:] {
-		if other := s.size.Number(row); math.Abs(other-size) > 0 {
-			s.size.Reject(row, "the market size is %g, but %g in the first row of %s; it must be the same throughout", other, size, m.label())
-		}
-	}
-	return size
-}
-
-func (s *side) readNests(m *market) []int {
-	if s.nest == nil {
-		return nil
-	}
-	nests, nest := newNames("nest"), make([]int, len(m.rows))
-	for j, row := range m.rows {
-		nest[j] = nests.number(s.nest.ID(row))
-	}
-	return nest
-}
-
-// reachesOne is the sum of shares that counts as the whole market, allowing for rounding.
-const reachesOne = 1 - 1e-12
-
-func (s *side) readSales(m *market, size float64, quantity, share []float64) {
-	column, what, remedy := s.share, "share", "shares must be fractions of a market that includes those who buy nothing"
-	if column == nil {
-		column, what, remedy = s.quantity, "quantity", fmt.Sprintf("the market size, %g, must also count those who buy nothing", size)
-	}
-	total, crossed := 0.0, -1
-	for j, row := range m.rows {
-		x := column.Number(row)
-		if quantity[j], share[j] = x, x/size; s.share != nil {
-			quantity[j], share[j] = x*size, x
-		}
-		switch {
-		case x <= 0:
-			column.Reject(row, "the %s is %g; it must be positive, so leave out a product that is not sold", what, x)
-		case share[j] >= reachesOne:
-			column.Reject(row, "the share is %.6g, and must be below 1; %s", share[j], remedy)
-		case share[j] > 0:
-			if total += share[j]; total >= reachesOne && crossed < 0 {
-				crossed = row
-			}
-		}
-	}
-	if crossed >= 0 && s.GetLogit() != nil {
-		column.Reject(crossed, "the shares in %s reach 1 here and sum to %.6g, but must stay below 1; %s", m.label(), total, remedy)
-	}
 }
 
 // label names the market in a sentence.

@@ -98,8 +98,19 @@ func TestTypedColumnsGiveTheSameResultAsCSV(t *testing.T) {
 	}
 }
 
-func TestANestingParameterWithoutNestsIsFlagged(t *testing.T) {
-	requireWarnings(t, simulate(t, "coffee", strings.Replace(exampleTable(t, "coffee"), "nest", "segment", 1)), "SINGLE_NEST")
+func TestDoubtfulTablesAreFlagged(t *testing.T) {
+	for _, c := range [][3]string{
+		{"nest", "segment", "SINGLE_NEST"},
+		{",Brio,", ",BRIO,", "SIMILAR_NAMES"},
+		{"north", "north.", "SIMILAR_NAMES"},
+		{",pods,", ",Pods,", "SIMILAR_NAMES"},
+		{"Cima pods", "Caf\xe9", "ASSUMED_ENCODING"},
+	} {
+		requireWarnings(t, simulate(t, "coffee", strings.Replace(exampleTable(t, "coffee"), c[0], c[1], 1)), c[2])
+	}
+	if clean := simulate(t, "coffee", ""); len(clean.GetWarnings()) > 0 {
+		t.Errorf("%v", clean.GetWarnings())
+	}
 }
 
 func TestProblemsPastALimitAreRefused(t *testing.T) {

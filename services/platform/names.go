@@ -2,6 +2,9 @@ package platform
 
 import (
 	"fmt"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/tables"
@@ -55,6 +58,20 @@ func (n *names) findAll(field string, list []string, faults *fault.List) map[int
 		set[n.find(fmt.Sprintf("%s[%d]", field, k), name, faults)] = true
 	}
 	return set
+}
+
+// noteSimilar warns of names that differ only in case, width, spacing or a final stop. Such a slip
+// would split a firm or a market in two.
+func (n *names) noteSimilar(w *warnings) {
+	first := make(map[string]string, len(n.list))
+	for _, name := range n.list {
+		key := strings.TrimRight(strings.Join(strings.Fields(strings.ToLower(norm.NFKC.String(name))), " "), ".,")
+		if other, seen := first[key]; seen {
+			w.note(similarNames, fmt.Sprintf("the %ss %s and %s", n.kind, text.Quote(other), text.Quote(name)))
+		} else {
+			first[key] = name
+		}
+	}
 }
 
 // numbering renumbers the few things that are in one market from 0.

@@ -53,6 +53,10 @@ var (
 		"Costs are missing in %s and count as 0, which bears on the profits and on the allocation selected."}
 	singleNest = warning{"SINGLE_NEST",
 		"There is a nesting parameter but no nest column for %s, so all products share one nest."}
+	similarNames = warning{"SIMILAR_NAMES",
+		"Names that look alike are taken as different: %s. Spell them the same if they are one."}
+	assumedEncoding = warning{"ASSUMED_ENCODING",
+		"The table is not UTF-8 at %s and was read as Windows-1252. If names look wrong, save it as UTF-8."}
 	noDeal = warning{"NO_DEAL",
 		"Nothing changes in %s: it has no merger or other deal."}
 )
