@@ -1,8 +1,5 @@
-// Package fixedpoint solves x = g(x) by iteration with Anderson acceleration.
-//
-// Each step extrapolates from the last few. An extrapolated point is kept only if its residual is
-// the smallest seen so far; otherwise the plain step x ← g(x) is taken. Time and memory per step
-// are linear in the length of x.
+// Package fixedpoint solves x = g(x) by iteration: accelerated in [Solve], and damped in [Relax].
+// Time and memory per step are linear in the length of x.
 package fixedpoint
 
 import (
@@ -24,7 +21,7 @@ type Settings struct {
 	MaxIterations int
 }
 
-// Result is the point with the smallest residual that the iteration visited.
+// Result is where an iteration ended.
 type Result struct {
 	X []float64
 	// Residual is the largest element of |g(X) − X|, or +Inf if g was never finite.
@@ -33,7 +30,10 @@ type Result struct {
 	Converged  bool
 }
 
-// Solve iterates g, which writes its value at x to dst, from start.
+// Solve iterates g, which writes its value at x to dst, from start, with Anderson acceleration.
+// Each step extrapolates from the last few. An extrapolated point is kept only if its residual is
+// the smallest seen so far; otherwise the plain step x ← g(x) is taken. It ends at the point with
+// the smallest residual.
 func Solve(ctx context.Context, g func(dst, x []float64), start []float64, s Settings) (Result, error) {
 	n := len(start)
 	result := Result{X: slices.Clone(start), Residual: math.Inf(1)}
