@@ -27,7 +27,8 @@ func (r *mergerReport) diagnose(s *simulation) *platformv1.MarketEffect {
 	}{
 		{notConverged, !after.Converged},
 		{baselineNotConverged, solvedBaseline && !before.Converged},
-		{disconnected, !row.GetConnected()},
+		{disconnected, !row.GetConnected() && (row.GetConverged() || len(s.sides) == 2)},
+		{equilibriumElsewhere, !after.Converged && after.Allocations == 0 && len(s.roots.summaries) > 0 && s.roots.summaries[0].GetIsMaximum()},
 		{otherRoots, len(s.roots.summaries) > 0},
 		{costsDoNotFit, !solvedBaseline && len(s.cost) > 0 && before.Residual > costsFit},
 		{observedNotSelected, before.Overruled},

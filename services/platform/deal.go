@@ -42,6 +42,9 @@ func readDeal(d *dataset, r *platformv1.SimulateMergerRequest) *deal {
 	x.readEfficiencies(r.GetEfficiencies())
 	x.fixed = d.readFixedPrices(r.GetFixedPrices(), true)
 	x.fixed.requireCosts(d)
+	if imposed := x.fixed.inBaseline(); len(imposed) > 0 && r.GetBaseline() != platformv1.Baseline_BASELINE_EQUILIBRIUM {
+		d.faults.Add(imposed[0].field+".in_baseline", "this changes the baseline, so it needs baseline: equilibrium")
+	}
 	x.readNetworkChanges(r.GetNetworkChanges())
 	// Entrants and investors are numbered last, so that the fields above cannot name them.
 	x.readDivestitures(r.GetDivestitures())

@@ -187,6 +187,20 @@ func TestFreeMagazines(t *testing.T) {
 	}
 }
 
+func TestAPriceHeldInTheBaselineLeavesTheMergersEffectAlone(t *testing.T) {
+	free := "fixed_prices={side: readers, price: 0}"
+	unmerged, merged := simulate(t, "magazines", "", free, "mergers="), simulate(t, "magazines", "", free)
+	r := simulate(t, "magazines", "", free, "fixed_prices[0].in_baseline=true", "baseline=equilibrium")
+	same := func(got, want float64) { near(t, "price", got, want, 1e-7*want) }
+	for i, p := range r.GetProducts() {
+		same(p.GetPrice(), unmerged.GetProducts()[i].GetPriceAfter())
+		same(p.GetPriceAfter(), merged.GetProducts()[i].GetPriceAfter())
+	}
+	if !r.GetMarkets()[0].GetConverged() || warns(r, "NEGATIVE_PRICE") || r.GetProducts()[0].OneSidedPriceChange != nil {
+		t.Errorf("%v %v %v", r.GetMarkets(), r.GetWarnings(), r.GetProducts()[0])
+	}
+}
+
 func TestSuppliedCosts(t *testing.T) {
 	merge := "mergers={firms: [A, B]}"
 	recovered := logitDeal(t, fourFirms, merge)

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 	"github.com/mergerlab/mergerlab/services/platform/demand"
@@ -101,10 +100,6 @@ func (d *dataset) noteSaddles(kind warning, m *market, firms []pricing.Optimalit
 	}
 }
 
-func allAtMaximum(firms []pricing.Optimality) bool {
-	return !slices.ContainsFunc(firms, func(o pricing.Optimality) bool { return !o.IsMaximum() })
-}
-
 func curvature(o pricing.Optimality) *float64 {
 	if !o.Stationary {
 		return nil
@@ -127,7 +122,7 @@ func (d *dataset) describeRoots(ctx context.Context, m *market, products []int, 
 		}
 		row := &platformv1.OtherRoot{
 			Market: m.name, Root: count(len(r.summaries) + 1), Residual: p.Residual,
-			IsMaximum: allAtMaximum(g.Optimality(p.State, s)), Profit: p.State.Profit(g.Cost),
+			IsMaximum: pricing.AllAtMaximum(g.Optimality(p.State, s)), Profit: p.State.Profit(g.Cost),
 		}
 		if d.form == observations {
 			row.Connected = new(p.Connected)

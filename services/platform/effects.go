@@ -86,7 +86,7 @@ func (r *mergerReport) addProducts(s *simulation, converged bool) {
 			continue
 		}
 		if state := s.before.State; state.Share[i] != row.Share || state.Price[i] != row.Price {
-			row.Price, row.Quantity, row.Share = state.Price[i], state.Quantity[i], state.Share[i]
+			row.Price, row.Quantity, row.Share = priceAt(s.before.Game, s.before.Point, i), state.Quantity[i], state.Share[i]
 		}
 		cost := s.before.Game.Cost[i]
 		row.Cost, row.Profit = r.values.defined(cost), r.values.defined((row.Price-cost)*row.Quantity)
@@ -124,7 +124,7 @@ func fillOneSided(row *platformv1.ProductEffect, alone *comparison, j int) {
 	if i, onSale := position(alone.after, 0, j); onSale {
 		price := priceAt(alone.after.Game, alone.after.Point, i)
 		quantity = alone.after.State.Quantity[i]
-		row.OneSidedPriceAfter, row.OneSidedPriceChange = defined(price), change(alone.before.State.Price[j], price)
+		row.OneSidedPriceAfter, row.OneSidedPriceChange = defined(price), change(priceAt(alone.before.Game, alone.before.Point, j), price)
 	}
 	row.OneSidedCost, row.OneSidedQuantityChange = defined(alone.before.Game.Cost[j]), change(alone.before.State.Quantity[j], quantity)
 }

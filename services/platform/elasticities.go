@@ -147,7 +147,7 @@ func (r *responses) diagnose(d *dataset) *platformv1.ElasticityDiagnostics {
 		d.warnings.note(marketFailed, r.label())
 		return row
 	}
-	row.Residual, row.IsMaximum, row.AlwaysUnique = defined(r.fitted.Residual), allAtMaximum(r.fitted.Firms), r.fitted.Game.Demand.AlwaysUnique()
+	row.Residual, row.IsMaximum, row.AlwaysUnique = defined(r.fitted.Residual), pricing.AllAtMaximum(r.fitted.Firms), r.fitted.Game.Demand.AlwaysUnique()
 	row.SpectralRadius, row.GaleNikaido = feedbackFields(r.fitted.Feedback)
 	if len(r.cost) > 0 && r.fitted.Residual > costsFit {
 		d.warnings.note(costsDoNotFit, r.label())

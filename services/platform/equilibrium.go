@@ -14,7 +14,7 @@ type equilibrium struct {
 	*market
 	game       pricing.Game
 	firms      *numbering
-	solution   pricing.Solution
+	solution   pricing.Equilibrium
 	optimality []pricing.Optimality
 	feedback   *demand.Feedback
 	products   []*platformv1.EquilibriumProduct
@@ -129,6 +129,9 @@ func (e *equilibrium) report(d *dataset, response *platformv1.SolveEquilibriumRe
 	}
 	if len(e.roots.summaries) > 0 {
 		d.warnings.note(otherRoots, e.label())
+	}
+	for _, f := range e.solution.Deviators {
+		d.warnings.note(profitableDeviation, e.locate(name(f)))
 	}
 	d.noteSaddles(notMaximum, e.market, e.optimality, name)
 	d.noteFeedback(e.market, e.feedback)

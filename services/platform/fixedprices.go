@@ -2,6 +2,7 @@ package platform
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/mergerlab/mergerlab/internal/text"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
@@ -28,8 +29,8 @@ func (d *dataset) readFixedPrices(requested []*platformv1.FixedPrice, inDeal boo
 			d.faults.Add(f.field+".side", "name the side whose prices are fixed: %s or %s", text.Quote(d.sides[0].name), text.Quote(d.sides[1].name))
 		case !inDeal && r.Price == nil:
 			d.faults.Add(f.field+".price", "a price is required")
-		case !inDeal && r.GetBefore():
-			d.faults.Add(f.field+".before", "this applies only to SimulateMerger")
+		case !inDeal && (r.GetBefore() || r.GetInBaseline()):
+			d.faults.Add(f.field, "before and in_baseline apply only to SimulateMerger")
 		case r.Price != nil && r.GetPrice() <= 0 && d.sides[f.side].GetLogit() == nil:
 			d.faults.Add(f.field+".price", "it is %g, and must be positive on a multi-homing side", r.GetPrice())
 		default:
@@ -59,6 +60,11 @@ func (list fixedPrices) prices(m *market, before []float64) map[int]float64 {
 		}
 	})
 	return fixed
+}
+
+// inBaseline returns the entries that hold in a solved baseline too.
+func (list fixedPrices) inBaseline() fixedPrices {
+	return slices.DeleteFunc(slices.Clone(list), func(f fixedPrice) bool { return !f.GetInBaseline() })
 }
 
 // before returns the elements whose observed prices were fixed.

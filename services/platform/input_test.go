@@ -59,6 +59,7 @@ func TestBadInputNamesItsCause(t *testing.T) {
 		{"magazines", "", "", "fixed_prices={price: 0}", "fixed_prices[0].side", "name the side"},
 		{"magazines", "", "", "fixed_prices={side: advertisers, price: 0}", "fixed_prices[0].price", "must be positive"},
 		{"magazines", "", "", "fixed_prices={side: readers, before: true}", "fixed_prices[0].before", "supply the costs"},
+		{"magazines", "", "", "fixed_prices={side: readers, in_baseline: true}", "fixed_prices[0].in_baseline", "baseline: equilibrium"},
 		{"magazines", "", "", "network_changes={side: advertisers}", "network_changes[0].side", "only a logit side"},
 		{"magazines", "", "", "stakes={holder: ASW, target: BMK, share: 0.1}", "stakes[0].holder", `did you mean "ASV"?`},
 		{"magazines", "", "", "stakes={holder: ASV, target: BMK, share: 0.1}", "stakes[0]", `what part of "BMK+WAZ"`},

@@ -105,7 +105,7 @@ func TestASVAndBMKIsANearMissWithRootsElsewhere(t *testing.T) {
 	}
 	near(t, "residual", m.GetResidual(), 2.5e-3, 1e-3)
 	near(t, "part of the merger followed", m.GetPathReached(), 0.1, 0.05)
-	requireWarnings(t, r, "NOT_CONVERGED", "DISCONNECTED", "OTHER_ROOTS")
+	requireWarnings(t, r, "NOT_CONVERGED", "DISCONNECTED", "OTHER_ROOTS", "EQUILIBRIUM_ELSEWHERE")
 	// The nearest point is the one that Table 6 prints.
 	for row, want := range []float64{-9.84, 11.88, 21.56, 9.39, -18.93, -2.07, 9.55, -18.78, 27.38, 17.52, 11.11, 4.64, 3.42, 40.34, 0.29} {
 		near(t, "sales", 100*r.GetProducts()[row].GetQuantityChange(), want, 1.5)
@@ -122,7 +122,7 @@ func TestASVAndBMKIsANearMissWithRootsElsewhere(t *testing.T) {
 	}
 	requireWarnings(t, accepted, "DISCONNECTED")
 	for i, p := range accepted.GetProducts() {
-		near(t, "price at the nearest root", p.GetPriceAfter(), r.GetOtherRootProducts()[i].GetPrice(), 0)
+		near(t, "price at the first other root", p.GetPriceAfter(), r.GetOtherRootProducts()[i].GetPrice(), 0)
 	}
 }
 
@@ -160,6 +160,7 @@ func TestTables12And13KeepTheQualitiesOfTheFullModel(t *testing.T) {
 	if kept.GetMarkets()[0].GetConverged() || !anew.GetMarkets()[0].GetConverged() {
 		t.Errorf("kept: %v\nrecovered again: %v", kept.GetMarkets(), anew.GetMarkets())
 	}
+	requireWarnings(t, kept, "EQUILIBRIUM_ELSEWHERE")
 	near(t, "a kept cost", kept.GetProducts()[0].GetCostAfter(), rows[0].GetCost(), 0)
 	near(t, "the loop without the network effect", kept.GetMarkets()[0].GetSpectralRadiusAfter(), 0, 0)
 }

@@ -56,10 +56,10 @@ func (service) SimulateMerger(ctx context.Context, r *platformv1.SimulateMergerR
 
 func mergerOptions(r *platformv1.SimulateMergerRequest) merger.Options {
 	o := merger.Options{
-		Solver:        solverSettings(r.GetSolver(), r.GetSeed()),
-		SolveBaseline: r.GetBaseline() == platformv1.Baseline_BASELINE_EQUILIBRIUM,
+		Solver:             solverSettings(r.GetSolver(), r.GetSeed()),
+		SolveBaseline:      r.GetBaseline() == platformv1.Baseline_BASELINE_EQUILIBRIUM,
+		AcceptDisconnected: r.GetAcceptDisconnected(),
 	}
-	o.Solver.AcceptDisconnected = r.GetAcceptDisconnected()
 	if r.GetSelectionRule() == platformv1.SelectionRule_SELECTION_RULE_INDUSTRY_PROFIT {
 		o.Selection = &demand.Search{Starts: cmp.Or(int(r.GetAllocationStarts()), defaultAllocationStarts), Seed: r.GetSeed()}
 	}
@@ -68,6 +68,7 @@ func mergerOptions(r *platformv1.SimulateMergerRequest) merger.Options {
 
 func (s *simulation) calibrate(ctx context.Context, x *deal, options merger.Options) error {
 	s.observed = merger.Market{Sides: s.sides, Price: s.price, Share: s.share, Cost: s.cost, Fixed: x.fixed.before(s.market)}
+	s.observed.Imposed = x.fixed.inBaseline().prices(s.market, s.price)
 	s.observed.Ownership, s.firms = x.before.ownership(s.firm)
 	before, err := merger.Calibrate(ctx, s.observed, options)
 	if err == nil {
@@ -96,12 +97,12 @@ func (s *simulation) solve(ctx context.Context, x *deal, options merger.Options)
 // compare leaves out a side that it cannot solve, and never fails the market.
 func (s *simulation) compare(ctx context.Context, x *deal, options merger.Options) error {
 	local, _ := x.in(s.market, s.price)
-	options = merger.Options{Solver: options.Solver}
+	options = merger.Options{Solver: options.Solver, SolveBaseline: len(s.observed.Imposed) > 0}
 	for k, side := range s.sides {
 		if side.Logit == nil {
 			continue
 		}
-		if before, err := merger.Calibrate(ctx, s.observed.Alone(k), options); err == nil {
+		if before, err := merger.Calibrate(ctx, s.observed.Alone(k), options); err == nil && (before.Converged || !options.SolveBaseline) {
 			if after, err := before.Simulate(ctx, local.Alone(k), options); err == nil && after.Converged {
 				s.alone[k] = &comparison{before, after}
 			}

@@ -18,7 +18,12 @@ var (
 	baselineNotConverged = warning{"BASELINE_NOT_CONVERGED",
 		"No equilibrium before the deal was found at the supplied costs in %s, so the changes are measured from the nearest point."}
 	disconnected = warning{"DISCONNECTED",
-		"The observed equilibrium does not lead to the result in %s. Prices would have to jump, and the model does not say where they would land."}
+		"The result in %s could not be reached from the observed equilibrium by phasing the deal in. " +
+			"Prices may have to jump, and the model does not say where they would land."}
+	equilibriumElsewhere = warning{"EQUILIBRIUM_ELSEWHERE",
+		"Further from the observed prices there is a root at which every firm is at a maximum in %s; accept_disconnected: true reports it."}
+	profitableDeviation = warning{"PROFITABLE_DEVIATION",
+		"A large change in prices would pay for %s, so this is an equilibrium only against small changes."}
 	otherRoots = warning{"OTHER_ROOTS",
 		"The first-order conditions have other solutions in %s; see other_roots."}
 	notMaximumBefore = warning{"NOT_A_MAXIMUM_BEFORE",

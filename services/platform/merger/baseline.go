@@ -3,6 +3,7 @@ package merger
 import (
 	"context"
 	"fmt"
+	"maps"
 
 	"github.com/mergerlab/mergerlab/services/platform/demand"
 	"github.com/mergerlab/mergerlab/services/platform/pricing"
@@ -17,14 +18,20 @@ type Market struct {
 	Cost map[int]float64
 	// Fixed lists the elements whose observed price no firm chose. Each needs a known cost.
 	Fixed []int
+	// Imposed maps elements to prices that are held in a solved baseline, although firms chose the
+	// observed ones.
+	Imposed map[int]float64
 }
 
 // Options tune a simulation. The zero value is the default.
 type Options struct {
 	Solver pricing.Settings
 	// SolveBaseline compares the deal with the equilibrium at the known costs, in place of the
-	// observed prices. The two differ only if known costs do not explain those prices.
+	// observed prices. The two differ if known costs do not explain those prices, or others are imposed.
 	SolveBaseline bool
+	// AcceptDisconnected answers with the best root found elsewhere, when there is none near the
+	// baseline. Without it, that is done only if every firm is at a maximum both there and before.
+	AcceptDisconnected bool
 	// Selection, if not nil, applies the paper's rule that customers settle on the allocation with
 	// the highest industry profit, among those that this search finds.
 	Selection *demand.Search
@@ -56,9 +63,11 @@ func Calibrate(ctx context.Context, m Market, o Options) (*Outcome, error) {
 		before.Products[j] = j
 	}
 	if o.SolveBaseline {
+		maps.Copy(game.Fixed, m.Imposed)
 		if before.Continuation, err = game.Continue(ctx, observed, game.Ownership, game.Cost, o.Solver); err != nil {
 			return nil, err
 		}
+		before.jump(o, false)
 	} else {
 		before.Point, before.Connected, before.Reached = game.Check(observed, o.Solver), true, 1
 	}
@@ -80,7 +89,7 @@ func (m Market) Alone(side int) Market {
 	first := side * n
 	alone := Market{
 		Sides: m.Sides[side : side+1], Price: m.Price[first : first+n], Share: m.Share[first : first+n],
-		Ownership: m.Ownership, Cost: map[int]float64{},
+		Ownership: m.Ownership, Cost: map[int]float64{}, Imposed: onSide(m.Imposed, side, n),
 	}
 	for _, i := range m.Fixed {
 		if i/n == side {

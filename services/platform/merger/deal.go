@@ -73,6 +73,7 @@ func (o *Outcome) Simulate(ctx context.Context, d Deal, options Options) (*Outco
 	if after.Continuation, err = game.Continue(ctx, start, owners, keep(o.Game.Cost, n, after.Products), options.Solver); err != nil {
 		return nil, err
 	}
+	after.jump(options, pricing.AllAtMaximum(o.Firms))
 	if options.Selection != nil {
 		unselected := after.State
 		if after.Solution, after.Allocations, err = game.Reselect(ctx, after.Solution, *options.Selection, options.Solver); err != nil {

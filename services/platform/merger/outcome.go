@@ -23,6 +23,17 @@ type Outcome struct {
 	Overruled bool
 }
 
+// jump replaces a point that is no root with the best root elsewhere: any, if the options say so,
+// and otherwise a maximum for every firm, if the market came from one.
+func (o *Outcome) jump(options Options, fromMaximum bool) {
+	if o.Converged || len(o.Others) == 0 {
+		return
+	}
+	if options.AcceptDisconnected || fromMaximum && pricing.AllAtMaximum(o.Game.Optimality(o.Others[0].State, options.Solver)) {
+		o.Point, o.Others = o.Others[0], o.Others[1:]
+	}
+}
+
 func (o *Outcome) diagnose(options Options) {
 	o.Firms = o.Game.Optimality(o.State, options.Solver)
 	if feedback, err := o.State.Feedback(); err == nil && len(o.Game.Demand.Sides) == 2 {

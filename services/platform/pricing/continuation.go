@@ -30,8 +30,8 @@ type Continuation struct {
 //
 // from t = 0 to 1. For a plain merger this moves the profit weights in a straight line. Where the
 // path turns back, no equilibrium continues the start. The answer is then the point of least
-// squares that is reached from the start, which may or may not be a root, and random starts look
-// for Others.
+// squares that is reached from the start, which may or may not be a root, and a search looks for
+// Others. Local maxima come first among them, then stable allocations, then the nearest.
 //
 // With one side it iterates on the markups. It calls the root connected if undoing the change and
 // iterating from there leads back to the start. Plain logit with no stakes or fixed prices needs no
@@ -109,13 +109,12 @@ func (g Game) continueDense(ctx context.Context, before Game, start *demand.Stat
 	if err := c.run(ctx, g, roots.LeastSquares, start.Index, s); err != nil {
 		return c, err
 	}
-	found, iterations, err := g.searchRoots(ctx, [][]float64{path.X}, start.Index, s)
-	c.Iterations += iterations
-	slices.SortStableFunc(found, func(a, b Point) int { return cmp.Compare(a.State.Distance(start), b.State.Distance(start)) })
-	if s.AcceptDisconnected && !c.Converged && len(found) > 0 {
-		c.Point = found[0]
+	found, iterations, err := g.searchRoots(ctx, [][]float64{start.Index, path.X, g.guess()}, start.Index, s)
+	if c.Iterations += iterations; err != nil {
+		return c, err
 	}
 	c.Others = slices.DeleteFunc(found, c.same)
+	_, err = g.rank(ctx, c.Others, s, start.Distance)
 	return c, err
 }
 

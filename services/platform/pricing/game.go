@@ -68,12 +68,10 @@ type Settings struct {
 	Tolerance float64
 	// MaxIterations bounds each run of a solver. The default is 2000.
 	MaxIterations int
-	// Starts is the number of random starts in a search for two-sided roots. The default is 40.
+	// Starts is the number of random starts in a search for roots. The default is 40 for up to 60
+	// prices, and falls with the square of their number to 1.
 	Starts int
 	Seed   uint64
-	// AcceptDisconnected lets [Game.Continue] answer with the nearest root that it found elsewhere,
-	// when there is none near its start.
-	AcceptDisconnected bool
 }
 
 func (s Settings) withDefaults() Settings {
@@ -82,9 +80,6 @@ func (s Settings) withDefaults() Settings {
 	}
 	if s.MaxIterations == 0 {
 		s.MaxIterations = 2000
-	}
-	if s.Starts == 0 {
-		s.Starts = 40
 	}
 	return s
 }

@@ -167,13 +167,34 @@ func (z *markupMap) conditions(price []float64) []float64 {
 	return dst
 }
 
-// iterate solves μ = ζ(μ) − offset from start. A nil offset is zero.
+// quickIterations is how long acceleration gets before the iteration is damped.
+const quickIterations = 100
+
+// iterate solves μ = ζ(μ) − offset from start. A nil offset is zero. With tight nests and a dominant
+// firm the plain map can cycle, so damped stretches alternate with the accelerated ones.
 func (z *markupMap) iterate(ctx context.Context, start, offset []float64, s Settings) (fixedpoint.Result, error) {
-	return fixedpoint.Solve(ctx, func(dst, markup []float64) {
+	step := func(dst, markup []float64) {
 		if z.apply(dst, markup); offset != nil {
 			floats.Sub(dst, offset)
 		}
-	}, start, fixedpoint.Settings{Tolerance: s.aim() * (1 - z.rho), MaxIterations: s.MaxIterations})
+	}
+	used := 0
+	stretch := func(n int) fixedpoint.Settings {
+		return fixedpoint.Settings{Tolerance: s.aim() * (1 - z.rho), MaxIterations: min(n, s.MaxIterations-used)}
+	}
+	best := fixedpoint.Result{X: start, Residual: math.Inf(1)}
+	for {
+		quick, err := fixedpoint.Solve(ctx, step, start, stretch(quickIterations))
+		if used += quick.Iterations; quick.Residual < best.Residual {
+			best = quick
+		}
+		if err != nil || best.Converged || used >= s.MaxIterations || math.IsInf(quick.Residual, 1) {
+			best.Iterations = used
+			return best, err
+		}
+		damped, _ := fixedpoint.Relax(ctx, step, start, 1, stretch(3*quickIterations)) // Solve reports a cancellation.
+		start, used = damped.X, used+damped.Iterations
+	}
 }
 
 // state returns the demand at the given markups.

@@ -16,6 +16,9 @@ const (
 	sameRoot = 1e-5
 	// localIterations bounds a run of Newton's method or least squares, which gain little later.
 	localIterations = 300
+	// patientLimit is the most prices for which slow runs are worth their cubic cost. A larger game
+	// gets a fifth of the iterations, and no least squares from random starts.
+	patientLimit = 120
 )
 
 // solver is [roots.Newton] or [roots.LeastSquares].
@@ -23,8 +26,11 @@ type solver func(context.Context, roots.System, []float64, roots.Settings) (root
 
 // run moves the solution to where a solver ends from start.
 func (r *Solution) run(ctx context.Context, g Game, solve solver, start []float64, s Settings) error {
-	end, err := solve(ctx, newEquations(g).system, start,
-		roots.Settings{Tolerance: s.aim(), MaxIterations: min(s.MaxIterations, localIterations)})
+	iterations := localIterations
+	if len(start) > patientLimit {
+		iterations /= 5
+	}
+	end, err := solve(ctx, newEquations(g).system, start, roots.Settings{Tolerance: s.aim(), MaxIterations: min(s.MaxIterations, iterations)})
 	r.Point = g.Check(g.Demand.At(end.X), s)
 	r.Iterations += end.Iterations
 	return err
@@ -41,23 +47,33 @@ func (r *Solution) setAside(p Point) {
 }
 
 // searchRoots returns the distinct roots that are found from the given starts, and from random ones
-// scattered ever more widely round centre.
+// scattered ever more widely round centre. Newton's method finds the root next to a start, of any
+// kind. The given starts and every fourth random one are also adjusted toward a maximum.
 func (g Game) searchRoots(ctx context.Context, starts [][]float64, centre []float64, s Settings) ([]Point, int, error) {
-	for k := range s.Starts {
+	given, n := len(starts), len(centre)
+	count := cmp.Or(s.Starts, max(1, min(40, 40*60*60/(n*n))))
+	for k := range count {
 		random := rand.New(rand.NewPCG(s.Seed, uint64(k)))
-		spread := 0.05 + float64(k)/float64(s.Starts)
+		spread := 0.05 + float64(k)/float64(count)
 		start := slices.Clone(centre)
 		for i := range start {
 			start[i] += spread * random.NormFloat64()
 		}
 		starts = append(starts, start)
 	}
-	ends := make([]Solution, len(starts))
-	err := parallel.For(ctx, "random starts", len(starts), func(ctx context.Context, k int) error {
-		if err := ends[k].run(ctx, g, roots.Newton, starts[k], s); err != nil || ends[k].Converged {
+	ends := make([]Solution, 2*len(starts))
+	err := parallel.For(ctx, "starts", len(ends), func(ctx context.Context, k int) error {
+		end, at := &ends[k], k/2
+		if k%2 == 1 {
+			if at < given || (at-given)%4 == 3 {
+				return end.adjust(ctx, g, starts[at], s)
+			}
+			return nil
+		}
+		if err := end.run(ctx, g, roots.Newton, starts[at], s); err != nil || end.Converged || n > patientLimit {
 			return err
 		}
-		return ends[k].run(ctx, g, roots.LeastSquares, starts[k], s)
+		return end.run(ctx, g, roots.LeastSquares, starts[at], s)
 	})
 	var found []Point
 	iterations := 0
@@ -70,57 +86,93 @@ func (g Game) searchRoots(ctx context.Context, starts [][]float64, centre []floa
 	return found, iterations, err
 }
 
+// rank sorts roots by their faults, and then by rising key.
+func (g Game) rank(ctx context.Context, found []Point, s Settings, key func(*demand.State) float64) (map[*demand.State]int, error) {
+	faults := make(map[*demand.State]int, len(found))
+	for _, p := range found {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		faults[p.State] = g.faults(p.State, s)
+	}
+	slices.SortStableFunc(found, func(a, b Point) int {
+		return cmp.Or(cmp.Compare(faults[a.State], faults[b.State]), cmp.Compare(key(a.State), key(b.State)))
+	})
+	return faults, nil
+}
+
+// Equilibrium is the answer of [Game.Solve].
+type Equilibrium struct {
+	Solution
+	// Deviators lists the firms that were found to gain from a large change in their prices. They
+	// are looked for only at local maxima of two-sided games with up to 30 products.
+	Deviators []int
+}
+
 // Solve finds an equilibrium from the primitives alone (the paper's appendix I).
 //
 // With two sides it searches from many starts. Among the roots it prefers those at which every firm
-// is at a maximum, then stable allocations, then the highest industry profit. Without a root it
-// returns the point of least squares.
-func (g Game) Solve(ctx context.Context, s Settings) (Solution, error) {
+// is at a local maximum, then stable allocations, then those without deviators, then the highest
+// industry profit. Without a root it returns the point of least squares.
+func (g Game) Solve(ctx context.Context, s Settings) (Equilibrium, error) {
 	s = s.withDefaults()
 	if err := g.Validate(); err != nil {
-		return Solution{}, err
+		return Equilibrium{}, err
 	}
 	guess := g.Demand.At(g.guess())
 	if g.oneSided() || len(g.Cost) == 0 {
 		c, err := g.Continue(ctx, guess, g.Ownership, g.Cost, s)
-		return c.Solution, err
+		c.Connected = false
+		return Equilibrium{Solution: c.Solution}, err
 	}
-	e := newEquations(g)
-	path, err := roots.Follow(ctx, blend(e, e, guess.Index), guess.Index, roots.PathSettings{MaxIterations: s.MaxIterations})
-	if err != nil {
-		return Solution{}, err
-	}
-	found, iterations, err := g.searchRoots(ctx, [][]float64{guess.Index, path.X}, guess.Index, s)
-	r := Solution{Iterations: path.Iterations + iterations}
-	if err != nil {
+	var r Equilibrium
+	found, iterations, err := g.searchRoots(ctx, [][]float64{guess.Index}, guess.Index, s)
+	if r.Iterations = iterations; err != nil {
 		return r, err
 	}
 	if len(found) == 0 {
 		err := r.run(ctx, g, roots.LeastSquares, guess.Index, s)
 		return r, err
 	}
-	faults := make(map[*demand.State]int, len(found))
-	for _, p := range found {
-		if err := ctx.Err(); err != nil {
+	faults, err := g.rank(ctx, found, s, func(at *demand.State) float64 { return -at.Profit(g.Cost) })
+	if err != nil {
+		return r, err
+	}
+	best := 0
+	for k, p := range found {
+		if faults[p.State] >= notMaximum || faults[p.State] > faults[found[0].State] || len(g.Cost) > deviationLimit {
+			break
+		}
+		firms, err := g.deviators(ctx, p.State, slices.Delete(slices.Clone(found), k, k+1), s)
+		if err != nil {
 			return r, err
 		}
-		faults[p.State] = g.faults(p.State, s)
+		if k == 0 || len(firms) == 0 {
+			best, r.Deviators = k, firms
+		}
+		if len(firms) == 0 {
+			break
+		}
 	}
-	slices.SortStableFunc(found, func(a, b Point) int {
-		return cmp.Or(cmp.Compare(faults[a.State], faults[b.State]), cmp.Compare(b.State.Profit(g.Cost), a.State.Profit(g.Cost)))
-	})
-	r.Point, r.Others = found[0], found[1:]
+	r.Point = found[best]
+	r.Others = slices.Delete(found, best, best+1)
 	return r, nil
 }
 
-// faults ranks a root: 2 if some firm is not at a maximum, plus 1 if the allocation is unstable.
+// The faults that a root may have, in rising order of seriousness.
+const (
+	unstable = 1 << iota
+	notMaximum
+)
+
+// faults returns the sum of those that a root has.
 func (g Game) faults(at *demand.State, s Settings) int {
 	faults := 0
-	if slices.ContainsFunc(g.Optimality(at, s), func(o Optimality) bool { return !o.IsMaximum() }) {
-		faults += 2
+	if !AllAtMaximum(g.Optimality(at, s)) {
+		faults += notMaximum
 	}
 	if feedback, err := at.Feedback(); err != nil || feedback.SpectralRadius >= 1 {
-		faults++
+		faults += unstable
 	}
 	return faults
 }

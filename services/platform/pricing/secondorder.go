@@ -27,6 +27,11 @@ type Optimality struct {
 // IsMaximum reports whether both the first- and the second-order conditions hold.
 func (o Optimality) IsMaximum() bool { return o.Stationary && o.Curvature < 0 }
 
+// AllAtMaximum reports whether every firm is at a local maximum.
+func AllAtMaximum(firms []Optimality) bool {
+	return !slices.ContainsFunc(firms, func(o Optimality) bool { return !o.IsMaximum() })
+}
+
 // Optimality checks each firm at a state.
 func (g Game) Optimality(s *demand.State, settings Settings) []Optimality {
 	f, curvatures := g.conditions(s)

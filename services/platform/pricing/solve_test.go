@@ -17,6 +17,7 @@ import (
 )
 
 func TestPricesAfterAMergerAreStationary(t *testing.T) {
+	connected := 0
 	for name, s := range oracle.Markets(6, 6) {
 		before := calibrated(t, s, crossHeld)
 		// Prices drawn at random may be a saddle, which a merger need not continue.
@@ -29,10 +30,18 @@ func TestPricesAfterAMergerAreStationary(t *testing.T) {
 			Ownership: Ownership{Firm: []int{0, 0, 0, 1, 1, 0}, Weights: []Weight{{1, 0, 0.2}}},
 		}
 		c, err := after.Continue(t.Context(), start.State, before.Ownership, before.Cost, Settings{})
-		if err != nil || !c.Converged || !c.Connected || c.Reached != 1 {
+		if err != nil || c.Connected != (c.Reached == 1) || !c.Converged && len(c.Others) == 0 {
 			t.Fatalf("%s: %+v, %v", name, c, err)
 		}
+		if c.Connected {
+			connected++
+		} else if !c.Converged {
+			c.Point = c.Others[0]
+		}
 		requireStationary(t, name, after, c.State)
+	}
+	if connected < 4 {
+		t.Errorf("only %d markets could be followed", connected)
 	}
 }
 
@@ -165,6 +174,28 @@ func TestSingleHomingMeansAreThoseOfTable8(t *testing.T) {
 		if standardError := deviation * math.Sqrt(1.0/ours+1.0/theirs); math.Abs(mean-want) > 3*standardError {
 			t.Errorf("figure %d: %.3f, the paper %.3f, standard error %.3f", k, mean, want, standardError)
 		}
+	}
+}
+
+func TestAFirmAtItsLesserPeakIsADeviator(t *testing.T) {
+	// A draw from appendix I with two roots at which every firm is at a local maximum.
+	g := Game{
+		Demand: demand.Model{
+			Sides: []demand.Side{
+				{Size: 10, Logit: &demand.Logit{PriceCoefficient: -2, NetworkCoefficient: 1}},
+				{Size: 1, Multihoming: &demand.Multihoming{Mu: 1, Sigma: 1}},
+			},
+			Quality: []float64{0.32, 0.15, 0.41, 1.31, 1.78, 0.05, 1.01, 1.24, 1.63, 1.76},
+		},
+		Ownership: Ownership{Firm: []int{0, 1, 2, 3, 4}},
+		Cost:      []float64{0.17, 0.57, 0.75, 0.83, 0.84, 0.04, 0.17, 0.80, 0.85, 1.00},
+	}
+	r, err := g.Solve(t.Context(), Settings{})
+	if err != nil || len(r.Deviators) > 0 || len(r.Others) == 0 {
+		t.Fatalf("%+v, %v", r, err)
+	}
+	if firms, err := g.deviators(t.Context(), r.Others[0].State, nil, Settings{}.withDefaults()); err != nil || !slices.Equal(firms, []int{2}) {
+		t.Errorf("deviators %v, %v", firms, err)
 	}
 }
 

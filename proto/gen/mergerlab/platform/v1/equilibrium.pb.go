@@ -124,8 +124,8 @@ func (x *SolveEquilibriumRequest) GetSeed() uint64 {
 }
 
 // The equilibrium of each market. Among several roots it is one at which every firm is at a local
-// maximum if there is one, then a stable one, then the one with the highest industry profit. A
-// value that is undefined is absent.
+// maximum if there is one, then a stable one, then one that no firm is found to leave by a large
+// change in prices, then the one with the highest industry profit. A value that is undefined is absent.
 type SolveEquilibriumResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// A row for each row of the product table and side, by market, then side.

@@ -516,7 +516,10 @@ type FixedPrice struct {
 	Price *float64 `protobuf:"fixed64,4,opt,name=price,proto3,oneof" json:"price,omitempty"`
 	// Whether the observed prices were not chosen by the firms either. They then reveal no cost, so
 	// the table must supply it. The default is false.
-	Before        bool `protobuf:"varint,5,opt,name=before,proto3" json:"before,omitempty"`
+	Before bool `protobuf:"varint,5,opt,name=before,proto3" json:"before,omitempty"`
+	// Whether the baseline is solved again with the price held too, so that the changes show the rest
+	// of the deal alone. It needs baseline: equilibrium. The default is false.
+	InBaseline    bool `protobuf:"varint,6,opt,name=in_baseline,json=inBaseline,proto3" json:"in_baseline,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -586,6 +589,13 @@ func (x *FixedPrice) GetBefore() bool {
 	return false
 }
 
+func (x *FixedPrice) GetInBaseline() bool {
+	if x != nil {
+		return x.InBaseline
+	}
+	return false
+}
+
 // Settings for the search for prices.
 type Solver struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -594,7 +604,8 @@ type Solver struct {
 	Tolerance float64 `protobuf:"fixed64,1,opt,name=tolerance,proto3" json:"tolerance,omitempty"`
 	// The most iterations in each run of a solver. The default is 2000.
 	MaxIterations int32 `protobuf:"varint,2,opt,name=max_iterations,json=maxIterations,proto3" json:"max_iterations,omitempty"`
-	// The number of random starts in a search for roots. The default is 40.
+	// The number of random starts in a search for roots. The default is 40 for up to 30 products on
+	// two sides, and falls with the square of their number to 1.
 	Starts        int32 `protobuf:"varint,3,opt,name=starts,proto3" json:"starts,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -893,14 +904,16 @@ const file_mergerlab_platform_v1_market_proto_rawDesc = "" +
 	"\x06holder\x18\x01 \x01(\tB\x06\xbaH\x03\xc8\x01\x01R\x06holder\x12\x1e\n" +
 	"\x06target\x18\x02 \x01(\tB\x06\xbaH\x03\xc8\x01\x01R\x06target\x12-\n" +
 	"\x05share\x18\x03 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\xf0?)\x00\x00\x00\x00\x00\x00\x00\x00R\x05share\x121\n" +
-	"\acontrol\x18\x04 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\xf0?)\x00\x00\x00\x00\x00\x00\x00\x00R\acontrol\"\x98\x01\n" +
+	"\acontrol\x18\x04 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\xf0?)\x00\x00\x00\x00\x00\x00\x00\x00R\acontrol\"\xb9\x01\n" +
 	"\n" +
 	"FixedPrice\x12\x12\n" +
 	"\x04side\x18\x01 \x01(\tR\x04side\x12\x14\n" +
 	"\x05firms\x18\x02 \x03(\tR\x05firms\x12\x1a\n" +
 	"\bproducts\x18\x03 \x03(\tR\bproducts\x12\"\n" +
 	"\x05price\x18\x04 \x01(\x01B\a\xbaH\x04\x12\x02@\x01H\x00R\x05price\x88\x01\x01\x12\x16\n" +
-	"\x06before\x18\x05 \x01(\bR\x06beforeB\b\n" +
+	"\x06before\x18\x05 \x01(\bR\x06before\x12\x1f\n" +
+	"\vin_baseline\x18\x06 \x01(\bR\n" +
+	"inBaselineB\b\n" +
 	"\x06_price\"\x97\x01\n" +
 	"\x06Solver\x125\n" +
 	"\ttolerance\x18\x01 \x01(\x01B\x17\xbaH\x14\x12\x12\x19-C\x1c\xeb\xe26\x1a?)\x00\x00\x00\x00\x00\x00\x00\x00R\ttolerance\x122\n" +

@@ -31,7 +31,8 @@ const (
 	Baseline_BASELINE_UNSPECIFIED Baseline = 0
 	// The observed prices and quantities.
 	Baseline_BASELINE_OBSERVED Baseline = 1
-	// The equilibrium at the supplied costs. Use it if they do not explain the observed prices.
+	// The equilibrium at the supplied costs, and at any prices fixed in_baseline. Use it if supplied
+	// costs do not explain the observed prices.
 	Baseline_BASELINE_EQUILIBRIUM Baseline = 2
 )
 
@@ -165,8 +166,9 @@ type SimulateMergerRequest struct {
 	SelectionRule SelectionRule `protobuf:"varint,14,opt,name=selection_rule,json=selectionRule,proto3,enum=mergerlab.platform.v1.SelectionRule" json:"selection_rule,omitempty"`
 	// The number of starts in each search for allocations under that rule. The default is 100.
 	AllocationStarts int32 `protobuf:"varint,15,opt,name=allocation_starts,json=allocationStarts,proto3" json:"allocation_starts,omitempty"`
-	// Whether to answer with the nearest root found elsewhere, when none lies near the observed
-	// equilibrium. By default the answer is the nearest point, marked as not converged.
+	// Whether to answer with the best root found elsewhere, when none lies near the observed
+	// equilibrium. By default that is done only if every firm is at a maximum both there and before;
+	// otherwise the answer is the nearest point, marked as not converged.
 	AcceptDisconnected bool `protobuf:"varint,16,opt,name=accept_disconnected,json=acceptDisconnected,proto3" json:"accept_disconnected,omitempty"`
 	// Settings for the search for prices.
 	Solver *Solver `protobuf:"bytes,17,opt,name=solver,proto3" json:"solver,omitempty"`
@@ -626,7 +628,8 @@ type SimulateMergerResponse struct {
 	Totals []*TotalEffect `protobuf:"bytes,4,rep,name=totals,proto3" json:"totals,omitempty"`
 	// A row for each market, saying how far to trust it.
 	Markets []*MarketEffect `protobuf:"bytes,5,rep,name=markets,proto3" json:"markets,omitempty"`
-	// Roots that were found but not reported as the answer.
+	// Roots that were found but not reported as the answer: local maxima first, then stable
+	// allocations, then the nearest.
 	OtherRoots []*OtherRoot `protobuf:"bytes,6,rep,name=other_roots,json=otherRoots,proto3" json:"other_roots,omitempty"`
 	// Their prices and quantities.
 	OtherRootProducts []*OtherRootProduct `protobuf:"bytes,7,rep,name=other_root_products,json=otherRootProducts,proto3" json:"other_root_products,omitempty"`
