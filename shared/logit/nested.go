@@ -49,9 +49,10 @@ func (m Nested) nests(n int) ([]int, int) {
 func (m Nested) Choose(utility []float64) *Choice {
 	n := len(utility)
 	nest, count := m.nests(n)
-	c := &Choice{Share: make([]float64, n), Within: make([]float64, n), nest: nest, correlation: m.Correlation}
+	block := make([]float64, 2*n+3*count)
+	c := &Choice{Share: block[:n:n], Within: block[n : 2*n : 2*n], nest: nest, correlation: m.Correlation}
 	for i := range c.byNest {
-		c.byNest[i] = make([]float64, count)
+		c.byNest[i] = block[2*n+i*count:][:count]
 	}
 	c.Update(utility)
 	return c
