@@ -17,5 +17,6 @@ plugins:
     opt:
       - allow_merge=true
       - merge_file_name=mergerlab
+      - openapi_naming_strategy=fqn
       - json_names_for_fields=false
       - openapi_configuration=proto/openapi.yaml

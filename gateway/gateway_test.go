@@ -52,6 +52,7 @@ func TestRequestsThatReachNoServiceGetAClearAnswer(t *testing.T) {
 	}{
 		{"POST", simulate, `{"sids": []}`, 400, `unknown field \"sids\"`},
 		{"POST", simulate, `{"sides": [{"market_size": "lots"}]}`, 400, `"field_violations":[{"field":"body"`},
+		{"POST", simulate, `{"products": {"columns": [{"numbers": [1, null]}]}}`, 400, "write a missing number as"},
 		{"POST", simulate, `{} {}`, 400, "does not fit"},
 		{"POST", simulate, "{\"sides\": \"\xff\"}", 400, "does not fit"},
 		{"POST", simulate, "\uFEFF{}", 503, `"code":14`},

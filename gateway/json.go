@@ -65,8 +65,12 @@ func writeError(ctx context.Context, api *runtime.ServeMux, m runtime.Marshaler,
 			writeTooLarge(ctx, api, w, r, status.Errorf(codes.ResourceExhausted, "the request is past the limit of %d bytes; send it in parts", tooLarge.Limit))
 			return
 		}
-		cause := strings.TrimSpace(strings.TrimPrefix(status.Convert(err).Message(), "proto:"))
-		err = fault.Invalid("body", "the JSON does not fit the request: %s", cause)
+		if cause, inBody := strings.CutPrefix(status.Convert(err).Message(), "proto:"); inBody {
+			if strings.HasSuffix(cause, "numbers: null") {
+				cause += `; write a missing number as "NaN"`
+			}
+			err = fault.Invalid("body", "the JSON does not fit the request: %s", strings.TrimSpace(cause))
+		}
 	}
 	runtime.DefaultHTTPErrorHandler(ctx, api, m, w, r, err)
 }

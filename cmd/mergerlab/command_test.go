@@ -93,7 +93,7 @@ func TestBadInputPrintsOnlyItsCause(t *testing.T) {
 		"run coffee.yaml --set products.path=products.csv":         `row 1 (line 2 of "products.csv"), column "price": "\x1b[31m" is not a number`,
 		"run coffee.yaml --set products.path=products.csv --out .": "would overwrite products.csv",
 		"examples --copy coffee":                                   "--copy NAME DIR",
-		"serve --grpc nonsense":                                    "cannot listen",
+		"serve --grpc nonsense":                                    "cannot use the address",
 	} {
 		if out, log := expect(t, exitBadInput, strings.Fields(args)...); out != "" || !strings.Contains(log, want) {
 			t.Errorf("%s: printed %q and %q, want %q", args, out, log, want)

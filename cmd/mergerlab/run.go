@@ -7,7 +7,6 @@ import (
 	"io"
 	"log/slog"
 	"os"
-	"strings"
 
 	"github.com/spf13/cobra"
 	"google.golang.org/grpc/codes"
@@ -54,8 +53,6 @@ func (f runFlags) run(ctx context.Context, args []string, stdout, stderr io.Writ
 		return badInput("--format is %q; it must be text or json", f.format)
 	case (len(args) == 1) == (f.example != ""):
 		return badInput("give either a scenario file or --example NAME; mergerlab examples lists the names")
-	case strings.HasPrefix(f.server, "http://") || strings.HasPrefix(f.server, "https://"):
-		return badInput("--server takes the gRPC address, such as 127.0.0.1:9090, not a URL")
 	}
 	in := &input{example: f.example}
 	if len(args) == 1 {
@@ -131,6 +128,8 @@ func (f runFlags) explain(err error, in *input) error {
 		return exit
 	case s.Code() == codes.InvalidArgument || s.Code() == codes.ResourceExhausted:
 		return badInput("%s: %s", in.name(), s.Message())
+	case errors.Is(err, server.ErrAddress):
+		return badInput("--server: %s", err)
 	case s.Code() == codes.Unavailable:
 		return failure(fmt.Errorf("no gRPC server answers at %s: %s", f.server, s.Message()))
 	case s.Code() == codes.Canceled:

@@ -61,6 +61,7 @@ func (f serveFlags) serve(ctx context.Context, stderr io.Writer) error {
 		return err
 	}
 	defer conn.Close()
+	conn.Connect()
 	if e.Handler, err = gateway.New(gateway.Config{Platform: conn, Metrics: instruments.Metrics}); err != nil {
 		return err
 	}

@@ -75,6 +75,9 @@ func (d *decoder) setElement(list protoreflect.List, field protoreflect.FieldDes
 	if err != nil {
 		return err
 	}
+	if isNull(node) && field.Message() != nil {
+		return d.fail(nil, path, "an item cannot be cleared; set the whole list instead")
+	}
 	element, err := d.value(list.NewElement(), field, node, path)
 	if err == nil {
 		list.Set(k, element)

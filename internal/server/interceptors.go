@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"log/slog"
-	"math"
-	"reflect"
 	"runtime/debug"
 	"strings"
 	"time"
@@ -42,7 +40,7 @@ func guard(ctx context.Context, request any, handler grpc.UnaryHandler) (respons
 	if response, err = handler(ctx, request); err != nil {
 		return nil, err
 	}
-	if path, found := undefinedField(reflect.ValueOf(response)); found {
+	if path, found := undefinedField(response); found {
 		return nil, status.Errorf(codes.Internal, "the result%s overflowed; check the units of the input", path)
 	}
 	return response, nil
@@ -98,27 +96,3 @@ func alternatives(message protoreflect.MessageDescriptor, v *protovalidate.Viola
 	return names
 }
 
-// undefinedField reports whether a value holds a NaN or an infinity, and the path to it. It walks
-// the generated structs, which is several times quicker than going through their descriptors.
-func undefinedField(v reflect.Value) (path string, found bool) {
-	switch v.Kind() {
-	case reflect.Float32, reflect.Float64:
-		return "", math.IsNaN(v.Float()) || math.IsInf(v.Float(), 0)
-	case reflect.Pointer, reflect.Interface:
-		return undefinedField(v.Elem())
-	case reflect.Slice:
-		for k := 0; k < v.Len() && !found; k++ {
-			path, found = undefinedField(v.Index(k))
-		}
-	case reflect.Struct:
-		for k := range v.NumField() {
-			if field := v.Field(k); field.CanInterface() {
-				if path, found = undefinedField(field); found {
-					return "." + v.Type().Field(k).Name + path, true
-				}
-			}
-		}
-	default:
-	}
-	return path, found
-}

@@ -10,6 +10,7 @@ import (
 	"math"
 	"net"
 	"net/http"
+	"strings"
 	"time"
 
 	"go.opentelemetry.io/contrib/instrumentation/google.golang.org/grpc/otelgrpc"
@@ -44,7 +45,7 @@ func Listen(address string, exposed bool) (net.Listener, error) {
 }
 
 // ErrAddress marks an address that cannot be used as given.
-var ErrAddress = errors.New("cannot listen on")
+var ErrAddress = errors.New("cannot use the address")
 
 func resolve(address string, exposed bool) (*net.TCPAddr, error) {
 	resolved, err := net.ResolveTCPAddr("tcp", address)
@@ -60,6 +61,9 @@ func resolve(address string, exposed bool) (*net.TCPAddr, error) {
 
 // Dial returns a connection to a mergerlab gRPC server that carries traces and large results.
 func Dial(address string) (*grpc.ClientConn, error) {
+	if strings.HasPrefix(address, "http://") || strings.HasPrefix(address, "https://") {
+		return nil, fmt.Errorf("%w %q: give the gRPC host and port, such as 127.0.0.1:9090, not a URL", ErrAddress, address)
+	}
 	retry := backoff.DefaultConfig
 	retry.BaseDelay, retry.MaxDelay = 100*time.Millisecond, 2*time.Second
 	return grpc.NewClient(address,
@@ -104,7 +108,7 @@ func (e Endpoints) Serve(ctx context.Context) error {
 		}
 		slog.Info("listening", "protocol", protocol, "address", listener.Addr().String())
 		group.Go(func() error {
-			if err := serve(listener); !errors.Is(err, stopped) {
+			if err := serve(listener); !errors.Is(err, stopped) && ctx.Err() == nil {
 				return err
 			}
 			return nil
@@ -119,7 +123,11 @@ func (e Endpoints) Serve(ctx context.Context) error {
 	close(probe.closing)
 	deadline, cancel := context.WithTimeout(context.WithoutCancel(ctx), drainTime)
 	defer cancel()
-	// HTTP goes first, since a gateway in this process needs gRPC to finish its calls.
+	// gRPC refuses connections at once but keeps those it has until HTTP is done, since a gateway
+	// in this process needs one to finish its calls.
+	if e.GRPC != nil {
+		_ = e.GRPC.Close()
+	}
 	if web.Shutdown(deadline) != nil {
 		_ = web.Close()
 	}

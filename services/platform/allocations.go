@@ -29,7 +29,7 @@ func (service) ListAllocations(ctx context.Context, r *platformv1.ListAllocation
 		fixed fixedPrices
 	)
 	d, err := read(ctx, r, pricedQualities, func(d *dataset) {
-		fixed, w = d.readFixedPrices(r.GetFixedPrices(), false), d.readWeights(r.GetStakes())
+		fixed, w = d.readFixedPrices(r.GetFixedPrices(), imposed), d.readWeights(r.GetStakes())
 	})
 	if err != nil {
 		return nil, err
@@ -76,7 +76,7 @@ func (service) ListAllocations(ctx context.Context, r *platformv1.ListAllocation
 }
 
 func (l *listing) calibrate(ctx context.Context, w weights) error {
-	fitted, _, err := fit(ctx, l.market, w)
+	fitted, _, err := fit(ctx, l.market, w, nil)
 	if err == nil {
 		l.model, l.costs, l.observed = fitted.Game.Demand, fitted.Game.Cost, fitted.State
 	}
@@ -121,7 +121,7 @@ func (l *listing) add(d *dataset, a demand.Allocation, number int32) {
 	}
 	if f := feedbackAt(s); f != nil {
 		row.SpectralRadius, row.Stable = defined(f.SpectralRadius), f.SpectralRadius < 1
-		row.GaleNikaidoNorm, row.GaleNikaido = defined(f.GaleNikaido), f.GaleNikaido < 1
+		row.GaleNikaidoNorm, row.GaleNikaido = defined(f.GaleNikaidoNorm), f.GaleNikaidoNorm < 1
 	}
 	l.found = append(l.found, row)
 	for i, price := range s.Price {

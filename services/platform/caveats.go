@@ -13,7 +13,7 @@ func (r *mergerReport) diagnose(s *simulation) *platformv1.MarketEffect {
 	solvedBaseline := r.request.GetBaseline() == platformv1.Baseline_BASELINE_EQUILIBRIUM
 	row.Converged = after.Converged && (before.Converged || !solvedBaseline)
 	row.Connected, row.PathReached = after.Connected && before.Connected, after.Reached
-	row.Residual, row.ResidualBefore, row.Iterations = defined(after.Residual), defined(before.Residual), count(before.Iterations+after.Iterations)
+	row.Residual, row.BaselineResidual, row.Iterations = defined(after.Residual), defined(before.Residual), count(before.Iterations+after.Iterations)
 	row.AlwaysUnique = before.Game.Demand.AlwaysUnique() && after.Game.Demand.AlwaysUnique()
 	row.SpectralRadius, row.GaleNikaido = feedbackFields(before.Feedback)
 	row.SpectralRadiusAfter, row.GaleNikaidoAfter = feedbackFields(after.Feedback)
@@ -43,8 +43,15 @@ func (r *mergerReport) diagnose(s *simulation) *platformv1.MarketEffect {
 	row.NegativeCosts = r.noteCosts(s.market, before.Game.Cost)
 	r.noteFeedback(s.market, before.Feedback, after.Feedback)
 	for i, price := range before.State.Price {
-		if at, onSale := position(after, i/len(s.rows), i%len(s.rows)); onSale && price >= 0 && priceAt(after.Game, after.Point, at) < 0 {
+		at, onSale := position(after, i/len(s.rows), i%len(s.rows))
+		if !onSale {
+			continue
+		}
+		if _, fixed := after.Game.Fixed[at]; !fixed && price >= 0 && after.State.Price[at] < 0 {
 			r.warnings.note(negativePrice, r.describe(s.market, i))
+		}
+		if before.Game.Cost[i] >= 0 && after.Game.Cost[at] < 0 {
+			r.warnings.note(negativeCost, r.describe(s.market, i)+" after efficiencies")
 		}
 	}
 	return row

@@ -83,7 +83,7 @@ func (s *side) readNests(m *market, w *warnings) []int {
 	for j, row := range m.rows {
 		nest[j] = nests.number(s.nest.ID(row))
 	}
-	nests.noteSimilar(w)
+	nests.noteDoubtful(w)
 	return nest
 }
 

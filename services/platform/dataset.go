@@ -90,6 +90,8 @@ func read(ctx context.Context, request marketRequest, f form, more func(*dataset
 		}
 		if d.faults.Err() == nil {
 			more(d)
+			d.firms.noteDoubtful(&d.warnings)
+			d.products.noteDoubtful(&d.warnings)
 		}
 		return d.faults.Err()
 	})
@@ -135,8 +137,7 @@ func (d *dataset) group(named *platformv1.ProductColumns) error {
 		}
 		m.rows, m.product, m.firm = append(m.rows, row), append(m.product, e.product), append(m.firm, d.firms.number(firm))
 	}
-	marketNames.noteSimilar(&d.warnings)
-	d.firms.noteSimilar(&d.warnings)
+	marketNames.noteDoubtful(&d.warnings)
 	return d.faults.Err()
 }
 

@@ -2,6 +2,7 @@ package platform
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -40,20 +41,21 @@ func readDeal(d *dataset, r *platformv1.SimulateMergerRequest) *deal {
 	x.readMergers(r.GetMergers())
 	x.withdrawn = d.products.findAll("withdrawn_products", r.GetWithdrawnProducts(), d.faults)
 	x.readEfficiencies(r.GetEfficiencies())
-	x.fixed = d.readFixedPrices(r.GetFixedPrices(), true)
+	x.fixed = d.readFixedPrices(r.GetFixedPrices(), inDeal)
 	x.fixed.requireCosts(d)
-	if imposed := x.fixed.inBaseline(); len(imposed) > 0 && r.GetBaseline() != platformv1.Baseline_BASELINE_EQUILIBRIUM {
-		d.faults.Add(imposed[0].field+".in_baseline", "this changes the baseline, so it needs baseline: equilibrium")
+	if held := x.fixed.inBaseline(); len(held) > 0 && r.GetBaseline() != platformv1.Baseline_BASELINE_EQUILIBRIUM {
+		d.faults.Add(held[0].field+".in_baseline", "this changes the baseline, so it needs baseline: equilibrium")
 	}
 	x.readNetworkChanges(r.GetNetworkChanges())
 	// Entrants and investors are numbered last, so that the fields above cannot name them.
 	x.readDivestitures(r.GetDivestitures())
+	x.noteIdleSales()
 	x.readHoldings(r.GetStakes(), r.GetStakeChanges())
 	if r.GetCompareOneSided() && len(d.sides) == 1 {
 		d.faults.Add("compare_one_sided", "the market has one side, so there is nothing to compare")
 	}
-	if len(x.group)+len(x.buyer)+len(x.withdrawn)+len(x.efficiencies)+len(x.fixed)+len(x.network)+len(r.GetStakeChanges()) == 0 {
-		d.warnings.note(noDeal, "the request")
+	if r.GetAllocationStarts() > 0 && r.GetSelectionRule() != platformv1.SelectionRule_SELECTION_RULE_INDUSTRY_PROFIT {
+		d.warnings.note(unusedSetting, "allocation_starts (without the industry-profit rule)")
 	}
 	return x
 }
@@ -76,13 +78,13 @@ func (x *deal) readMergers(mergers []*platformv1.Merger) {
 }
 
 func (x *deal) readDivestitures(divestitures []*platformv1.Divestiture) {
-	incumbents := len(x.firms.list)
+	incumbents, titles := len(x.firms.list), slices.Collect(maps.Values(x.title))
 	for k, sale := range divestitures {
 		field := fmt.Sprintf("divestitures[%d]", k)
 		var buyer int
 		if entrant := tables.ID(sale.GetEntrant()); sale.GetEntrant() == "" {
 			buyer = x.firms.find(field+".buyer", sale.GetBuyer(), x.faults)
-		} else if buyer = x.firms.number(entrant); buyer < incumbents || entrant == "" {
+		} else if buyer = x.firms.number(entrant); buyer < incumbents || entrant == "" || slices.Contains(titles, entrant) {
 			x.faults.Add(field+".entrant", "%s is not a new name; for a firm in the data, use buyer", text.Quote(entrant))
 		}
 		for at, name := range sale.GetProducts() {
@@ -102,6 +104,23 @@ func (x *deal) readDivestitures(divestitures []*platformv1.Divestiture) {
 	}
 }
 
+// noteIdleSales warns of divested products that end up in the firm that would have had them anyway.
+func (x *deal) noteIdleSales() {
+	moves := map[int]bool{}
+	for _, m := range x.markets {
+		for j, product := range m.product {
+			if _, sold := x.buyer[product]; sold {
+				moves[product] = moves[product] || x.firmAfter(x.holder(m, j)) != x.firmAfter(m.firm[j])
+			}
+		}
+	}
+	for _, product := range slices.Sorted(maps.Keys(moves)) {
+		if !moves[product] {
+			x.warnings.note(unusedSetting, "the sale of "+x.products.list[product]+" (buyer and seller end up as one firm)")
+		}
+	}
+}
+
 func (x *deal) readEfficiencies(efficiencies []*platformv1.Efficiency) {
 	for k, r := range efficiencies {
 		field := fmt.Sprintf("efficiencies[%d]", k)
@@ -109,7 +128,7 @@ func (x *deal) readEfficiencies(efficiencies []*platformv1.Efficiency) {
 			Efficiency: merger.Efficiency{Relative: r.GetCostChange(), Absolute: r.GetCostDelta()},
 			selection:  x.selection(field, r), side: x.findSide(field+".side", r.GetSide()),
 		}
-		if e.selection.empty() && len(x.group) == 0 {
+		if e.selection.empty() && len(x.title) == 0 {
 			x.faults.Add(field, "there is no merged firm for it to cover; name its firms or products")
 		}
 		if e.Absolute != 0 && r.GetSide() == "" && len(x.sides) == 2 {

@@ -78,7 +78,7 @@ func TestSeveralMergersAtOnce(t *testing.T) {
 
 func TestNoDealChangesNothing(t *testing.T) {
 	for _, r := range []*platformv1.SimulateMergerResponse{logitDeal(t, fourFirms), simulate(t, "magazines", "", "mergers=")} {
-		requireWarnings(t, r, "NO_DEAL")
+		requireWarnings(t, r, "NO_EFFECT")
 		for _, p := range r.GetProducts() {
 			if p.GetPriceAfter() != p.GetPrice() || p.GetQuantityAfter() != p.GetQuantity() {
 				t.Errorf("%v", p)
@@ -126,22 +126,22 @@ func TestEfficiencies(t *testing.T) {
 }
 
 func TestPartialOwnership(t *testing.T) {
-	r := logitDeal(t, fourFirms, "stake_changes={holder: A, target: B, share: 0.3}")
+	r := logitDeal(t, fourFirms, "stake_changes={holder: A, target: B, profit_share: 0.3}")
 	requireLogitPricing(t, r, map[[2]string]float64{{"A", "B"}: 0.3})
 
-	common := logitDeal(t, fourFirms, "stake_changes=[{holder: Fund, target: A, share: 0.5, control: 0.5}, {holder: Fund, target: C, share: 0.5, control: 0.5}]")
+	common := logitDeal(t, fourFirms, "stake_changes=[{holder: Fund, target: A, profit_share: 0.5, control_share: 0.5}, {holder: Fund, target: C, profit_share: 0.5, control_share: 0.5}]")
 	requireLogitPricing(t, common, map[[2]string]float64{{"A", "C"}: 0.5, {"C", "A"}: 0.5})
 
 	// A stake that is already held shapes the costs, passes to the merged firm, and can be sold.
-	held := "stakes={holder: A, target: B, share: 0.3}"
+	held := "stakes={holder: A, target: B, profit_share: 0.3}"
 	requireLogitPricing(t, logitDeal(t, fourFirms, held), map[[2]string]float64{{"A", "B"}: 0.3})
 	requireLogitPricing(t, logitDeal(t, fourFirms, held, "mergers={firms: [C, A]}"), map[[2]string]float64{{"C+A", "B"}: 0.3})
 	requireLogitPricing(t, logitDeal(t, fourFirms, held, "mergers={firms: [A, B]}"), nil)
 	requireLogitPricing(t, logitDeal(t, fourFirms, held, "stake_changes={holder: A, target: B}"), nil)
-	requireLogitPricing(t, logitDeal(t, fourFirms, held, "mergers={firms: [B, C]}", "stake_changes={holder: A, target: C, share: 0.2}"),
+	requireLogitPricing(t, logitDeal(t, fourFirms, held, "mergers={firms: [B, C]}", "stake_changes={holder: A, target: C, profit_share: 0.2}"),
 		map[[2]string]float64{{"A", "B+C"}: 0.2})
 
-	whole := simulate(t, "magazines", "", "mergers=", "stake_changes={holder: BMK, target: WAZ, share: 1, control: 1}")
+	whole := simulate(t, "magazines", "", "mergers=", "stake_changes={holder: BMK, target: WAZ, profit_share: 1, control_share: 1}")
 	requireSamePrices(t, whole, simulate(t, "magazines", ""))
 }
 
@@ -169,7 +169,7 @@ func TestFreeMagazines(t *testing.T) {
 	// Readers never paid: the table has a price of 0 and must supply their cost.
 	lines := strings.Split(strings.TrimSpace(exampleTable(t, "magazines")), "\n")
 	table := lines[0] + ",free,printing\n" + strings.Join(lines[1:], ",0,5\n") + ",0,5\n"
-	always := simulate(t, "magazines", table, "sides[0].columns.price=free", "sides[0].columns.cost=printing", "fixed_prices={side: readers, before: true}")
+	always := simulate(t, "magazines", table, "sides[0].columns.price=free", "sides[0].columns.cost=printing", "fixed_prices={side: readers, already_fixed: true}")
 	madeFree := simulate(t, "magazines", "", "fixed_prices={side: readers, price: 0}")
 	for _, r := range []*platformv1.SimulateMergerResponse{always, madeFree} {
 		if !r.GetMarkets()[0].GetConverged() || warns(r, "COSTS_DO_NOT_FIT") || warns(r, "NEGATIVE_PRICE") {
@@ -180,6 +180,11 @@ func TestFreeMagazines(t *testing.T) {
 				t.Errorf("%v", p)
 			}
 		}
+	}
+	markups := elasticities(t, table, "sides[0].columns.price=free", "sides[0].columns.cost=printing", "fixed_prices={side: readers, already_fixed: true}")
+	near(t, "an advertising cost", markups.GetProducts()[magazines].GetCost(), always.GetProducts()[magazines].GetCost(), 0)
+	if warns(markups, "COSTS_DO_NOT_FIT") {
+		t.Errorf("%v", markups.GetWarnings())
 	}
 	// Advertising prices are then the only way to steer readers between the merged monthlies.
 	if change := always.GetProducts()[2*magazines-1].GetPriceChange(); math.Abs(change) < 0.01 {
@@ -199,6 +204,16 @@ func TestAPriceHeldInTheBaselineLeavesTheMergersEffectAlone(t *testing.T) {
 	if !r.GetMarkets()[0].GetConverged() || warns(r, "NEGATIVE_PRICE") || r.GetProducts()[0].OneSidedPriceChange != nil {
 		t.Errorf("%v %v %v", r.GetMarkets(), r.GetWarnings(), r.GetProducts()[0])
 	}
+}
+
+func TestAFreezeHoldsEachModelsOwnBaselinePrice(t *testing.T) {
+	p := simulate(t, "magazines", "", "baseline=equilibrium", "solver.starts=1",
+		"fixed_prices=[{side: readers, products: BMK6, price: 3, in_baseline: true}, {side: readers, products: WAZ4}]").GetProducts()[14]
+	if p.OneSidedPriceChange == nil || p.GetPrice() == 2.85 {
+		t.Fatalf("%v", p)
+	}
+	near(t, "two-sided", p.GetPriceChange(), 0, 1e-12)
+	near(t, "one-sided", p.GetOneSidedPriceChange(), 0, 1e-12)
 }
 
 func TestSuppliedCosts(t *testing.T) {

@@ -52,7 +52,7 @@ func feedbackFields(f *demand.Feedback) (radius *float64, galeNikaido *bool) {
 	if f == nil {
 		return nil, nil
 	}
-	return defined(f.SpectralRadius), new(f.GaleNikaido < 1)
+	return defined(f.SpectralRadius), new(f.GaleNikaidoNorm < 1)
 }
 
 // noteFeedback warns of the strongest of a market's loops.

@@ -15,7 +15,9 @@ type mergerReport struct {
 	response  *platformv1.SimulateMergerResponse
 	totals    []total
 	converged int
-	values    block
+	// changed reports that the deal moved some market, or that one failed.
+	changed bool
+	values  block
 }
 
 // block hands out the optional values of product rows, which would otherwise be most of a call's
@@ -48,6 +50,7 @@ func newMergerReport(x *deal, r *platformv1.SimulateMergerRequest) *mergerReport
 func (r *mergerReport) add(s *simulation) {
 	diagnostics := r.diagnose(s)
 	r.response.Markets = append(r.response.Markets, diagnostics)
+	r.changed = r.changed || s.after == nil || s.after.State != s.before.State
 	first := len(r.response.Products)
 	r.addProducts(s, diagnostics.GetConverged())
 	if s.after == nil {
@@ -203,6 +206,9 @@ func (r *mergerReport) finish() *platformv1.SimulateMergerResponse {
 			Surplus: t.surplus[0], SurplusAfter: t.surplus[1], SurplusChange: change(t.surplus[0], t.surplus[1]),
 			Profit: t.profit[0], ProfitAfter: t.profit[1], ProfitChange: change(t.profit[0], t.profit[1]),
 		})
+	}
+	if !r.changed {
+		r.warnings.note(noEffect, "any market")
 	}
 	r.response.Warnings = r.warnings.list()
 	return r.response

@@ -28,9 +28,15 @@ func (service) ComputeElasticities(ctx context.Context, r *platformv1.ComputeEla
 	var (
 		w      weights
 		chosen selection
+		fixed  fixedPrices
 	)
 	d, err := read(ctx, r, observations, func(d *dataset) {
 		chosen, w = d.selection("pairs", r.GetPairs()), d.readWeights(r.GetStakes())
+		if r.GetPairs().GetOmit() && !chosen.empty() {
+			d.faults.Add("pairs", "give either omit, or firms and products, not both")
+		}
+		fixed = d.readFixedPrices(r.GetFixedPrices(), alreadyFixed)
+		fixed.requireCosts(d)
 	})
 	if err != nil {
 		return nil, err
@@ -50,7 +56,7 @@ func (service) ComputeElasticities(ctx context.Context, r *platformv1.ComputeEla
 	}
 	err = d.phase(ctx, "recover costs", func(ctx context.Context, k int) (err error) {
 		m := d.markets[k]
-		runs[k].fitted, runs[k].firms, err = fit(ctx, m, w)
+		runs[k].fitted, runs[k].firms, err = fit(ctx, m, w, fixed.before(m))
 		return err
 	})
 	if err == nil {
@@ -77,9 +83,9 @@ func (service) ComputeElasticities(ctx context.Context, r *platformv1.ComputeEla
 }
 
 // fit recovers the qualities and costs of an observed market, and numbers its firms.
-func fit(ctx context.Context, m *market, w weights) (*merger.Outcome, *numbering, error) {
+func fit(ctx context.Context, m *market, w weights, fixed []int) (*merger.Outcome, *numbering, error) {
 	owners, firms := w.ownership(m.firm)
-	fitted, err := merger.Calibrate(ctx, merger.Market{Sides: m.sides, Price: m.price, Share: m.share, Ownership: owners, Cost: m.cost}, merger.Options{})
+	fitted, err := merger.Calibrate(ctx, merger.Market{Sides: m.sides, Price: m.price, Share: m.share, Ownership: owners, Cost: m.cost, Fixed: fixed}, merger.Options{})
 	if err != nil {
 		return nil, nil, err
 	}
@@ -147,7 +153,7 @@ func (r *responses) diagnose(d *dataset) *platformv1.ElasticityDiagnostics {
 		d.warnings.note(marketFailed, r.label())
 		return row
 	}
-	row.Residual, row.IsMaximum, row.AlwaysUnique = defined(r.fitted.Residual), pricing.AllAtMaximum(r.fitted.Firms), r.fitted.Game.Demand.AlwaysUnique()
+	row.CostResidual, row.IsMaximum, row.AlwaysUnique = defined(r.fitted.Residual), pricing.AllAtMaximum(r.fitted.Firms), r.fitted.Game.Demand.AlwaysUnique()
 	row.SpectralRadius, row.GaleNikaido = feedbackFields(r.fitted.Feedback)
 	if len(r.cost) > 0 && r.fitted.Residual > costsFit {
 		d.warnings.note(costsDoNotFit, r.label())

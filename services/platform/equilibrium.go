@@ -27,7 +27,7 @@ func (service) SolveEquilibrium(ctx context.Context, r *platformv1.SolveEquilibr
 		fixed fixedPrices
 	)
 	d, err := read(ctx, r, primitives, func(d *dataset) {
-		fixed, w = d.readFixedPrices(r.GetFixedPrices(), false), d.readWeights(r.GetStakes())
+		fixed, w = d.readFixedPrices(r.GetFixedPrices(), imposed), d.readWeights(r.GetStakes())
 	})
 	if err != nil {
 		return nil, err

@@ -18,8 +18,20 @@ type fixedPrice struct {
 
 type fixedPrices []fixedPrice
 
-// readFixedPrices checks a request's fixed prices. Only a deal has a price before it to default to.
-func (d *dataset) readFixedPrices(requested []*platformv1.FixedPrice, inDeal bool) fixedPrices {
+// fixing is what a method does with fixed prices.
+type fixing int
+
+const (
+	// inDeal prices are held after a deal, and perhaps before it.
+	inDeal fixing = iota
+	// imposed prices are set to a stated level.
+	imposed
+	// alreadyFixed prices are observed ones that no firm chose.
+	alreadyFixed
+)
+
+// readFixedPrices checks a request's fixed prices.
+func (d *dataset) readFixedPrices(requested []*platformv1.FixedPrice, use fixing) fixedPrices {
 	var list fixedPrices
 	for k, r := range requested {
 		f := fixedPrice{FixedPrice: r, field: fmt.Sprintf("fixed_prices[%d]", k)}
@@ -27,10 +39,12 @@ func (d *dataset) readFixedPrices(requested []*platformv1.FixedPrice, inDeal boo
 		switch {
 		case r.GetSide() == "" && len(d.sides) == 2:
 			d.faults.Add(f.field+".side", "name the side whose prices are fixed: %s or %s", text.Quote(d.sides[0].name), text.Quote(d.sides[1].name))
-		case !inDeal && r.Price == nil:
+		case use == imposed && r.Price == nil:
 			d.faults.Add(f.field+".price", "a price is required")
-		case !inDeal && (r.GetBefore() || r.GetInBaseline()):
-			d.faults.Add(f.field, "before and in_baseline apply only to SimulateMerger")
+		case use == imposed && (r.GetAlreadyFixed() || r.GetInBaseline()):
+			d.faults.Add(f.field, "this method takes a price, but not already_fixed or in_baseline")
+		case use == alreadyFixed && (!r.GetAlreadyFixed() || r.GetInBaseline() || r.Price != nil):
+			d.faults.Add(f.field, "this method changes no price, so it takes only already_fixed: true")
 		case r.Price != nil && r.GetPrice() <= 0 && d.sides[f.side].GetLogit() == nil:
 			d.faults.Add(f.field+".price", "it is %g, and must be positive on a multi-homing side", r.GetPrice())
 		default:
@@ -71,7 +85,7 @@ func (list fixedPrices) inBaseline() fixedPrices {
 func (list fixedPrices) before(m *market) []int {
 	var elements []int
 	list.each(m, func(f fixedPrice, i int) {
-		if f.GetBefore() {
+		if f.GetAlreadyFixed() {
 			elements = append(elements, i)
 		}
 	})
@@ -83,7 +97,7 @@ func (list fixedPrices) requireCosts(d *dataset) {
 	reported := map[string]bool{}
 	for _, m := range d.markets {
 		list.each(m, func(f fixedPrice, i int) {
-			if _, known := m.cost[i]; known || !f.GetBefore() || reported[f.field] {
+			if _, known := m.cost[i]; known || !f.GetAlreadyFixed() || reported[f.field] {
 				return
 			}
 			if column := d.sides[f.side].cost; column != nil {
@@ -91,7 +105,7 @@ func (list fixedPrices) requireCosts(d *dataset) {
 				return
 			}
 			reported[f.field] = true
-			d.faults.Add(f.field+".before", "a price that no firm chose reveals no cost; supply the costs in %s.columns.cost", d.sides[f.side].field)
+			d.faults.Add(f.field+".already_fixed", "a price that no firm chose reveals no cost; supply the costs in %s.columns.cost", d.sides[f.side].field)
 		})
 	}
 }

@@ -91,4 +91,3 @@ func TestAMergerThatEndsAMaximumJumpsToAnother(t *testing.T) {
 		near(t, p.GetProduct(), r.GetProducts()[i].GetPriceAfter(), p.GetPrice(), 1e-6)
 	}
 }
-

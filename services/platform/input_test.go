@@ -58,12 +58,16 @@ func TestBadInputNamesItsCause(t *testing.T) {
 		{"magazines", "", "", "efficiencies={side: reader, cost_change: -0.1}", "efficiencies[0].side", `did you mean "readers"?`},
 		{"magazines", "", "", "fixed_prices={price: 0}", "fixed_prices[0].side", "name the side"},
 		{"magazines", "", "", "fixed_prices={side: advertisers, price: 0}", "fixed_prices[0].price", "must be positive"},
-		{"magazines", "", "", "fixed_prices={side: readers, before: true}", "fixed_prices[0].before", "supply the costs"},
+		{"magazines", "", "", "fixed_prices={side: readers, already_fixed: true}", "fixed_prices[0].already_fixed", "supply the costs"},
 		{"magazines", "", "", "fixed_prices={side: readers, in_baseline: true}", "fixed_prices[0].in_baseline", "baseline: equilibrium"},
 		{"magazines", "", "", "network_changes={side: advertisers}", "network_changes[0].side", "only a logit side"},
-		{"magazines", "", "", "stakes={holder: ASW, target: BMK, share: 0.1}", "stakes[0].holder", `did you mean "ASV"?`},
-		{"magazines", "", "", "stakes={holder: ASV, target: BMK, share: 0.1}", "stakes[0]", `what part of "BMK+WAZ"`},
-		{"magazines", "", "", "stakes=[{holder: BMK, target: ASV, share: 0.6}, {holder: WAZ, target: ASV, share: 0.6}]", "stakes", `"ASV" has more than 100%`},
+		{"magazines", "", "", "stakes={holder: ASW, target: BMK, profit_share: 0.1}", "stakes[0].holder", `did you mean "ASV"?`},
+		{"magazines", "", "", "stakes={holder: ASV, target: BMK, profit_share: 0.1}", "stakes[0]", `what part of "BMK+WAZ"`},
+		{"magazines", "", "", "stakes=[{holder: BMK, target: ASV, profit_share: 0.6}, {holder: WAZ, target: ASV, profit_share: 0.6}]", "stakes", `"ASV" has more than 100%`},
+		{"coffee", "", "", "stakes={holder: Cimaa, target: Store};stake_changes={holder: Cimaa, target: Store}", "stakes[0].holder", `did you mean "Cima"?`},
+		{"coffee", "", "", "divestitures={products: Alba pods, entrant: Alba+Brio}", "divestitures[0].entrant", "not a new name"},
+		{"magazines-elasticities", "", "", "pairs.omit=true", "pairs", "not both"},
+		{"magazines-elasticities", "", "", "fixed_prices={side: readers, price: 0}", "fixed_prices[0]", "only already_fixed"},
 		{"magazines-elasticities", "", "", "pairs.firms=Nobody", "pairs.firms[0]", `the choices are "BMK", "ASV" and "WAZ"`},
 		{"five-platforms", "P1,0.33,0.17", "P1,0.33,", "", "products", `column "viewers_cost": the value is missing`},
 		{"five-platforms", "0.17,0.33", "0.17,-1", "", "products", "the quality is -1"},
@@ -99,15 +103,29 @@ func TestTypedColumnsGiveTheSameResultAsCSV(t *testing.T) {
 	}
 }
 
-func TestDoubtfulTablesAreFlagged(t *testing.T) {
+func TestDoubtfulInputIsFlagged(t *testing.T) {
 	for _, c := range [][3]string{
 		{"nest", "segment", "SINGLE_NEST"},
 		{",Brio,", ",BRIO,", "SIMILAR_NAMES"},
 		{"north", "north.", "SIMILAR_NAMES"},
 		{",pods,", ",Pods,", "SIMILAR_NAMES"},
+		{"north,Alba pods", "north,alba pods", "SIMILAR_NAMES"},
+		{",Cima,", ",NA,", "NAME_LOOKS_MISSING"},
 		{"Cima pods", "Caf\xe9", "ASSUMED_ENCODING"},
 	} {
 		requireWarnings(t, simulate(t, "coffee", strings.Replace(exampleTable(t, "coffee"), c[0], c[1], 1)), c[2])
+	}
+	for sets, code := range map[string]string{
+		"divestitures={products: Alba pods, entrant: cima}":            "SIMILAR_NAMES",
+		"divestitures={products: Alba pods, buyer: Brio}":              "UNUSED_SETTING",
+		"sides[0].columns.nest=nest;sides[0].logit.nesting_parameter=": "UNUSED_SETTING",
+		"sides[0].market_size=1e5":                                     "UNUSED_SETTING",
+		"sides[0].columns.quality=price":                               "UNUSED_SETTING",
+		"allocation_starts=5":                                          "UNUSED_SETTING",
+		"efficiencies={cost_delta: -7}":                                "NEGATIVE_COST",
+		"mergers=;efficiencies={firms: Alba}":                          "NO_EFFECT",
+	} {
+		requireWarnings(t, simulate(t, "coffee", "", strings.Split(sets, ";")...), code)
 	}
 	if clean := simulate(t, "coffee", ""); len(clean.GetWarnings()) > 0 {
 		t.Errorf("%v", clean.GetWarnings())

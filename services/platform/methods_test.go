@@ -127,7 +127,7 @@ func TestTheSelectionRuleMovesToTheMoreProfitableAllocation(t *testing.T) {
 	side := "{name: %s, market_size: %d, logit: {price_coefficient: -1, network_coefficient: 3}}"
 	sets := []string{
 		"columns=", "mergers=", "compare_one_sided=false", fmt.Sprintf("sides=["+side+", "+side+"]", "riders", 10000, "drivers", 1000),
-		"fixed_prices=[{side: riders, before: true}, {side: drivers, before: true}]",
+		"fixed_prices=[{side: riders, already_fixed: true}, {side: drivers, already_fixed: true}]",
 	}
 	stays := simulate(t, "magazines", table, sets...)
 	near(t, "Amber's change without the rule", stays.GetProducts()[0].GetQuantityChange(), 0, 0)

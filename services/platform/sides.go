@@ -110,10 +110,13 @@ func (d *dataset) findColumns(k int) {
 	if d.form != primitives {
 		s.price = d.column(k, priceRole, true)
 	}
-	if s.MarketSize == nil {
+	switch {
+	case s.MarketSize == nil:
 		s.size = d.column(k, sizeRole, false)
-	} else if s.names(sizeRole) {
+	case s.names(sizeRole):
 		d.faults.Add(s.field+".market_size", "give either this or columns.market_size, not both")
+	case len(d.sides) == 1 && d.table.Find(sizeRole.name) != nil:
+		d.warnings.note(unusedSetting, "the column market_size ("+s.field+".market_size is set)")
 	}
 	sized := s.MarketSize != nil || s.size != nil || s.names(sizeRole)
 	if d.form == observations {
@@ -131,9 +134,17 @@ func (d *dataset) findColumns(k int) {
 	switch {
 	case s.GetLogit() == nil && s.names(nestRole):
 		d.faults.Add(s.field+".columns.nest", "a multi-homing side has no nests")
-	case s.GetLogit().GetNestingParameter() > 0 || s.names(nestRole):
+	case s.GetLogit().GetNestingParameter() > 0:
 		if s.nest = d.column(k, nestRole, false); s.nest == nil {
 			d.warnings.note(singleNest, s.name)
+		}
+	case s.names(nestRole) && d.column(k, nestRole, true) != nil:
+		d.warnings.note(unusedSetting, s.field+".columns.nest (the nesting parameter is 0)")
+	}
+	unused := map[form][]role{observations: {qualityRole}, primitives: {priceRole, quantityRole, shareRole}, pricedQualities: {quantityRole, shareRole}}
+	for _, r := range unused[d.form] {
+		if s.names(r) {
+			d.warnings.note(unusedSetting, s.field+".columns."+r.name+" (this method does not read it)")
 		}
 	}
 }

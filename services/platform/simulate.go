@@ -3,6 +3,7 @@ package platform
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/mergerlab/mergerlab/internal/telemetry"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
@@ -96,16 +97,20 @@ func (s *simulation) solve(ctx context.Context, x *deal, options merger.Options)
 
 // compare leaves out a side that it cannot solve, and never fails the market.
 func (s *simulation) compare(ctx context.Context, x *deal, options merger.Options) error {
-	local, _ := x.in(s.market, s.price)
 	options = merger.Options{Solver: options.Solver, SolveBaseline: len(s.observed.Imposed) > 0}
 	for k, side := range s.sides {
 		if side.Logit == nil {
 			continue
 		}
-		if before, err := merger.Calibrate(ctx, s.observed.Alone(k), options); err == nil && (before.Converged || !options.SolveBaseline) {
-			if after, err := before.Simulate(ctx, local.Alone(k), options); err == nil && after.Converged {
-				s.alone[k] = &comparison{before, after}
-			}
+		before, err := merger.Calibrate(ctx, s.observed.Alone(k), options)
+		if err != nil || options.SolveBaseline && !before.Converged {
+			continue
+		}
+		prices := slices.Clone(s.price)
+		copy(prices[k*len(s.rows):], before.State.Price)
+		local, _ := x.in(s.market, prices)
+		if after, err := before.Simulate(ctx, local.Alone(k), options); err == nil && after.Converged {
+			s.alone[k] = &comparison{before, after}
 		}
 	}
 	return ctx.Err()

@@ -40,10 +40,12 @@ func (d *dataset) readWeights(requested []*platformv1.Stake) weights {
 // price unless its holder has a second interest, so a holder of just one is left to be reported as
 // a misspelt firm.
 func (d *dataset) addInvestors(stakes []*platformv1.Stake) {
-	held := map[string]int{}
+	first := map[string]string{}
 	for _, s := range stakes {
-		holder := tables.ID(s.GetHolder())
-		if held[holder]++; held[holder] == 2 {
+		holder, target := tables.ID(s.GetHolder()), tables.ID(s.GetTarget())
+		if other, seen := first[holder]; !seen {
+			first[holder] = target
+		} else if other != target {
 			d.firms.number(holder)
 		}
 	}
@@ -55,11 +57,11 @@ func (d *dataset) readStakes(field string, requested []*platformv1.Stake) []pric
 		at := fmt.Sprintf("%s[%d]", field, k)
 		s := pricing.Stake{
 			Holder: d.firms.lookup(r.GetHolder()), Target: d.firms.find(at+".target", r.GetTarget(), d.faults),
-			Share: r.GetShare(), Control: r.GetControl(),
+			Share: r.GetProfitShare(), Control: r.GetControlShare(),
 		}
 		switch {
 		case s.Holder < 0:
-			d.faults.Add(at+".holder", "there is no firm %s in the data, and an outside investor needs two stakes or more; %s",
+			d.faults.Add(at+".holder", "there is no firm %s in the data, and an outside investor needs stakes in two firms or more; %s",
 				text.Quote(r.GetHolder()), text.Suggest(r.GetHolder(), d.firms.list))
 		case s.Target < 0:
 		case s.Holder == s.Target:

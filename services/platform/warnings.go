@@ -62,8 +62,12 @@ var (
 		"Names that look alike are taken as different: %s. Spell them the same if they are one."}
 	assumedEncoding = warning{"ASSUMED_ENCODING",
 		"The table is not UTF-8 at %s and was read as Windows-1252. If names look wrong, save it as UTF-8."}
-	noDeal = warning{"NO_DEAL",
-		"Nothing changes in %s: it has no merger or other deal."}
+	missingName = warning{"NAME_LOOKS_MISSING",
+		"All rows that have %s are taken to share that name. If it marks missing values, fill them in."}
+	unusedSetting = warning{"UNUSED_SETTING",
+		"These have no effect: %s."}
+	noEffect = warning{"NO_EFFECT",
+		"The deal changes no price or quantity in %s."}
 )
 
 // namedPlaces is the most places that one warning names.

@@ -85,7 +85,7 @@ func TestThreeEqualPlatformsTipInSevenWays(t *testing.T) {
 		}
 		if feedback.SpectralRadius < 1 {
 			stable++
-		} else if feedback.GaleNikaido < 1 {
+		} else if feedback.GaleNikaidoNorm < 1 {
 			t.Errorf("the Gale–Nikaido condition holds at the unstable %v", a.State.Share)
 		}
 	}

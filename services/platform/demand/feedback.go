@@ -13,9 +13,9 @@ type Feedback struct {
 	// SpectralRadius is that of A·B: the factor by which a disturbance shrinks, in the end, on each
 	// trip round the loop. The allocation is stable if it is below 1.
 	SpectralRadius float64
-	// GaleNikaido is the spectral norm of (A + B′)/2. The Jacobian of the allocation equations is
+	// GaleNikaidoNorm is the spectral norm of (A + B′)/2. The Jacobian of the allocation equations is
 	// negative quasi-definite at this state exactly if it is below 1.
-	GaleNikaido float64
+	GaleNikaidoNorm float64
 }
 
 // Feedback returns the zero value for one side, and [ErrSingular] if A or B is not finite.
@@ -50,7 +50,7 @@ func (s *State) Feedback() (Feedback, error) {
 		!eigen.Factorize(loop, mat.EigenNone) || !singular.Factorize(mean, mat.SVDNone) {
 		return Feedback{}, ErrSingular
 	}
-	f := Feedback{GaleNikaido: singular.Values(nil)[0]}
+	f := Feedback{GaleNikaidoNorm: singular.Values(nil)[0]}
 	for _, value := range eigen.Values(nil) {
 		f.SpectralRadius = max(f.SpectralRadius, cmplx.Abs(value))
 	}

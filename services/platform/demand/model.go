@@ -29,8 +29,7 @@ type Logit struct {
 	Nest []int
 }
 
-// Nested returns the choice model.
-func (l *Logit) Nested() logit.Nested {
+func (l *Logit) nested() logit.Nested {
 	return logit.Nested{Nest: l.Nest, Correlation: l.NestingParameter}
 }
 

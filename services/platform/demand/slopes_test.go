@@ -79,6 +79,6 @@ func TestFeedbackMatchesTheJacobianOfTheAllocationEquations(t *testing.T) {
 		}
 		near(t, name+" spectral radius", got.SpectralRadius, radius, 1e-7)
 		// The Jacobian is step − I, so it is negative quasi-definite when this is below 1.
-		near(t, name+" Gale–Nikaido", got.GaleNikaido, floats.Max(symmetric.Values(nil))/2, 1e-7)
+		near(t, name+" Gale–Nikaido", got.GaleNikaidoNorm, floats.Max(symmetric.Values(nil))/2, 1e-7)
 	}
 }

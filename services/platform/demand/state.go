@@ -52,7 +52,7 @@ func Invert(sides []Side, price, share []float64) (*State, error) {
 	for k, side := range sides {
 		index, observed := m.part(s.Index, k), m.part(share, k)
 		if side.Logit != nil {
-			side.Logit.Nested().Invert(index, observed)
+			side.Logit.nested().Invert(index, observed)
 		} else {
 			for j, p := range observed {
 				index[j] = distuv.UnitNormal.Quantile(p)
@@ -107,7 +107,7 @@ func (s *State) choose(k int) {
 	m := s.Model
 	index, share := m.part(s.Index, k), m.part(s.Share, k)
 	if l := m.Sides[k].Logit; l != nil {
-		s.choice[k] = l.Nested().Choose(index)
+		s.choice[k] = l.nested().Choose(index)
 		copy(share, s.choice[k].Share)
 	} else {
 		s.density = make([]float64, len(index))

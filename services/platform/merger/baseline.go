@@ -69,7 +69,8 @@ func Calibrate(ctx context.Context, m Market, o Options) (*Outcome, error) {
 		}
 		before.jump(o, false)
 	} else {
-		before.Point, before.Connected, before.Reached = game.Check(observed, o.Solver), true, 1
+		before.Point, before.Firms = game.Examine(observed, o.Solver)
+		before.Connected, before.Reached = true, 1
 	}
 	if o.Selection != nil {
 		pick, err := game.Select(ctx, before.State, *o.Selection)

@@ -35,7 +35,9 @@ func (o *Outcome) jump(options Options, fromMaximum bool) {
 }
 
 func (o *Outcome) diagnose(options Options) {
-	o.Firms = o.Game.Optimality(o.State, options.Solver)
+	if o.Firms == nil {
+		o.Firms = o.Game.Optimality(o.State, options.Solver)
+	}
 	if feedback, err := o.State.Feedback(); err == nil && len(o.Game.Demand.Sides) == 2 {
 		o.Feedback = &feedback
 	}

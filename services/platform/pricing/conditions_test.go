@@ -92,7 +92,7 @@ func TestRecoveredCostsMakeTheObservedPricesStationary(t *testing.T) {
 		for _, owners := range []Ownership{crossHeld, {Firm: crossHeld.Firm}, {Firm: make([]int, 6)}} {
 			g := calibrated(t, s, owners)
 			requireStationary(t, name, g, s)
-			near(t, name+": residual", g.Check(s, Settings{}).Residual, 0, 1e-12)
+			near(t, name+": residual", g.check(s, Settings{}).Residual, 0, 1e-12)
 		}
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mergerlab/mergerlab/services/platform/demand"
+	"github.com/mergerlab/mergerlab/shared/progress"
 	"github.com/mergerlab/mergerlab/shared/roots"
 )
 
@@ -45,17 +46,14 @@ func (g Game) Continue(ctx context.Context, start *demand.State, owners Ownershi
 	if len(start.Index) != len(g.Cost) {
 		return Continuation{}, errors.New("the start must have the game's products")
 	}
-	at := g.Check(start, s)
-	if at.Residual <= s.aim() {
-		at.Connected = true
-		return Continuation{Solution: Solution{Point: at}, Reached: 1}, nil
-	}
 	var tried Continuation
-	if g.oneSided() {
+	if g.oneSided() && len(g.Cost) > 0 {
 		var err error
 		if tried, err = g.continueMarkups(ctx, before, start, s); err != nil || tried.Connected || len(g.Cost) > denseLimit {
 			return tried, err
 		}
+	} else if at := g.check(start, s); at.Residual <= s.aim() {
+		return unmoved(at), nil
 	}
 	c, err := g.continueDense(ctx, before, start, s)
 	if tried.State != nil && !c.Converged && tried.Residual < c.Residual {
@@ -65,8 +63,17 @@ func (g Game) Continue(ctx context.Context, start *demand.State, owners Ownershi
 	return c, err
 }
 
+// unmoved returns the continuation of a start that solves the new game too.
+func unmoved(start Point) Continuation {
+	start.Connected = true
+	return Continuation{Solution: Solution{Point: start}, Reached: 1}
+}
+
 func (g Game) continueMarkups(ctx context.Context, before Game, start *demand.State, s Settings) (Continuation, error) {
 	after := newMarkupMap(g)
+	if at := s.judge(start, after.conditions(start.Price)); at.Residual <= s.aim() {
+		return unmoved(at), nil
+	}
 	forward, err := after.iterate(ctx, after.markups(start.Price), nil, s)
 	if err != nil {
 		return Continuation{}, err
@@ -93,9 +100,11 @@ func (g Game) continueMarkups(ctx context.Context, before Game, start *demand.St
 }
 
 func (g Game) continueDense(ctx context.Context, before Game, start *demand.State, s Settings) (Continuation, error) {
-	after := newEquations(g)
-	path, err := roots.Follow(ctx, blend(newEquations(before), after, start.Index), start.Index,
-		roots.PathSettings{MaxIterations: s.MaxIterations, StopAtFold: true})
+	homotopy := blend(newEquations(before), newEquations(g), start.Index)
+	path, err := roots.Follow(ctx, func(h []float64, jacobian *mat.Dense, index []float64, t float64) {
+		progress.Report(ctx, "percent phased in", int(100*min(max(t, 0), 0.99)), 100)
+		homotopy(h, jacobian, index, t)
+	}, start.Index, roots.PathSettings{MaxIterations: s.MaxIterations, StopAtFold: true})
 	c := Continuation{Solution: Solution{Iterations: path.Iterations}, Reached: max(path.T, 0)}
 	if err != nil {
 		return c, err

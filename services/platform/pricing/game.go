@@ -107,8 +107,8 @@ type Solution struct {
 	Others []Point
 }
 
-// Check evaluates the game's conditions at a state.
-func (g Game) Check(s *demand.State, settings Settings) Point {
+// check evaluates the game's conditions at a state.
+func (g Game) check(s *demand.State, settings Settings) Point {
 	f, _ := g.conditions(s)
 	return settings.withDefaults().judge(s, f)
 }

@@ -47,10 +47,11 @@ func newMarkupMap(g Game) *markupMap {
 	l, n := g.Demand.Sides[0].Logit, len(g.Cost)
 	z := &markupMap{
 		game: g, beta: l.PriceCoefficient, rho: l.NestingParameter, interests: g.Ownership.interests(),
-		cellOf: make([]int, n), free: make([]bool, n), utility: make([]float64, n),
+		cellOf: make([]int, n), free: make([]bool, n),
 	}
 	firms := len(z.interests)
-	z.ownTotal, z.total, z.cells = make([]float64, firms), make([]float64, firms), make([]cell, 0, firms)
+	numbers := make([]float64, n+2*firms)
+	z.utility, z.ownTotal, z.total, z.cells = numbers[:n], numbers[n:n+firms], numbers[n+firms:], make([]cell, 0, firms)
 	// latest holds each firm's last cell. It is in the current nest if it is not below first.
 	latest := slices.Repeat([]int{-1}, firms)
 	for members := range byNest(l.Nest, n) {
@@ -77,10 +78,11 @@ func newMarkupMap(g Game) *markupMap {
 
 // byNest yields the products of each nest, by a counting sort.
 func byNest(nest []int, n int) iter.Seq[[]int] {
+	order := make([]int, n)
 	if len(nest) == 0 {
-		nest = make([]int, n)
+		nest = order // All zeros, and each is read before its place is written.
 	}
-	end, order := make([]int, slices.Max(nest)+2), make([]int, n)
+	end := make([]int, slices.Max(nest)+2)
 	for _, g := range nest {
 		end[g+1]++
 	}
@@ -110,7 +112,7 @@ func (z *markupMap) choose(markup []float64) {
 	floats.AddScaledTo(z.utility, z.game.Demand.Quality, z.beta, z.game.Cost)
 	floats.Sub(z.utility, markup)
 	if z.choice == nil {
-		z.choice = z.game.Demand.Sides[0].Logit.Nested().Choose(z.utility)
+		z.choice = logit.Nested{Nest: z.game.Demand.Sides[0].Logit.Nest, Correlation: z.rho}.Choose(z.utility)
 	} else {
 		z.choice.Update(z.utility)
 	}

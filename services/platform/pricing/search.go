@@ -6,8 +6,11 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/mergerlab/mergerlab/services/platform/demand"
 	"github.com/mergerlab/mergerlab/shared/parallel"
+	"github.com/mergerlab/mergerlab/shared/progress"
 	"github.com/mergerlab/mergerlab/shared/roots"
 )
 
@@ -30,8 +33,14 @@ func (r *Solution) run(ctx context.Context, g Game, solve solver, start []float6
 	if len(start) > patientLimit {
 		iterations /= 5
 	}
-	end, err := solve(ctx, newEquations(g).system, start, roots.Settings{Tolerance: s.aim(), MaxIterations: min(s.MaxIterations, iterations)})
-	r.Point = g.Check(g.Demand.At(end.X), s)
+	e, limits, done := newEquations(g), roots.Settings{Tolerance: s.aim(), MaxIterations: min(s.MaxIterations, iterations)}, 0
+	end, err := solve(ctx, func(f []float64, jacobian *mat.Dense, index []float64) {
+		if e.system(f, jacobian, index); jacobian != nil {
+			done++
+			progress.Report(ctx, "iterations", done, limits.MaxIterations)
+		}
+	}, start, limits)
+	r.Point = g.check(g.Demand.At(end.X), s)
 	r.Iterations += end.Iterations
 	return err
 }

@@ -32,9 +32,19 @@ func AllAtMaximum(firms []Optimality) bool {
 	return !slices.ContainsFunc(firms, func(o Optimality) bool { return !o.IsMaximum() })
 }
 
+// Examine evaluates the game's conditions at a state, and checks each firm there.
+func (g Game) Examine(s *demand.State, settings Settings) (Point, []Optimality) {
+	f, curvatures := g.conditions(s)
+	return settings.withDefaults().judge(s, f), g.optimality(f, curvatures, settings)
+}
+
 // Optimality checks each firm at a state.
 func (g Game) Optimality(s *demand.State, settings Settings) []Optimality {
-	f, curvatures := g.conditions(s)
+	_, firms := g.Examine(s, settings)
+	return firms
+}
+
+func (g Game) optimality(f []float64, curvatures func() []float64, settings Settings) []Optimality {
 	firms := make([]Optimality, g.Ownership.firms())
 	if len(f) == 0 || slices.ContainsFunc(f, undefined) {
 		return firms

@@ -54,7 +54,7 @@ func (g Game) Reselect(ctx context.Context, from Solution, search demand.Search,
 		}
 		if pick.Selected == r.State || !r.Converged || round == selectionRounds {
 			if pick.Selected != r.State {
-				r.Point = g.Check(pick.Selected, s)
+				r.Point = g.check(pick.Selected, s)
 			}
 			r.setAside(from.Point)
 			return r, pick.Allocations, nil

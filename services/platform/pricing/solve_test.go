@@ -205,7 +205,7 @@ func TestTooFewIterationsAreNotConvergence(t *testing.T) {
 		after := before
 		after.Ownership = Ownership{Firm: make([]int, 6)}
 		c, err := after.Continue(t.Context(), s, before.Ownership, before.Cost, Settings{MaxIterations: 1})
-		if err != nil || c.Converged || c.Connected || c.Residual != after.Check(c.State, Settings{}).Residual {
+		if err != nil || c.Converged || c.Connected || c.Residual != after.check(c.State, Settings{}).Residual {
 			t.Errorf("%s: %+v, %v", name, c, err)
 		}
 	}

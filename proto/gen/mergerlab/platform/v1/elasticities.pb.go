@@ -35,7 +35,9 @@ type ComputeElasticitiesRequest struct {
 	// Partial holdings, which bear on the markups.
 	Stakes []*Stake `protobuf:"bytes,4,rep,name=stakes,proto3" json:"stakes,omitempty"`
 	// Which pairs to list. The default is all of them.
-	Pairs         *PairFilter `protobuf:"bytes,5,opt,name=pairs,proto3" json:"pairs,omitempty"`
+	Pairs *PairFilter `protobuf:"bytes,5,opt,name=pairs,proto3" json:"pairs,omitempty"`
+	// Observed prices that no firm chose. Each entry sets already_fixed, and no price.
+	FixedPrices   []*FixedPrice `protobuf:"bytes,6,rep,name=fixed_prices,json=fixedPrices,proto3" json:"fixed_prices,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -105,6 +107,13 @@ func (x *ComputeElasticitiesRequest) GetPairs() *PairFilter {
 	return nil
 }
 
+func (x *ComputeElasticitiesRequest) GetFixedPrices() []*FixedPrice {
+	if x != nil {
+		return x.FixedPrices
+	}
+	return nil
+}
+
 // The products whose prices are moved in the table of pairs. With no field set, all are.
 type PairFilter struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -112,7 +121,7 @@ type PairFilter struct {
 	Firms []string `protobuf:"bytes,1,rep,name=firms,proto3" json:"firms,omitempty"`
 	// These products, as well.
 	Products []string `protobuf:"bytes,2,rep,name=products,proto3" json:"products,omitempty"`
-	// Whether to leave the table empty instead. The default is false.
+	// Whether to leave the table empty instead; it goes with neither of them. The default is false.
 	Omit          bool `protobuf:"varint,3,opt,name=omit,proto3" json:"omit,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -585,11 +594,11 @@ type ElasticityDiagnostics struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The market.
 	Market string `protobuf:"bytes,1,opt,name=market,proto3" json:"market,omitempty"`
-	// Whether its derivatives and costs could be computed.
+	// Whether its derivatives and costs could be computed. They are solved directly, not by iteration.
 	Converged bool `protobuf:"varint,2,opt,name=converged,proto3" json:"converged,omitempty"`
 	// The residual of the first-order conditions at the costs. It is large if supplied costs do not
 	// explain the prices.
-	Residual *float64 `protobuf:"fixed64,3,opt,name=residual,proto3,oneof" json:"residual,omitempty"`
+	CostResidual *float64 `protobuf:"fixed64,3,opt,name=cost_residual,json=costResidual,proto3,oneof" json:"cost_residual,omitempty"`
 	// Whether every firm is at a local maximum.
 	IsMaximum bool `protobuf:"varint,4,opt,name=is_maximum,json=isMaximum,proto3" json:"is_maximum,omitempty"`
 	// The number of negative costs, over products and sides.
@@ -651,9 +660,9 @@ func (x *ElasticityDiagnostics) GetConverged() bool {
 	return false
 }
 
-func (x *ElasticityDiagnostics) GetResidual() float64 {
-	if x != nil && x.Residual != nil {
-		return *x.Residual
+func (x *ElasticityDiagnostics) GetCostResidual() float64 {
+	if x != nil && x.CostResidual != nil {
+		return *x.CostResidual
 	}
 	return 0
 }
@@ -704,14 +713,15 @@ var File_mergerlab_platform_v1_elasticities_proto protoreflect.FileDescriptor
 
 const file_mergerlab_platform_v1_elasticities_proto_rawDesc = "" +
 	"\n" +
-	"(mergerlab/platform/v1/elasticities.proto\x12\x15mergerlab.platform.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\x1a\"mergerlab/platform/v1/market.proto\"\xd6\x02\n" +
+	"(mergerlab/platform/v1/elasticities.proto\x12\x15mergerlab.platform.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\x1a\"mergerlab/platform/v1/market.proto\"\x9c\x03\n" +
 	"\x1aComputeElasticitiesRequest\x12>\n" +
 	"\bproducts\x18\x01 \x01(\v2\x1a.mergerlab.common.v1.TableB\x06\xbaH\x03\xc8\x01\x01R\bproducts\x12?\n" +
 	"\acolumns\x18\x02 \x01(\v2%.mergerlab.platform.v1.ProductColumnsR\acolumns\x12=\n" +
 	"\x05sides\x18\x03 \x03(\v2\x1b.mergerlab.platform.v1.SideB\n" +
 	"\xbaH\a\x92\x01\x04\b\x01\x10\x02R\x05sides\x12?\n" +
 	"\x06stakes\x18\x04 \x03(\v2\x1c.mergerlab.platform.v1.StakeB\t\xbaH\x06\x92\x01\x03\x10\xfa\x01R\x06stakes\x127\n" +
-	"\x05pairs\x18\x05 \x01(\v2!.mergerlab.platform.v1.PairFilterR\x05pairs\"R\n" +
+	"\x05pairs\x18\x05 \x01(\v2!.mergerlab.platform.v1.PairFilterR\x05pairs\x12D\n" +
+	"\ffixed_prices\x18\x06 \x03(\v2!.mergerlab.platform.v1.FixedPriceR\vfixedPrices\"R\n" +
 	"\n" +
 	"PairFilter\x12\x14\n" +
 	"\x05firms\x18\x01 \x03(\tR\x05firms\x12\x1a\n" +
@@ -779,19 +789,19 @@ const file_mergerlab_platform_v1_elasticities_proto_rawDesc = "" +
 	"\x12_direct_elasticityB\f\n" +
 	"\n" +
 	"_diversionB\x13\n" +
-	"\x11_direct_diversion\"\x81\x03\n" +
+	"\x11_direct_diversion\"\x8f\x03\n" +
 	"\x15ElasticityDiagnostics\x12\x16\n" +
 	"\x06market\x18\x01 \x01(\tR\x06market\x12\x1c\n" +
-	"\tconverged\x18\x02 \x01(\bR\tconverged\x12\x1f\n" +
-	"\bresidual\x18\x03 \x01(\x01H\x00R\bresidual\x88\x01\x01\x12\x1d\n" +
+	"\tconverged\x18\x02 \x01(\bR\tconverged\x12(\n" +
+	"\rcost_residual\x18\x03 \x01(\x01H\x00R\fcostResidual\x88\x01\x01\x12\x1d\n" +
 	"\n" +
 	"is_maximum\x18\x04 \x01(\bR\tisMaximum\x12%\n" +
 	"\x0enegative_costs\x18\x05 \x01(\x05R\rnegativeCosts\x12,\n" +
 	"\x0fspectral_radius\x18\x06 \x01(\x01H\x01R\x0espectralRadius\x88\x01\x01\x12&\n" +
 	"\fgale_nikaido\x18\a \x01(\bH\x02R\vgaleNikaido\x88\x01\x01\x12#\n" +
 	"\ralways_unique\x18\b \x01(\bR\falwaysUnique\x12\x1e\n" +
-	"\afailure\x18\t \x01(\tB\x04\xc8\xf3\x18\x02R\afailureB\v\n" +
-	"\t_residualB\x12\n" +
+	"\afailure\x18\t \x01(\tB\x04\xc8\xf3\x18\x02R\afailureB\x10\n" +
+	"\x0e_cost_residualB\x12\n" +
 	"\x10_spectral_radiusB\x0f\n" +
 	"\r_gale_nikaidoBKZIgithub.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1;platformv1b\x06proto3"
 
@@ -819,7 +829,8 @@ var file_mergerlab_platform_v1_elasticities_proto_goTypes = []any{
 	(*ProductColumns)(nil),              // 7: mergerlab.platform.v1.ProductColumns
 	(*Side)(nil),                        // 8: mergerlab.platform.v1.Side
 	(*Stake)(nil),                       // 9: mergerlab.platform.v1.Stake
-	(*v1.Warning)(nil),                  // 10: mergerlab.common.v1.Warning
+	(*FixedPrice)(nil),                  // 10: mergerlab.platform.v1.FixedPrice
+	(*v1.Warning)(nil),                  // 11: mergerlab.common.v1.Warning
 }
 var file_mergerlab_platform_v1_elasticities_proto_depIdxs = []int32{
 	6,  // 0: mergerlab.platform.v1.ComputeElasticitiesRequest.products:type_name -> mergerlab.common.v1.Table
@@ -827,15 +838,16 @@ var file_mergerlab_platform_v1_elasticities_proto_depIdxs = []int32{
 	8,  // 2: mergerlab.platform.v1.ComputeElasticitiesRequest.sides:type_name -> mergerlab.platform.v1.Side
 	9,  // 3: mergerlab.platform.v1.ComputeElasticitiesRequest.stakes:type_name -> mergerlab.platform.v1.Stake
 	1,  // 4: mergerlab.platform.v1.ComputeElasticitiesRequest.pairs:type_name -> mergerlab.platform.v1.PairFilter
-	3,  // 5: mergerlab.platform.v1.ComputeElasticitiesResponse.products:type_name -> mergerlab.platform.v1.ProductElasticity
-	4,  // 6: mergerlab.platform.v1.ComputeElasticitiesResponse.pairs:type_name -> mergerlab.platform.v1.PairElasticity
-	5,  // 7: mergerlab.platform.v1.ComputeElasticitiesResponse.markets:type_name -> mergerlab.platform.v1.ElasticityDiagnostics
-	10, // 8: mergerlab.platform.v1.ComputeElasticitiesResponse.warnings:type_name -> mergerlab.common.v1.Warning
-	9,  // [9:9] is the sub-list for method output_type
-	9,  // [9:9] is the sub-list for method input_type
-	9,  // [9:9] is the sub-list for extension type_name
-	9,  // [9:9] is the sub-list for extension extendee
-	0,  // [0:9] is the sub-list for field type_name
+	10, // 5: mergerlab.platform.v1.ComputeElasticitiesRequest.fixed_prices:type_name -> mergerlab.platform.v1.FixedPrice
+	3,  // 6: mergerlab.platform.v1.ComputeElasticitiesResponse.products:type_name -> mergerlab.platform.v1.ProductElasticity
+	4,  // 7: mergerlab.platform.v1.ComputeElasticitiesResponse.pairs:type_name -> mergerlab.platform.v1.PairElasticity
+	5,  // 8: mergerlab.platform.v1.ComputeElasticitiesResponse.markets:type_name -> mergerlab.platform.v1.ElasticityDiagnostics
+	11, // 9: mergerlab.platform.v1.ComputeElasticitiesResponse.warnings:type_name -> mergerlab.common.v1.Warning
+	10, // [10:10] is the sub-list for method output_type
+	10, // [10:10] is the sub-list for method input_type
+	10, // [10:10] is the sub-list for extension type_name
+	10, // [10:10] is the sub-list for extension extendee
+	0,  // [0:10] is the sub-list for field type_name
 }
 
 func init() { file_mergerlab_platform_v1_elasticities_proto_init() }

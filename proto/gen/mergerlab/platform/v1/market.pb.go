@@ -432,15 +432,15 @@ func (x *Multihoming) GetMu() float64 {
 // A partial holding in a firm. It applies in every market.
 type Stake struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The firm, or the outside investor, that holds it. An investor needs two stakes or more.
+	// The firm, or the outside investor, that holds it. An investor needs stakes in two firms or more.
 	Holder string `protobuf:"bytes,1,opt,name=holder,proto3" json:"holder,omitempty"`
 	// The firm that is held.
 	Target string `protobuf:"bytes,2,opt,name=target,proto3" json:"target,omitempty"`
 	// The holder's part of the target's profit, in [0, 1]. The default is 0.
-	Share float64 `protobuf:"fixed64,3,opt,name=share,proto3" json:"share,omitempty"`
+	ProfitShare float64 `protobuf:"fixed64,3,opt,name=profit_share,json=profitShare,proto3" json:"profit_share,omitempty"`
 	// The holder's part of the say over the target's prices, in [0, 1]. The default, 0, is a silent
-	// stake; the same value as share is proportional control.
-	Control       float64 `protobuf:"fixed64,4,opt,name=control,proto3" json:"control,omitempty"`
+	// stake; the same value as profit_share is proportional control.
+	ControlShare  float64 `protobuf:"fixed64,4,opt,name=control_share,json=controlShare,proto3" json:"control_share,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -489,16 +489,16 @@ func (x *Stake) GetTarget() string {
 	return ""
 }
 
-func (x *Stake) GetShare() float64 {
+func (x *Stake) GetProfitShare() float64 {
 	if x != nil {
-		return x.Share
+		return x.ProfitShare
 	}
 	return 0
 }
 
-func (x *Stake) GetControl() float64 {
+func (x *Stake) GetControlShare() float64 {
 	if x != nil {
-		return x.Control
+		return x.ControlShare
 	}
 	return 0
 }
@@ -516,7 +516,7 @@ type FixedPrice struct {
 	Price *float64 `protobuf:"fixed64,4,opt,name=price,proto3,oneof" json:"price,omitempty"`
 	// Whether the observed prices were not chosen by the firms either. They then reveal no cost, so
 	// the table must supply it. The default is false.
-	Before bool `protobuf:"varint,5,opt,name=before,proto3" json:"before,omitempty"`
+	AlreadyFixed bool `protobuf:"varint,5,opt,name=already_fixed,json=alreadyFixed,proto3" json:"already_fixed,omitempty"`
 	// Whether the baseline is solved again with the price held too, so that the changes show the rest
 	// of the deal alone. It needs baseline: equilibrium. The default is false.
 	InBaseline    bool `protobuf:"varint,6,opt,name=in_baseline,json=inBaseline,proto3" json:"in_baseline,omitempty"`
@@ -582,9 +582,9 @@ func (x *FixedPrice) GetPrice() float64 {
 	return 0
 }
 
-func (x *FixedPrice) GetBefore() bool {
+func (x *FixedPrice) GetAlreadyFixed() bool {
 	if x != nil {
-		return x.Before
+		return x.AlreadyFixed
 	}
 	return false
 }
@@ -899,19 +899,19 @@ const file_mergerlab_platform_v1_market_proto_rawDesc = "" +
 	"\x11nesting_parameter\x18\x03 \x01(\x01B\x17\xbaH\x14\x12\x12\x11\x00\x00\x00\x00\x00\x00\xf0?)\x00\x00\x00\x00\x00\x00\x00\x00R\x10nestingParameter\"e\n" +
 	"\vMultihoming\x12-\n" +
 	"\x05sigma\x18\x01 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x004@!\x00\x00\x00\x00\x00\x00\x00\x00R\x05sigma\x12'\n" +
-	"\x02mu\x18\x02 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00Y@)\x00\x00\x00\x00\x00\x00Y\xc0R\x02mu\"\xa9\x01\n" +
+	"\x02mu\x18\x02 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00Y@)\x00\x00\x00\x00\x00\x00Y\xc0R\x02mu\"\xc1\x01\n" +
 	"\x05Stake\x12\x1e\n" +
 	"\x06holder\x18\x01 \x01(\tB\x06\xbaH\x03\xc8\x01\x01R\x06holder\x12\x1e\n" +
-	"\x06target\x18\x02 \x01(\tB\x06\xbaH\x03\xc8\x01\x01R\x06target\x12-\n" +
-	"\x05share\x18\x03 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\xf0?)\x00\x00\x00\x00\x00\x00\x00\x00R\x05share\x121\n" +
-	"\acontrol\x18\x04 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\xf0?)\x00\x00\x00\x00\x00\x00\x00\x00R\acontrol\"\xb9\x01\n" +
+	"\x06target\x18\x02 \x01(\tB\x06\xbaH\x03\xc8\x01\x01R\x06target\x12:\n" +
+	"\fprofit_share\x18\x03 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\xf0?)\x00\x00\x00\x00\x00\x00\x00\x00R\vprofitShare\x12<\n" +
+	"\rcontrol_share\x18\x04 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\xf0?)\x00\x00\x00\x00\x00\x00\x00\x00R\fcontrolShare\"\xc6\x01\n" +
 	"\n" +
 	"FixedPrice\x12\x12\n" +
 	"\x04side\x18\x01 \x01(\tR\x04side\x12\x14\n" +
 	"\x05firms\x18\x02 \x03(\tR\x05firms\x12\x1a\n" +
 	"\bproducts\x18\x03 \x03(\tR\bproducts\x12\"\n" +
-	"\x05price\x18\x04 \x01(\x01B\a\xbaH\x04\x12\x02@\x01H\x00R\x05price\x88\x01\x01\x12\x16\n" +
-	"\x06before\x18\x05 \x01(\bR\x06before\x12\x1f\n" +
+	"\x05price\x18\x04 \x01(\x01B\a\xbaH\x04\x12\x02@\x01H\x00R\x05price\x88\x01\x01\x12#\n" +
+	"\ralready_fixed\x18\x05 \x01(\bR\falreadyFixed\x12\x1f\n" +
 	"\vin_baseline\x18\x06 \x01(\bR\n" +
 	"inBaselineB\b\n" +
 	"\x06_price\"\x97\x01\n" +

@@ -145,8 +145,8 @@ type SimulateMergerRequest struct {
 	Mergers []*Merger `protobuf:"bytes,5,rep,name=mergers,proto3" json:"mergers,omitempty"`
 	// Products that pass to another firm.
 	Divestitures []*Divestiture `protobuf:"bytes,6,rep,name=divestitures,proto3" json:"divestitures,omitempty"`
-	// Holdings after the deal. Each replaces any earlier one between the same two parties; a share
-	// and control of 0 sell it. A merged firm goes by the name of any of its members.
+	// Holdings after the deal. Each replaces any earlier one between the same two parties; shares
+	// of 0 sell it. A merged firm goes by the name of any of its members.
 	StakeChanges []*Stake `protobuf:"bytes,7,rep,name=stake_changes,json=stakeChanges,proto3" json:"stake_changes,omitempty"`
 	// Changes in marginal costs. Those that cover the same product add up.
 	Efficiencies []*Efficiency `protobuf:"bytes,8,rep,name=efficiencies,proto3" json:"efficiencies,omitempty"`
@@ -1359,7 +1359,7 @@ type MarketEffect struct {
 	// How much of the deal, from 0 to 1, could be phased in before that equilibrium was lost.
 	PathReached float64 `protobuf:"fixed64,6,opt,name=path_reached,json=pathReached,proto3" json:"path_reached,omitempty"`
 	// The residual before the deal. It is large if supplied costs do not explain the prices.
-	ResidualBefore *float64 `protobuf:"fixed64,7,opt,name=residual_before,json=residualBefore,proto3,oneof" json:"residual_before,omitempty"`
+	BaselineResidual *float64 `protobuf:"fixed64,7,opt,name=baseline_residual,json=baselineResidual,proto3,oneof" json:"baseline_residual,omitempty"`
 	// The number of negative costs before the deal, over products and sides.
 	NegativeCosts int32 `protobuf:"varint,8,opt,name=negative_costs,json=negativeCosts,proto3" json:"negative_costs,omitempty"`
 	// The factor by which a disturbance shrinks on each trip round the feedback loop. The allocation
@@ -1459,9 +1459,9 @@ func (x *MarketEffect) GetPathReached() float64 {
 	return 0
 }
 
-func (x *MarketEffect) GetResidualBefore() float64 {
-	if x != nil && x.ResidualBefore != nil {
-		return *x.ResidualBefore
+func (x *MarketEffect) GetBaselineResidual() float64 {
+	if x != nil && x.BaselineResidual != nil {
+		return *x.BaselineResidual
 	}
 	return 0
 }
@@ -1697,7 +1697,7 @@ const file_mergerlab_platform_v1_merger_proto_rawDesc = "" +
 	"\r_price_changeB\x12\n" +
 	"\x10_quantity_changeB\x11\n" +
 	"\x0f_surplus_changeB\x10\n" +
-	"\x0e_profit_change\"\x8b\a\n" +
+	"\x0e_profit_change\"\x91\a\n" +
 	"\fMarketEffect\x12\x16\n" +
 	"\x06market\x18\x01 \x01(\tR\x06market\x12\x1c\n" +
 	"\tconverged\x18\x02 \x01(\bR\tconverged\x12\x1f\n" +
@@ -1706,8 +1706,8 @@ const file_mergerlab_platform_v1_merger_proto_rawDesc = "" +
 	"iterations\x18\x04 \x01(\x05R\n" +
 	"iterations\x12\x1c\n" +
 	"\tconnected\x18\x05 \x01(\bR\tconnected\x12'\n" +
-	"\fpath_reached\x18\x06 \x01(\x01B\x04\xc8\xf3\x18\x01R\vpathReached\x122\n" +
-	"\x0fresidual_before\x18\a \x01(\x01B\x04\xc8\xf3\x18\x01H\x01R\x0eresidualBefore\x88\x01\x01\x12%\n" +
+	"\fpath_reached\x18\x06 \x01(\x01B\x04\xc8\xf3\x18\x01R\vpathReached\x126\n" +
+	"\x11baseline_residual\x18\a \x01(\x01B\x04\xc8\xf3\x18\x01H\x01R\x10baselineResidual\x88\x01\x01\x12%\n" +
 	"\x0enegative_costs\x18\b \x01(\x05R\rnegativeCosts\x12,\n" +
 	"\x0fspectral_radius\x18\t \x01(\x01H\x02R\x0espectralRadius\x88\x01\x01\x127\n" +
 	"\x15spectral_radius_after\x18\n" +
@@ -1720,8 +1720,8 @@ const file_mergerlab_platform_v1_merger_proto_rawDesc = "" +
 	"\afailure\x18\x10 \x01(\tB\x04\xc8\xf3\x18\x02R\afailure\x12\x1b\n" +
 	"\x03hhi\x18\x11 \x01(\x01B\x04\xc8\xf3\x18\x01H\bR\x03hhi\x88\x01\x01\x12&\n" +
 	"\thhi_after\x18\x12 \x01(\x01B\x04\xc8\xf3\x18\x01H\tR\bhhiAfter\x88\x01\x01B\v\n" +
-	"\t_residualB\x12\n" +
-	"\x10_residual_beforeB\x12\n" +
+	"\t_residualB\x14\n" +
+	"\x12_baseline_residualB\x12\n" +
 	"\x10_spectral_radiusB\x18\n" +
 	"\x16_spectral_radius_afterB\x0f\n" +
 	"\r_gale_nikaidoB\x15\n" +
