@@ -95,4 +95,3 @@ func alternatives(message protoreflect.MessageDescriptor, v *protovalidate.Viola
 	}
 	return names
 }
-
