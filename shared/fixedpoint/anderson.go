@@ -1,4 +1,5 @@
-// Package fixedpoint solves x = g(x) by iteration: accelerated in [Solve], and damped in [Relax].
+// Package fixedpoint solves x = g(x): by accelerated iteration in [Solve], by damped iteration in
+// [Relax], and for an affine g in [Linear].
 // Time and memory per step are linear in the length of x.
 package fixedpoint
 

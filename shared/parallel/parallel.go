@@ -37,6 +37,28 @@ func For(ctx context.Context, phase string, n int, work func(ctx context.Context
 	return ctx.Err()
 }
 
+// Foreground is like [For] for a few long pieces of work. In place of a count of the pieces, the
+// listener hears the reports of the lowest piece that is still running.
+func Foreground(ctx context.Context, n int, work func(ctx context.Context, i int) error) error {
+	var mu sync.Mutex
+	finished, lowest := make([]bool, n+1), 0
+	return For(progress.WithListener(ctx, nil), "", n, func(quiet context.Context, i int) error {
+		err := work(progress.WithListener(quiet, func(phase string, done, total int) {
+			mu.Lock()
+			defer mu.Unlock()
+			if i == lowest {
+				progress.Report(ctx, fmt.Sprintf("%d of %d: %s", i+1, n, phase), done, total)
+			}
+		}), i)
+		mu.Lock()
+		defer mu.Unlock()
+		for finished[i] = true; finished[lowest]; {
+			lowest++
+		}
+		return err
+	})
+}
+
 type loop struct {
 	phase string
 	total int

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -60,5 +61,24 @@ func TestCancellationStopsTheLoop(t *testing.T) {
 	})
 	if !errors.Is(err, context.Canceled) || ran[len(ran)-1] {
 		t.Errorf("error %v, last piece ran: %v", err, ran[len(ran)-1])
+	}
+}
+
+func TestForegroundPassesOnTheLowestRunningPiece(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))
+	var heard []string
+	ctx := progress.WithListener(t.Context(), func(phase string, _, _ int) { heard = append(heard, phase) })
+	reported := make(chan bool)
+	err := parallel.Foreground(ctx, 2, func(ctx context.Context, i int) error {
+		if i == 0 {
+			<-reported
+		}
+		if progress.Report(ctx, "work", 1, 2); i == 1 {
+			close(reported)
+		}
+		return nil
+	})
+	if err != nil || len(heard) != 1 || heard[0] != "1 of 2: work" {
+		t.Errorf("heard %q, %v", heard, err)
 	}
 }
