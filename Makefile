@@ -6,9 +6,9 @@ PYTHON := .venv/bin/python
 
 .PHONY: build example test lint lint-python generate proto-imports check-generated breaking pin check-pin bench bench-pyblp
 
-# Writes mergerlab, mergerlab-platform and mergerlab-gateway to bin/.
+# Writes mergerlab, the gateway and each service to bin/.
 build:
-	CGO_ENABLED=0 go build -o bin/ ./cmd/... ./gateway/cmd/... ./services/platform/cmd/...
+	CGO_ENABLED=0 go build -o bin/ ./cmd/... ./gateway/cmd/... ./services/platform/cmd/... ./services/dynamicmerger/cmd/...
 
 # Simulates the BMK and WAZ magazine merger.
 example: build

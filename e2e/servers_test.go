@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"io"
-	"io/fs"
 	"net/http"
 	"os/exec"
 	"slices"
@@ -14,9 +13,9 @@ import (
 	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/mergerlab/mergerlab/examples"
-	"github.com/mergerlab/mergerlab/internal/scenario"
+	"github.com/mergerlab/mergerlab/internal/calltest"
 	"github.com/mergerlab/mergerlab/internal/server"
+	dynamicmergerv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 )
 
@@ -27,16 +26,7 @@ const (
 
 func magazines(t *testing.T) *platformv1.SimulateMergerRequest {
 	t.Helper()
-	read := func(path string, _ bool) ([]byte, error) { return fs.ReadFile(examples.Files, path) }
-	data, _ := read("magazines.yaml", false)
-	s, err := scenario.Parse(data)
-	if err == nil {
-		err = s.Attach(read)
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	return s.Request.(*platformv1.SimulateMergerRequest)
+	return calltest.Load(t, "magazines", "").Request.(*platformv1.SimulateMergerRequest)
 }
 
 // fetch posts a message, or gets the path if that is nil, and checks the status.
@@ -75,7 +65,7 @@ func TestRESTAndGRPCAgreeAndOneTraceCrossesBothProcesses(t *testing.T) {
 	service := start(t, 2, []string{"OTEL_EXPORTER_OTLP_ENDPOINT=" + collector.grpcURL, "OTEL_EXPORTER_OTLP_PROTOCOL=grpc"},
 		"mergerlab-platform", "--grpc", anyPort, "--metrics", anyPort)
 	gateway := start(t, 1, []string{"OTEL_EXPORTER_OTLP_ENDPOINT=" + collector.httpURL},
-		"mergerlab-gateway", "--http", anyPort, "--platform", service.address["grpc"])
+		"mergerlab-gateway", "--http", anyPort, "--platform", service.address["grpc"], "--dynamicmerger=")
 	fetch(t, gateway, "/readyz", nil, http.StatusOK)
 
 	request := magazines(t)
@@ -125,6 +115,24 @@ func TestRESTAndGRPCAgreeAndOneTraceCrossesBothProcesses(t *testing.T) {
 			t.Errorf("spans %q, want %q", got, want)
 		}
 	}
+}
+
+func TestTheGatewayReachesEachServiceOnItsOwn(t *testing.T) {
+	platform := start(t, 1, nil, "mergerlab-platform", "--grpc", anyPort, "--metrics=")
+	dynamic := start(t, 1, nil, "mergerlab-dynamicmerger", "--grpc", anyPort, "--metrics=")
+	gateway := start(t, 1, nil, "mergerlab-gateway", "--http", anyPort, "--platform", platform.address["grpc"], "--dynamicmerger", dynamic.address["grpc"])
+	fetch(t, gateway, "/readyz", nil, http.StatusOK)
+
+	platform.stop(t)
+	health, _ := fetch(t, gateway, "/readyz", nil, http.StatusServiceUnavailable)
+	requireContains(t, health, `"dynamicmerger":"SERVING"`, `"platform":"NOT_SERVING"`)
+	body, _ := fetch(t, gateway, "/v1/dynamicmerger:solveCapitalGame", calltest.Load(t, "capital-small", "").Request, http.StatusOK)
+	var game dynamicmergerv1.SolveCapitalGameResponse
+	if err := protojson.Unmarshal([]byte(body), &game); err != nil || !game.GetConverged() || len(game.GetStates()) != 21*21 {
+		t.Errorf("%v\n%.300s", err, body)
+	}
+	dynamic.stop(t)
+	gateway.stop(t)
 }
 
 func TestServeGivesWhatTheCommandLineComputesAlone(t *testing.T) {

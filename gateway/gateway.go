@@ -18,6 +18,7 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/health/grpc_health_v1"
 
+	dynamicmergerv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 	"github.com/mergerlab/mergerlab/proto/gen/openapi"
 )
@@ -27,8 +28,8 @@ const probeTime = 2 * time.Second
 
 // Config says what a gateway stands in front of.
 type Config struct {
-	// Platform is the connection to the platform service.
-	Platform grpc.ClientConnInterface
+	// The connections to the services. A nil one has no routes.
+	Platform, DynamicMerger grpc.ClientConnInterface
 	// Metrics, if not nil, is served at /metrics.
 	Metrics http.Handler
 }
@@ -40,7 +41,16 @@ func New(c Config) (http.Handler, error) {
 		runtime.WithErrorHandler(writeError),
 		runtime.WithRoutingErrorHandler(writeRoutingError),
 		runtime.WithMiddlewares(nameSpan))
-	err := platformv1.RegisterPlatformServiceHandlerClient(context.Background(), api, platformv1.NewPlatformServiceClient(c.Platform))
+	var err error
+	ctx, services := context.Background(), readiness{}
+	if c.Platform != nil {
+		services[platformv1.PlatformService_ServiceDesc.ServiceName] = c.Platform
+		err = platformv1.RegisterPlatformServiceHandlerClient(ctx, api, platformv1.NewPlatformServiceClient(c.Platform))
+	}
+	if c.DynamicMerger != nil && err == nil {
+		services[dynamicmergerv1.DynamicMergerService_ServiceDesc.ServiceName] = c.DynamicMerger
+		err = dynamicmergerv1.RegisterDynamicMergerServiceHandlerClient(ctx, api, dynamicmergerv1.NewDynamicMergerServiceClient(c.DynamicMerger))
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -56,7 +66,7 @@ func New(c Config) (http.Handler, error) {
 		_, _ = io.WriteString(w, openapi.Document)
 	})
 	routes.Handle("GET /healthz", readiness(nil))
-	routes.Handle("GET /readyz", readiness{platformv1.PlatformService_ServiceDesc.ServiceName: c.Platform})
+	routes.Handle("GET /readyz", services)
 	if c.Metrics != nil {
 		routes.Handle("GET /metrics", c.Metrics)
 	}
@@ -88,14 +98,13 @@ func logged(next http.Handler) http.Handler {
 type readiness map[string]grpc.ClientConnInterface
 
 func (services readiness) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	ctx, cancel := context.WithTimeout(r.Context(), probeTime)
-	defer cancel()
 	code, states := http.StatusOK, map[string]string{"gateway": "SERVING"}
 	for name, conn := range services {
 		family := strings.Split(name, ".")[1]
 		states[family] = "SERVING"
+		ctx, cancel := context.WithTimeout(r.Context(), probeTime)
 		health, _ := grpc_health_v1.NewHealthClient(conn).Check(ctx, &grpc_health_v1.HealthCheckRequest{Service: name})
-		if health.GetStatus() != grpc_health_v1.HealthCheckResponse_SERVING {
+		if cancel(); health.GetStatus() != grpc_health_v1.HealthCheckResponse_SERVING {
 			code, states[family] = http.StatusServiceUnavailable, "NOT_SERVING"
 		}
 	}

@@ -86,7 +86,7 @@ func (f runFlags) prepareOut(in *input) error {
 	if f.out == "" {
 		return nil
 	}
-	for _, path := range render.CSVPaths(f.out, in.Method.Output()) {
+	for _, path := range render.CSVPaths(f.out, in.Method.NewResponse()) {
 		if in.wasRead(path) {
 			return badInput("--out would overwrite %s, which the scenario reads; choose another folder", path)
 		}

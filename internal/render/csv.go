@@ -12,29 +12,29 @@ import (
 	"google.golang.org/protobuf/reflect/protoreflect"
 )
 
-// CSVPaths returns the files that [CSV] writes for a type of response.
-func CSVPaths(dir string, response protoreflect.MessageDescriptor) []string {
+// CSVPaths returns the files that [CSV] writes for responses of this one's type.
+func CSVPaths(dir string, response proto.Message) []string {
 	var paths []string
-	for _, table := range fieldsOf(response) {
-		paths = append(paths, filepath.Join(dir, string(table.Name())+".csv"))
+	for _, t := range tablesOf(response.ProtoReflect()) {
+		paths = append(paths, t.path(dir))
 	}
 	return paths
 }
 
+func (t table) path(dir string) string { return filepath.Join(dir, t.name+".csv") }
+
 // CSV writes each table to a file in dir, which must exist. An empty table gets its header, so that
 // no file of an earlier run is left behind.
 func CSV(dir string, response proto.Message) error {
-	m := response.ProtoReflect()
-	tables := fieldsOf(m.Descriptor())
-	for k, path := range CSVPaths(dir, m.Descriptor()) {
-		if err := writeCSV(path, fieldsOf(tables[k].Message()), m.Get(tables[k]).List()); err != nil {
+	for _, t := range tablesOf(response.ProtoReflect()) {
+		if err := writeCSV(t.path(dir), t.columns, t.rows); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func writeCSV(path string, columns []protoreflect.FieldDescriptor, rows protoreflect.List) error {
+func writeCSV(path string, columns []protoreflect.FieldDescriptor, rows []protoreflect.Message) error {
 	file, err := os.Create(path)
 	if err != nil {
 		return err
@@ -44,9 +44,9 @@ func writeCSV(path string, columns []protoreflect.FieldDescriptor, rows protoref
 		record[k] = string(column.Name())
 	}
 	err = out.Write(record)
-	for r := 0; err == nil && r < rows.Len(); r++ {
+	for r := 0; err == nil && r < len(rows); r++ {
 		for k, column := range columns {
-			record[k] = csvCell(rows.Get(r).Message(), column)
+			record[k] = csvCell(rows[r], column)
 		}
 		err = out.Write(record)
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/scenario"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
+	dynamicmergerv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 )
 
@@ -22,11 +23,8 @@ func TestEveryResponseIsTablesOfFlatRowsWithWarnings(t *testing.T) {
 		if method.Output().Fields().ByName("warnings") == nil {
 			t.Errorf("%s has no warnings", name)
 		}
-		for _, table := range fieldsOf(method.Output()) {
-			if !table.IsList() || table.Message() == nil {
-				t.Fatalf("%s is not a table", table.FullName())
-			}
-			for _, column := range fieldsOf(table.Message()) {
+		for _, table := range tablesOf(method.NewResponse().ProtoReflect()) {
+			for _, column := range table.columns {
 				if column.IsList() || column.Message() != nil || column.Enum() != nil {
 					t.Errorf("%s is not a text, a number or a truth value", column.FullName())
 				}
@@ -58,6 +56,33 @@ Warnings
 	long := Text(&platformv1.SimulateMergerResponse{Products: slices.Repeat([]*platformv1.ProductEffect{{}}, shownRows+5)})
 	if !strings.Contains(long, "and 5 more rows") {
 		t.Errorf("got\n%s", long)
+	}
+}
+
+func TestAResponsesOwnValuesAndGrids(t *testing.T) {
+	r := &dynamicmergerv1.SolveCapitalGameResponse{
+		Converged: true, Residual: 2e-9, Iterations: 7,
+		States: []*dynamicmergerv1.CapitalStateResult{{Value: 4.578}, {RivalCapital: 1, Value: 2}, {Capital: 1, Value: 18.356}, {Capital: 11, Value: 1}},
+	}
+	const want = `Summary
+  converged  residual  iterations  multiple_equilibria
+  ---------  --------  ----------  -------------------
+  yes         2.0e-09           7  no
+
+Value, by capital (down) and rival capital (across), up to 10
+         0     1
+  -  -----  ----
+  0   4.58  2.00
+  1  18.36  0.00
+`
+	if got := Text(r); got != want {
+		t.Errorf("got\n%s\nwant\n%s", got, want)
+	}
+	if r.Starts = []*dynamicmergerv1.CapitalStart{{Converged: false}}; !Converged(r) {
+		t.Error("a row overrules the response's own flag")
+	}
+	if r.Converged, r.Starts = false, nil; Converged(r) {
+		t.Error("the response's own flag is ignored")
 	}
 }
 

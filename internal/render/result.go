@@ -1,10 +1,11 @@
 // Package render writes any method's response as JSON, as text for people or as CSV files. It
-// works from the descriptors: each repeated message of a response is a table of flat rows.
+// works from the descriptors: each message in a response is a table of flat rows.
 package render
 
 import (
 	"bytes"
 	"encoding/json"
+	"slices"
 
 	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/proto"
@@ -28,21 +29,54 @@ func JSON(message proto.Message, indent string) ([]byte, error) {
 	return out.Bytes(), err
 }
 
-// Converged reports whether no row of any table has a false field named converged.
+// Converged returns a response's own field of that name. If it has none, it reports whether no row
+// has a false one.
 func Converged(response proto.Message) bool {
 	m := response.ProtoReflect()
-	for _, table := range fieldsOf(m.Descriptor()) {
-		flag := table.Message().Fields().ByName("converged")
-		for rows, k := m.Get(table).List(), 0; flag != nil && k < rows.Len(); k++ {
-			if !rows.Get(k).Message().Get(flag).Bool() {
-				return false
-			}
+	for _, t := range tablesOf(m) {
+		flag := slices.IndexFunc(t.columns, func(c protoreflect.FieldDescriptor) bool { return c.Name() == "converged" })
+		if flag < 0 {
+			continue
+		}
+		failed := slices.ContainsFunc(t.rows, func(row protoreflect.Message) bool { return !row.Get(t.columns[flag]).Bool() })
+		if failed || t.field == nil {
+			return !failed
 		}
 	}
 	return true
 }
 
-// fieldsOf returns the tables of a response, or the columns of a row.
+// table is one part of a response.
+type table struct {
+	name string
+	// field is nil for the response's own values.
+	field   protoreflect.FieldDescriptor
+	columns []protoreflect.FieldDescriptor
+	rows    []protoreflect.Message
+}
+
+// tablesOf splits a response. Its own values come first, as the one row of the table "summary". A
+// message that is not repeated is a table of one row.
+func tablesOf(m protoreflect.Message) []table {
+	tables := []table{{name: "summary", rows: []protoreflect.Message{m}}}
+	for _, field := range fieldsOf(m.Descriptor()) {
+		if field.Message() == nil {
+			tables[0].columns = append(tables[0].columns, field)
+			continue
+		}
+		t := table{name: string(field.Name()), field: field, columns: fieldsOf(field.Message())}
+		if field.IsList() {
+			for list, k := m.Get(field).List(), 0; k < list.Len(); k++ {
+				t.rows = append(t.rows, list.Get(k).Message())
+			}
+		} else if m.Has(field) {
+			t.rows = append(t.rows, m.Get(field).Message())
+		}
+		tables = append(tables, t)
+	}
+	return slices.DeleteFunc(tables, func(t table) bool { return len(t.columns) == 0 })
+}
+
 func fieldsOf(message protoreflect.MessageDescriptor) []protoreflect.FieldDescriptor {
 	fields := make([]protoreflect.FieldDescriptor, message.Fields().Len())
 	for k := range fields {

@@ -27,31 +27,38 @@ const (
 // Text returns a summary for people: the main columns of each table that has rows, then warnings.
 func Text(response proto.Message) string {
 	var sections []string
-	m := response.ProtoReflect()
-	for _, table := range fieldsOf(m.Descriptor()) {
-		rows := m.Get(table).List()
-		if rows.Len() == 0 || display(table) == commonv1.Display_DISPLAY_NEVER {
+	for _, t := range tablesOf(response.ProtoReflect()) {
+		if len(t.rows) == 0 || t.field != nil && display(t.field) == commonv1.Display_DISPLAY_NEVER {
 			continue
 		}
-		title := strings.ReplaceAll(string(table.Name()), "_", " ")
-		title = strings.ToUpper(title[:1]) + title[1:] + "\n"
-		if _, warnings := rows.Get(0).Message().Interface().(*commonv1.Warning); warnings {
-			sections = append(sections, title+warningLines(rows))
-		} else {
-			sections = append(sections, title+tableLines(table.Message(), rows))
+		grids := slices.DeleteFunc(slices.Clone(t.columns), func(c protoreflect.FieldDescriptor) bool { return display(c) != commonv1.Display_DISPLAY_GRID })
+		switch {
+		case t.name == "warnings":
+			sections = append(sections, title(t.name)+"\n"+warningLines(t.rows))
+		case len(grids) == 0:
+			sections = append(sections, title(t.name)+"\n"+tableLines(t.columns, t.rows))
+		}
+		for _, c := range grids {
+			if lines := gridLines(t.rows, c); lines != "" {
+				sections = append(sections, lines)
+			}
 		}
 	}
 	return strings.Join(sections, "\n")
 }
 
+func words(name string) string { return strings.ReplaceAll(name, "_", " ") }
+
+func title(name string) string { return strings.ToUpper(name[:1]) + words(name[1:]) }
+
 func display(field protoreflect.FieldDescriptor) commonv1.Display {
 	return proto.GetExtension(field.Options(), commonv1.E_Display).(commonv1.Display)
 }
 
-func warningLines(rows protoreflect.List) string {
+func warningLines(rows []protoreflect.Message) string {
 	var out strings.Builder
-	for k := range rows.Len() {
-		w := rows.Get(k).Message().Interface().(*commonv1.Warning)
+	for k := range len(rows) {
+		w := rows[k].Interface().(*commonv1.Warning)
 		for n, line := range wrap(strings.Fields(text.Printable(w.GetCode()+": "+w.GetMessage())), pageWidth-2*len(gap)) {
 			out.WriteString(strings.Repeat(gap, min(n+1, 2)) + line + "\n")
 		}
@@ -86,29 +93,39 @@ func (c column) width() int {
 	return width
 }
 
-func tableLines(row protoreflect.MessageDescriptor, rows protoreflect.List) string {
+func tableLines(fields []protoreflect.FieldDescriptor, rows []protoreflect.Message) string {
 	var columns []column
-	shown, total := min(rows.Len(), shownRows), 0
-	for _, field := range fieldsOf(row) {
+	shown, total := min(len(rows), shownRows), 0
+	for _, field := range fields {
 		if !worthShowing(field, rows) {
 			continue
 		}
 		c := column{header: []string{string(field.Name())}}
 		c.numeric = field.Kind() != protoreflect.StringKind && field.Kind() != protoreflect.BoolKind
 		for k := range shown {
-			c.cells = append(c.cells, textCell(rows.Get(k).Message(), field))
+			c.cells = append(c.cells, textCell(rows[k], field))
 		}
 		columns, total = append(columns, c), total+len(gap)+c.width()
 	}
-	depth := 1
 	for k := 0; total > pageWidth && k < len(columns); k++ {
 		c := &columns[k]
 		c.header = strings.Split(c.header[0], "_")
 		c.header = wrap(c.header, max(c.width(), 9))
-		depth = max(depth, len(c.header))
 	}
+	lines := align(columns)
+	if shown < len(rows) {
+		lines += fmt.Sprintf("%s… and %d more rows; --out or --format json gives them all\n", gap, len(rows)-shown)
+	}
+	return lines
+}
 
-	lines := make([]string, depth+1+shown)
+// align sets columns side by side under their headers.
+func align(columns []column) string {
+	depth, rows := 0, 0
+	for _, c := range columns {
+		depth, rows = max(depth, len(c.header)), len(c.cells)
+	}
+	lines := make([]string, depth+1+rows)
 	for _, c := range columns {
 		width, pad := c.width(), runewidth.FillRight
 		if c.numeric {
@@ -122,16 +139,13 @@ func tableLines(row protoreflect.MessageDescriptor, rows protoreflect.List) stri
 	for _, line := range lines {
 		out.WriteString(strings.TrimRight(line, " ") + "\n")
 	}
-	if shown < rows.Len() {
-		fmt.Fprintf(&out, "%s… and %d more rows; --out or --format json gives them all\n", gap, rows.Len()-shown)
-	}
 	return out.String()
 }
 
-func worthShowing(field protoreflect.FieldDescriptor, rows protoreflect.List) bool {
+func worthShowing(field protoreflect.FieldDescriptor, rows []protoreflect.Message) bool {
 	rule := display(field)
-	for k := 0; rule != commonv1.Display_DISPLAY_NEVER && k < rows.Len(); k++ {
-		row := rows.Get(k).Message()
+	for k := 0; rule != commonv1.Display_DISPLAY_NEVER && k < len(rows); k++ {
+		row := rows[k]
 		zero := row.Get(field).Equal(field.Default())
 		switch {
 		case absent(row, field), zero && field.Kind() == protoreflect.StringKind:

@@ -102,6 +102,10 @@ func (d *decoder) message(m protoreflect.Message, node *yaml.Node, path string) 
 	if isTable && node.Kind == yaml.ScalarNode {
 		return d.fail(node, path, "a table in a file is written as {path: %s}", text.Quote(node.Value))
 	}
+	// A message that holds only a list may be written as that list, so a matrix is a list of lists.
+	if fields := m.Descriptor().Fields(); node.Kind == yaml.SequenceNode && fields.Len() == 1 && fields.Get(0).IsList() {
+		return d.field(m, fields.Get(0), node, join(path, fields.Get(0)))
+	}
 	entries, err := d.entries(node, path)
 	if err != nil {
 		return err

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 	"github.com/mergerlab/mergerlab/services/platform/demand"
@@ -38,7 +39,7 @@ func (service) ListAllocations(ctx context.Context, r *platformv1.ListAllocation
 	for k, m := range d.markets {
 		runs[k].market, runs[k].summary = m, &platformv1.AllocationDiagnostics{Market: m.name}
 		if runs[k].model, runs[k].costs = m.primitives(); d.form != observations && len(m.cost) < len(m.price) {
-			d.warnings.note(noCosts, m.label())
+			d.warnings.Note(noCosts, m.label())
 		}
 	}
 	if d.form == observations {
@@ -58,20 +59,20 @@ func (service) ListAllocations(ctx context.Context, r *platformv1.ListAllocation
 		run.summary.Converged, run.summary.Failure = run.failure == "", run.failure
 		response.Markets = append(response.Markets, run.summary)
 		if run.failure != "" {
-			d.warnings.note(marketFailed, run.label())
+			d.warnings.Note(marketFailed, run.label())
 			continue
 		}
 		converged++
 		response.Allocations, response.Products = append(response.Allocations, run.found...), append(response.Products, run.products...)
 		if len(run.found) > 1 {
-			d.warnings.note(severalAllocations, run.label())
+			d.warnings.Note(severalAllocations, run.label())
 		}
 		if run.summary.GetIncomplete() {
-			d.warnings.note(incompleteList, run.label())
+			d.warnings.Note(incompleteList, run.label())
 		}
 	}
 	telemetry.Solves(ctx, "platform.ListAllocations", converged, len(runs))
-	response.Warnings = d.warnings.list()
+	response.Warnings = d.warnings.List()
 	return response, nil
 }
 
@@ -92,7 +93,7 @@ func (l *listing) search(ctx context.Context, d *dataset, fixed fixedPrices, sea
 		search.Known = l.observed
 	}
 	list, iterations, err := l.model.Allocations(ctx, price, search)
-	l.summary.Iterations, l.summary.AlwaysUnique = count(iterations), l.model.AlwaysUnique()
+	l.summary.Iterations, l.summary.AlwaysUnique = result.Count(iterations), l.model.AlwaysUnique()
 	if err != nil {
 		return err
 	}
@@ -105,11 +106,11 @@ func (l *listing) search(ctx context.Context, d *dataset, fixed fixedPrices, sea
 		if err := cmp.Or(ctx.Err(), checkFinite(a.State, l.costs)); err != nil {
 			return err
 		}
-		l.add(d, a, count(k+1))
+		l.add(d, a, result.Count(k+1))
 		orientation, residual = orientation+a.Orientation, max(residual, a.Residual)
 	}
 	l.summary.GaleNikaido = !slices.ContainsFunc(l.found, func(a *platformv1.Allocation) bool { return !a.GetGaleNikaido() })
-	l.summary.Allocations, l.summary.Residual, l.summary.Incomplete = count(len(list)), defined(residual), orientation != 1
+	l.summary.Allocations, l.summary.Residual, l.summary.Incomplete = result.Count(len(list)), result.Defined(residual), orientation != 1
 	return nil
 }
 
@@ -120,8 +121,8 @@ func (l *listing) add(d *dataset, a demand.Allocation, number int32) {
 		Profit: s.Profit(l.costs), Residual: a.Residual,
 	}
 	if f := feedbackAt(s); f != nil {
-		row.SpectralRadius, row.Stable = defined(f.SpectralRadius), f.SpectralRadius < 1
-		row.GaleNikaidoNorm, row.GaleNikaido = defined(f.GaleNikaidoNorm), f.GaleNikaidoNorm < 1
+		row.SpectralRadius, row.Stable = result.Defined(f.SpectralRadius), f.SpectralRadius < 1
+		row.GaleNikaidoNorm, row.GaleNikaido = result.Defined(f.GaleNikaidoNorm), f.GaleNikaidoNorm < 1
 	}
 	l.found = append(l.found, row)
 	for i, price := range s.Price {

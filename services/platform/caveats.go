@@ -1,28 +1,31 @@
 package platform
 
-import platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
+import (
+	"github.com/mergerlab/mergerlab/internal/result"
+	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
+)
 
 // diagnose returns a market's diagnostics and notes its warnings.
 func (r *mergerReport) diagnose(s *simulation) *platformv1.MarketEffect {
 	row := &platformv1.MarketEffect{Market: s.name, Failure: s.failure}
 	before, after := s.before, s.after
 	if after == nil {
-		r.warnings.note(marketFailed, s.label())
+		r.warnings.Note(marketFailed, s.label())
 		return row
 	}
 	solvedBaseline := r.request.GetBaseline() == platformv1.Baseline_BASELINE_EQUILIBRIUM
 	row.Converged = after.Converged && (before.Converged || !solvedBaseline)
 	row.Connected, row.PathReached = after.Connected && before.Connected, after.Reached
-	row.Residual, row.BaselineResidual, row.Iterations = defined(after.Residual), defined(before.Residual), count(before.Iterations+after.Iterations)
+	row.Residual, row.BaselineResidual, row.Iterations = result.Defined(after.Residual), result.Defined(before.Residual), result.Count(before.Iterations+after.Iterations)
 	row.AlwaysUnique = before.Game.Demand.AlwaysUnique() && after.Game.Demand.AlwaysUnique()
 	row.SpectralRadius, row.GaleNikaido = feedbackFields(before.Feedback)
 	row.SpectralRadiusAfter, row.GaleNikaidoAfter = feedbackFields(after.Feedback)
 	if after.Allocations > 0 {
-		row.Allocations, row.AllocationsAfter = new(count(before.Allocations)), new(count(after.Allocations))
+		row.Allocations, row.AllocationsAfter = new(result.Count(before.Allocations)), new(result.Count(after.Allocations))
 	}
 
 	for _, check := range []struct {
-		kind    warning
+		kind    result.Kind
 		applies bool
 	}{
 		{notConverged, !after.Converged},
@@ -35,7 +38,7 @@ func (r *mergerReport) diagnose(s *simulation) *platformv1.MarketEffect {
 		{selectionMoved, after.Overruled},
 	} {
 		if check.applies {
-			r.warnings.note(check.kind, s.label())
+			r.warnings.Note(check.kind, s.label())
 		}
 	}
 	r.noteSaddles(notMaximumBefore, s.market, before.Firms, func(f int) string { return r.firms.list[s.firms.global[f]] })
@@ -48,10 +51,10 @@ func (r *mergerReport) diagnose(s *simulation) *platformv1.MarketEffect {
 			continue
 		}
 		if _, fixed := after.Game.Fixed[at]; !fixed && price >= 0 && after.State.Price[at] < 0 {
-			r.warnings.note(negativePrice, r.describe(s.market, i))
+			r.warnings.Note(negativePrice, r.describe(s.market, i))
 		}
 		if before.Game.Cost[i] >= 0 && after.Game.Cost[at] < 0 {
-			r.warnings.note(negativeCost, r.describe(s.market, i)+" after efficiencies")
+			r.warnings.Note(negativeCost, r.describe(s.market, i)+" after efficiencies")
 		}
 	}
 	return row

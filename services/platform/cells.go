@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/tables"
 )
 
@@ -75,7 +76,7 @@ func (s *side) readSize(m *market) float64 {
 	return size
 }
 
-func (s *side) readNests(m *market, w *warnings) []int {
+func (s *side) readNests(m *market, w *result.Warnings) []int {
 	if s.nest == nil {
 		return nil
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
 	"github.com/mergerlab/mergerlab/internal/text"
@@ -45,7 +46,7 @@ type dataset struct {
 	markets         []*market
 	firms, products *names
 	faults          *fault.List
-	warnings        warnings
+	warnings        result.Warnings
 }
 
 // market is one market's rows. Its vectors are stacked by side, as in package demand.
@@ -72,7 +73,7 @@ func read(ctx context.Context, request marketRequest, f form, more func(*dataset
 			return err
 		}
 		if line := d.table.GuessedAt; line > 0 {
-			d.warnings.note(assumedEncoding, fmt.Sprint("line ", line))
+			d.warnings.Note(assumedEncoding, fmt.Sprint("line ", line))
 		}
 		if f == pricedQualities && !d.givesQualities() {
 			d.form = observations

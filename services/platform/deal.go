@@ -55,7 +55,7 @@ func readDeal(d *dataset, r *platformv1.SimulateMergerRequest) *deal {
 		d.faults.Add("compare_one_sided", "the market has one side, so there is nothing to compare")
 	}
 	if r.GetAllocationStarts() > 0 && r.GetSelectionRule() != platformv1.SelectionRule_SELECTION_RULE_INDUSTRY_PROFIT {
-		d.warnings.note(unusedSetting, "allocation_starts (without the industry-profit rule)")
+		d.warnings.Note(unusedSetting, "allocation_starts (without the industry-profit rule)")
 	}
 	return x
 }
@@ -116,7 +116,7 @@ func (x *deal) noteIdleSales() {
 	}
 	for _, product := range slices.Sorted(maps.Keys(moves)) {
 		if !moves[product] {
-			x.warnings.note(unusedSetting, "the sale of "+x.products.list[product]+" (buyer and seller end up as one firm)")
+			x.warnings.Note(unusedSetting, "the sale of "+x.products.list[product]+" (buyer and seller end up as one firm)")
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/mergerlab/mergerlab/internal/result"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 	"github.com/mergerlab/mergerlab/services/platform/demand"
 	"github.com/mergerlab/mergerlab/services/platform/pricing"
@@ -52,7 +53,7 @@ func feedbackFields(f *demand.Feedback) (radius *float64, galeNikaido *bool) {
 	if f == nil {
 		return nil, nil
 	}
-	return defined(f.SpectralRadius), new(f.GaleNikaidoNorm < 1)
+	return result.Defined(f.SpectralRadius), new(f.GaleNikaidoNorm < 1)
 }
 
 // noteFeedback warns of the strongest of a market's loops.
@@ -64,9 +65,9 @@ func (d *dataset) noteFeedback(m *market, loops ...*demand.Feedback) {
 		}
 	}
 	if radius >= 1 {
-		d.warnings.note(unstableAllocation, m.label())
+		d.warnings.Note(unstableAllocation, m.label())
 	} else if radius > strongRadius {
-		d.warnings.note(strongFeedback, m.label())
+		d.warnings.Note(strongFeedback, m.label())
 	}
 }
 
@@ -76,10 +77,10 @@ func (d *dataset) noteCosts(m *market, cost []float64) int32 {
 	for i, c := range cost {
 		if c < 0 {
 			negative++
-			d.warnings.note(negativeCost, d.describe(m, i))
+			d.warnings.Note(negativeCost, d.describe(m, i))
 		}
 	}
-	return count(negative)
+	return result.Count(negative)
 }
 
 // describe names element i of a market for a warning.
@@ -92,10 +93,10 @@ func (d *dataset) describe(m *market, i int) string {
 }
 
 // noteSaddles warns of each firm that is at a stationary point but no maximum.
-func (d *dataset) noteSaddles(kind warning, m *market, firms []pricing.Optimality, name func(local int) string) {
+func (d *dataset) noteSaddles(kind result.Kind, m *market, firms []pricing.Optimality, name func(local int) string) {
 	for f, o := range firms {
 		if o.Stationary && !o.IsMaximum() {
-			d.warnings.note(kind, m.locate(name(f)))
+			d.warnings.Note(kind, m.locate(name(f)))
 		}
 	}
 }
@@ -104,7 +105,7 @@ func curvature(o pricing.Optimality) *float64 {
 	if !o.Stationary {
 		return nil
 	}
-	return defined(o.Curvature)
+	return result.Defined(o.Curvature)
 }
 
 // roots holds the rows for the roots that are not the answer.
@@ -121,7 +122,7 @@ func (d *dataset) describeRoots(ctx context.Context, m *market, products []int, 
 			continue
 		}
 		row := &platformv1.OtherRoot{
-			Market: m.name, Root: count(len(r.summaries) + 1), Residual: p.Residual,
+			Market: m.name, Root: result.Count(len(r.summaries) + 1), Residual: p.Residual,
 			IsMaximum: pricing.AllAtMaximum(g.Optimality(p.State, s)), Profit: p.State.Profit(g.Cost),
 		}
 		if d.form == observations {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mergerlab/mergerlab/internal/result"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 	"github.com/mergerlab/mergerlab/services/platform/merger"
 )
@@ -127,9 +128,9 @@ func fillOneSided(row *platformv1.ProductEffect, alone *comparison, j int) {
 	if i, onSale := position(alone.after, 0, j); onSale {
 		price := priceAt(alone.after.Game, alone.after.Point, i)
 		quantity = alone.after.State.Quantity[i]
-		row.OneSidedPriceAfter, row.OneSidedPriceChange = defined(price), change(priceAt(alone.before.Game, alone.before.Point, j), price)
+		row.OneSidedPriceAfter, row.OneSidedPriceChange = result.Defined(price), change(priceAt(alone.before.Game, alone.before.Point, j), price)
 	}
-	row.OneSidedCost, row.OneSidedQuantityChange = defined(alone.before.Game.Cost[j]), change(alone.before.State.Quantity[j], quantity)
+	row.OneSidedCost, row.OneSidedQuantityChange = result.Defined(alone.before.Game.Cost[j]), change(alone.before.State.Quantity[j], quantity)
 }
 
 // addFirms gives a row to each firm of the market and each buyer that the deal brings into it.
@@ -172,13 +173,13 @@ func (r *mergerReport) welfare(s *simulation, side int) *platformv1.WelfareEffec
 	hhi, hhiAfter := s.before.Game.Ownership.HHI(s.before.State, side), s.after.Game.Ownership.HHI(s.after.State, side)
 	row := &platformv1.WelfareEffect{
 		Market: s.name, Side: r.sides[side].name,
-		Surplus: defined(before), SurplusAfter: defined(after), SurplusChange: change(before, after),
-		Hhi: defined(hhi), HhiAfter: defined(hhiAfter), HhiDelta: defined(hhiAfter - hhi),
+		Surplus: result.Defined(before), SurplusAfter: result.Defined(after), SurplusChange: change(before, after),
+		Hhi: result.Defined(hhi), HhiAfter: result.Defined(hhiAfter), HhiDelta: result.Defined(hhiAfter - hhi),
 	}
 	if alone := s.alone[side]; alone != nil {
 		row.OneSidedSurplusChange = change(alone.before.State.Surplus(0), alone.after.State.Surplus(0))
 	} else if r.request.GetCompareOneSided() && s.sides[side].Logit != nil {
-		r.warnings.note(oneSidedFailed, s.locate(row.GetSide()))
+		r.warnings.Note(oneSidedFailed, s.locate(row.GetSide()))
 	}
 	return row
 }
@@ -201,15 +202,15 @@ func (r *mergerReport) finish() *platformv1.SimulateMergerResponse {
 	}
 	for k, t := range r.totals {
 		r.response.Totals = append(r.response.Totals, &platformv1.TotalEffect{
-			Side: r.sides[k].name, Markets: count(r.converged),
+			Side: r.sides[k].name, Markets: result.Count(r.converged),
 			PriceChange: change(t.basket[0], t.basket[1]), QuantityChange: change(t.quantity[0], t.quantity[1]),
 			Surplus: t.surplus[0], SurplusAfter: t.surplus[1], SurplusChange: change(t.surplus[0], t.surplus[1]),
 			Profit: t.profit[0], ProfitAfter: t.profit[1], ProfitChange: change(t.profit[0], t.profit[1]),
 		})
 	}
 	if !r.changed {
-		r.warnings.note(noEffect, "any market")
+		r.warnings.Note(noEffect, "any market")
 	}
-	r.response.Warnings = r.warnings.list()
+	r.response.Warnings = r.warnings.List()
 	return r.response
 }

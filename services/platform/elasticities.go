@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 	"github.com/mergerlab/mergerlab/services/platform/demand"
@@ -78,7 +79,7 @@ func (service) ComputeElasticities(ctx context.Context, r *platformv1.ComputeEla
 		response.Markets = append(response.Markets, run.diagnose(d))
 	}
 	telemetry.Solves(ctx, "platform.ComputeElasticities", converged, len(runs))
-	response.Warnings = d.warnings.list()
+	response.Warnings = d.warnings.List()
 	return response, nil
 }
 
@@ -114,16 +115,16 @@ func (r *responses) differentiate(ctx context.Context, d *dataset, moved func(*m
 	r.products = r.observedRows(d)
 	for i, row := range r.products {
 		price, markup := r.price[i], r.price[i]-game.Cost[i]
-		row.Quality, row.Cost, row.Markup, row.Margin = defined(state.Model.Quality[i]), defined(game.Cost[i]), defined(markup), defined(markup/math.Abs(price))
+		row.Quality, row.Cost, row.Markup, row.Margin = result.Defined(state.Model.Quality[i]), result.Defined(game.Cost[i]), result.Defined(markup), result.Defined(markup/math.Abs(price))
 		if undetermined == nil {
 			markup = price - directCost[i]
-			row.DirectCost, row.DirectMarkup, row.DirectMargin = defined(directCost[i]), defined(markup), defined(markup/math.Abs(price))
+			row.DirectCost, row.DirectMarkup, row.DirectMargin = result.Defined(directCost[i]), result.Defined(markup), result.Defined(markup/math.Abs(price))
 		}
-		row.Elasticity, row.DirectElasticity = defined(full.Elasticity(i, i)), defined(direct.Elasticity(i, i))
-		row.OutsideDiversion, row.DirectOutsideDiversion = defined(lost[i]), defined(directLost[i])
+		row.Elasticity, row.DirectElasticity = result.Defined(full.Elasticity(i, i)), result.Defined(direct.Elasticity(i, i))
+		row.OutsideDiversion, row.DirectOutsideDiversion = result.Defined(lost[i]), result.Defined(directLost[i])
 		if len(r.sides) == 2 {
 			other := (i + len(r.rows)) % len(r.price)
-			row.CrossSideElasticity, row.DirectCrossSideElasticity = defined(full.Elasticity(other, i)), defined(direct.Elasticity(other, i))
+			row.CrossSideElasticity, row.DirectCrossSideElasticity = result.Defined(full.Elasticity(other, i)), result.Defined(direct.Elasticity(other, i))
 		}
 		if moved(r.market, i) && ctx.Err() == nil {
 			r.addPairs(full, direct, i)
@@ -138,10 +139,10 @@ func (r *responses) addPairs(full, direct *demand.Slopes, i int) {
 		pair := &platformv1.PairElasticity{
 			Market: r.name, PriceProduct: r.products[i].GetProduct(), PriceSide: r.products[i].GetSide(),
 			QuantityProduct: product.GetProduct(), QuantitySide: product.GetSide(),
-			Elasticity: defined(full.Elasticity(k, i)), DirectElasticity: defined(direct.Elasticity(k, i)),
+			Elasticity: result.Defined(full.Elasticity(k, i)), DirectElasticity: result.Defined(direct.Elasticity(k, i)),
 		}
 		if k != i {
-			pair.Diversion, pair.DirectDiversion = defined(full.Diversion(k, i)), defined(direct.Diversion(k, i))
+			pair.Diversion, pair.DirectDiversion = result.Defined(full.Diversion(k, i)), result.Defined(direct.Diversion(k, i))
 		}
 		r.pairs = append(r.pairs, pair)
 	}
@@ -150,13 +151,13 @@ func (r *responses) addPairs(full, direct *demand.Slopes, i int) {
 func (r *responses) diagnose(d *dataset) *platformv1.ElasticityDiagnostics {
 	row := &platformv1.ElasticityDiagnostics{Market: r.name, Converged: r.failure == "", Failure: r.failure}
 	if !row.GetConverged() {
-		d.warnings.note(marketFailed, r.label())
+		d.warnings.Note(marketFailed, r.label())
 		return row
 	}
-	row.CostResidual, row.IsMaximum, row.AlwaysUnique = defined(r.fitted.Residual), pricing.AllAtMaximum(r.fitted.Firms), r.fitted.Game.Demand.AlwaysUnique()
+	row.CostResidual, row.IsMaximum, row.AlwaysUnique = result.Defined(r.fitted.Residual), pricing.AllAtMaximum(r.fitted.Firms), r.fitted.Game.Demand.AlwaysUnique()
 	row.SpectralRadius, row.GaleNikaido = feedbackFields(r.fitted.Feedback)
 	if len(r.cost) > 0 && r.fitted.Residual > costsFit {
-		d.warnings.note(costsDoNotFit, r.label())
+		d.warnings.Note(costsDoNotFit, r.label())
 	}
 	d.noteSaddles(notMaximum, r.market, r.fitted.Firms, func(f int) string { return d.firms.list[r.firms.global[f]] })
 	row.NegativeCosts = d.noteCosts(r.market, r.fitted.Game.Cost)

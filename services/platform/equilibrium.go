@@ -3,6 +3,7 @@ package platform
 import (
 	"context"
 
+	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 	"github.com/mergerlab/mergerlab/services/platform/demand"
@@ -52,7 +53,7 @@ func (service) SolveEquilibrium(ctx context.Context, r *platformv1.SolveEquilibr
 		}
 	}
 	telemetry.Solves(ctx, "platform.SolveEquilibrium", converged, len(runs))
-	response.Warnings = d.warnings.list()
+	response.Warnings = d.warnings.List()
 	return response, nil
 }
 
@@ -81,10 +82,10 @@ func (e *equilibrium) examine(ctx context.Context, d *dataset, settings pricing.
 	direct := s.DirectSlopes()
 	for i, row := range e.products {
 		price := priceAt(e.game, e.solution.Point, i)
-		row.Price, row.Quantity, row.Share = defined(price), defined(s.Quantity[i]), defined(s.Share[i])
-		row.Profit, row.Converged = defined((price-row.GetCost())*s.Quantity[i]), e.solution.Converged
-		if row.DirectElasticity = defined(direct.Elasticity(i, i)); singular == nil {
-			row.Elasticity = defined(full.Elasticity(i, i))
+		row.Price, row.Quantity, row.Share = result.Defined(price), result.Defined(s.Quantity[i]), result.Defined(s.Share[i])
+		row.Profit, row.Converged = result.Defined((price-row.GetCost())*s.Quantity[i]), e.solution.Converged
+		if row.DirectElasticity = result.Defined(direct.Elasticity(i, i)); singular == nil {
+			row.Elasticity = result.Defined(full.Elasticity(i, i))
 		}
 	}
 	all := make([]int, len(e.rows))
@@ -100,10 +101,10 @@ func (e *equilibrium) report(d *dataset, response *platformv1.SolveEquilibriumRe
 	row := &platformv1.EquilibriumDiagnostics{Market: e.name, Failure: e.failure, AlwaysUnique: e.game.Demand.AlwaysUnique()}
 	response.Markets, response.Products = append(response.Markets, row), append(response.Products, e.products...)
 	if e.failure != "" {
-		d.warnings.note(marketFailed, e.label())
+		d.warnings.Note(marketFailed, e.label())
 		return false
 	}
-	row.Converged, row.Residual, row.Iterations = e.solution.Converged, defined(e.solution.Residual), count(e.solution.Iterations)
+	row.Converged, row.Residual, row.Iterations = e.solution.Converged, result.Defined(e.solution.Residual), result.Count(e.solution.Iterations)
 	row.SpectralRadius, row.GaleNikaido = feedbackFields(e.feedback)
 
 	name, profit := func(f int) string { return d.firms.list[e.firms.global[f]] }, make([]float64, len(e.optimality))
@@ -112,26 +113,26 @@ func (e *equilibrium) report(d *dataset, response *platformv1.SolveEquilibriumRe
 	}
 	for f, o := range e.optimality {
 		response.Firms = append(response.Firms, &platformv1.EquilibriumFirm{
-			Market: e.name, Firm: name(f), Profit: defined(profit[f]), IsMaximum: o.IsMaximum(), Curvature: curvature(o),
+			Market: e.name, Firm: name(f), Profit: result.Defined(profit[f]), IsMaximum: o.IsMaximum(), Curvature: curvature(o),
 		})
 	}
 	for k, side := range d.sides {
 		response.Welfare = append(response.Welfare, &platformv1.EquilibriumWelfare{
 			Market: e.name, Side: side.name,
-			Surplus: defined(e.solution.State.Surplus(k)), Hhi: defined(e.game.Ownership.HHI(e.solution.State, k)),
+			Surplus: result.Defined(e.solution.State.Surplus(k)), Hhi: result.Defined(e.game.Ownership.HHI(e.solution.State, k)),
 		})
 	}
 	response.OtherRoots = append(response.OtherRoots, e.roots.summaries...)
 	response.OtherRootProducts = append(response.OtherRootProducts, e.roots.products...)
 
 	if !row.GetConverged() {
-		d.warnings.note(notConverged, e.label())
+		d.warnings.Note(notConverged, e.label())
 	}
 	if len(e.roots.summaries) > 0 {
-		d.warnings.note(otherRoots, e.label())
+		d.warnings.Note(otherRoots, e.label())
 	}
 	for _, f := range e.solution.Deviators {
-		d.warnings.note(profitableDeviation, e.locate(name(f)))
+		d.warnings.Note(profitableDeviation, e.locate(name(f)))
 	}
 	d.noteSaddles(notMaximum, e.market, e.optimality, name)
 	d.noteFeedback(e.market, e.feedback)

@@ -9,6 +9,7 @@ import (
 
 	"google.golang.org/grpc"
 
+	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 	"github.com/mergerlab/mergerlab/services/platform/pricing"
@@ -46,19 +47,8 @@ func solverSettings(s *platformv1.Solver, seed uint64) pricing.Settings {
 	return pricing.Settings{Tolerance: s.GetTolerance(), MaxIterations: int(s.GetMaxIterations()), Starts: int(s.GetStarts()), Seed: seed}
 }
 
-// defined returns x for an optional field, or nil if x is not finite.
-func defined(x float64) *float64 {
-	if math.IsNaN(x) || math.IsInf(x, 0) {
-		return nil
-	}
-	return &x
-}
-
 // relative returns the difference relative to the size of the value before.
 func relative(before, after float64) float64 { return (after - before) / math.Abs(before) }
 
 // change returns it for an optional field, which is nil if the value before is 0.
-func change(before, after float64) *float64 { return defined(relative(before, after)) }
-
-// count converts a tally for a response.
-func count(n int) int32 { return int32(min(n, math.MaxInt32)) }
+func change(before, after float64) *float64 { return result.Defined(relative(before, after)) }

@@ -116,7 +116,7 @@ func (d *dataset) findColumns(k int) {
 	case s.names(sizeRole):
 		d.faults.Add(s.field+".market_size", "give either this or columns.market_size, not both")
 	case len(d.sides) == 1 && d.table.Find(sizeRole.name) != nil:
-		d.warnings.note(unusedSetting, "the column market_size ("+s.field+".market_size is set)")
+		d.warnings.Note(unusedSetting, "the column market_size ("+s.field+".market_size is set)")
 	}
 	sized := s.MarketSize != nil || s.size != nil || s.names(sizeRole)
 	if d.form == observations {
@@ -136,15 +136,15 @@ func (d *dataset) findColumns(k int) {
 		d.faults.Add(s.field+".columns.nest", "a multi-homing side has no nests")
 	case s.GetLogit().GetNestingParameter() > 0:
 		if s.nest = d.column(k, nestRole, false); s.nest == nil {
-			d.warnings.note(singleNest, s.name)
+			d.warnings.Note(singleNest, s.name)
 		}
 	case s.names(nestRole) && d.column(k, nestRole, true) != nil:
-		d.warnings.note(unusedSetting, s.field+".columns.nest (the nesting parameter is 0)")
+		d.warnings.Note(unusedSetting, s.field+".columns.nest (the nesting parameter is 0)")
 	}
 	unused := map[form][]role{observations: {qualityRole}, primitives: {priceRole, quantityRole, shareRole}, pricedQualities: {quantityRole, shareRole}}
 	for _, r := range unused[d.form] {
 		if s.names(r) {
-			d.warnings.note(unusedSetting, s.field+".columns."+r.name+" (this method does not read it)")
+			d.warnings.Note(unusedSetting, s.field+".columns."+r.name+" (this method does not read it)")
 		}
 	}
 }

@@ -6,21 +6,34 @@ import (
 	"flag"
 	"net/http"
 
+	"google.golang.org/grpc"
+
 	"github.com/mergerlab/mergerlab/gateway"
 	"github.com/mergerlab/mergerlab/internal/server"
 )
 
 func main() {
 	address := flag.String("http", "127.0.0.1:8080", "`address` for REST")
-	platform := flag.String("platform", "127.0.0.1:9091", "gRPC `address` of the platform service")
+	var config gateway.Config
+	services := map[*grpc.ClientConnInterface]*string{
+		&config.Platform:      flag.String("platform", "127.0.0.1:9091", "gRPC `address` of the platform service; empty for none"),
+		&config.DynamicMerger: flag.String("dynamicmerger", "127.0.0.1:9092", "gRPC `address` of the dynamic-merger service; empty for none"),
+	}
 	exposed := flag.Bool("allow-unauthenticated", false, server.ExposeUsage)
 	server.Main("mergerlab-gateway", func(ctx context.Context, metrics http.Handler) error {
-		conn, err := server.Dial(*platform)
-		if err != nil {
-			return err
+		for slot, target := range services {
+			if *target == "" {
+				continue
+			}
+			conn, err := server.Dial(*target)
+			if err != nil {
+				return err
+			}
+			defer conn.Close()
+			*slot = conn
 		}
-		defer conn.Close()
-		handler, err := gateway.New(gateway.Config{Platform: conn, Metrics: metrics})
+		config.Metrics = metrics
+		handler, err := gateway.New(config)
 		if err != nil {
 			return err
 		}

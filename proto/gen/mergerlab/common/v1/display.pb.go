@@ -34,6 +34,8 @@ const (
 	Display_DISPLAY_IF_NONZERO Display = 2
 	// Only if some row has zero or false.
 	Display_DISPLAY_IF_ZERO Display = 3
+	// As a matrix over the first two fields of its table, in place of that table.
+	Display_DISPLAY_GRID Display = 4
 )
 
 // Enum value maps for Display.
@@ -43,12 +45,14 @@ var (
 		1: "DISPLAY_NEVER",
 		2: "DISPLAY_IF_NONZERO",
 		3: "DISPLAY_IF_ZERO",
+		4: "DISPLAY_GRID",
 	}
 	Display_value = map[string]int32{
 		"DISPLAY_UNSPECIFIED": 0,
 		"DISPLAY_NEVER":       1,
 		"DISPLAY_IF_NONZERO":  2,
 		"DISPLAY_IF_ZERO":     3,
+		"DISPLAY_GRID":        4,
 	}
 )
 
@@ -102,12 +106,13 @@ var File_mergerlab_common_v1_display_proto protoreflect.FileDescriptor
 
 const file_mergerlab_common_v1_display_proto_rawDesc = "" +
 	"\n" +
-	"!mergerlab/common/v1/display.proto\x12\x13mergerlab.common.v1\x1a google/protobuf/descriptor.proto*b\n" +
+	"!mergerlab/common/v1/display.proto\x12\x13mergerlab.common.v1\x1a google/protobuf/descriptor.proto*t\n" +
 	"\aDisplay\x12\x17\n" +
 	"\x13DISPLAY_UNSPECIFIED\x10\x00\x12\x11\n" +
 	"\rDISPLAY_NEVER\x10\x01\x12\x16\n" +
 	"\x12DISPLAY_IF_NONZERO\x10\x02\x12\x13\n" +
-	"\x0fDISPLAY_IF_ZERO\x10\x03:W\n" +
+	"\x0fDISPLAY_IF_ZERO\x10\x03\x12\x10\n" +
+	"\fDISPLAY_GRID\x10\x04:W\n" +
 	"\adisplay\x12\x1d.google.protobuf.FieldOptions\x18\xb9\x8e\x03 \x01(\x0e2\x1c.mergerlab.common.v1.DisplayR\adisplayBGZEgithub.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1;commonv1b\x06proto3"
 
 var (

@@ -1,0 +1,18 @@
+# Two firms invest and may merge in a large market, before an authority that cannot commit.
+#
+# Parameters: Mermelstein, Nocke, Satterthwaite and Whinston (2012), section 4.
+method: dynamicmerger.SolveCapitalGame
+request:
+  demand: {scale: 30, choke_price: 3, exponent: 1}
+  production: {capital_share: 0.333333333333, returns_to_scale: 1.1}
+  investment:
+    augmentation_cost: {low: 3, high: 6}
+    greenfield_cost: {low: 6, high: 7}
+    depreciation: 0.2
+    max_capital: 20
+  discount_factor: 0.8
+  proposal_cost: {low: 0, high: 1}
+  policy:
+    markov_perfect: {objective: aggregate_value, blocking_cost: {low: 0, high: 1}}
+  paths:
+    - {capital: 8, rival_capital: 0, periods: 10}

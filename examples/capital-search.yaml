@@ -1,0 +1,16 @@
+# The best Herfindahl-based or capital-stock-based commitment in the small market.
+#
+# Parameters: Mermelstein, Nocke, Satterthwaite and Whinston (2012), section 4.
+# For the large market, add --set demand.scale=30.
+method: dynamicmerger.SearchCapitalPolicies
+request:
+  demand: {scale: 20, choke_price: 3, exponent: 1}
+  production: {capital_share: 0.333333333333, returns_to_scale: 1.1}
+  investment:
+    augmentation_cost: {low: 3, high: 6}
+    greenfield_cost: {low: 6, high: 7}
+    depreciation: 0.2
+    max_capital: 20
+  discount_factor: 0.8
+  proposal_cost: {low: 0, high: 1}
+  objective: aggregate_value

@@ -1,0 +1,63 @@
+// Package result holds what every service needs to fill a response: warnings and optional numbers.
+package result
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/mergerlab/mergerlab/internal/text"
+	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
+)
+
+// Defined returns x for an optional field, or nil if x is not finite.
+func Defined(x float64) *float64 {
+	if math.IsNaN(x) || math.IsInf(x, 0) {
+		return nil
+	}
+	return &x
+}
+
+// Count converts a tally for a response.
+func Count(n int) int32 { return int32(min(n, math.MaxInt32)) }
+
+// Kind is a kind of warning.
+type Kind struct{ code, sentence string }
+
+// Warning returns a kind whose sentence has one %s, for the list of what it concerns.
+func Warning(code, sentence string) Kind { return Kind{code, sentence} }
+
+// namedPlaces is the most places that one warning names.
+const namedPlaces = 6
+
+// Warnings gathers one warning of each kind, however many places it concerns.
+type Warnings []noted
+
+type noted struct {
+	Kind
+	places []string
+	total  int
+}
+
+// Note records that a kind of warning concerns a place, such as a market.
+func (w *Warnings) Note(kind Kind, place string) {
+	k := 0
+	for k < len(*w) && (*w)[k].code != kind.code {
+		k++
+	}
+	if k == len(*w) {
+		*w = append(*w, noted{Kind: kind})
+	}
+	n := &(*w)[k]
+	if n.total++; n.total <= namedPlaces {
+		n.places = append(n.places, place)
+	}
+}
+
+// List returns the warnings in the order in which they were first noted.
+func (w *Warnings) List() []*commonv1.Warning {
+	var list []*commonv1.Warning
+	for _, n := range *w {
+		list = append(list, &commonv1.Warning{Code: n.code, Message: fmt.Sprintf(n.sentence, text.List(n.places, n.total, namedPlaces))})
+	}
+	return list
+}

@@ -1,0 +1,99 @@
+package capital
+
+import (
+	"math"
+	"sync/atomic"
+)
+
+// The integrals that have no closed form use one fixed rule: a Korobov lattice, folded by the tent
+// map, whose projection on each axis is the midpoint rule. The generator has the least worst-case
+// error for this size under weights that fall with the axis.
+const (
+	latticePoints    = 127
+	latticeGenerator = 57
+)
+
+// The axes go to costs in order of their nearness to the unit in question.
+const greenfieldAxis = 2
+
+func dearerAxis(distance int) int {
+	if distance == 1 {
+		return 0
+	}
+	return 2*distance - 1
+}
+
+func cheaperAxis(distance int) int {
+	if distance == 1 {
+		return 1
+	}
+	return 2 * distance
+}
+
+var largestDraws [2*CapitalLimit + 1][CapitalLimit + 1]atomic.Pointer[[latticePoints]float64]
+
+// largestOf returns the largest of n uniform draws, u^(1/n), at the lattice's points on one axis.
+func largestOf(n, axis int) *[latticePoints]float64 {
+	slot := &largestDraws[axis][n]
+	if draws := slot.Load(); draws != nil {
+		return draws
+	}
+	step := 1
+	for range axis {
+		step = step * latticeGenerator % latticePoints
+	}
+	draws := new([latticePoints]float64)
+	for k := range draws {
+		u := (float64(k*step%latticePoints) + 0.25) / latticePoints
+		draws[k] = math.Pow(1-math.Abs(2*u-1), 1/float64(n))
+	}
+	slot.Store(draws)
+	return draws
+}
+
+var binomial = func() (choose [CapitalLimit + 1][CapitalLimit + 1]float64) {
+	for n := range choose {
+		choose[n][0] = 1
+		for k := 1; k <= n; k++ {
+			choose[n][k] = choose[n-1][k-1] + choose[n-1][k]
+		}
+	}
+	return choose
+}()
+
+// orderBelow returns P(X < t) and E[X; X < t] for X the i-th lowest of n uniform draws. Both are
+// incomplete beta functions, which for whole numbers are binomial tails:
+//
+//	P = Σ_{j≥i} b(j)      E = i/(n+1)·(P − (1−t)·b(i))      b(j) = C(n,j)·t^j·(1−t)^(n−j)
+func orderBelow(i, n int, t float64) (probability, mean float64) {
+	fullMean := float64(i) / float64(n+1)
+	switch {
+	case t <= 0:
+		return 0, 0
+	case t >= 1:
+		return 1, fullMean
+	}
+	choose, term, sum := &binomial[n], power(t, i)*power(1-t, n-i), 0.0
+	if t <= 0.5 {
+		for j, odds := n, t/(1-t); j >= i; j-- {
+			sum = sum*odds + choose[j]
+		}
+		probability = term * sum
+	} else {
+		for j, odds := 0, (1-t)/t; j < i; j++ {
+			sum = (sum + choose[j]) * odds
+		}
+		probability = 1 - term*sum
+	}
+	return probability, fullMean * (probability - (1-t)*choose[i]*term)
+}
+
+func power(x float64, n int) float64 {
+	result := 1.0
+	for ; n > 0; n, x = n/2, x*x {
+		if n%2 == 1 {
+			result *= x
+		}
+	}
+	return result
+}

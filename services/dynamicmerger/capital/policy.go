@@ -1,0 +1,112 @@
+package capital
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Objective is what an authority maximises.
+type Objective int
+
+// The objectives. In a static rule they stand for one period's surplus.
+const (
+	AggregateValue Objective = iota
+	ConsumerValue
+)
+
+// Policy is a [Commitment] or [MarkovPerfect].
+type Policy interface {
+	validate(g *industry) error
+}
+
+// Commitment gives the probability that a merger is approved in each state where one is possible.
+// It must be symmetric. Blocking costs nothing.
+type Commitment func(State) float64
+
+// BlockAll approves no merger.
+func BlockAll() Commitment { return func(State) float64 { return 0 } }
+
+// AllowAll approves every merger.
+func AllowAll() Commitment { return func(State) float64 { return 1 } }
+
+// Herfindahl approves a merger if the Herfindahl index of the capital stocks, between ½ and 1, is
+// already at least threshold.
+func Herfindahl(threshold float64) Commitment {
+	return func(s State) float64 {
+		total := s.Capital + s.Rival
+		return indicator(float64(s.Capital*s.Capital+s.Rival*s.Rival)/float64(total*total) >= threshold-1e-12)
+	}
+}
+
+// CapitalStock approves a merger if each firm has at least eachAtLeast units, and their total is
+// either at most totalAtMost or at least totalAtLeast.
+func CapitalStock(totalAtMost, totalAtLeast, eachAtLeast int) Commitment {
+	return func(s State) float64 {
+		total := s.Capital + s.Rival
+		return indicator(min(s.Capital, s.Rival) >= eachAtLeast && (total <= totalAtMost || total >= totalAtLeast))
+	}
+}
+
+// StaticRule approves a merger that does not lower the surplus of its own period.
+func (g *Game) StaticRule(o Objective) Commitment { return g.staticRule(o) }
+
+func (g *industry) staticRule(o Objective) Commitment {
+	return func(s State) float64 { return indicator(g.staticGain(g.index(s), o) >= 0) }
+}
+
+func indicator(condition bool) float64 {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+// staticGain returns the change in one period's surplus from a merger in state s.
+func (g *industry) staticGain(s int, o Objective) float64 {
+	own, rival := g.levels(s)
+	s, after := g.at(max(own, rival), min(own, rival)), g.at(g.merged(s), 0) // The same rounding from either side.
+	if o == ConsumerValue {
+		return g.statics[after].ConsumerSurplus - g.statics[s].ConsumerSurplus
+	}
+	return g.surplus(g.statics, after) - g.surplus(g.statics, s)
+}
+
+// approvals tabulates a commitment over the grid.
+func (g *industry) approvals(c Commitment) []float64 {
+	approval := make([]float64, g.states())
+	for s := range approval {
+		if own, rival := g.levels(s); g.merged(s) > 0 {
+			approval[s] = c(State{own, rival})
+		}
+	}
+	return approval
+}
+
+func (c Commitment) validate(g *industry) error {
+	approval := g.approvals(c)
+	for s, a := range approval {
+		if own, rival := g.levels(s); !(a >= 0 && a <= 1) || a != approval[g.mirror(s)] {
+			return fmt.Errorf("the approval in state (%d, %d) must be a probability, and the same as in (%[2]d, %[1]d)", own, rival)
+		}
+	}
+	return nil
+}
+
+// MarkovPerfect is an authority that cannot commit. It sees a draw of BlockingCost, and blocks a
+// proposal that would lower its objective, net of its later blocking costs, by more than that.
+type MarkovPerfect struct {
+	Objective    Objective
+	BlockingCost Uniform
+}
+
+func (p MarkovPerfect) validate(*industry) error {
+	if p.Objective != AggregateValue && p.Objective != ConsumerValue {
+		return errors.New("the objective must be aggregate or consumer value")
+	}
+	return p.BlockingCost.validate("blocking cost")
+}
+
+// blockingCost returns the expected cost of answering one proposal, when the cheapest draws block.
+func (p MarkovPerfect) blockingCost(approval float64) float64 {
+	return (1 - approval) * p.BlockingCost.quantile((1-approval)/2)
+}
