@@ -56,7 +56,7 @@ func policy(game *capital.Game, p *pb.CapitalPolicy) capital.Policy {
 		if stock.TotalAtLeast != nil {
 			large = int(stock.GetTotalAtLeast())
 		}
-		return capital.CapitalStock(int(stock.GetTotalAtMost()), large, int(stock.GetEachAtLeast()))
+		return capital.StockRule(int(stock.GetTotalAtMost()), large, int(stock.GetEachAtLeast()))
 	case *pb.CapitalPolicy_MarkovPerfect:
 		cost := rule.MarkovPerfect.GetBlockingCost()
 		return capital.MarkovPerfect{Objective: objective(rule.MarkovPerfect.GetObjective()), BlockingCost: capital.Uniform{Low: cost.GetLow(), High: cost.GetHigh()}}

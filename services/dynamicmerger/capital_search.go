@@ -13,7 +13,11 @@ import (
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/capital"
 )
 
-const maxPolicies = 10_000
+const (
+	maxPolicies = 10_000
+	// extremes counts the policies in every search: blocking and allowing everything.
+	extremes = 2
+)
 
 func (service) SearchCapitalPolicies(ctx context.Context, r *pb.SearchCapitalPoliciesRequest) (*pb.SearchCapitalPoliciesResponse, error) {
 	in, err := readIndustry(r, r.EntryProbability)
@@ -46,7 +50,7 @@ func (service) SearchCapitalPolicies(ctx context.Context, r *pb.SearchCapitalPol
 	response, converged := new(pb.SearchCapitalPoliciesResponse), 0
 	for k, s := range standings {
 		c := candidates[k]
-		if s.SameAs != k && k >= len(r.GetPolicies()) {
+		if s.SameAs != k && k >= len(r.GetPolicies())+extremes {
 			response.Duplicates = append(response.Duplicates, &pb.DuplicateCapitalPolicy{Name: c.GetName(), SameAs: candidates[s.SameAs].GetName()})
 			continue
 		}
@@ -82,7 +86,7 @@ func (in *industry) candidates(r *pb.SearchCapitalPoliciesRequest) ([]*pb.NamedC
 			in.faults.Add("skip_families", "it leaves out the families that herfindahl_thresholds and capital_stock describe; give one or the other")
 		}
 	}
-	if n := float64(len(r.GetPolicies())+2+len(thresholds)) + float64(len(small))*float64(len(large))*float64(len(each)); n > maxPolicies {
+	if n := float64(len(r.GetPolicies())+extremes+len(thresholds)) + float64(len(small))*float64(len(large))*float64(len(each)); n > maxPolicies {
 		return nil, fault.TooLarge("the search", int(min(n, 1e18)), maxPolicies, "policies", "use coarser grids")
 	}
 

@@ -46,7 +46,7 @@ func TestAggregateValueIsTheSumOfItsParts(t *testing.T) {
 }
 
 func TestTheSteadyStateIsWhereEveryPathEnds(t *testing.T) {
-	e := solved(t, market(20), CapitalStock(6, 99, 2))
+	e := solved(t, market(20), StockRule(6, 99, 2))
 	path, err := e.Path(t.Context(), State{9, 9}, 1500)
 	if err != nil {
 		t.Fatal(err)
@@ -95,8 +95,8 @@ func TestPoliciesApproveWhatTheySay(t *testing.T) {
 		yes, no []State
 	}{
 		"Herfindahl":    {Herfindahl(0.625), []State{{1, 3}, {9, 2}}, []State{{2, 5}, {4, 4}}},
-		"Figure 7b":     {CapitalStock(4, 10, 3), []State{{3, 7}, {9, 9}}, []State{{2, 2}, {2, 9}, {4, 5}}},
-		"Figure 7a":     {CapitalStock(4, 10, 1), []State{{1, 3}, {1, 9}}, []State{{1, 4}, {4, 5}}},
+		"Figure 7b":     {StockRule(4, 10, 3), []State{{3, 7}, {9, 9}}, []State{{2, 2}, {2, 9}, {4, 5}}},
+		"Figure 7a":     {StockRule(4, 10, 1), []State{{1, 3}, {1, 9}}, []State{{1, 4}, {4, 5}}},
 		"consumer rule": {g.StaticRule(ConsumerValue), []State{{1, 1}}, []State{{1, 2}, {5, 5}}},
 		"total rule":    {g.StaticRule(AggregateValue), []State{{5, 6}, {10, 3}}, []State{{6, 6}, {5, 7}}},
 	} {
@@ -115,7 +115,7 @@ func TestPoliciesApproveWhatTheySay(t *testing.T) {
 func TestAComparisonAgreesWithSeparateSolves(t *testing.T) {
 	m, from := market(20), State{2, 3}
 	m.MaxCapital = 12
-	policies := []Policy{AllowAll(), Herfindahl(0.7), Herfindahl(0.5), CapitalStock(4, 10, 1), MarkovPerfect{ConsumerValue, Uniform{0, 1}}, BlockAll()}
+	policies := []Policy{AllowAll(), Herfindahl(0.7), Herfindahl(0.5), StockRule(4, 10, 1), MarkovPerfect{ConsumerValue, Uniform{0, 1}}, BlockAll()}
 	standings, err := newGame(t, m).Compare(t.Context(), policies, from, Settings{})
 	if err != nil {
 		t.Fatal(err)

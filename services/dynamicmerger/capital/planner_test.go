@@ -82,7 +82,7 @@ func TestNoPolicyBeatsThePlannerAndNoPlannerTheFirstBest(t *testing.T) {
 		m := market(20)
 		m.EntryDelay = delay
 		planner, firstBest := benchmark(t, m, Planner), benchmark(t, m, FirstBest)
-		for _, p := range []Policy{BlockAll(), AllowAll(), CapitalStock(12, 14, 3)} {
+		for _, p := range []Policy{BlockAll(), AllowAll(), StockRule(12, 14, 3)} {
 			e := solved(t, m, p)
 			e.each(func(s State) {
 				if total := s.Capital + s.Rival; total <= m.MaxCapital {

@@ -38,9 +38,9 @@ func Herfindahl(threshold float64) Commitment {
 	}
 }
 
-// CapitalStock approves a merger if each firm has at least eachAtLeast units, and their total is
+// StockRule approves a merger if each firm has at least eachAtLeast units, and their total is
 // either at most totalAtMost or at least totalAtLeast.
-func CapitalStock(totalAtMost, totalAtLeast, eachAtLeast int) Commitment {
+func StockRule(totalAtMost, totalAtLeast, eachAtLeast int) Commitment {
 	return func(s State) float64 {
 		total := s.Capital + s.Rival
 		return indicator(min(s.Capital, s.Rival) >= eachAtLeast && (total <= totalAtMost || total >= totalAtLeast))

@@ -127,7 +127,7 @@ func TestSimulatedPathsConfirmTheValues(t *testing.T) {
 		"all mergers":     {market(30), AllowAll(), State{2, 2}},
 		"no commitment":   {market(20), MarkovPerfect{AggregateValue, Uniform{0, 1}}, State{1, 6}},
 		"delayed entry":   {delayed, Commitment(func(State) float64 { return 0.4 }), State{0, 0}},
-		"outside entrant": {outside, CapitalStock(8, 14, 1), State{3, 2}},
+		"outside entrant": {outside, StockRule(8, 14, 1), State{3, 2}},
 	} {
 		w := &world{Equilibrium: solved(t, c.model, c.policy), Model: c.model, random: rand.New(rand.NewPCG(2, 2)), w: map[State][]float64{}}
 		if p, noCommitment := c.policy.(MarkovPerfect); noCommitment {

@@ -52,7 +52,7 @@ func (g *industry) firstPolicy(p MarkovPerfect, start Start) Commitment {
 	random := start.random()
 	rules := []Commitment{
 		BlockAll(), AllowAll(), g.staticRule(p.Objective), Herfindahl(0.6),
-		CapitalStock(random.IntN(g.top+1), random.IntN(2*g.top+1), 1+random.IntN(3)),
+		StockRule(random.IntN(g.top+1), random.IntN(2*g.top+1), 1+random.IntN(3)),
 	}
 	return rules[min(max(start.Number, 0), len(rules)-1)]
 }
