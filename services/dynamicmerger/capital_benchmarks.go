@@ -35,7 +35,7 @@ func (service) SolveCapitalBenchmarks(ctx context.Context, r *pb.SolveCapitalBen
 			Benchmark: name, Converged: o.Converged, Residual: o.Residual, Iterations: result.Count(o.Iterations),
 		}, o.SteadyState))
 		add := func(s capital.State) { response.States = append(response.States, benchmarkState(name, o, s)) }
-		twoFirms := capital.Benchmark(kind) == capital.Planner
+		twoFirms := capital.Benchmark(kind) != capital.Monopolist
 		if twoFirms {
 			in.eachState(add)
 		}

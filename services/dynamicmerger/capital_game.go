@@ -10,11 +10,9 @@ import (
 	"github.com/mergerlab/mergerlab/internal/telemetry"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/capital"
-	"github.com/mergerlab/mergerlab/shared/parallel"
 )
 
 const (
-	defaultStarts  = 4
 	defaultPeriods = 10
 	// listedProbability is the least that gets a row in the table of investments.
 	listedProbability = 1e-12
@@ -32,14 +30,15 @@ func (service) SolveCapitalGame(ctx context.Context, r *pb.SolveCapitalGameReque
 	if err != nil {
 		return nil, err
 	}
+	in.OutsideEntrant = r.GetOutsideEntrant()
 	in.checkPolicy("policy", r.GetPolicy())
 	var origins []capital.State
 	for k, path := range r.GetPaths() {
 		origins = append(origins, in.state(fmt.Sprintf("paths[%d]", k), path))
 	}
-	ends := make([]*capital.Equilibrium, cmp.Or(r.GetStarts(), defaultStarts))
-	if int(r.GetReportStart()) > len(ends) {
-		in.faults.Add("report_start", "it is %d, but there are only %d starts", r.GetReportStart(), len(ends))
+	starts := cmp.Or(r.GetStartCount(), defaultStarts)
+	if r.GetReportStart() > starts {
+		in.faults.Add("report_start", "it is %d, but there are only %d starts", r.GetReportStart(), starts)
 	}
 	game, err := in.prepare(ctx)
 	if err != nil {
@@ -47,16 +46,17 @@ func (service) SolveCapitalGame(ctx context.Context, r *pb.SolveCapitalGameReque
 	}
 
 	p := policy(game, r.GetPolicy())
+	var (
+		ends   []*capital.Equilibrium
+		chosen int
+	)
 	err = telemetry.Phase(ctx, "solve equilibria", func(ctx context.Context) error {
-		return parallel.Foreground(ctx, len(ends), func(ctx context.Context, k int) (err error) {
-			ends[k], err = game.SolveFrom(ctx, p, capital.Start{Number: k, Seed: r.GetSeed()}, in.settings)
-			return err
-		})
+		ends, chosen, err = game.Survey(ctx, p, int(starts), r.GetSeed(), in.settings)
+		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	chosen := max(0, slices.IndexFunc(ends, func(e *capital.Equilibrium) bool { return e.Converged }))
 	if r.ReportStart != nil {
 		chosen = int(r.GetReportStart()) - 1
 	}

@@ -11,7 +11,10 @@ import (
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/capital"
 )
 
-const defaultMaxCapital = 20
+const (
+	defaultMaxCapital = 20
+	defaultStarts     = 4
+)
 
 // capitalRequest is what every request about the capital game has.
 type capitalRequest interface {
@@ -20,7 +23,6 @@ type capitalRequest interface {
 	GetInvestment() *pb.CapitalInvestment
 	GetDiscountFactor() float64
 	GetProposalCost() *pb.UniformCost
-	GetOutsideEntrant() bool
 	GetSolver() *pb.CapitalSolver
 }
 
@@ -42,7 +44,7 @@ func readIndustry(r capitalRequest, entryProbability *float64) (*industry, error
 		GreenfieldCost:   in.uniform("investment.greenfield_cost", invest.GetGreenfieldCost()),
 		ProposalCost:     in.uniform("proposal_cost", r.GetProposalCost()),
 		Depreciation:     invest.GetDepreciation(), MaxCapital: cmp.Or(int(invest.GetMaxCapital()), defaultMaxCapital),
-		DiscountFactor: r.GetDiscountFactor(), OutsideEntrant: r.GetOutsideEntrant(),
+		DiscountFactor: r.GetDiscountFactor(),
 	}
 	if entryProbability != nil {
 		in.EntryDelay = 1 - *entryProbability

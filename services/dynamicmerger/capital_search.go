@@ -24,7 +24,11 @@ func (service) SearchCapitalPolicies(ctx context.Context, r *pb.SearchCapitalPol
 	if err != nil {
 		return nil, err
 	}
-	from := in.state("from_state", r.GetFromState())
+	in.OutsideEntrant = r.GetOutsideEntrant()
+	how := capital.Comparison{Starts: cmp.Or(int(r.GetStartCount()), defaultStarts), Seed: r.GetSeed(), Settings: in.settings}
+	if r.FromState != nil {
+		how.From = new(in.state("from_state", r.GetFromState()))
+	}
 	candidates, err := in.candidates(r)
 	if err != nil {
 		return nil, err
@@ -39,7 +43,7 @@ func (service) SearchCapitalPolicies(ctx context.Context, r *pb.SearchCapitalPol
 	}
 	var standings []capital.Standing
 	err = telemetry.Phase(ctx, "search policies", func(ctx context.Context) error {
-		standings, err = game.Compare(ctx, policies, from, in.settings)
+		standings, err = game.Compare(ctx, policies, how)
 		return err
 	})
 	if err != nil {
@@ -50,32 +54,30 @@ func (service) SearchCapitalPolicies(ctx context.Context, r *pb.SearchCapitalPol
 	response, converged := new(pb.SearchCapitalPoliciesResponse), 0
 	for k, s := range standings {
 		c := candidates[k]
+		if s.LimitProbability > binding {
+			warnings.Note(limitBinds, "the game under "+c.GetName())
+		}
 		if s.SameAs != k && k >= len(r.GetPolicies())+extremes {
 			response.Duplicates = append(response.Duplicates, &pb.DuplicateCapitalPolicy{Name: c.GetName(), SameAs: candidates[s.SameAs].GetName()})
 			continue
 		}
-		welfare := s.SteadyState.Welfare
-		if r.FromState != nil {
-			welfare = s.From
-		}
-		response.Policies = append(response.Policies, policyRow(c, s, welfare.Of(objective(r.GetObjective()))))
+		response.Policies = append(response.Policies, policyRow(c, s, s.Welfare.Of(objective(r.GetObjective()))))
 		if s.Converged {
 			converged++
 		} else {
 			warnings.Note(notConverged, c.GetName())
 		}
-		if s.SteadyState.LimitProbability > binding {
-			warnings.Note(limitBinds, "the steady state of "+c.GetName())
+		if s.MultipleEquilibria {
+			warnings.Note(rankDependsOnStart, c.GetName())
 		}
 	}
-	rank(response.Policies, 100*standings[0].Tolerance/(1-in.DiscountFactor))
+	rank(response.Policies, 4*standings[0].Tolerance/(1-in.DiscountFactor))
 	response.Converged, response.Warnings = converged == len(response.Policies), warnings.List()
 	telemetry.Solves(ctx, "dynamicmerger.SearchCapitalPolicies", converged, len(response.Policies))
 	return response, nil
 }
 
-// candidates lists the request's own policies, then the two extremes, then the families with
-// similar members next to one another. Each has a name.
+// candidates lists the request's own policies, then the two extremes, then the families. Each has a name.
 func (in *industry) candidates(r *pb.SearchCapitalPoliciesRequest) ([]*pb.NamedCapitalPolicy, error) {
 	thresholds := orDefault(r.GetHerfindahlThresholds(), 0.6, 0.625, 0.65, 0.675, 0.7, 0.725, 0.75, 0.775, 0.8, 0.825, 0.85, 0.875, 0.9, 0.925)
 	small := orDefault(r.GetCapitalStock().GetTotalAtMost(), 2, 4, 6, 8, 10, 12)
@@ -101,7 +103,7 @@ func (in *industry) candidates(r *pb.SearchCapitalPoliciesRequest) ([]*pb.NamedC
 	add("", &pb.CapitalPolicy{Rule: &pb.CapitalPolicy_BlockAll{}})
 	add("", &pb.CapitalPolicy{Rule: &pb.CapitalPolicy_AllowAll{}})
 	for _, threshold := range thresholds {
-		add("", &pb.CapitalPolicy{Rule: &pb.CapitalPolicy_Herfindahl{Herfindahl: &pb.HerfindahlPolicy{Threshold: threshold}}})
+		add("", &pb.CapitalPolicy{Rule: &pb.CapitalPolicy_Herfindahl{Herfindahl: &pb.CapitalHerfindahlPolicy{Threshold: threshold}}})
 	}
 	for _, least := range each {
 		for _, atMost := range small {
@@ -124,7 +126,7 @@ func orDefault[T any](given []T, otherwise ...T) []T {
 func policyRow(c *pb.NamedCapitalPolicy, s capital.Standing, value float64) *pb.RankedCapitalPolicy {
 	row := withSummary(&pb.RankedCapitalPolicy{
 		Name: c.GetName(), Rule: ruleName(c.GetPolicy()), ObjectiveValue: value,
-		Converged: s.Converged, Residual: s.Residual, Iterations: result.Count(s.Iterations),
+		Converged: s.Converged, Residual: s.Residual, Iterations: result.Count(s.Iterations), MultipleEquilibria: s.MultipleEquilibria,
 	}, s.SteadyState)
 	if h := c.GetPolicy().GetHerfindahl(); h != nil {
 		row.Threshold = new(h.GetThreshold())

@@ -20,6 +20,8 @@ var (
 		"The limit on capital holds back investment or mergers in %s. Raise investment.max_capital until the results stop changing.")
 	severalEquilibria = result.Warning("MULTIPLE_EQUILIBRIA",
 		"The game has more than one equilibrium: another is reached from %s. Compare them in starts, and choose one with report_start.")
+	rankDependsOnStart = result.Warning("MULTIPLE_EQUILIBRIA",
+		"The game has more than one equilibrium under %s, so the ranking depends on which is played. SolveCapitalGame compares them.")
 	startsFailed = result.Warning("START_NOT_CONVERGED",
 		"The iteration did not converge from %s, so that says nothing about other equilibria.")
 )

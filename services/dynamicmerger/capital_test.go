@@ -50,7 +50,7 @@ func call[Response proto.Message](t testing.TB, example string, sets ...string) 
 // solve overrides the small market without mergers, from one start.
 func solve(t testing.TB, sets ...string) *pb.SolveCapitalGameResponse {
 	t.Helper()
-	return call[*pb.SolveCapitalGameResponse](t, "capital-small", append([]string{"starts=1"}, sets...)...)
+	return call[*pb.SolveCapitalGameResponse](t, "capital-small", append([]string{"start_count=1"}, sets...)...)
 }
 
 func TestTheTablesOfAGameAgreeWithOneAnother(t *testing.T) {
@@ -113,6 +113,9 @@ func TestEachRuleApprovesItsStates(t *testing.T) {
 
 func TestALimitThatBindsIsFlaggedAndOneThatDoesNotChangesNothing(t *testing.T) {
 	calltest.RequireWarnings(t, solve(t, "investment.max_capital=5"), "MAX_CAPITAL_BINDS")
+	// A policy whose approvals all lie past the limit, and a search that starts past it.
+	calltest.RequireWarnings(t, solve(t, "demand.scale=50", "paths=", "policy={capital_stock: {total_at_least: 22}}"), "MAX_CAPITAL_BINDS")
+	calltest.RequireWarnings(t, call[*pb.SearchCapitalPoliciesResponse](t, "capital-search", "skip_families=true", "from_state={capital: 12, rival_capital: 12}"), "MAX_CAPITAL_BINDS")
 	usual, wide := solve(t), solve(t, "investment.max_capital=32")
 	near(t, "aggregate value", wide.GetSteadyState().GetAggregateValue(), usual.GetSteadyState().GetAggregateValue(), 1e-6)
 	if len(usual.GetWarnings()) > 0 {
@@ -121,12 +124,12 @@ func TestALimitThatBindsIsFlaggedAndOneThatDoesNotChangesNothing(t *testing.T) {
 }
 
 func TestDifferentStartsRevealDifferentEquilibria(t *testing.T) {
-	if r := solve(t, "starts=5"); r.GetMultipleEquilibria() || r.GetStarts()[4].GetEquilibrium() != 1 {
+	if r := solve(t, "start_count=5"); r.GetMultipleEquilibria() || r.GetStarts()[4].GetEquilibrium() != 1 {
 		t.Errorf("%v", r.GetStarts())
 	}
 	// With fast depreciation and patient firms, a leader may or may not fight to keep an entrant out.
 	several := []string{
-		"starts=3", "demand={scale: 28, choke_price: 3, exponent: 0.9}", "production.returns_to_scale=1.12",
+		"start_count=3", "demand={scale: 28, choke_price: 3, exponent: 0.9}", "production.returns_to_scale=1.12",
 		"investment.greenfield_cost.high=6.95", "investment.depreciation=0.34", "discount_factor=0.87",
 	}
 	r := solve(t, several...)
@@ -134,6 +137,14 @@ func TestDifferentStartsRevealDifferentEquilibria(t *testing.T) {
 	other := r.GetStarts()[2]
 	if !r.GetMultipleEquilibria() || other.GetEquilibrium() != 2 || other.GetValueGap() < 1 || other.GetResidual() > 1e-8 {
 		t.Fatalf("%v", r.GetStarts())
+	}
+	ranking := call[*pb.SearchCapitalPoliciesResponse](t, "capital-search", append(several, "skip_families=true")...)
+	calltest.RequireWarnings(t, ranking, "MULTIPLE_EQUILIBRIA")
+	if row := ranking.GetPolicies()[0]; row.GetName() != "block all" || !row.GetMultipleEquilibria() || row.GetAggregateValue() != r.GetSteadyState().GetAggregateValue() {
+		t.Errorf("%v", row)
+	}
+	if loose := solve(t, append(several, "solver.tolerance=1e-3")...); loose.GetStarts()[1].GetEquilibrium() != 1 || !loose.GetMultipleEquilibria() {
+		t.Errorf("%v", loose.GetStarts())
 	}
 	chosen := solve(t, append(several, "report_start=3")...)
 	near(t, "the chosen equilibrium", chosen.GetSteadyState().GetAggregateValue(), other.GetAggregateValue(), 0)
@@ -193,7 +204,7 @@ func TestBadInputNamesItsCause(t *testing.T) {
 
 // smallSearch has 4 + 2·2·2 + 2 policies.
 var smallSearch = []string{
-	"investment.max_capital=12", "herfindahl_thresholds=[0.5, 0.6, 0.8, 0.9]",
+	"start_count=1", "investment.max_capital=12", "herfindahl_thresholds=[0.5, 0.6, 0.8, 0.9]",
 	"capital_stock={total_at_most: [2, 4], total_at_least: [8, 20], each_at_least: [1, 3]}",
 }
 
@@ -221,7 +232,7 @@ func TestASearchRanksEachDistinctPolicy(t *testing.T) {
 				"capital_stock": fmt.Sprintf("total_at_most: %d, total_at_least: %d, each_at_least: %d", row.GetTotalAtMost(), row.GetTotalAtLeast(), row.GetEachAtLeast()),
 			}[row.GetRule()]
 			alone := solve(t, "investment.max_capital=12", fmt.Sprintf("policy={%s: {%s}}", row.GetRule(), rule))
-			near(t, ranking+": "+row.GetName(), row.GetObjectiveValue(), want(alone), 1e-5)
+			near(t, ranking+": "+row.GetName(), row.GetObjectiveValue(), want(alone), 0)
 		}
 	}
 }
@@ -255,7 +266,7 @@ func TestBenchmarksBracketTheGame(t *testing.T) {
 func TestResultsDoNotDependOnTheNumberOfThreads(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	for example, sets := range map[string][]string{
-		"capital-small": {"starts=6", "seed=3", "investment.max_capital=10"}, "capital-search": {"investment.max_capital=8"}, "capital-benchmarks": {"investment.max_capital=10"},
+		"capital-small": {"start_count=6", "seed=3", "investment.max_capital=10"}, "capital-search": {"investment.max_capital=6", "start_count=2"}, "capital-benchmarks": {"investment.max_capital=10"},
 	} {
 		runtime.GOMAXPROCS(1)
 		serial := call[proto.Message](t, example, sets...)

@@ -36,7 +36,7 @@ func (b *bellman) solveWithoutCommitment(ctx context.Context, p MarkovPerfect, x
 	s = b.withDefaults(s)
 	r := &review{bellman: b, MarkovPerfect: p, firms: x, settings: s, reply: make([]float64, b.states())}
 	tolerance := s.Tolerance / b.unit
-	pace := newPace(0.25, 6)
+	pace := newPace(0.25, 6, 32)
 	for gap, handover := 1.0, nearPolicy; !r.spent() && !pace.cycling() && ctx.Err() == nil; {
 		if gap = r.round(ctx, max(gap/1000, tolerance/100)); gap <= tolerance/2 || math.IsNaN(gap) {
 			break
@@ -63,6 +63,7 @@ func (r *review) spent() bool { return r.iterations >= reviewBudget*r.settings.M
 func (r *review) round(ctx context.Context, tolerance float64) float64 {
 	r.iterations += r.iterate(progress.WithListener(ctx, nil), r.firms, tolerance, r.settings.MaxIterations)
 	c := r.follow(r.firms)
+	c.tolerance = tolerance * r.unit
 	atStart, atProduction := make([]float64, r.states()), make([]float64, r.states())
 	for s := range atStart {
 		atStart[s], atProduction[s] = -r.proposal[s]*r.blockingCost(r.approval[s]), r.statics[s].ConsumerSurplus

@@ -23,6 +23,7 @@ func (g *grid) newGuess() guess {
 // bellman maps a guess to the values and the best replies that it implies, under given approvals.
 type bellman struct {
 	*industry
+	rule     Commitment
 	approval []float64
 
 	// The last application found image and, on the way: V̄, a firm's expected investment cost, G, the
@@ -38,7 +39,7 @@ type bellman struct {
 
 func (g *industry) newBellman(c Commitment) *bellman {
 	b := &bellman{
-		industry: g, approval: g.approvals(c), image: g.newGuess(), step: slices.Repeat([]float64{1}, g.states()),
+		industry: g, rule: c, approval: g.approvals(c), image: g.newGuess(), step: slices.Repeat([]float64{1}, g.states()),
 		investor: newInvestor(g.model), continuation: make([]float64, g.side),
 	}
 	for _, x := range []*[]float64{&b.production, &b.outlay, &b.gain, &b.proposal, &b.fee, &b.drift, &b.future, &b.work} {

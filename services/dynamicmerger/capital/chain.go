@@ -1,6 +1,7 @@
 package capital
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -48,6 +49,8 @@ type chain struct {
 	moves [][]move
 	// merger is the probability that one happens.
 	merger []float64
+	// tolerance, if not 0, tightens that of valuations.
+	tolerance float64
 }
 
 // valuation is a discounted sum of flows, from the start of a period and from its production on.
@@ -76,7 +79,7 @@ func (c *chain) evaluate(ctx context.Context, atStart, atProduction []float64) (
 	r, err := fixedpoint.Linear(ctx, func(dst, z []float64) {
 		discounted(z)
 		c.beforeMergers(dst, production)
-	}, constant, constant, fixedpoint.Settings{Tolerance: 1e-10 * c.unit, MaxIterations: linearIterations})
+	}, constant, constant, fixedpoint.Settings{Tolerance: min(cmp.Or(c.tolerance, c.unit), 1e-10*c.unit), MaxIterations: linearIterations})
 	discounted(r.X)
 	floats.Add(production, atProduction)
 	return valuation{start: r.X, production: production}, err

@@ -1,20 +1,40 @@
 package capital
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
 	"slices"
-	"sync"
 
 	"github.com/mergerlab/mergerlab/shared/parallel"
-	"github.com/mergerlab/mergerlab/shared/progress"
 )
 
-// chainLength is how many commitments in a row are solved each from the one before. It is fixed,
-// so that the results do not depend on the number of threads.
-const chainLength = 12
+// Survey solves the game from the first count starts, side by side. It returns where each ended and
+// the position of the first that converged, or 0 if none did.
+func (g *Game) Survey(ctx context.Context, p Policy, count int, seed uint64, s Settings) (ends []*Equilibrium, first int, err error) {
+	ends = make([]*Equilibrium, max(count, 1))
+	err = parallel.Foreground(ctx, len(ends), func(ctx context.Context, k int) (err error) {
+		ends[k], err = g.SolveFrom(ctx, p, Start{Number: k, Seed: seed}, s)
+		return err
+	})
+	if err != nil {
+		return nil, 0, err
+	}
+	return ends, max(0, slices.IndexFunc(ends, func(e *Equilibrium) bool { return e.Converged })), nil
+}
+
+// Comparison says how to compare policies.
+type Comparison struct {
+	// Starts and Seed are those of [Game.Survey].
+	Starts int
+	Seed   uint64
+	// From, if not nil, is the state on the grid to value each policy from. Otherwise each is valued
+	// in its steady state.
+	From     *State
+	Settings Settings
+}
 
 // Standing is the result of one policy in a comparison.
 type Standing struct {
@@ -23,93 +43,82 @@ type Standing struct {
 	SameAs int
 	Convergence
 	SteadyState Summary
-	// From is the welfare in the state that was asked for.
-	From Welfare
+	// Welfare is what the policy is compared by, and LimitProbability the highest chance that the
+	// limit on capital matters in a period which bears on that.
+	Welfare          Welfare
+	LimitProbability float64
+	// MultipleEquilibria reports that another start reached another equilibrium.
+	MultipleEquilibria bool
 }
 
-// Compare solves the game under each policy, and values each from a state on the grid. It solves
-// equal commitments once, and starts each from its predecessor's equilibrium, so list similar ones
-// together. If that fails, it starts again from the default.
-func (g *Game) Compare(ctx context.Context, policies []Policy, from State, s Settings) ([]Standing, error) {
-	standings := make([]Standing, len(policies))
-	chains, distinct, err := g.chainPolicies(policies, standings)
-	if err != nil {
-		return nil, err
+// transition is how many periods after Comparison.From are checked against the limit on capital.
+const transition = 20
+
+// Compare surveys the game under each policy, and solves equal ones once.
+//
+// Every policy gets the same starts. Starting from a similar policy's equilibrium would save a
+// little time, but where there are several equilibria it would make a policy's value depend on
+// which others were listed.
+func (g *Game) Compare(ctx context.Context, policies []Policy, c Comparison) ([]Standing, error) {
+	standings, first := make([]Standing, len(policies)), map[string]int{}
+	var groups [][]int
+	for k, p := range policies {
+		if err := cmp.Or(ctx.Err(), p.validate(g.industry)); err != nil {
+			return nil, fmt.Errorf("policy %d: %w", k, err)
+		}
+		key := g.fingerprint(p)
+		if _, seen := first[key]; !seen {
+			first[key], groups = len(groups), append(groups, nil)
+		}
+		groups[first[key]] = append(groups[first[key]], k)
 	}
-	var (
-		mu   sync.Mutex
-		done int
-	)
-	quiet := progress.WithListener(ctx, nil)
-	err = parallel.For(quiet, "", len(chains), func(quiet context.Context, c int) error {
-		var last guess
-		for _, k := range chains[c] {
-			e, err := g.solveNext(quiet, policies[k], &last, s)
-			if err != nil {
+	return standings, parallel.For(ctx, "policies", len(groups), func(ctx context.Context, n int) error {
+		ends, chosen, err := g.Survey(ctx, policies[groups[n][0]], c.Starts, c.Seed, c.Settings)
+		if err != nil {
+			return err
+		}
+		e := ends[chosen]
+		s := Standing{
+			SameAs: groups[n][0], Convergence: e.Convergence, SteadyState: e.SteadyState, Welfare: e.SteadyState.Welfare,
+			MultipleEquilibria: slices.ContainsFunc(ends, func(other *Equilibrium) bool { return other.Converged && !other.Same(e) }),
+		}
+		if c.From != nil {
+			s.Welfare = e.At(*c.From).Welfare
+		}
+		for _, k := range groups[n] {
+			// Policies that are the same within the limit may differ past it.
+			if rule, commits := policies[k].(Commitment); commits {
+				e.wouldMerge = rule
+			}
+			if s.LimitProbability, err = e.limitProbability(ctx, c.From); err != nil {
 				return err
 			}
-			standings[k] = Standing{SameAs: k, Convergence: e.Convergence, SteadyState: e.SteadyState, From: e.At(from).Welfare}
-			mu.Lock()
-			done++
-			progress.Report(ctx, "policies", done, distinct)
-			mu.Unlock()
+			standings[k] = s
 		}
 		return nil
 	})
-	for k, standing := range standings {
-		standings[k] = standings[standing.SameAs]
+}
+
+// limitProbability returns the highest in the steady state and on the way to it, if from is not nil.
+func (o *Outcome) limitProbability(ctx context.Context, from *State) (float64, error) {
+	highest := o.summarise(o.steady, o.atProduction).LimitProbability
+	if from == nil {
+		return highest, nil
 	}
-	return standings, err
-}
-
-// chainPolicies sets each standing's SameAs, and groups the distinct policies into chains.
-func (g *industry) chainPolicies(policies []Policy, standings []Standing) (chains [][]int, distinct int, err error) {
-	first := map[string]int{}
-	var commitments []int
-	for k, p := range policies {
-		if err := p.validate(g); err != nil {
-			return nil, 0, fmt.Errorf("policy %d: %w", k, err)
-		}
-		c, commits := p.(Commitment)
-		key := fmt.Sprint(p)
-		if commits {
-			key = fingerprint(g.approvals(c))
-		}
-		if earlier, seen := first[key]; seen {
-			standings[k].SameAs = earlier
-			continue
-		}
-		if first[key], standings[k].SameAs = k, k; commits {
-			commitments = append(commitments, k)
-		} else {
-			chains = append(chains, []int{k})
-		}
+	path, err := o.Path(ctx, *from, transition)
+	for _, p := range path {
+		highest = max(highest, p.LimitProbability)
 	}
-	return slices.AppendSeq(chains, slices.Chunk(commitments, chainLength)), len(first), nil
+	return highest, err
 }
 
-func fingerprint(approval []float64) string {
-	digest := sha256.New()
-	_ = binary.Write(digest, binary.LittleEndian, approval) // A hash takes any bytes.
-	return string(digest.Sum(nil))
-}
-
-// solveNext solves a commitment from the last equilibrium, if there is one, and leaves the new one
-// there.
-func (g *Game) solveNext(ctx context.Context, p Policy, last *guess, s Settings) (*Equilibrium, error) {
+// fingerprint is the same for policies that give the same game.
+func (g *industry) fingerprint(p Policy) string {
 	c, commits := p.(Commitment)
 	if !commits {
-		return g.Solve(ctx, p, s)
+		return fmt.Sprint(p)
 	}
-	if last.all != nil {
-		if e, err := g.newBellman(c).solve(ctx, *last, s); err != nil || e.Converged {
-			return e, err
-		}
-	}
-	*last = g.firstGuess(Start{})
-	e, err := g.newBellman(c).solve(ctx, *last, s)
-	if !e.Converged {
-		*last = guess{}
-	}
-	return e, err
+	digest := sha256.New()
+	_ = binary.Write(digest, binary.LittleEndian, g.approvals(c)) // A hash takes any bytes.
+	return string(digest.Sum(nil))
 }

@@ -27,22 +27,23 @@ func (d Demand) discount(quantity float64) float64 { return math.Pow(quantity/d.
 // plant is the short-run cost function of a capital stock:
 //
 //	C(q) = q^η / K^(β/(1−β))      η = 1/((1−β)·θ)
-type plant struct{ level, power float64 }
+//
+// It is kept in logarithms, since either factor alone may overflow.
+type plant struct{ logLevel, power float64 }
 
 func (p Production) plant(capital int) plant {
 	return plant{
-		level: math.Pow(float64(capital), -p.CapitalShare/(1-p.CapitalShare)),
-		power: max(1, 1/((1-p.CapitalShare)*p.ReturnsToScale)),
+		logLevel: -p.CapitalShare / (1 - p.CapitalShare) * math.Log(float64(capital)),
+		power:    max(1, 1/((1-p.CapitalShare)*p.ReturnsToScale)),
 	}
 }
 
-func (p plant) idle() bool { return math.IsInf(p.level, 1) }
-
+// marginalCost is +Inf without capital.
 func (p plant) marginalCost(output float64) float64 {
-	if p.idle() {
-		return p.level
+	if p.power == 1 || math.IsInf(p.logLevel, 1) {
+		return math.Exp(p.logLevel)
 	}
-	return p.power * p.level * math.Pow(output, p.power-1)
+	return p.power * math.Exp(p.logLevel+(p.power-1)*math.Log(output))
 }
 
 // share returns a Cournot firm's share s of a total Q. Since Q·P′(Q) = −(A − P)/γ, it solves
@@ -62,9 +63,19 @@ func (d Demand) cournot(first, second plant) (Static, Static) {
 	return d.trade(first, quantity, d.share(first, quantity)), d.trade(second, quantity, d.share(second, quantity))
 }
 
-// atMarginalCost returns the outcome when one plant serves the market at a price of C′(Q).
-func (d Demand) atMarginalCost(p plant) Static {
-	return d.trade(p, roots.Bracket(func(q float64) float64 { return d.ChokePrice - d.discount(q) - p.marginalCost(q) }, 0, d.quantity(0)), 1)
+// atMarginalCost returns the efficient outcome, in which price and both marginal costs are equal.
+// That splits the output in a ratio which does not depend on its size.
+func (d Demand) atMarginalCost(first, second plant) (Static, Static) {
+	share := 0.5
+	if first != second {
+		share = 1 / (1 + math.Exp((first.logLevel-second.logLevel)/(first.power-1)))
+	}
+	larger, largerShare := first, share
+	if share < 0.5 {
+		larger, largerShare = second, 1-share
+	}
+	quantity := roots.Bracket(func(q float64) float64 { return d.ChokePrice - d.discount(q) - larger.marginalCost(largerShare*q) }, 0, d.quantity(0))
+	return d.trade(first, quantity, share), d.trade(second, quantity, 1-share)
 }
 
 func (d Demand) trade(p plant, quantity, share float64) Static {
@@ -76,12 +87,13 @@ func (d Demand) trade(p plant, quantity, share float64) Static {
 	return s
 }
 
-func (g *industry) solveStatics(ctx context.Context) error {
-	g.statics = make([]Static, g.states())
-	return parallel.For(ctx, "static games", g.side, func(_ context.Context, own int) error {
+// solveStatics returns the outcome of one kind of conduct in every state.
+func (g *industry) solveStatics(ctx context.Context, conduct func(first, second plant) (Static, Static)) ([]Static, error) {
+	statics := make([]Static, g.states())
+	return statics, parallel.For(ctx, "static games", g.side, func(_ context.Context, own int) error {
 		for rival := range own + 1 {
-			first, second := g.model.Demand.cournot(g.model.Production.plant(g.capital(own)), g.model.Production.plant(g.capital(rival)))
-			g.statics[g.at(rival, own)], g.statics[g.at(own, rival)] = second, first
+			first, second := conduct(g.model.Production.plant(g.capital(own)), g.model.Production.plant(g.capital(rival)))
+			statics[g.at(rival, own)], statics[g.at(own, rival)] = second, first
 		}
 		return nil
 	})

@@ -41,7 +41,7 @@ func (g *Game) SolveFrom(ctx context.Context, p Policy, start Start, s Settings)
 		return nil, err
 	}
 	if authority, noCommitment := p.(MarkovPerfect); noCommitment {
-		return g.newBellman(g.firstPolicy(authority, start)).solveWithoutCommitment(ctx, authority, g.firstGuess(Start{}), s)
+		return g.newBellman(g.firstPolicy(authority, start)).solveWithoutCommitment(ctx, authority, g.firstGuess(start), s)
 	}
 	return g.newBellman(p.(Commitment)).solve(ctx, g.firstGuess(start), s)
 }
@@ -73,6 +73,9 @@ func (b *bellman) conclude(ctx context.Context, x guess, authority *MarkovPerfec
 	e := &Equilibrium{value: floats.ScaleTo(make([]float64, n), b.unit, x.value), approval: b.approval, gain: b.gain, proposal: b.proposal, outlay: b.outlay}
 	e.Convergence = Convergence{Converged: residual <= s.Tolerance, Residual: residual, Tolerance: s.Tolerance}
 	e.chain, e.statics, e.producer = b.follow(x), b.statics, make([]float64, n)
+	if e.wouldMerge = b.rule; authority != nil {
+		e.wouldMerge = e.mergesAnywhere()
+	}
 	onMergers, onInvestment := slices.Clone(b.fee), make([]float64, n)
 	for state, value := range e.value {
 		mirror := b.mirror(state)
@@ -122,7 +125,7 @@ func (e *Equilibrium) Incentives(state State) Incentives {
 	if e.merged(s) > 0 {
 		in.Merger = &Merger{
 			PrivateGain: e.gain[s], ProposalProbability: e.proposal[s], ApprovalProbability: e.approval[s],
-			StaticConsumerGain: e.staticGain(s, ConsumerValue), StaticAggregateGain: e.staticGain(s, AggregateValue),
+			StaticConsumerGain: e.staticGain(state, ConsumerValue), StaticAggregateGain: e.staticGain(state, AggregateValue),
 			DynamicConsumerGain:  e.afterMerger(e.consumer.production, s) - e.consumer.production[s],
 			DynamicAggregateGain: e.afterMerger(e.aggregate.production, s) - e.aggregate.production[s],
 		}
@@ -137,5 +140,5 @@ func (e *Equilibrium) Distance(other *Equilibrium) float64 {
 
 // Same reports whether two equilibria of one game differ by no more than their tolerance explains.
 func (e *Equilibrium) Same(other *Equilibrium) bool {
-	return e.Distance(other) <= 1000*e.Tolerance/(1-e.model.DiscountFactor)
+	return e.Distance(other) <= max(1e-4*e.unit, 20*e.Tolerance/(1-e.model.DiscountFactor))
 }

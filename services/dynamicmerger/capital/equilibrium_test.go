@@ -60,7 +60,7 @@ func TestTheSteadyStateIsWhereEveryPathEnds(t *testing.T) {
 func TestAnAuthorityWithoutCommitmentPlaysItsBestReply(t *testing.T) {
 	m, authority := market(30), MarkovPerfect{AggregateValue, Uniform{0.1, 1.5}}
 	e, mixed := solved(t, m, authority), 0
-	committed := solved(t, m, Commitment(func(s State) float64 { return e.Incentives(s).Merger.ApprovalProbability }))
+	committed := solved(t, m, Commitment(func(s State) float64 { return e.approval[e.index(s)] }))
 	near(t, "the firms' values under the same approvals", e.Distance(committed), 0, 1e-6)
 	e.each(func(s State) {
 		if merger := e.Incentives(s).Merger; merger != nil {
@@ -116,7 +116,7 @@ func TestAComparisonAgreesWithSeparateSolves(t *testing.T) {
 	m, from := market(20), State{2, 3}
 	m.MaxCapital = 12
 	policies := []Policy{AllowAll(), Herfindahl(0.7), Herfindahl(0.5), StockRule(4, 10, 1), MarkovPerfect{ConsumerValue, Uniform{0, 1}}, BlockAll()}
-	standings, err := newGame(t, m).Compare(t.Context(), policies, from, Settings{})
+	standings, err := newGame(t, m).Compare(t.Context(), policies, Comparison{From: &from})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -124,7 +124,7 @@ func TestAComparisonAgreesWithSeparateSolves(t *testing.T) {
 		alone := solved(t, m, policies[k])
 		near(t, "the policy that it repeats", float64(standings[k].SameAs), float64(want), 0)
 		near(t, "the steady state", standings[k].SteadyState.AggregateValue, alone.SteadyState.AggregateValue, 1e-5)
-		near(t, "from a state", standings[k].From.ConsumerValue, alone.At(from).ConsumerValue, 1e-5)
+		near(t, "from a state", standings[k].Welfare.ConsumerValue, alone.At(from).ConsumerValue, 1e-5)
 	}
 }
 
@@ -133,6 +133,7 @@ func TestEdgesOfTheParameterSpaceAreSolved(t *testing.T) {
 		"patient firms":     func(m *Model) { m.DiscountFactor, m.MaxCapital = 0.98, 10 },
 		"no depreciation":   func(m *Model) { m.Depreciation = 0 },
 		"full depreciation": func(m *Model) { m.Depreciation = 1 },
+		"almost no labour":  func(m *Model) { m.Production.CapitalShare = 0.996 },
 		"one unit":          func(m *Model) { m.MaxCapital = 1 },
 		"nobody enters":     func(m *Model) { m.Demand.Scale, m.GreenfieldCost = 5, Uniform{60, 70} },
 		"free proposals":    func(m *Model) { m.ProposalCost = Uniform{} },
@@ -156,7 +157,7 @@ func TestWorkStopsWhenCancelled(t *testing.T) {
 	cancel()
 	_, commitment := g.Solve(ctx, AllowAll(), Settings{})
 	_, authority := g.Solve(ctx, MarkovPerfect{}, Settings{})
-	_, comparison := g.Compare(ctx, []Policy{AllowAll()}, State{}, Settings{})
+	_, comparison := g.Compare(ctx, []Policy{AllowAll()}, Comparison{})
 	_, planner := g.Benchmark(ctx, Planner, Settings{})
 	for k, err := range []error{commitment, authority, comparison, planner} {
 		if !errors.Is(err, context.Canceled) {

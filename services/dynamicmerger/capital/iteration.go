@@ -20,13 +20,14 @@ const (
 
 // pace is a step length that is halved whenever an iteration stops making progress.
 type pace struct {
-	length, first float64
+	length, shortest float64
 	// patience is the total length of steps that may pass without a new least residual.
 	patience, waited, least float64
 }
 
-func newPace(length, patience float64) *pace {
-	return &pace{length: length, first: length, patience: patience, least: math.Inf(1)}
+// newPace returns a pace that gives up once its length has shrunk by more than a factor.
+func newPace(length, patience, factor float64) *pace {
+	return &pace{length: length, shortest: length / factor, patience: patience, least: math.Inf(1)}
 }
 
 func (p *pace) observe(residual float64) {
@@ -38,7 +39,7 @@ func (p *pace) observe(residual float64) {
 }
 
 // cycling reports that shorter steps have not helped.
-func (p *pace) cycling() bool { return p.length < p.first/32 }
+func (p *pace) cycling() bool { return p.length < p.shortest }
 
 // reportAccuracy reports progress as the digits of accuracy reached.
 func reportAccuracy(ctx context.Context, residual, tolerance float64) {
@@ -57,7 +58,7 @@ type iteration struct {
 // iterate improves x in place and returns the number of steps. The tolerance is in the game's unit.
 // It leaves the bellman's quantities at the last guess, and the caller checks the context.
 func (b *bellman) iterate(ctx context.Context, x guess, tolerance float64, limit int) int {
-	it := &iteration{bellman: b, pace: newPace(1, 40)}
+	it := &iteration{bellman: b, pace: newPace(1, max(40, 0.1/(1-b.model.DiscountFactor)), 8)}
 	for handover := nearEquilibrium; ; {
 		residual := it.residual(x)
 		if residual <= tolerance || math.IsNaN(residual) || it.count >= limit || it.pace.cycling() || ctx.Err() != nil {

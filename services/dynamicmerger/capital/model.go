@@ -108,7 +108,8 @@ func NewGame(ctx context.Context, m Model) (*Game, error) {
 		return nil, err
 	}
 	g := &industry{model: m, grid: newGrid(m.MaxCapital, m.Depreciation)}
-	if err := g.solveStatics(ctx); err != nil {
+	var err error
+	if g.statics, err = g.solveStatics(ctx, m.Demand.cournot); err != nil {
 		return nil, err
 	}
 	largest := g.surplus(g.statics, g.at(m.MaxCapital, m.MaxCapital)) / (1 - m.DiscountFactor)

@@ -45,7 +45,7 @@ type Summary struct {
 	MonopolyProbability, NearMonopolyProbability float64
 	MergerProbability                            float64
 	// LimitProbability is the chance that MaxCapital matters: a firm invests up to it, or the firms
-	// are too large to merge under a policy that lets some merge.
+	// are too large to merge although the policy may allow it.
 	LimitProbability float64
 }
 
@@ -59,8 +59,16 @@ type Outcome struct {
 	statics             []Static
 	consumer, aggregate valuation
 	producer            []float64
+	// wouldMerge says whether a merger past the limit on capital might otherwise happen.
+	wouldMerge Commitment
 	// steady is the long-run distribution at the start of a period, and atProduction the next one.
 	steady, atProduction []float64
+}
+
+// mergesAnywhere stands in for a decision maker whose choice past the limit is unknown.
+func (c *chain) mergesAnywhere() Commitment {
+	merges := indicator(floats.Max(c.merger) > 0)
+	return func(State) float64 { return merges }
 }
 
 // assess values the chain, given what is spent on mergers at the start of a period and on
@@ -90,7 +98,6 @@ func (o *Outcome) summarise(start, production []float64) Summary {
 		Welfare:           Welfare{floats.Dot(start, o.consumer.start), floats.Dot(start, o.producer), floats.Dot(start, o.aggregate.start)},
 		MergerProbability: floats.Dot(start, o.merger),
 	}
-	merges := floats.Max(o.merger) > 0
 	for s, p := range production {
 		own, rival := o.levels(s)
 		own, rival = o.capital(own), o.capital(rival)
@@ -104,7 +111,7 @@ func (o *Outcome) summarise(start, production []float64) Summary {
 		t.MonopolyProbability += p * indicator((own > 0) != (rival > 0))
 		t.NearMonopolyProbability += p * indicator((own > 1) != (rival > 1))
 		units, limited := o.growth(s)
-		if t.Investment += p * units; merges && min(own, rival) > 0 && own+rival > o.top {
+		if t.Investment += p * units; min(own, rival) > 0 && own+rival > o.top && o.wouldMerge(State{own, rival}) > 0 {
 			limited = 1
 		}
 		t.LimitProbability += p * limited

@@ -22,8 +22,7 @@ const (
 	// investment, and orders a merger when that is worth the proposal cost. Output stays Cournot, so
 	// no merger policy can do better.
 	Planner
-	// FirstBest also sets price at marginal cost. With economies of scale it runs one firm, so its
-	// states have an [Absent] rival.
+	// FirstBest is the planner with output too, which it prices at marginal cost.
 	FirstBest
 )
 
@@ -33,6 +32,7 @@ const policyIterations = 100
 // planning is a benchmark's dynamic programme.
 type planning struct {
 	Outcome
+	// alone restricts it to the states of one firm.
 	alone bool
 	// flow is the objective's surplus in a period, before investment.
 	flow []float64
@@ -46,7 +46,20 @@ func (g *Game) Benchmark(ctx context.Context, kind Benchmark, s Settings) (*Outc
 		return nil, fmt.Errorf("there is no benchmark %d", kind)
 	}
 	s = g.withDefaults(s)
-	p := g.newPlanning(kind)
+	p := g.newPlanning(kind, s)
+	if kind == FirstBest {
+		var err error
+		if p.statics, err = g.solveStatics(ctx, g.model.Demand.atMarginalCost); err != nil {
+			return nil, err
+		}
+	}
+	for state := range p.flow {
+		if own, rival := g.levels(state); !p.alone {
+			p.flow[state] = g.surplus(p.statics, state)
+		} else if max(own, rival) == g.absent {
+			p.flow[state] = p.statics[state].Profit + p.statics[g.mirror(state)].Profit
+		}
+	}
 	value, net, fees := make([]float64, g.states()), make([]float64, g.states()), make([]float64, g.states())
 	for p.Tolerance = s.Tolerance; ; p.Iterations++ {
 		if err := p.improve(progress.WithListener(ctx, nil), value); err != nil {
@@ -67,6 +80,7 @@ func (g *Game) Benchmark(ctx context.Context, kind Benchmark, s Settings) (*Outc
 		return nil, err
 	}
 	p.producer = floats.SubTo(value, p.aggregate.start, p.consumer.start)
+	p.wouldMerge = p.mergesAnywhere()
 	start := g.at(0, 0)
 	if p.alone {
 		start = g.at(0, g.absent)
@@ -74,27 +88,15 @@ func (g *Game) Benchmark(ctx context.Context, kind Benchmark, s Settings) (*Outc
 	return &p.Outcome, p.settle(ctx, start)
 }
 
-func (g *industry) newPlanning(kind Benchmark) *planning {
+func (g *industry) newPlanning(kind Benchmark, s Settings) *planning {
 	n, game := g.states(), *g
-	p := &planning{alone: kind != Planner}
-	p.chain, p.statics = chain{industry: &game, moves: make([][]move, n), merger: make([]float64, n)}, g.statics
+	p := &planning{alone: kind == Monopolist}
+	p.chain, p.statics = chain{industry: &game, moves: make([][]move, n), merger: make([]float64, n), tolerance: s.Tolerance / 10}, g.statics
 	for _, x := range []*[]float64{&p.flow, &p.production, &p.image, &p.onInvestment, &p.onMergers} {
 		*x = make([]float64, n)
 	}
 	if p.alone {
-		game.model.EntryDelay, p.statics = 1, make([]Static, n)
-		for own := range g.top + 1 {
-			s := g.at(own, g.absent)
-			if p.statics[s] = g.statics[s]; kind == FirstBest {
-				p.statics[s] = g.model.Demand.atMarginalCost(g.model.Production.plant(own))
-			}
-			p.statics[g.mirror(s)].ConsumerSurplus = p.statics[s].ConsumerSurplus
-		}
-	}
-	for s := range p.flow {
-		if p.flow[s] = g.surplus(p.statics, s); kind == Monopolist {
-			p.flow[s] -= p.statics[s].ConsumerSurplus
-		}
+		game.model.EntryDelay = 1
 	}
 	return p
 }

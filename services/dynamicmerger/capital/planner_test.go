@@ -59,21 +59,26 @@ func requireBellman(t *testing.T, m Model, o *Outcome, s State, flow float64, va
 
 func TestBenchmarksSolveTheirBellmanEquations(t *testing.T) {
 	m := market(30)
-	monopolist, firstBest := benchmark(t, m, Monopolist), benchmark(t, m, FirstBest)
+	monopolist := benchmark(t, m, Monopolist)
 	for _, capital := range []int{0, 1, 3, 8} {
 		s := State{capital, Absent}
 		requireBellman(t, m, monopolist, s, monopolist.At(s).Profit, func(s State) float64 { return monopolist.At(s).ProducerValue })
-		requireBellman(t, m, firstBest, s, firstBest.At(s).AggregateSurplus, func(s State) float64 { return firstBest.At(s).AggregateValue })
-		if capital > 0 {
-			near(t, "the first-best price", firstBest.At(s).Price, firstBest.At(s).MarginalCost, 1e-12)
-		}
 	}
 
 	// Dear proposals keep the planner's two firms apart, so that it has both to direct.
 	m.ProposalCost = Uniform{50, 60}
-	planner := benchmark(t, m, Planner)
-	for _, s := range []State{{0, 0}, {2, 2}, {1, 3}, {5, 4}, {6, 0}} {
-		requireBellman(t, m, planner, s, planner.At(s).AggregateSurplus, func(s State) float64 { return planner.At(s).AggregateValue })
+	for _, kind := range []Benchmark{Planner, FirstBest} {
+		o := benchmark(t, m, kind)
+		for _, s := range []State{{0, 0}, {2, 2}, {1, 3}, {5, 4}, {6, 0}} {
+			requireBellman(t, m, o, s, o.At(s).AggregateSurplus, func(s State) float64 { return o.At(s).AggregateValue })
+			if kind == FirstBest && s.Capital > 0 {
+				near(t, "the first-best price", o.At(s).Price, o.At(s).MarginalCost, 1e-12)
+			}
+		}
+	}
+
+	if o, err := newGame(t, m).Benchmark(t.Context(), Monopolist, Settings{Tolerance: 1e-11}); err != nil || !o.Converged {
+		t.Errorf("at a tight tolerance: %+v, %v", o.Convergence, err)
 	}
 }
 
@@ -85,11 +90,8 @@ func TestNoPolicyBeatsThePlannerAndNoPlannerTheFirstBest(t *testing.T) {
 		for _, p := range []Policy{BlockAll(), AllowAll(), StockRule(12, 14, 3)} {
 			e := solved(t, m, p)
 			e.each(func(s State) {
-				if total := s.Capital + s.Rival; total <= m.MaxCapital {
-					game, second, first := e.At(s).AggregateValue, planner.At(s).AggregateValue, firstBest.At(State{total, Absent}).AggregateValue
-					if game > second || second > first {
-						t.Errorf("%v: the game %g, the planner %g, the first best %g", s, game, second, first)
-					}
+				if game, second, first := e.At(s).AggregateValue, planner.At(s).AggregateValue, firstBest.At(s).AggregateValue; game > second || second > first {
+					t.Errorf("%v: the game %g, the planner %g, the first best %g", s, game, second, first)
 				}
 			})
 		}

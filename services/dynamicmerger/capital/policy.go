@@ -19,8 +19,9 @@ type Policy interface {
 	validate(g *industry) error
 }
 
-// Commitment gives the probability that a merger is approved in each state where one is possible.
-// It must be symmetric. Blocking costs nothing.
+// Commitment gives the probability that a merger is approved in each state where both firms have
+// capital. It must be symmetric. Blocking costs nothing. Where the firms are too large to merge, it
+// serves only to tell whether the limit binds.
 type Commitment func(State) float64
 
 // BlockAll approves no merger.
@@ -51,7 +52,7 @@ func StockRule(totalAtMost, totalAtLeast, eachAtLeast int) Commitment {
 func (g *Game) StaticRule(o Objective) Commitment { return g.staticRule(o) }
 
 func (g *industry) staticRule(o Objective) Commitment {
-	return func(s State) float64 { return indicator(g.staticGain(g.index(s), o) >= 0) }
+	return func(s State) float64 { return indicator(g.staticGain(s, o) >= 0) }
 }
 
 func indicator(condition bool) float64 {
@@ -61,14 +62,17 @@ func indicator(condition bool) float64 {
 	return 0
 }
 
-// staticGain returns the change in one period's surplus from a merger in state s.
-func (g *industry) staticGain(s int, o Objective) float64 {
-	own, rival := g.levels(s)
-	s, after := g.at(max(own, rival), min(own, rival)), g.at(g.merged(s), 0) // The same rounding from either side.
-	if o == ConsumerValue {
-		return g.statics[after].ConsumerSurplus - g.statics[s].ConsumerSurplus
+// staticGain returns the change in one period's surplus from a merger, even one past the limit.
+func (g *industry) staticGain(s State, o Objective) float64 {
+	before, total := g.at(max(s.Capital, s.Rival), min(s.Capital, s.Rival)), s.Capital+s.Rival // The same rounding from either side.
+	after := g.statics[g.at(min(total, g.top), 0)]
+	if total > g.top {
+		after, _ = g.model.Demand.cournot(g.model.Production.plant(total), g.model.Production.plant(0))
 	}
-	return g.surplus(g.statics, after) - g.surplus(g.statics, s)
+	if o == ConsumerValue {
+		return after.ConsumerSurplus - g.statics[before].ConsumerSurplus
+	}
+	return after.ConsumerSurplus + after.Profit - g.surplus(g.statics, before)
 }
 
 // approvals tabulates a commitment over the grid.

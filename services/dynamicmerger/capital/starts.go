@@ -14,11 +14,12 @@ type Start struct {
 
 // Describe says in a few words where the start lies.
 func (s Start) Describe(p Policy) string {
-	names := []string{"a last period", "today's profit for ever", "the leader takes all", "each firm as a monopolist", "random values"}
+	k := min(max(s.Number, 0), 4)
+	name := []string{"a last period", "today's profit for ever", "the leader takes all", "each firm as a monopolist", "random values"}[k]
 	if _, noCommitment := p.(MarkovPerfect); noCommitment {
-		names = []string{"no mergers", "all mergers", "the static rule", "mergers of unequal firms", "a random capital-stock rule"}
+		name = []string{"no mergers", "all mergers", "the static rule", "mergers of unequal firms", "a random rule"}[k] + "; " + name
 	}
-	return names[min(max(s.Number, 0), len(names)-1)]
+	return name
 }
 
 func (s Start) random() *rand.Rand { return rand.New(rand.NewPCG(s.Seed, uint64(s.Number))) }

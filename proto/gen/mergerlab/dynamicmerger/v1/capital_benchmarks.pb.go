@@ -23,7 +23,7 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
-// An industry. The proposal cost and entry bear only on the planner.
+// An industry. The proposal cost and entry bear only on the planners.
 type SolveCapitalBenchmarksRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The demand curve.
@@ -37,14 +37,11 @@ type SolveCapitalBenchmarksRequest struct {
 	// The cost of proposing a merger, drawn each period and shared by the firms. The default is no
 	// cost.
 	ProposalCost *UniformCost `protobuf:"bytes,5,opt,name=proposal_cost,json=proposalCost,proto3" json:"proposal_cost,omitempty"`
-	// Whether the entrant after a merger is a third party. By default it is the manager of the firm
-	// that was sold, whose prospects then count in the gain from merging.
-	OutsideEntrant bool `protobuf:"varint,6,opt,name=outside_entrant,json=outsideEntrant,proto3" json:"outside_entrant,omitempty"`
 	// The chance that the entrant arrives, in the period of a merger and in each one after, in [0, 1].
 	// The default is 1.
-	EntryProbability *float64 `protobuf:"fixed64,7,opt,name=entry_probability,json=entryProbability,proto3,oneof" json:"entry_probability,omitempty"`
+	EntryProbability *float64 `protobuf:"fixed64,6,opt,name=entry_probability,json=entryProbability,proto3,oneof" json:"entry_probability,omitempty"`
 	// Settings for the iteration.
-	Solver        *CapitalSolver `protobuf:"bytes,8,opt,name=solver,proto3" json:"solver,omitempty"`
+	Solver        *CapitalSolver `protobuf:"bytes,7,opt,name=solver,proto3" json:"solver,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -114,13 +111,6 @@ func (x *SolveCapitalBenchmarksRequest) GetProposalCost() *UniformCost {
 	return nil
 }
 
-func (x *SolveCapitalBenchmarksRequest) GetOutsideEntrant() bool {
-	if x != nil {
-		return x.OutsideEntrant
-	}
-	return false
-}
-
 func (x *SolveCapitalBenchmarksRequest) GetEntryProbability() float64 {
 	if x != nil && x.EntryProbability != nil {
 		return *x.EntryProbability
@@ -137,8 +127,7 @@ func (x *SolveCapitalBenchmarksRequest) GetSolver() *CapitalSolver {
 
 // Three benchmarks. The "monopolist" maximises its value and never faces entry. The "planner"
 // maximises aggregate value by prescribing investment and mergers, while output stays Cournot; no
-// merger policy does better from any state. The "first_best" runs one firm and prices at marginal
-// cost.
+// merger policy does better from any state. The "first_best" also prices at marginal cost.
 type SolveCapitalBenchmarksResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Whether all three converged.
@@ -218,7 +207,7 @@ type CapitalBenchmark struct {
 	Benchmark string `protobuf:"bytes,1,opt,name=benchmark,proto3" json:"benchmark,omitempty"`
 	// The discounted consumer surplus in the steady state, leaving out blocking costs.
 	ConsumerValue float64 `protobuf:"fixed64,2,opt,name=consumer_value,json=consumerValue,proto3" json:"consumer_value,omitempty"`
-	// The value of today's firms in the steady state.
+	// The value of all present and future firms in the steady state.
 	ProducerValue float64 `protobuf:"fixed64,3,opt,name=producer_value,json=producerValue,proto3" json:"producer_value,omitempty"`
 	// The discounted surplus of consumers and of all present and future firms in the steady state,
 	// less blocking costs.
@@ -372,7 +361,7 @@ type CapitalBenchmarkState struct {
 	Quantity float64 `protobuf:"fixed64,5,opt,name=quantity,proto3" json:"quantity,omitempty"`
 	// The discounted consumer surplus, leaving out blocking costs.
 	ConsumerValue float64 `protobuf:"fixed64,6,opt,name=consumer_value,json=consumerValue,proto3" json:"consumer_value,omitempty"`
-	// The value of today's firms.
+	// The value of all present and future firms.
 	ProducerValue float64 `protobuf:"fixed64,7,opt,name=producer_value,json=producerValue,proto3" json:"producer_value,omitempty"`
 	// The discounted surplus of consumers and of all present and future firms, less blocking costs.
 	AggregateValue float64 `protobuf:"fixed64,8,opt,name=aggregate_value,json=aggregateValue,proto3" json:"aggregate_value,omitempty"`
@@ -497,7 +486,7 @@ var File_mergerlab_dynamicmerger_v1_capital_benchmarks_proto protoreflect.FileDe
 
 const file_mergerlab_dynamicmerger_v1_capital_benchmarks_proto_rawDesc = "" +
 	"\n" +
-	"3mergerlab/dynamicmerger/v1/capital_benchmarks.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a!mergerlab/common/v1/warning.proto\x1a.mergerlab/dynamicmerger/v1/capital_model.proto\"\xf5\x04\n" +
+	"3mergerlab/dynamicmerger/v1/capital_benchmarks.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a!mergerlab/common/v1/warning.proto\x1a.mergerlab/dynamicmerger/v1/capital_model.proto\"\xcc\x04\n" +
 	"\x1dSolveCapitalBenchmarksRequest\x12I\n" +
 	"\x06demand\x18\x01 \x01(\v2).mergerlab.dynamicmerger.v1.CapitalDemandB\x06\xbaH\x03\xc8\x01\x01R\x06demand\x12U\n" +
 	"\n" +
@@ -507,10 +496,9 @@ const file_mergerlab_dynamicmerger_v1_capital_benchmarks_proto_rawDesc = "" +
 	"investment\x18\x03 \x01(\v2-.mergerlab.dynamicmerger.v1.CapitalInvestmentB\x06\xbaH\x03\xc8\x01\x01R\n" +
 	"investment\x12@\n" +
 	"\x0fdiscount_factor\x18\x04 \x01(\x01B\x17\xbaH\x14\x12\x12\x11\x00\x00\x00\x00\x00\x00\xf0?!\x00\x00\x00\x00\x00\x00\x00\x00R\x0ediscountFactor\x12L\n" +
-	"\rproposal_cost\x18\x05 \x01(\v2'.mergerlab.dynamicmerger.v1.UniformCostR\fproposalCost\x12'\n" +
-	"\x0foutside_entrant\x18\x06 \x01(\bR\x0eoutsideEntrant\x12I\n" +
-	"\x11entry_probability\x18\a \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\xf0?)\x00\x00\x00\x00\x00\x00\x00\x00H\x00R\x10entryProbability\x88\x01\x01\x12A\n" +
-	"\x06solver\x18\b \x01(\v2).mergerlab.dynamicmerger.v1.CapitalSolverR\x06solverB\x14\n" +
+	"\rproposal_cost\x18\x05 \x01(\v2'.mergerlab.dynamicmerger.v1.UniformCostR\fproposalCost\x12I\n" +
+	"\x11entry_probability\x18\x06 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\xf0?)\x00\x00\x00\x00\x00\x00\x00\x00H\x00R\x10entryProbability\x88\x01\x01\x12A\n" +
+	"\x06solver\x18\a \x01(\v2).mergerlab.dynamicmerger.v1.CapitalSolverR\x06solverB\x14\n" +
 	"\x12_entry_probability\"\x97\x02\n" +
 	"\x1eSolveCapitalBenchmarksResponse\x12\x1c\n" +
 	"\tconverged\x18\x01 \x01(\bR\tconverged\x12L\n" +

@@ -46,10 +46,10 @@ type SolveCapitalGameRequest struct {
 	// Which mergers are approved.
 	Policy *CapitalPolicy `protobuf:"bytes,8,opt,name=policy,proto3" json:"policy,omitempty"`
 	// States to follow the industry from. The default is none.
-	Paths []*CapitalPathRequest `protobuf:"bytes,9,rep,name=paths,proto3" json:"paths,omitempty"`
+	Paths []*CapitalPathStart `protobuf:"bytes,9,rep,name=paths,proto3" json:"paths,omitempty"`
 	// The number of starting points to solve from, to see whether they reach different equilibria. The
 	// default is 4; from the fifth on they are random.
-	Starts int32 `protobuf:"varint,10,opt,name=starts,proto3" json:"starts,omitempty"`
+	StartCount int32 `protobuf:"varint,10,opt,name=start_count,json=startCount,proto3" json:"start_count,omitempty"`
 	// The start, from 1, whose equilibrium is reported in full. The default is the first that
 	// converges.
 	ReportStart *int32 `protobuf:"varint,11,opt,name=report_start,json=reportStart,proto3,oneof" json:"report_start,omitempty"`
@@ -147,16 +147,16 @@ func (x *SolveCapitalGameRequest) GetPolicy() *CapitalPolicy {
 	return nil
 }
 
-func (x *SolveCapitalGameRequest) GetPaths() []*CapitalPathRequest {
+func (x *SolveCapitalGameRequest) GetPaths() []*CapitalPathStart {
 	if x != nil {
 		return x.Paths
 	}
 	return nil
 }
 
-func (x *SolveCapitalGameRequest) GetStarts() int32 {
+func (x *SolveCapitalGameRequest) GetStartCount() int32 {
 	if x != nil {
-		return x.Starts
+		return x.StartCount
 	}
 	return 0
 }
@@ -183,32 +183,32 @@ func (x *SolveCapitalGameRequest) GetSeed() uint64 {
 }
 
 // A state to follow the industry from.
-type CapitalPathRequest struct {
+type CapitalPathStart struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The first firm's units. The default is 0.
 	Capital int32 `protobuf:"varint,1,opt,name=capital,proto3" json:"capital,omitempty"`
 	// Its rival's units. The default is 0.
 	RivalCapital int32 `protobuf:"varint,2,opt,name=rival_capital,json=rivalCapital,proto3" json:"rival_capital,omitempty"`
-	// How many periods to follow it for. The default is 10.
+	// How many periods to follow it for after period 0. The default is 10.
 	Periods       int32 `protobuf:"varint,3,opt,name=periods,proto3" json:"periods,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
-func (x *CapitalPathRequest) Reset() {
-	*x = CapitalPathRequest{}
+func (x *CapitalPathStart) Reset() {
+	*x = CapitalPathStart{}
 	mi := &file_mergerlab_dynamicmerger_v1_capital_game_proto_msgTypes[1]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
 
-func (x *CapitalPathRequest) String() string {
+func (x *CapitalPathStart) String() string {
 	return protoimpl.X.MessageStringOf(x)
 }
 
-func (*CapitalPathRequest) ProtoMessage() {}
+func (*CapitalPathStart) ProtoMessage() {}
 
-func (x *CapitalPathRequest) ProtoReflect() protoreflect.Message {
+func (x *CapitalPathStart) ProtoReflect() protoreflect.Message {
 	mi := &file_mergerlab_dynamicmerger_v1_capital_game_proto_msgTypes[1]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
@@ -220,26 +220,26 @@ func (x *CapitalPathRequest) ProtoReflect() protoreflect.Message {
 	return mi.MessageOf(x)
 }
 
-// Deprecated: Use CapitalPathRequest.ProtoReflect.Descriptor instead.
-func (*CapitalPathRequest) Descriptor() ([]byte, []int) {
+// Deprecated: Use CapitalPathStart.ProtoReflect.Descriptor instead.
+func (*CapitalPathStart) Descriptor() ([]byte, []int) {
 	return file_mergerlab_dynamicmerger_v1_capital_game_proto_rawDescGZIP(), []int{1}
 }
 
-func (x *CapitalPathRequest) GetCapital() int32 {
+func (x *CapitalPathStart) GetCapital() int32 {
 	if x != nil {
 		return x.Capital
 	}
 	return 0
 }
 
-func (x *CapitalPathRequest) GetRivalCapital() int32 {
+func (x *CapitalPathStart) GetRivalCapital() int32 {
 	if x != nil {
 		return x.RivalCapital
 	}
 	return 0
 }
 
-func (x *CapitalPathRequest) GetPeriods() int32 {
+func (x *CapitalPathStart) GetPeriods() int32 {
 	if x != nil {
 		return x.Periods
 	}
@@ -419,7 +419,7 @@ type CapitalSteadyState struct {
 	// The chance of a merger in a period.
 	MergerProbability float64 `protobuf:"fixed64,10,opt,name=merger_probability,json=mergerProbability,proto3" json:"merger_probability,omitempty"`
 	// The chance that max_capital matters: a firm ends its investment there, or the firms are too
-	// large to merge under a policy that lets some merge.
+	// large to merge although the policy may allow it.
 	LimitProbability float64 `protobuf:"fixed64,11,opt,name=limit_probability,json=limitProbability,proto3" json:"limit_probability,omitempty"`
 	unknownFields    protoimpl.UnknownFields
 	sizeCache        protoimpl.SizeCache
@@ -1322,7 +1322,7 @@ var File_mergerlab_dynamicmerger_v1_capital_game_proto protoreflect.FileDescript
 
 const file_mergerlab_dynamicmerger_v1_capital_game_proto_rawDesc = "" +
 	"\n" +
-	"-mergerlab/dynamicmerger/v1/capital_game.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a!mergerlab/common/v1/warning.proto\x1a.mergerlab/dynamicmerger/v1/capital_model.proto\"\x83\a\n" +
+	"-mergerlab/dynamicmerger/v1/capital_game.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a!mergerlab/common/v1/warning.proto\x1a.mergerlab/dynamicmerger/v1/capital_model.proto\"\x8a\a\n" +
 	"\x17SolveCapitalGameRequest\x12I\n" +
 	"\x06demand\x18\x01 \x01(\v2).mergerlab.dynamicmerger.v1.CapitalDemandB\x06\xbaH\x03\xc8\x01\x01R\x06demand\x12U\n" +
 	"\n" +
@@ -1335,16 +1335,17 @@ const file_mergerlab_dynamicmerger_v1_capital_game_proto_rawDesc = "" +
 	"\rproposal_cost\x18\x05 \x01(\v2'.mergerlab.dynamicmerger.v1.UniformCostR\fproposalCost\x12'\n" +
 	"\x0foutside_entrant\x18\x06 \x01(\bR\x0eoutsideEntrant\x12I\n" +
 	"\x11entry_probability\x18\a \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\xf0?)\x00\x00\x00\x00\x00\x00\x00\x00H\x00R\x10entryProbability\x88\x01\x01\x12I\n" +
-	"\x06policy\x18\b \x01(\v2).mergerlab.dynamicmerger.v1.CapitalPolicyB\x06\xbaH\x03\xc8\x01\x01R\x06policy\x12N\n" +
-	"\x05paths\x18\t \x03(\v2..mergerlab.dynamicmerger.v1.CapitalPathRequestB\b\xbaH\x05\x92\x01\x02\x10dR\x05paths\x12!\n" +
-	"\x06starts\x18\n" +
-	" \x01(\x05B\t\xbaH\x06\x1a\x04\x18@(\x00R\x06starts\x12/\n" +
+	"\x06policy\x18\b \x01(\v2).mergerlab.dynamicmerger.v1.CapitalPolicyB\x06\xbaH\x03\xc8\x01\x01R\x06policy\x12L\n" +
+	"\x05paths\x18\t \x03(\v2,.mergerlab.dynamicmerger.v1.CapitalPathStartB\b\xbaH\x05\x92\x01\x02\x10dR\x05paths\x12*\n" +
+	"\vstart_count\x18\n" +
+	" \x01(\x05B\t\xbaH\x06\x1a\x04\x18@(\x00R\n" +
+	"startCount\x12/\n" +
 	"\freport_start\x18\v \x01(\x05B\a\xbaH\x04\x1a\x02(\x01H\x01R\vreportStart\x88\x01\x01\x12A\n" +
 	"\x06solver\x18\f \x01(\v2).mergerlab.dynamicmerger.v1.CapitalSolverR\x06solver\x12\x12\n" +
 	"\x04seed\x18\r \x01(\x04R\x04seedB\x14\n" +
 	"\x12_entry_probabilityB\x0f\n" +
-	"\r_report_start\"\x8b\x01\n" +
-	"\x12CapitalPathRequest\x12!\n" +
+	"\r_report_start\"\x89\x01\n" +
+	"\x10CapitalPathStart\x12!\n" +
 	"\acapital\x18\x01 \x01(\x05B\a\xbaH\x04\x1a\x02(\x00R\acapital\x12,\n" +
 	"\rrival_capital\x18\x02 \x01(\x05B\a\xbaH\x04\x1a\x02(\x00R\frivalCapital\x12$\n" +
 	"\aperiods\x18\x03 \x01(\x05B\n" +
@@ -1487,7 +1488,7 @@ func file_mergerlab_dynamicmerger_v1_capital_game_proto_rawDescGZIP() []byte {
 var file_mergerlab_dynamicmerger_v1_capital_game_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
 var file_mergerlab_dynamicmerger_v1_capital_game_proto_goTypes = []any{
 	(*SolveCapitalGameRequest)(nil),  // 0: mergerlab.dynamicmerger.v1.SolveCapitalGameRequest
-	(*CapitalPathRequest)(nil),       // 1: mergerlab.dynamicmerger.v1.CapitalPathRequest
+	(*CapitalPathStart)(nil),         // 1: mergerlab.dynamicmerger.v1.CapitalPathStart
 	(*SolveCapitalGameResponse)(nil), // 2: mergerlab.dynamicmerger.v1.SolveCapitalGameResponse
 	(*CapitalSteadyState)(nil),       // 3: mergerlab.dynamicmerger.v1.CapitalSteadyState
 	(*CapitalStateResult)(nil),       // 4: mergerlab.dynamicmerger.v1.CapitalStateResult
@@ -1509,7 +1510,7 @@ var file_mergerlab_dynamicmerger_v1_capital_game_proto_depIdxs = []int32{
 	11, // 2: mergerlab.dynamicmerger.v1.SolveCapitalGameRequest.investment:type_name -> mergerlab.dynamicmerger.v1.CapitalInvestment
 	12, // 3: mergerlab.dynamicmerger.v1.SolveCapitalGameRequest.proposal_cost:type_name -> mergerlab.dynamicmerger.v1.UniformCost
 	13, // 4: mergerlab.dynamicmerger.v1.SolveCapitalGameRequest.policy:type_name -> mergerlab.dynamicmerger.v1.CapitalPolicy
-	1,  // 5: mergerlab.dynamicmerger.v1.SolveCapitalGameRequest.paths:type_name -> mergerlab.dynamicmerger.v1.CapitalPathRequest
+	1,  // 5: mergerlab.dynamicmerger.v1.SolveCapitalGameRequest.paths:type_name -> mergerlab.dynamicmerger.v1.CapitalPathStart
 	14, // 6: mergerlab.dynamicmerger.v1.SolveCapitalGameRequest.solver:type_name -> mergerlab.dynamicmerger.v1.CapitalSolver
 	3,  // 7: mergerlab.dynamicmerger.v1.SolveCapitalGameResponse.steady_state:type_name -> mergerlab.dynamicmerger.v1.CapitalSteadyState
 	4,  // 8: mergerlab.dynamicmerger.v1.SolveCapitalGameResponse.states:type_name -> mergerlab.dynamicmerger.v1.CapitalStateResult

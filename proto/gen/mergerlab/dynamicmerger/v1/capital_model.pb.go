@@ -438,7 +438,7 @@ func (x *CapitalPolicy) GetRule() isCapitalPolicy_Rule {
 	return nil
 }
 
-func (x *CapitalPolicy) GetBlockAll() *BlockAllPolicy {
+func (x *CapitalPolicy) GetBlockAll() *CapitalBlockAllPolicy {
 	if x != nil {
 		if x, ok := x.Rule.(*CapitalPolicy_BlockAll); ok {
 			return x.BlockAll
@@ -447,7 +447,7 @@ func (x *CapitalPolicy) GetBlockAll() *BlockAllPolicy {
 	return nil
 }
 
-func (x *CapitalPolicy) GetAllowAll() *AllowAllPolicy {
+func (x *CapitalPolicy) GetAllowAll() *CapitalAllowAllPolicy {
 	if x != nil {
 		if x, ok := x.Rule.(*CapitalPolicy_AllowAll); ok {
 			return x.AllowAll
@@ -456,7 +456,7 @@ func (x *CapitalPolicy) GetAllowAll() *AllowAllPolicy {
 	return nil
 }
 
-func (x *CapitalPolicy) GetApprovalMatrix() *ApprovalMatrixPolicy {
+func (x *CapitalPolicy) GetApprovalMatrix() *CapitalApprovalMatrixPolicy {
 	if x != nil {
 		if x, ok := x.Rule.(*CapitalPolicy_ApprovalMatrix); ok {
 			return x.ApprovalMatrix
@@ -465,7 +465,7 @@ func (x *CapitalPolicy) GetApprovalMatrix() *ApprovalMatrixPolicy {
 	return nil
 }
 
-func (x *CapitalPolicy) GetStaticSurplus() *StaticSurplusPolicy {
+func (x *CapitalPolicy) GetStaticSurplus() *CapitalStaticSurplusPolicy {
 	if x != nil {
 		if x, ok := x.Rule.(*CapitalPolicy_StaticSurplus); ok {
 			return x.StaticSurplus
@@ -474,7 +474,7 @@ func (x *CapitalPolicy) GetStaticSurplus() *StaticSurplusPolicy {
 	return nil
 }
 
-func (x *CapitalPolicy) GetHerfindahl() *HerfindahlPolicy {
+func (x *CapitalPolicy) GetHerfindahl() *CapitalHerfindahlPolicy {
 	if x != nil {
 		if x, ok := x.Rule.(*CapitalPolicy_Herfindahl); ok {
 			return x.Herfindahl
@@ -492,7 +492,7 @@ func (x *CapitalPolicy) GetCapitalStock() *CapitalStockPolicy {
 	return nil
 }
 
-func (x *CapitalPolicy) GetMarkovPerfect() *MarkovPerfectPolicy {
+func (x *CapitalPolicy) GetMarkovPerfect() *CapitalMarkovPerfectPolicy {
 	if x != nil {
 		if x, ok := x.Rule.(*CapitalPolicy_MarkovPerfect); ok {
 			return x.MarkovPerfect
@@ -507,27 +507,27 @@ type isCapitalPolicy_Rule interface {
 
 type CapitalPolicy_BlockAll struct {
 	// No merger is approved.
-	BlockAll *BlockAllPolicy `protobuf:"bytes,1,opt,name=block_all,json=blockAll,proto3,oneof"`
+	BlockAll *CapitalBlockAllPolicy `protobuf:"bytes,1,opt,name=block_all,json=blockAll,proto3,oneof"`
 }
 
 type CapitalPolicy_AllowAll struct {
 	// Every merger is approved.
-	AllowAll *AllowAllPolicy `protobuf:"bytes,2,opt,name=allow_all,json=allowAll,proto3,oneof"`
+	AllowAll *CapitalAllowAllPolicy `protobuf:"bytes,2,opt,name=allow_all,json=allowAll,proto3,oneof"`
 }
 
 type CapitalPolicy_ApprovalMatrix struct {
 	// A probability of approval for each state.
-	ApprovalMatrix *ApprovalMatrixPolicy `protobuf:"bytes,3,opt,name=approval_matrix,json=approvalMatrix,proto3,oneof"`
+	ApprovalMatrix *CapitalApprovalMatrixPolicy `protobuf:"bytes,3,opt,name=approval_matrix,json=approvalMatrix,proto3,oneof"`
 }
 
 type CapitalPolicy_StaticSurplus struct {
 	// A merger is approved unless it lowers its own period's surplus.
-	StaticSurplus *StaticSurplusPolicy `protobuf:"bytes,4,opt,name=static_surplus,json=staticSurplus,proto3,oneof"`
+	StaticSurplus *CapitalStaticSurplusPolicy `protobuf:"bytes,4,opt,name=static_surplus,json=staticSurplus,proto3,oneof"`
 }
 
 type CapitalPolicy_Herfindahl struct {
 	// A merger is approved if the industry is already concentrated.
-	Herfindahl *HerfindahlPolicy `protobuf:"bytes,5,opt,name=herfindahl,proto3,oneof"`
+	Herfindahl *CapitalHerfindahlPolicy `protobuf:"bytes,5,opt,name=herfindahl,proto3,oneof"`
 }
 
 type CapitalPolicy_CapitalStock struct {
@@ -537,7 +537,7 @@ type CapitalPolicy_CapitalStock struct {
 
 type CapitalPolicy_MarkovPerfect struct {
 	// The authority cannot commit, and decides each case when it comes.
-	MarkovPerfect *MarkovPerfectPolicy `protobuf:"bytes,7,opt,name=markov_perfect,json=markovPerfect,proto3,oneof"`
+	MarkovPerfect *CapitalMarkovPerfectPolicy `protobuf:"bytes,7,opt,name=markov_perfect,json=markovPerfect,proto3,oneof"`
 }
 
 func (*CapitalPolicy_BlockAll) isCapitalPolicy_Rule() {}
@@ -555,26 +555,26 @@ func (*CapitalPolicy_CapitalStock) isCapitalPolicy_Rule() {}
 func (*CapitalPolicy_MarkovPerfect) isCapitalPolicy_Rule() {}
 
 // Approves no merger.
-type BlockAllPolicy struct {
+type CapitalBlockAllPolicy struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
-func (x *BlockAllPolicy) Reset() {
-	*x = BlockAllPolicy{}
+func (x *CapitalBlockAllPolicy) Reset() {
+	*x = CapitalBlockAllPolicy{}
 	mi := &file_mergerlab_dynamicmerger_v1_capital_model_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
 
-func (x *BlockAllPolicy) String() string {
+func (x *CapitalBlockAllPolicy) String() string {
 	return protoimpl.X.MessageStringOf(x)
 }
 
-func (*BlockAllPolicy) ProtoMessage() {}
+func (*CapitalBlockAllPolicy) ProtoMessage() {}
 
-func (x *BlockAllPolicy) ProtoReflect() protoreflect.Message {
+func (x *CapitalBlockAllPolicy) ProtoReflect() protoreflect.Message {
 	mi := &file_mergerlab_dynamicmerger_v1_capital_model_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
@@ -586,32 +586,32 @@ func (x *BlockAllPolicy) ProtoReflect() protoreflect.Message {
 	return mi.MessageOf(x)
 }
 
-// Deprecated: Use BlockAllPolicy.ProtoReflect.Descriptor instead.
-func (*BlockAllPolicy) Descriptor() ([]byte, []int) {
+// Deprecated: Use CapitalBlockAllPolicy.ProtoReflect.Descriptor instead.
+func (*CapitalBlockAllPolicy) Descriptor() ([]byte, []int) {
 	return file_mergerlab_dynamicmerger_v1_capital_model_proto_rawDescGZIP(), []int{6}
 }
 
 // Approves every merger.
-type AllowAllPolicy struct {
+type CapitalAllowAllPolicy struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
-func (x *AllowAllPolicy) Reset() {
-	*x = AllowAllPolicy{}
+func (x *CapitalAllowAllPolicy) Reset() {
+	*x = CapitalAllowAllPolicy{}
 	mi := &file_mergerlab_dynamicmerger_v1_capital_model_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
 
-func (x *AllowAllPolicy) String() string {
+func (x *CapitalAllowAllPolicy) String() string {
 	return protoimpl.X.MessageStringOf(x)
 }
 
-func (*AllowAllPolicy) ProtoMessage() {}
+func (*CapitalAllowAllPolicy) ProtoMessage() {}
 
-func (x *AllowAllPolicy) ProtoReflect() protoreflect.Message {
+func (x *CapitalAllowAllPolicy) ProtoReflect() protoreflect.Message {
 	mi := &file_mergerlab_dynamicmerger_v1_capital_model_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
@@ -623,35 +623,35 @@ func (x *AllowAllPolicy) ProtoReflect() protoreflect.Message {
 	return mi.MessageOf(x)
 }
 
-// Deprecated: Use AllowAllPolicy.ProtoReflect.Descriptor instead.
-func (*AllowAllPolicy) Descriptor() ([]byte, []int) {
+// Deprecated: Use CapitalAllowAllPolicy.ProtoReflect.Descriptor instead.
+func (*CapitalAllowAllPolicy) Descriptor() ([]byte, []int) {
 	return file_mergerlab_dynamicmerger_v1_capital_model_proto_rawDescGZIP(), []int{7}
 }
 
 // A square, symmetric matrix of approval probabilities.
-type ApprovalMatrixPolicy struct {
+type CapitalApprovalMatrixPolicy struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Row k is for a first firm with k units, from 0. Mergers in states beyond the matrix are blocked,
 	// and entries where no merger is possible are ignored.
-	Rows          []*ApprovalRow `protobuf:"bytes,1,rep,name=rows,proto3" json:"rows,omitempty"`
+	Rows          []*CapitalApprovalRow `protobuf:"bytes,1,rep,name=rows,proto3" json:"rows,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
-func (x *ApprovalMatrixPolicy) Reset() {
-	*x = ApprovalMatrixPolicy{}
+func (x *CapitalApprovalMatrixPolicy) Reset() {
+	*x = CapitalApprovalMatrixPolicy{}
 	mi := &file_mergerlab_dynamicmerger_v1_capital_model_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
 
-func (x *ApprovalMatrixPolicy) String() string {
+func (x *CapitalApprovalMatrixPolicy) String() string {
 	return protoimpl.X.MessageStringOf(x)
 }
 
-func (*ApprovalMatrixPolicy) ProtoMessage() {}
+func (*CapitalApprovalMatrixPolicy) ProtoMessage() {}
 
-func (x *ApprovalMatrixPolicy) ProtoReflect() protoreflect.Message {
+func (x *CapitalApprovalMatrixPolicy) ProtoReflect() protoreflect.Message {
 	mi := &file_mergerlab_dynamicmerger_v1_capital_model_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
@@ -663,12 +663,12 @@ func (x *ApprovalMatrixPolicy) ProtoReflect() protoreflect.Message {
 	return mi.MessageOf(x)
 }
 
-// Deprecated: Use ApprovalMatrixPolicy.ProtoReflect.Descriptor instead.
-func (*ApprovalMatrixPolicy) Descriptor() ([]byte, []int) {
+// Deprecated: Use CapitalApprovalMatrixPolicy.ProtoReflect.Descriptor instead.
+func (*CapitalApprovalMatrixPolicy) Descriptor() ([]byte, []int) {
 	return file_mergerlab_dynamicmerger_v1_capital_model_proto_rawDescGZIP(), []int{8}
 }
 
-func (x *ApprovalMatrixPolicy) GetRows() []*ApprovalRow {
+func (x *CapitalApprovalMatrixPolicy) GetRows() []*CapitalApprovalRow {
 	if x != nil {
 		return x.Rows
 	}
@@ -676,7 +676,7 @@ func (x *ApprovalMatrixPolicy) GetRows() []*ApprovalRow {
 }
 
 // One row of an approval matrix.
-type ApprovalRow struct {
+type CapitalApprovalRow struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Element k is the probability, in [0, 1], when the rival has k units, from 0.
 	Approval      []float64 `protobuf:"fixed64,1,rep,packed,name=approval,proto3" json:"approval,omitempty"`
@@ -684,20 +684,20 @@ type ApprovalRow struct {
 	sizeCache     protoimpl.SizeCache
 }
 
-func (x *ApprovalRow) Reset() {
-	*x = ApprovalRow{}
+func (x *CapitalApprovalRow) Reset() {
+	*x = CapitalApprovalRow{}
 	mi := &file_mergerlab_dynamicmerger_v1_capital_model_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
 
-func (x *ApprovalRow) String() string {
+func (x *CapitalApprovalRow) String() string {
 	return protoimpl.X.MessageStringOf(x)
 }
 
-func (*ApprovalRow) ProtoMessage() {}
+func (*CapitalApprovalRow) ProtoMessage() {}
 
-func (x *ApprovalRow) ProtoReflect() protoreflect.Message {
+func (x *CapitalApprovalRow) ProtoReflect() protoreflect.Message {
 	mi := &file_mergerlab_dynamicmerger_v1_capital_model_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
@@ -709,20 +709,20 @@ func (x *ApprovalRow) ProtoReflect() protoreflect.Message {
 	return mi.MessageOf(x)
 }
 
-// Deprecated: Use ApprovalRow.ProtoReflect.Descriptor instead.
-func (*ApprovalRow) Descriptor() ([]byte, []int) {
+// Deprecated: Use CapitalApprovalRow.ProtoReflect.Descriptor instead.
+func (*CapitalApprovalRow) Descriptor() ([]byte, []int) {
 	return file_mergerlab_dynamicmerger_v1_capital_model_proto_rawDescGZIP(), []int{9}
 }
 
-func (x *ApprovalRow) GetApproval() []float64 {
+func (x *CapitalApprovalRow) GetApproval() []float64 {
 	if x != nil {
 		return x.Approval
 	}
 	return nil
 }
 
-// A rule that looks one period ahead.
-type StaticSurplusPolicy struct {
+// A rule that looks only at the current period.
+type CapitalStaticSurplusPolicy struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Whose surplus counts. The default is aggregate surplus.
 	Objective     CapitalObjective `protobuf:"varint,1,opt,name=objective,proto3,enum=mergerlab.dynamicmerger.v1.CapitalObjective" json:"objective,omitempty"`
@@ -730,20 +730,20 @@ type StaticSurplusPolicy struct {
 	sizeCache     protoimpl.SizeCache
 }
 
-func (x *StaticSurplusPolicy) Reset() {
-	*x = StaticSurplusPolicy{}
+func (x *CapitalStaticSurplusPolicy) Reset() {
+	*x = CapitalStaticSurplusPolicy{}
 	mi := &file_mergerlab_dynamicmerger_v1_capital_model_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
 
-func (x *StaticSurplusPolicy) String() string {
+func (x *CapitalStaticSurplusPolicy) String() string {
 	return protoimpl.X.MessageStringOf(x)
 }
 
-func (*StaticSurplusPolicy) ProtoMessage() {}
+func (*CapitalStaticSurplusPolicy) ProtoMessage() {}
 
-func (x *StaticSurplusPolicy) ProtoReflect() protoreflect.Message {
+func (x *CapitalStaticSurplusPolicy) ProtoReflect() protoreflect.Message {
 	mi := &file_mergerlab_dynamicmerger_v1_capital_model_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
@@ -755,12 +755,12 @@ func (x *StaticSurplusPolicy) ProtoReflect() protoreflect.Message {
 	return mi.MessageOf(x)
 }
 
-// Deprecated: Use StaticSurplusPolicy.ProtoReflect.Descriptor instead.
-func (*StaticSurplusPolicy) Descriptor() ([]byte, []int) {
+// Deprecated: Use CapitalStaticSurplusPolicy.ProtoReflect.Descriptor instead.
+func (*CapitalStaticSurplusPolicy) Descriptor() ([]byte, []int) {
 	return file_mergerlab_dynamicmerger_v1_capital_model_proto_rawDescGZIP(), []int{10}
 }
 
-func (x *StaticSurplusPolicy) GetObjective() CapitalObjective {
+func (x *CapitalStaticSurplusPolicy) GetObjective() CapitalObjective {
 	if x != nil {
 		return x.Objective
 	}
@@ -769,7 +769,7 @@ func (x *StaticSurplusPolicy) GetObjective() CapitalObjective {
 
 // A rule on the Herfindahl index of capital stocks, which is 0.5 for equal firms and 1 for a
 // monopoly.
-type HerfindahlPolicy struct {
+type CapitalHerfindahlPolicy struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The least index before the merger at which it is approved. Required, in (0, 1].
 	Threshold     float64 `protobuf:"fixed64,1,opt,name=threshold,proto3" json:"threshold,omitempty"`
@@ -777,20 +777,20 @@ type HerfindahlPolicy struct {
 	sizeCache     protoimpl.SizeCache
 }
 
-func (x *HerfindahlPolicy) Reset() {
-	*x = HerfindahlPolicy{}
+func (x *CapitalHerfindahlPolicy) Reset() {
+	*x = CapitalHerfindahlPolicy{}
 	mi := &file_mergerlab_dynamicmerger_v1_capital_model_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
 
-func (x *HerfindahlPolicy) String() string {
+func (x *CapitalHerfindahlPolicy) String() string {
 	return protoimpl.X.MessageStringOf(x)
 }
 
-func (*HerfindahlPolicy) ProtoMessage() {}
+func (*CapitalHerfindahlPolicy) ProtoMessage() {}
 
-func (x *HerfindahlPolicy) ProtoReflect() protoreflect.Message {
+func (x *CapitalHerfindahlPolicy) ProtoReflect() protoreflect.Message {
 	mi := &file_mergerlab_dynamicmerger_v1_capital_model_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
@@ -802,12 +802,12 @@ func (x *HerfindahlPolicy) ProtoReflect() protoreflect.Message {
 	return mi.MessageOf(x)
 }
 
-// Deprecated: Use HerfindahlPolicy.ProtoReflect.Descriptor instead.
-func (*HerfindahlPolicy) Descriptor() ([]byte, []int) {
+// Deprecated: Use CapitalHerfindahlPolicy.ProtoReflect.Descriptor instead.
+func (*CapitalHerfindahlPolicy) Descriptor() ([]byte, []int) {
 	return file_mergerlab_dynamicmerger_v1_capital_model_proto_rawDescGZIP(), []int{11}
 }
 
-func (x *HerfindahlPolicy) GetThreshold() float64 {
+func (x *CapitalHerfindahlPolicy) GetThreshold() float64 {
 	if x != nil {
 		return x.Threshold
 	}
@@ -880,7 +880,7 @@ func (x *CapitalStockPolicy) GetEachAtLeast() int32 {
 
 // An authority that blocks a proposal if that raises its objective, net of later blocking costs, by
 // more than its cost of blocking.
-type MarkovPerfectPolicy struct {
+type CapitalMarkovPerfectPolicy struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// What it maximises. The default is aggregate value.
 	Objective CapitalObjective `protobuf:"varint,1,opt,name=objective,proto3,enum=mergerlab.dynamicmerger.v1.CapitalObjective" json:"objective,omitempty"`
@@ -890,20 +890,20 @@ type MarkovPerfectPolicy struct {
 	sizeCache     protoimpl.SizeCache
 }
 
-func (x *MarkovPerfectPolicy) Reset() {
-	*x = MarkovPerfectPolicy{}
+func (x *CapitalMarkovPerfectPolicy) Reset() {
+	*x = CapitalMarkovPerfectPolicy{}
 	mi := &file_mergerlab_dynamicmerger_v1_capital_model_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
 
-func (x *MarkovPerfectPolicy) String() string {
+func (x *CapitalMarkovPerfectPolicy) String() string {
 	return protoimpl.X.MessageStringOf(x)
 }
 
-func (*MarkovPerfectPolicy) ProtoMessage() {}
+func (*CapitalMarkovPerfectPolicy) ProtoMessage() {}
 
-func (x *MarkovPerfectPolicy) ProtoReflect() protoreflect.Message {
+func (x *CapitalMarkovPerfectPolicy) ProtoReflect() protoreflect.Message {
 	mi := &file_mergerlab_dynamicmerger_v1_capital_model_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
@@ -915,19 +915,19 @@ func (x *MarkovPerfectPolicy) ProtoReflect() protoreflect.Message {
 	return mi.MessageOf(x)
 }
 
-// Deprecated: Use MarkovPerfectPolicy.ProtoReflect.Descriptor instead.
-func (*MarkovPerfectPolicy) Descriptor() ([]byte, []int) {
+// Deprecated: Use CapitalMarkovPerfectPolicy.ProtoReflect.Descriptor instead.
+func (*CapitalMarkovPerfectPolicy) Descriptor() ([]byte, []int) {
 	return file_mergerlab_dynamicmerger_v1_capital_model_proto_rawDescGZIP(), []int{13}
 }
 
-func (x *MarkovPerfectPolicy) GetObjective() CapitalObjective {
+func (x *CapitalMarkovPerfectPolicy) GetObjective() CapitalObjective {
 	if x != nil {
 		return x.Objective
 	}
 	return CapitalObjective_CAPITAL_OBJECTIVE_UNSPECIFIED
 }
 
-func (x *MarkovPerfectPolicy) GetBlockingCost() *UniformCost {
+func (x *CapitalMarkovPerfectPolicy) GetBlockingCost() *UniformCost {
 	if x != nil {
 		return x.BlockingCost
 	}
@@ -1017,34 +1017,34 @@ const file_mergerlab_dynamicmerger_v1_capital_model_proto_rawDesc = "" +
 	"\x04high\x18\x02 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x9ad~\xc5\x0e\x1bQJ)\x00\x00\x00\x00\x00\x00\x00\x00R\x04high\"_\n" +
 	"\fCapitalState\x12!\n" +
 	"\acapital\x18\x01 \x01(\x05B\a\xbaH\x04\x1a\x02(\x00R\acapital\x12,\n" +
-	"\rrival_capital\x18\x02 \x01(\x05B\a\xbaH\x04\x1a\x02(\x00R\frivalCapital\"\xec\x04\n" +
-	"\rCapitalPolicy\x12I\n" +
-	"\tblock_all\x18\x01 \x01(\v2*.mergerlab.dynamicmerger.v1.BlockAllPolicyH\x00R\bblockAll\x12I\n" +
-	"\tallow_all\x18\x02 \x01(\v2*.mergerlab.dynamicmerger.v1.AllowAllPolicyH\x00R\ballowAll\x12[\n" +
-	"\x0fapproval_matrix\x18\x03 \x01(\v20.mergerlab.dynamicmerger.v1.ApprovalMatrixPolicyH\x00R\x0eapprovalMatrix\x12X\n" +
-	"\x0estatic_surplus\x18\x04 \x01(\v2/.mergerlab.dynamicmerger.v1.StaticSurplusPolicyH\x00R\rstaticSurplus\x12N\n" +
+	"\rrival_capital\x18\x02 \x01(\x05B\a\xbaH\x04\x1a\x02(\x00R\frivalCapital\"\x96\x05\n" +
+	"\rCapitalPolicy\x12P\n" +
+	"\tblock_all\x18\x01 \x01(\v21.mergerlab.dynamicmerger.v1.CapitalBlockAllPolicyH\x00R\bblockAll\x12P\n" +
+	"\tallow_all\x18\x02 \x01(\v21.mergerlab.dynamicmerger.v1.CapitalAllowAllPolicyH\x00R\ballowAll\x12b\n" +
+	"\x0fapproval_matrix\x18\x03 \x01(\v27.mergerlab.dynamicmerger.v1.CapitalApprovalMatrixPolicyH\x00R\x0eapprovalMatrix\x12_\n" +
+	"\x0estatic_surplus\x18\x04 \x01(\v26.mergerlab.dynamicmerger.v1.CapitalStaticSurplusPolicyH\x00R\rstaticSurplus\x12U\n" +
 	"\n" +
-	"herfindahl\x18\x05 \x01(\v2,.mergerlab.dynamicmerger.v1.HerfindahlPolicyH\x00R\n" +
+	"herfindahl\x18\x05 \x01(\v23.mergerlab.dynamicmerger.v1.CapitalHerfindahlPolicyH\x00R\n" +
 	"herfindahl\x12U\n" +
-	"\rcapital_stock\x18\x06 \x01(\v2..mergerlab.dynamicmerger.v1.CapitalStockPolicyH\x00R\fcapitalStock\x12X\n" +
-	"\x0emarkov_perfect\x18\a \x01(\v2/.mergerlab.dynamicmerger.v1.MarkovPerfectPolicyH\x00R\rmarkovPerfectB\r\n" +
-	"\x04rule\x12\x05\xbaH\x02\b\x01\"\x10\n" +
-	"\x0eBlockAllPolicy\"\x10\n" +
-	"\x0eAllowAllPolicy\"]\n" +
-	"\x14ApprovalMatrixPolicy\x12E\n" +
-	"\x04rows\x18\x01 \x03(\v2'.mergerlab.dynamicmerger.v1.ApprovalRowB\b\xbaH\x05\x92\x01\x02\b\x02R\x04rows\"G\n" +
-	"\vApprovalRow\x128\n" +
-	"\bapproval\x18\x01 \x03(\x01B\x1c\xbaH\x19\x92\x01\x16\"\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\xf0?)\x00\x00\x00\x00\x00\x00\x00\x00R\bapproval\"k\n" +
-	"\x13StaticSurplusPolicy\x12T\n" +
-	"\tobjective\x18\x01 \x01(\x0e2,.mergerlab.dynamicmerger.v1.CapitalObjectiveB\b\xbaH\x05\x82\x01\x02\x10\x01R\tobjective\"I\n" +
-	"\x10HerfindahlPolicy\x125\n" +
+	"\rcapital_stock\x18\x06 \x01(\v2..mergerlab.dynamicmerger.v1.CapitalStockPolicyH\x00R\fcapitalStock\x12_\n" +
+	"\x0emarkov_perfect\x18\a \x01(\v26.mergerlab.dynamicmerger.v1.CapitalMarkovPerfectPolicyH\x00R\rmarkovPerfectB\r\n" +
+	"\x04rule\x12\x05\xbaH\x02\b\x01\"\x17\n" +
+	"\x15CapitalBlockAllPolicy\"\x17\n" +
+	"\x15CapitalAllowAllPolicy\"k\n" +
+	"\x1bCapitalApprovalMatrixPolicy\x12L\n" +
+	"\x04rows\x18\x01 \x03(\v2..mergerlab.dynamicmerger.v1.CapitalApprovalRowB\b\xbaH\x05\x92\x01\x02\b\x02R\x04rows\"N\n" +
+	"\x12CapitalApprovalRow\x128\n" +
+	"\bapproval\x18\x01 \x03(\x01B\x1c\xbaH\x19\x92\x01\x16\"\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\xf0?)\x00\x00\x00\x00\x00\x00\x00\x00R\bapproval\"r\n" +
+	"\x1aCapitalStaticSurplusPolicy\x12T\n" +
+	"\tobjective\x18\x01 \x01(\x0e2,.mergerlab.dynamicmerger.v1.CapitalObjectiveB\b\xbaH\x05\x82\x01\x02\x10\x01R\tobjective\"P\n" +
+	"\x17CapitalHerfindahlPolicy\x125\n" +
 	"\tthreshold\x18\x01 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\xf0?!\x00\x00\x00\x00\x00\x00\x00\x00R\tthreshold\"\xb5\x01\n" +
 	"\x12CapitalStockPolicy\x12+\n" +
 	"\rtotal_at_most\x18\x01 \x01(\x05B\a\xbaH\x04\x1a\x02(\x00R\vtotalAtMost\x122\n" +
 	"\x0etotal_at_least\x18\x02 \x01(\x05B\a\xbaH\x04\x1a\x02(\x00H\x00R\ftotalAtLeast\x88\x01\x01\x12+\n" +
 	"\reach_at_least\x18\x03 \x01(\x05B\a\xbaH\x04\x1a\x02(\x00R\veachAtLeastB\x11\n" +
-	"\x0f_total_at_least\"\xc1\x01\n" +
-	"\x13MarkovPerfectPolicy\x12T\n" +
+	"\x0f_total_at_least\"\xc8\x01\n" +
+	"\x1aCapitalMarkovPerfectPolicy\x12T\n" +
 	"\tobjective\x18\x01 \x01(\x0e2,.mergerlab.dynamicmerger.v1.CapitalObjectiveB\b\xbaH\x05\x82\x01\x02\x10\x01R\tobjective\x12T\n" +
 	"\rblocking_cost\x18\x02 \x01(\v2'.mergerlab.dynamicmerger.v1.UniformCostB\x06\xbaH\x03\xc8\x01\x01R\fblockingCost\"z\n" +
 	"\rCapitalSolver\x125\n" +
@@ -1070,37 +1070,37 @@ func file_mergerlab_dynamicmerger_v1_capital_model_proto_rawDescGZIP() []byte {
 var file_mergerlab_dynamicmerger_v1_capital_model_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
 var file_mergerlab_dynamicmerger_v1_capital_model_proto_msgTypes = make([]protoimpl.MessageInfo, 15)
 var file_mergerlab_dynamicmerger_v1_capital_model_proto_goTypes = []any{
-	(CapitalObjective)(0),        // 0: mergerlab.dynamicmerger.v1.CapitalObjective
-	(*CapitalDemand)(nil),        // 1: mergerlab.dynamicmerger.v1.CapitalDemand
-	(*CapitalProduction)(nil),    // 2: mergerlab.dynamicmerger.v1.CapitalProduction
-	(*CapitalInvestment)(nil),    // 3: mergerlab.dynamicmerger.v1.CapitalInvestment
-	(*UniformCost)(nil),          // 4: mergerlab.dynamicmerger.v1.UniformCost
-	(*CapitalState)(nil),         // 5: mergerlab.dynamicmerger.v1.CapitalState
-	(*CapitalPolicy)(nil),        // 6: mergerlab.dynamicmerger.v1.CapitalPolicy
-	(*BlockAllPolicy)(nil),       // 7: mergerlab.dynamicmerger.v1.BlockAllPolicy
-	(*AllowAllPolicy)(nil),       // 8: mergerlab.dynamicmerger.v1.AllowAllPolicy
-	(*ApprovalMatrixPolicy)(nil), // 9: mergerlab.dynamicmerger.v1.ApprovalMatrixPolicy
-	(*ApprovalRow)(nil),          // 10: mergerlab.dynamicmerger.v1.ApprovalRow
-	(*StaticSurplusPolicy)(nil),  // 11: mergerlab.dynamicmerger.v1.StaticSurplusPolicy
-	(*HerfindahlPolicy)(nil),     // 12: mergerlab.dynamicmerger.v1.HerfindahlPolicy
-	(*CapitalStockPolicy)(nil),   // 13: mergerlab.dynamicmerger.v1.CapitalStockPolicy
-	(*MarkovPerfectPolicy)(nil),  // 14: mergerlab.dynamicmerger.v1.MarkovPerfectPolicy
-	(*CapitalSolver)(nil),        // 15: mergerlab.dynamicmerger.v1.CapitalSolver
+	(CapitalObjective)(0),               // 0: mergerlab.dynamicmerger.v1.CapitalObjective
+	(*CapitalDemand)(nil),               // 1: mergerlab.dynamicmerger.v1.CapitalDemand
+	(*CapitalProduction)(nil),           // 2: mergerlab.dynamicmerger.v1.CapitalProduction
+	(*CapitalInvestment)(nil),           // 3: mergerlab.dynamicmerger.v1.CapitalInvestment
+	(*UniformCost)(nil),                 // 4: mergerlab.dynamicmerger.v1.UniformCost
+	(*CapitalState)(nil),                // 5: mergerlab.dynamicmerger.v1.CapitalState
+	(*CapitalPolicy)(nil),               // 6: mergerlab.dynamicmerger.v1.CapitalPolicy
+	(*CapitalBlockAllPolicy)(nil),       // 7: mergerlab.dynamicmerger.v1.CapitalBlockAllPolicy
+	(*CapitalAllowAllPolicy)(nil),       // 8: mergerlab.dynamicmerger.v1.CapitalAllowAllPolicy
+	(*CapitalApprovalMatrixPolicy)(nil), // 9: mergerlab.dynamicmerger.v1.CapitalApprovalMatrixPolicy
+	(*CapitalApprovalRow)(nil),          // 10: mergerlab.dynamicmerger.v1.CapitalApprovalRow
+	(*CapitalStaticSurplusPolicy)(nil),  // 11: mergerlab.dynamicmerger.v1.CapitalStaticSurplusPolicy
+	(*CapitalHerfindahlPolicy)(nil),     // 12: mergerlab.dynamicmerger.v1.CapitalHerfindahlPolicy
+	(*CapitalStockPolicy)(nil),          // 13: mergerlab.dynamicmerger.v1.CapitalStockPolicy
+	(*CapitalMarkovPerfectPolicy)(nil),  // 14: mergerlab.dynamicmerger.v1.CapitalMarkovPerfectPolicy
+	(*CapitalSolver)(nil),               // 15: mergerlab.dynamicmerger.v1.CapitalSolver
 }
 var file_mergerlab_dynamicmerger_v1_capital_model_proto_depIdxs = []int32{
 	4,  // 0: mergerlab.dynamicmerger.v1.CapitalInvestment.augmentation_cost:type_name -> mergerlab.dynamicmerger.v1.UniformCost
 	4,  // 1: mergerlab.dynamicmerger.v1.CapitalInvestment.greenfield_cost:type_name -> mergerlab.dynamicmerger.v1.UniformCost
-	7,  // 2: mergerlab.dynamicmerger.v1.CapitalPolicy.block_all:type_name -> mergerlab.dynamicmerger.v1.BlockAllPolicy
-	8,  // 3: mergerlab.dynamicmerger.v1.CapitalPolicy.allow_all:type_name -> mergerlab.dynamicmerger.v1.AllowAllPolicy
-	9,  // 4: mergerlab.dynamicmerger.v1.CapitalPolicy.approval_matrix:type_name -> mergerlab.dynamicmerger.v1.ApprovalMatrixPolicy
-	11, // 5: mergerlab.dynamicmerger.v1.CapitalPolicy.static_surplus:type_name -> mergerlab.dynamicmerger.v1.StaticSurplusPolicy
-	12, // 6: mergerlab.dynamicmerger.v1.CapitalPolicy.herfindahl:type_name -> mergerlab.dynamicmerger.v1.HerfindahlPolicy
+	7,  // 2: mergerlab.dynamicmerger.v1.CapitalPolicy.block_all:type_name -> mergerlab.dynamicmerger.v1.CapitalBlockAllPolicy
+	8,  // 3: mergerlab.dynamicmerger.v1.CapitalPolicy.allow_all:type_name -> mergerlab.dynamicmerger.v1.CapitalAllowAllPolicy
+	9,  // 4: mergerlab.dynamicmerger.v1.CapitalPolicy.approval_matrix:type_name -> mergerlab.dynamicmerger.v1.CapitalApprovalMatrixPolicy
+	11, // 5: mergerlab.dynamicmerger.v1.CapitalPolicy.static_surplus:type_name -> mergerlab.dynamicmerger.v1.CapitalStaticSurplusPolicy
+	12, // 6: mergerlab.dynamicmerger.v1.CapitalPolicy.herfindahl:type_name -> mergerlab.dynamicmerger.v1.CapitalHerfindahlPolicy
 	13, // 7: mergerlab.dynamicmerger.v1.CapitalPolicy.capital_stock:type_name -> mergerlab.dynamicmerger.v1.CapitalStockPolicy
-	14, // 8: mergerlab.dynamicmerger.v1.CapitalPolicy.markov_perfect:type_name -> mergerlab.dynamicmerger.v1.MarkovPerfectPolicy
-	10, // 9: mergerlab.dynamicmerger.v1.ApprovalMatrixPolicy.rows:type_name -> mergerlab.dynamicmerger.v1.ApprovalRow
-	0,  // 10: mergerlab.dynamicmerger.v1.StaticSurplusPolicy.objective:type_name -> mergerlab.dynamicmerger.v1.CapitalObjective
-	0,  // 11: mergerlab.dynamicmerger.v1.MarkovPerfectPolicy.objective:type_name -> mergerlab.dynamicmerger.v1.CapitalObjective
-	4,  // 12: mergerlab.dynamicmerger.v1.MarkovPerfectPolicy.blocking_cost:type_name -> mergerlab.dynamicmerger.v1.UniformCost
+	14, // 8: mergerlab.dynamicmerger.v1.CapitalPolicy.markov_perfect:type_name -> mergerlab.dynamicmerger.v1.CapitalMarkovPerfectPolicy
+	10, // 9: mergerlab.dynamicmerger.v1.CapitalApprovalMatrixPolicy.rows:type_name -> mergerlab.dynamicmerger.v1.CapitalApprovalRow
+	0,  // 10: mergerlab.dynamicmerger.v1.CapitalStaticSurplusPolicy.objective:type_name -> mergerlab.dynamicmerger.v1.CapitalObjective
+	0,  // 11: mergerlab.dynamicmerger.v1.CapitalMarkovPerfectPolicy.objective:type_name -> mergerlab.dynamicmerger.v1.CapitalObjective
+	4,  // 12: mergerlab.dynamicmerger.v1.CapitalMarkovPerfectPolicy.blocking_cost:type_name -> mergerlab.dynamicmerger.v1.UniformCost
 	13, // [13:13] is the sub-list for method output_type
 	13, // [13:13] is the sub-list for method input_type
 	13, // [13:13] is the sub-list for extension type_name

@@ -58,7 +58,12 @@ type SearchCapitalPoliciesRequest struct {
 	// allowing everything. The default is false.
 	SkipFamilies bool `protobuf:"varint,13,opt,name=skip_families,json=skipFamilies,proto3" json:"skip_families,omitempty"`
 	// Settings for the iteration.
-	Solver        *CapitalSolver `protobuf:"bytes,14,opt,name=solver,proto3" json:"solver,omitempty"`
+	Solver *CapitalSolver `protobuf:"bytes,14,opt,name=solver,proto3" json:"solver,omitempty"`
+	// The number of starting points for each policy, as in SolveCapitalGame. A policy is ranked by the
+	// first that converges. The default is 4.
+	StartCount int32 `protobuf:"varint,15,opt,name=start_count,json=startCount,proto3" json:"start_count,omitempty"`
+	// The seed of the random starts. The default is 0.
+	Seed          uint64 `protobuf:"varint,16,opt,name=seed,proto3" json:"seed,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -189,6 +194,20 @@ func (x *SearchCapitalPoliciesRequest) GetSolver() *CapitalSolver {
 		return x.Solver
 	}
 	return nil
+}
+
+func (x *SearchCapitalPoliciesRequest) GetStartCount() int32 {
+	if x != nil {
+		return x.StartCount
+	}
+	return 0
+}
+
+func (x *SearchCapitalPoliciesRequest) GetSeed() uint64 {
+	if x != nil {
+		return x.Seed
+	}
+	return 0
 }
 
 // Capital-stock policies with every combination of the values listed.
@@ -425,9 +444,11 @@ type RankedCapitalPolicy struct {
 	// The largest gap in a Bellman equation or a choice probability, recomputed at the result.
 	Residual float64 `protobuf:"fixed64,18,opt,name=residual,proto3" json:"residual,omitempty"`
 	// The iterations taken.
-	Iterations    int32 `protobuf:"varint,19,opt,name=iterations,proto3" json:"iterations,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Iterations int32 `protobuf:"varint,19,opt,name=iterations,proto3" json:"iterations,omitempty"`
+	// Whether another start reached another equilibrium, under which its rank may differ.
+	MultipleEquilibria bool `protobuf:"varint,20,opt,name=multiple_equilibria,json=multipleEquilibria,proto3" json:"multiple_equilibria,omitempty"`
+	unknownFields      protoimpl.UnknownFields
+	sizeCache          protoimpl.SizeCache
 }
 
 func (x *RankedCapitalPolicy) Reset() {
@@ -593,6 +614,13 @@ func (x *RankedCapitalPolicy) GetIterations() int32 {
 	return 0
 }
 
+func (x *RankedCapitalPolicy) GetMultipleEquilibria() bool {
+	if x != nil {
+		return x.MultipleEquilibria
+	}
+	return false
+}
+
 // A policy that approves exactly the same mergers as another.
 type DuplicateCapitalPolicy struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -652,7 +680,7 @@ var File_mergerlab_dynamicmerger_v1_capital_search_proto protoreflect.FileDescri
 
 const file_mergerlab_dynamicmerger_v1_capital_search_proto_rawDesc = "" +
 	"\n" +
-	"/mergerlab/dynamicmerger/v1/capital_search.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a!mergerlab/common/v1/warning.proto\x1a.mergerlab/dynamicmerger/v1/capital_model.proto\"\xaa\b\n" +
+	"/mergerlab/dynamicmerger/v1/capital_search.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a!mergerlab/common/v1/warning.proto\x1a.mergerlab/dynamicmerger/v1/capital_model.proto\"\xea\b\n" +
 	"\x1cSearchCapitalPoliciesRequest\x12I\n" +
 	"\x06demand\x18\x01 \x01(\v2).mergerlab.dynamicmerger.v1.CapitalDemandB\x06\xbaH\x03\xc8\x01\x01R\x06demand\x12U\n" +
 	"\n" +
@@ -673,7 +701,10 @@ const file_mergerlab_dynamicmerger_v1_capital_search_proto_rawDesc = "" +
 	"\rcapital_stock\x18\v \x01(\v2,.mergerlab.dynamicmerger.v1.CapitalStockGridR\fcapitalStock\x12J\n" +
 	"\bpolicies\x18\f \x03(\v2..mergerlab.dynamicmerger.v1.NamedCapitalPolicyR\bpolicies\x12#\n" +
 	"\rskip_families\x18\r \x01(\bR\fskipFamilies\x12A\n" +
-	"\x06solver\x18\x0e \x01(\v2).mergerlab.dynamicmerger.v1.CapitalSolverR\x06solverB\x14\n" +
+	"\x06solver\x18\x0e \x01(\v2).mergerlab.dynamicmerger.v1.CapitalSolverR\x06solver\x12*\n" +
+	"\vstart_count\x18\x0f \x01(\x05B\t\xbaH\x06\x1a\x04\x18@(\x00R\n" +
+	"startCount\x12\x12\n" +
+	"\x04seed\x18\x10 \x01(\x04R\x04seedB\x14\n" +
 	"\x12_entry_probability\"\xaa\x01\n" +
 	"\x10CapitalStockGrid\x120\n" +
 	"\rtotal_at_most\x18\x01 \x03(\x05B\f\xbaH\t\x92\x01\x06\"\x04\x1a\x02(\x00R\vtotalAtMost\x122\n" +
@@ -688,7 +719,7 @@ const file_mergerlab_dynamicmerger_v1_capital_search_proto_rawDesc = "" +
 	"\n" +
 	"duplicates\x18\x03 \x03(\v22.mergerlab.dynamicmerger.v1.DuplicateCapitalPolicyB\x04\xc8\xf3\x18\x01R\n" +
 	"duplicates\x128\n" +
-	"\bwarnings\x18\x04 \x03(\v2\x1c.mergerlab.common.v1.WarningR\bwarnings\"\xad\x06\n" +
+	"\bwarnings\x18\x04 \x03(\v2\x1c.mergerlab.common.v1.WarningR\bwarnings\"\xe4\x06\n" +
 	"\x13RankedCapitalPolicy\x12\x17\n" +
 	"\x04rank\x18\x01 \x01(\x05H\x00R\x04rank\x88\x01\x01\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x18\n" +
@@ -711,7 +742,8 @@ const file_mergerlab_dynamicmerger_v1_capital_search_proto_rawDesc = "" +
 	"\bresidual\x18\x12 \x01(\x01B\x04\xc8\xf3\x18\x01R\bresidual\x12$\n" +
 	"\n" +
 	"iterations\x18\x13 \x01(\x05B\x04\xc8\xf3\x18\x01R\n" +
-	"iterationsB\a\n" +
+	"iterations\x125\n" +
+	"\x13multiple_equilibria\x18\x14 \x01(\bB\x04\xc8\xf3\x18\x02R\x12multipleEquilibriaB\a\n" +
 	"\x05_rankB\f\n" +
 	"\n" +
 	"_thresholdB\x10\n" +
