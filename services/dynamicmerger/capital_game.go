@@ -13,6 +13,7 @@ import (
 )
 
 const (
+	defaultStarts  = 4
 	defaultPeriods = 10
 	// listedProbability is the least that gets a row in the table of investments.
 	listedProbability = 1e-12

@@ -11,10 +11,7 @@ import (
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/capital"
 )
 
-const (
-	defaultMaxCapital = 20
-	defaultStarts     = 4
-)
+const defaultMaxCapital = 20
 
 // capitalRequest is what every request about the capital game has.
 type capitalRequest interface {

@@ -15,6 +15,8 @@ import (
 
 const (
 	maxPolicies = 10_000
+	// searchStarts is the default for each policy: the usual start, and the one least like it.
+	searchStarts = 2
 	// extremes counts the policies in every search: blocking and allowing everything.
 	extremes = 2
 )
@@ -25,7 +27,7 @@ func (service) SearchCapitalPolicies(ctx context.Context, r *pb.SearchCapitalPol
 		return nil, err
 	}
 	in.OutsideEntrant = r.GetOutsideEntrant()
-	how := capital.Comparison{Starts: cmp.Or(int(r.GetStartCount()), defaultStarts), Seed: r.GetSeed(), Settings: in.settings}
+	how := capital.Comparison{Starts: cmp.Or(int(r.GetStartCount()), searchStarts), Seed: r.GetSeed(), Settings: in.settings}
 	if r.FromState != nil {
 		how.From = new(in.state("from_state", r.GetFromState()))
 	}

@@ -134,7 +134,7 @@ func TestDifferentStartsRevealDifferentEquilibria(t *testing.T) {
 	}
 	r := solve(t, several...)
 	calltest.RequireWarnings(t, r, "MULTIPLE_EQUILIBRIA")
-	other := r.GetStarts()[2]
+	other := r.GetStarts()[1]
 	if !r.GetMultipleEquilibria() || other.GetEquilibrium() != 2 || other.GetValueGap() < 1 || other.GetResidual() > 1e-8 {
 		t.Fatalf("%v", r.GetStarts())
 	}
@@ -143,10 +143,10 @@ func TestDifferentStartsRevealDifferentEquilibria(t *testing.T) {
 	if row := ranking.GetPolicies()[0]; row.GetName() != "block all" || !row.GetMultipleEquilibria() || row.GetAggregateValue() != r.GetSteadyState().GetAggregateValue() {
 		t.Errorf("%v", row)
 	}
-	if loose := solve(t, append(several, "solver.tolerance=1e-3")...); loose.GetStarts()[1].GetEquilibrium() != 1 || !loose.GetMultipleEquilibria() {
+	if loose := solve(t, append(several, "solver.tolerance=1e-3")...); loose.GetStarts()[2].GetEquilibrium() != 1 || !loose.GetMultipleEquilibria() {
 		t.Errorf("%v", loose.GetStarts())
 	}
-	chosen := solve(t, append(several, "report_start=3")...)
+	chosen := solve(t, append(several, "report_start=2")...)
 	near(t, "the chosen equilibrium", chosen.GetSteadyState().GetAggregateValue(), other.GetAggregateValue(), 0)
 }
 

@@ -1,6 +1,7 @@
 package capital
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -48,19 +49,24 @@ func (g *industry) newBellman(c Commitment) *bellman {
 	return b
 }
 
-// apply sets the image of x and returns its distance from x.
-func (b *bellman) apply(x guess) float64 {
-	b.invest(b.image, x)
+// apply sets the image of x and returns its distance from x, or NaN if it was cancelled.
+func (b *bellman) apply(ctx context.Context, x guess) float64 {
+	if b.invest(ctx, b.image, x); ctx.Err() != nil {
+		return math.NaN()
+	}
 	b.bargain(b.image)
 	return floats.Distance(b.image.all, x.all, math.Inf(1))
 }
 
 // invest sets V̄ and each firm's best reply to its rival's investment.
-func (b *bellman) invest(next, x guess) {
+func (b *bellman) invest(ctx context.Context, next, x guess) {
 	b.expect(b.future, x.value, b.work)
 	discount := b.model.DiscountFactor * b.unit
 	for s := range b.production {
 		own, rival := b.levels(s)
+		if s%16 == 0 && ctx.Err() != nil {
+			return
+		}
 		reply := b.investment(next.investment, s)
 		w := b.continuation[:len(reply)]
 		clear(w)

@@ -69,7 +69,7 @@ func (b *bellman) follow(x guess) chain {
 
 // conclude describes a guess. authority is nil under a commitment.
 func (b *bellman) conclude(ctx context.Context, x guess, authority *MarkovPerfect, s Settings) (*Equilibrium, error) {
-	n, residual := b.states(), b.unit*b.apply(x)
+	n, residual := b.states(), b.unit*b.apply(ctx, x)
 	e := &Equilibrium{value: floats.ScaleTo(make([]float64, n), b.unit, x.value), approval: b.approval, gain: b.gain, proposal: b.proposal, outlay: b.outlay}
 	e.Convergence = Convergence{Converged: residual <= s.Tolerance, Residual: residual, Tolerance: s.Tolerance}
 	e.chain, e.statics, e.producer = b.follow(x), b.statics, make([]float64, n)

@@ -16,19 +16,25 @@ type investor struct {
 	// width is the range of the augmentation cost, kept above 0.
 	width float64
 	// atLeast[k] is the probability of buying unit k, and spent[k] the expected outlay on it.
-	atLeast, spent  []float64
-	corners, lumps  []int
-	cheaper, dearer []line
+	atLeast, spent []float64
+	corners, lumps []int
+	// In a pooled stretch, each unit has a benefit on the scale of a uniform draw, and draws at the
+	// lattice's points. starts and ends sum the net benefits before one unit, and from it on.
+	benefit      []float64
+	draws        []*[latticePoints]float64
+	starts, ends []line
 }
 
 // line is a sum of net benefits as a function of one uniform draw x: level − slope·x.
 type line struct{ level, slope float64 }
 
 func newInvestor(m Model) *investor {
+	n := m.MaxCapital + 1
 	return &investor{
 		augmentation: m.AugmentationCost, greenfield: m.GreenfieldCost,
 		width:   max(m.AugmentationCost.High-m.AugmentationCost.Low, 1e-13*m.AugmentationCost.High, 1e-100),
-		atLeast: make([]float64, m.MaxCapital+1), spent: make([]float64, m.MaxCapital+1),
+		atLeast: make([]float64, n), spent: make([]float64, n), benefit: make([]float64, n),
+		draws: make([]*[latticePoints]float64, n), starts: make([]line, n), ends: make([]line, n),
 	}
 }
 
@@ -126,49 +132,64 @@ func (v *investor) pooled(w []float64, from, to, capital int) {
 		}
 		v.pooledGreenfield(w, from, capital)
 	}
-	benefit := func(k int) float64 { return (w[k] - w[k-1] - v.augmentation.Low) / v.width }
 	top := min(to, capital)
 	for k := from + 1; k <= top; k++ {
-		own := benefit(k)
+		v.benefit[k] = (w[k] - w[k-1] - v.augmentation.Low) / v.width
+	}
+	for k := from + 1; k <= top; k++ {
+		for j := from + 1; j <= top; j++ {
+			if j < k {
+				v.draws[j] = largestOf(j, cheaperAxis(k-j))
+			} else if j > k {
+				v.draws[j] = largestOf(capital-j+1, dearerAxis(j-k))
+			}
+		}
+		own, starts, ends := v.benefit[k], v.starts[:k-from], v.ends[:top-k+1]
 		alone, aloneSpent := v.augment(k, capital, own)
 		for point := range latticePoints {
-			v.cheaper, v.dearer = append(v.cheaper[:0], line{}), append(v.dearer[:0], line{own, 1})
-			for j, sum, ratio := k-1, (line{}), 1.0; j > from; j-- {
-				ratio *= largestOf(j, cheaperAxis(k-j))[point]
-				sum = line{sum.level + benefit(j), sum.slope + ratio}
-				v.cheaper = append(v.cheaper, sum)
+			starts[0], ends[0] = line{}, line{own, 1}
+			for n, ratio := 1, 1.0; n < len(starts); n++ {
+				ratio *= v.draws[k-n][point]
+				starts[n] = line{starts[n-1].level + v.benefit[k-n], starts[n-1].slope + ratio}
 			}
-			for j, sum, room := k+1, v.dearer[0], 1.0; j <= top; j++ {
-				room *= largestOf(capital-j+1, dearerAxis(j-k))[point]
-				sum = line{sum.level + benefit(j) - (1 - room), sum.slope + room}
-				v.dearer = append(v.dearer, sum)
+			for n, room := 1, 1.0; n < len(ends); n++ {
+				room *= v.draws[k+n][point]
+				ends[n] = line{ends[n-1].level + v.benefit[k+n] - (1 - room), ends[n-1].slope + room}
 			}
-			v.dearer[top-k].level += beyond[point]
+			ends[top-k].level += beyond[point]
 			p, spent := alone, aloneSpent
-			if t := threshold(v.cheaper, v.dearer); t != own {
+			if t := threshold(starts, ends); t != own {
 				p, spent = v.augment(k, capital, t)
 			}
-			v.atLeast[k] += p / latticePoints
-			v.spent[k] += spent / latticePoints
+			v.atLeast[k] += p
+			v.spent[k] += spent
 		}
+		v.atLeast[k] /= latticePoints
+		v.spent[k] /= latticePoints
 	}
 }
 
-// threshold returns the highest draw at which some end pays with every start.
+// threshold returns the highest draw at which some end pays with every start. It finds the draw at
+// which one end stops paying, then moves to the end that is best there, until none is better.
 func threshold(starts, ends []line) float64 {
-	best := math.Inf(-1)
-	for _, end := range ends {
-		worst := math.Inf(1)
-		for _, start := range starts {
-			if t := (start.level + end.level) / (start.slope + end.slope); t < worst {
-				worst = t
+	for end, last := ends[len(ends)-1], math.Inf(-1); ; {
+		worst := end
+		for _, start := range starts[1:] {
+			if sum := (line{start.level + end.level, start.slope + end.slope}); sum.level*worst.slope < worst.level*sum.slope {
+				worst = sum
 			}
 		}
-		if worst > best {
-			best = worst
+		t, held := worst.level/worst.slope, end
+		for _, other := range ends {
+			if other.level-other.slope*t > end.level-end.slope*t {
+				end = other
+			}
 		}
+		if end == held || !(t > last) {
+			return t
+		}
+		last = t
 	}
-	return best
 }
 
 // pooledGreenfield decides the lumps of greenfield units that end a stretch. A lump is bought if it

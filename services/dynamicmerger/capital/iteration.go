@@ -60,7 +60,7 @@ type iteration struct {
 func (b *bellman) iterate(ctx context.Context, x guess, tolerance float64, limit int) int {
 	it := &iteration{bellman: b, pace: newPace(1, max(40, 0.1/(1-b.model.DiscountFactor)), 8)}
 	for handover := nearEquilibrium; ; {
-		residual := it.residual(x)
+		residual := it.residual(ctx, x)
 		if residual <= tolerance || math.IsNaN(residual) || it.count >= limit || it.pace.cycling() || ctx.Err() != nil {
 			return it.count
 		}
@@ -77,9 +77,9 @@ func (b *bellman) iterate(ctx context.Context, x guess, tolerance float64, limit
 }
 
 // residual applies the map to x and returns the largest change.
-func (it *iteration) residual(x guess) float64 {
+func (it *iteration) residual(ctx context.Context, x guess) float64 {
 	it.count++
-	return it.apply(x)
+	return it.apply(ctx, x)
 }
 
 // advance takes a damped step from x toward the image.
@@ -139,7 +139,7 @@ func (it *iteration) accelerate(ctx context.Context, x guess, tolerance float64,
 	}
 	_, _ = fixedpoint.Solve(ctx, func(dst, from []float64) {
 		place(from)
-		residual := it.residual(x)
+		residual := it.residual(ctx, x)
 		if residual < least {
 			least = residual
 			copy(best, from)

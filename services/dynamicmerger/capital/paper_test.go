@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // requireFigure compares every cell of a figure with a function of the state.
@@ -89,6 +91,29 @@ func TestTheLargeMarketWithoutMergersMatchesThePaper(t *testing.T) {
 	for period, want := range map[int][2]float64{1: {3.75, 2.77}, 5: {4.78, 4.31}, 10: {4.85, 4.70}} {
 		near(t, "the leader's capital", path[period].Capital, want[0], 0.02)
 		near(t, "the laggard's capital", path[period].RivalCapital, want[1], 0.02)
+	}
+}
+
+// Where no merger is proposed, a value must equal that of producing and investing. Figure 6 passes
+// that test at (1, 7). Figure 5, with all mergers allowed, fails it by opposite amounts for the two
+// firms.
+func TestFigure5FailsItsOwnBellmanEquation(t *testing.T) {
+	m := market(30)
+	m.MaxCapital = 10
+	for figure, want := range map[string]float64{figure5: 1.8, figure6: 0} {
+		b := newGame(t, m).newBellman(BlockAll())
+		x := b.firstGuess(Start{})
+		for k, cell := range strings.Fields(figure) {
+			x.value[b.at(k/11, k%11)], _ = strconv.ParseFloat(cell, 64)
+		}
+		floats.Scale(1/b.unit, x.value)
+		for range 300 {
+			b.apply(t.Context(), x)
+			floats.AddScaled(x.investment, 0.2, floats.SubTo(b.image.investment, b.image.investment, x.investment))
+		}
+		excess := func(s int) float64 { return b.unit*x.value[s] - b.production[s] }
+		near(t, "the small firm's excess", excess(b.at(1, 7)), want, 0.1)
+		near(t, "its rival's", excess(b.at(7, 1)), -want, 0.1)
 	}
 }
 

@@ -15,7 +15,7 @@ type Start struct {
 // Describe says in a few words where the start lies.
 func (s Start) Describe(p Policy) string {
 	k := min(max(s.Number, 0), 4)
-	name := []string{"a last period", "today's profit for ever", "the leader takes all", "each firm as a monopolist", "random values"}[k]
+	name := []string{"a last period", "the leader takes all", "today's profit for ever", "each firm as a monopolist", "random values"}[k]
 	if _, noCommitment := p.(MarkovPerfect); noCommitment {
 		name = []string{"no mergers", "all mergers", "the static rule", "mergers of unequal firms", "a random rule"}[k] + "; " + name
 	}
@@ -35,9 +35,9 @@ func (g *industry) firstGuess(start Start) guess {
 		case 0:
 			profit = 0
 		case 1:
-			profit = g.statics[s].Profit
-		case 2:
 			profit *= min(max(0.5+ahead, 0), 1)
+		case 2:
+			profit = g.statics[s].Profit
 		case 3:
 		default:
 			profit *= min(max(0.5+lead*ahead, 0), 1) * (0.5 + random.Float64())

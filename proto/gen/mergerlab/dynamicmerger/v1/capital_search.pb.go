@@ -60,7 +60,7 @@ type SearchCapitalPoliciesRequest struct {
 	// Settings for the iteration.
 	Solver *CapitalSolver `protobuf:"bytes,14,opt,name=solver,proto3" json:"solver,omitempty"`
 	// The number of starting points for each policy, as in SolveCapitalGame. A policy is ranked by the
-	// first that converges. The default is 4.
+	// first that converges. The default is 2.
 	StartCount int32 `protobuf:"varint,15,opt,name=start_count,json=startCount,proto3" json:"start_count,omitempty"`
 	// The seed of the random starts. The default is 0.
 	Seed          uint64 `protobuf:"varint,16,opt,name=seed,proto3" json:"seed,omitempty"`
