@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mathext"
+	"gonum.org/v1/gonum/stat"
 )
 
 func TestOrderStatisticsAreIncompleteBetaFunctions(t *testing.T) {
@@ -30,10 +31,11 @@ func withBenefits(benefit ...float64) []float64 {
 func TestInvestmentMatchesBruteForce(t *testing.T) {
 	const (
 		draws = 200_000
-		// quadrature bounds the lattice's error where the continuation value is not concave.
-		quadrature = 0.003
+		// quadrature bounds the lattice's error where the continuation value is not concave. Against ten
+		// million draws, the largest in these cases is 0.0042 in a probability and 0.0017 in a value.
+		quadrature = 0.005
 	)
-	m, random := market(30), rand.New(rand.NewPCG(1, 1))
+	m := market(30)
 	for name, c := range map[string]struct {
 		capital int
 		w       []float64
@@ -52,18 +54,20 @@ func TestInvestmentMatchesBruteForce(t *testing.T) {
 	} {
 		got, want, cost := make([]float64, len(c.w)), make([]float64, len(c.w)), make([]float64, len(c.w))
 		value, outlay := newInvestor(m).choose(got, c.w, c.capital)
-		wantValue, wantOutlay := 0.0, 0.0
-		for range draws {
+		random, values, outlays := rand.New(rand.NewPCG(1, 1)), make([]float64, draws), make([]float64, draws)
+		for d := range draws {
 			drawCosts(cost, m, c.capital, random)
 			k := bestChoice(c.w, cost)
 			want[k] += 1.0 / draws
-			wantValue, wantOutlay = wantValue+(c.w[k]-cost[k])/draws, wantOutlay+cost[k]/draws
+			values[d], outlays[d] = c.w[k]-cost[k], cost[k]
 		}
 		for k, p := range got {
 			near(t, fmt.Sprint(name, ": probability of ", k), p, want[k], quadrature+4*math.Sqrt(p*(1-p)/draws))
 		}
-		near(t, name+": value", value, wantValue, 0.01)
-		near(t, name+": cost", outlay, wantOutlay, 0.1)
+		mean, deviation := stat.MeanStdDev(values, nil)
+		near(t, name+": value", value, mean, quadrature+4*deviation/math.Sqrt(draws))
+		mean, deviation = stat.MeanStdDev(outlays, nil)
+		near(t, name+": cost", outlay, mean, quadrature*m.GreenfieldCost.High+4*deviation/math.Sqrt(draws))
 		near(t, name+": total probability", floats.Sum(got), 1, 1e-14)
 		near(t, name+": value and cost", value+outlay, floats.Dot(got, c.w), 1e-12)
 	}
