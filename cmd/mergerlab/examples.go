@@ -19,8 +19,6 @@ import (
 	"github.com/mergerlab/mergerlab/internal/text"
 )
 
-var exampleFiles fs.FS = examples.Files
-
 func examplesCommand() *cobra.Command {
 	var name string
 	command := &cobra.Command{
@@ -42,7 +40,7 @@ func examplesCommand() *cobra.Command {
 }
 
 func exampleNames() []string {
-	names, _ := fs.Glob(exampleFiles, "*.yaml") // The pattern is valid.
+	names, _ := fs.Glob(examples.Files, "*.yaml") // The pattern is valid.
 	for k, name := range names {
 		names[k] = strings.TrimSuffix(name, ".yaml")
 	}
@@ -54,7 +52,7 @@ func readExample(name string) ([]byte, error) {
 	if names := exampleNames(); !slices.Contains(names, name) {
 		return nil, fmt.Errorf("there is no example %s; %s", text.Quote(name), text.Suggest(name, names))
 	}
-	return fs.ReadFile(exampleFiles, name+".yaml")
+	return fs.ReadFile(examples.Files, name+".yaml")
 }
 
 // listExamples prints each name with the comment on its scenario's first line.
@@ -85,7 +83,7 @@ func copyExample(name, dir string, stdout io.Writer) error {
 	s, err := scenario.Parse(data)
 	if err == nil {
 		err = s.Attach(func(path string, _ bool) ([]byte, error) {
-			table, err := fs.ReadFile(exampleFiles, path)
+			table, err := fs.ReadFile(examples.Files, path)
 			files[filepath.Join(dir, path)] = table
 			return table, err
 		})

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/mergerlab/mergerlab/examples"
 	"github.com/mergerlab/mergerlab/internal/scenario"
 	"github.com/mergerlab/mergerlab/internal/server"
 )
@@ -72,7 +73,7 @@ func (in *input) readTable(path string, overridden bool) ([]byte, error) {
 
 func (in *input) readBeside(path string) ([]byte, error) {
 	if in.example != "" {
-		return fs.ReadFile(exampleFiles, path)
+		return fs.ReadFile(examples.Files, path)
 	}
 	return in.readFile(filepath.Join(filepath.Dir(in.path), path))
 }

@@ -85,7 +85,7 @@ type Endpoints struct {
 }
 
 // Serve runs until the context ends or a listener fails. It then reports itself unhealthy, takes
-// no new calls and waits for the running ones.
+// no new connections and waits for the running ones.
 func (e Endpoints) Serve(ctx context.Context) error {
 	rpc := grpc.NewServer(
 		grpc.StatsHandler(otelgrpc.NewServerHandler(traced())), grpc.MaxRecvMsgSize(MaxRequestBytes),
@@ -102,20 +102,21 @@ func (e Endpoints) Serve(ctx context.Context) error {
 	web := &http.Server{Handler: e.Handler, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute}
 
 	group, ctx := errgroup.WithContext(ctx)
-	run := func(protocol string, listener net.Listener, serve func(net.Listener) error, stopped error) {
+	run := func(protocol string, listener net.Listener, serve func(net.Listener) error) {
 		if listener == nil {
 			return
 		}
 		slog.Info("listening", "protocol", protocol, "address", listener.Addr().String())
 		group.Go(func() error {
-			if err := serve(listener); !errors.Is(err, stopped) && ctx.Err() == nil {
+			// Shutdown comes after the context ends, so only an earlier return is a failure.
+			if err := serve(listener); ctx.Err() == nil {
 				return err
 			}
 			return nil
 		})
 	}
-	run("grpc", e.GRPC, rpc.Serve, grpc.ErrServerStopped)
-	run("http", e.HTTP, web.Serve, http.ErrServerClosed)
+	run("grpc", e.GRPC, rpc.Serve)
+	run("http", e.HTTP, web.Serve)
 
 	<-ctx.Done()
 	slog.Info("shutting down")

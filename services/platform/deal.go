@@ -214,7 +214,7 @@ func (x *deal) holder(m *market, j int) int {
 
 // in returns the deal in one market, where the prices before it are given, and the numbering of the
 // firms that it leaves.
-func (x *deal) in(m *market, prices []float64) (merger.Deal, *numbering) {
+func (x *deal) in(m *market, prices []float64) (merger.Deal, *numbering[int]) {
 	n := len(m.rows)
 	local := merger.Deal{
 		Withdrawn: map[int]bool{}, Efficiencies: map[int]merger.Efficiency{},
@@ -237,7 +237,7 @@ func (x *deal) in(m *market, prices []float64) (merger.Deal, *numbering) {
 			}
 		}
 	}
-	var firms *numbering
+	var firms *numbering[int]
 	local.Ownership, firms = x.after.ownership(owner)
 	return local, firms
 }

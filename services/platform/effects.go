@@ -136,7 +136,7 @@ func fillOneSided(row *platformv1.ProductEffect, alone *comparison, j int) {
 // addFirms gives a row to each firm of the market and each buyer that the deal brings into it.
 func (r *mergerReport) addFirms(s *simulation, products []*platformv1.ProductEffect) {
 	var (
-		firms numbering
+		firms numbering[int]
 		rows  []*platformv1.FirmEffect
 	)
 	row := func(firm int) *platformv1.FirmEffect {
@@ -152,16 +152,16 @@ func (r *mergerReport) addFirms(s *simulation, products []*platformv1.ProductEff
 	for i, p := range products {
 		row(r.holder(s.market, i%len(s.rows))).ProfitAfter += p.GetProfitAfter()
 	}
-	selling := make([]bool, len(s.firmsAfter.global))
+	selling := make([]bool, len(s.firmsAfter.list))
 	for _, f := range s.after.Game.Ownership.Firm {
 		selling[f] = true
 	}
 	for k, row := range rows {
 		row.ProfitChange = change(row.GetProfit(), row.GetProfitAfter())
-		if f, present := s.firms.local[firms.global[k]]; present {
+		if f, present := s.firms.numbers[firms.list[k]]; present {
 			row.IsMaximumBefore, row.Curvature = new(s.before.Firms[f].IsMaximum()), curvature(s.before.Firms[f])
 		}
-		if f, present := s.firmsAfter.local[r.firmAfter(firms.global[k])]; present && selling[f] {
+		if f, present := s.firmsAfter.numbers[r.firmAfter(firms.list[k])]; present && selling[f] {
 			row.IsMaximumAfter, row.CurvatureAfter = new(s.after.Firms[f].IsMaximum()), curvature(s.after.Firms[f])
 		}
 	}

@@ -20,7 +20,7 @@ const maxPairs = 1_000_000
 type responses struct {
 	*market
 	fitted   *merger.Outcome
-	firms    *numbering
+	firms    *numbering[int]
 	products []*platformv1.ProductElasticity
 	pairs    []*platformv1.PairElasticity
 }
@@ -84,7 +84,7 @@ func (service) ComputeElasticities(ctx context.Context, r *platformv1.ComputeEla
 }
 
 // fit recovers the qualities and costs of an observed market, and numbers its firms.
-func fit(ctx context.Context, m *market, w weights, fixed []int) (*merger.Outcome, *numbering, error) {
+func fit(ctx context.Context, m *market, w weights, fixed []int) (*merger.Outcome, *numbering[int], error) {
 	owners, firms := w.ownership(m.firm)
 	fitted, err := merger.Calibrate(ctx, merger.Market{Sides: m.sides, Price: m.price, Share: m.share, Ownership: owners, Cost: m.cost, Fixed: fixed}, merger.Options{})
 	if err != nil {
@@ -159,7 +159,7 @@ func (r *responses) diagnose(d *dataset) *platformv1.ElasticityDiagnostics {
 	if len(r.cost) > 0 && r.fitted.Residual > costsFit {
 		d.warnings.Note(costsDoNotFit, r.label())
 	}
-	d.noteSaddles(notMaximum, r.market, r.fitted.Firms, func(f int) string { return d.firms.list[r.firms.global[f]] })
+	d.noteSaddles(notMaximum, r.market, r.fitted.Firms, func(f int) string { return d.firms.list[r.firms.list[f]] })
 	row.NegativeCosts = d.noteCosts(r.market, r.fitted.Game.Cost)
 	d.noteFeedback(r.market, r.fitted.Feedback)
 	return row

@@ -14,7 +14,7 @@ import (
 type equilibrium struct {
 	*market
 	game       pricing.Game
-	firms      *numbering
+	firms      *numbering[int]
 	solution   pricing.Equilibrium
 	optimality []pricing.Optimality
 	feedback   *demand.Feedback
@@ -107,7 +107,7 @@ func (e *equilibrium) report(d *dataset, response *platformv1.SolveEquilibriumRe
 	row.Converged, row.Residual, row.Iterations = e.solution.Converged, result.Defined(e.solution.Residual), result.Count(e.solution.Iterations)
 	row.SpectralRadius, row.GaleNikaido = feedbackFields(e.feedback)
 
-	name, profit := func(f int) string { return d.firms.list[e.firms.global[f]] }, make([]float64, len(e.optimality))
+	name, profit := func(f int) string { return d.firms.list[e.firms.list[f]] }, make([]float64, len(e.optimality))
 	for i, p := range e.products {
 		profit[e.game.Ownership.Firm[i%len(e.rows)]] += p.GetProfit()
 	}

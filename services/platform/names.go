@@ -12,24 +12,33 @@ import (
 	"github.com/mergerlab/mergerlab/internal/text"
 )
 
-// names numbers things of one kind, such as firms, in order of first appearance.
-type names struct {
-	kind    string
-	list    []string
-	numbers map[string]int
+// numbering numbers things from 0 in order of first appearance: names, or the few firms of the
+// data that are in one market. The zero value is empty.
+type numbering[T comparable] struct {
+	list    []T
+	numbers map[T]int
 }
 
-func newNames(kind string) *names { return &names{kind: kind, numbers: map[string]int{}} }
-
-// number returns a name's number, giving it the next one if it is new.
-func (n *names) number(name string) int {
-	k, known := n.numbers[name]
+// number returns a thing's number, giving it the next one if it is new.
+func (n *numbering[T]) number(thing T) int {
+	k, known := n.numbers[thing]
 	if !known {
-		k, n.list = len(n.list), append(n.list, name)
-		n.numbers[name] = k
+		if n.numbers == nil {
+			n.numbers = map[T]int{}
+		}
+		k, n.list = len(n.list), append(n.list, thing)
+		n.numbers[thing] = k
 	}
 	return k
 }
+
+// names numbers the names of one kind of thing, such as firms.
+type names struct {
+	kind string
+	numbering[string]
+}
+
+func newNames(kind string) *names { return &names{kind: kind} }
 
 // lookup returns the number of a name as a request spells it, or −1.
 func (n *names) lookup(name string) int {
@@ -76,25 +85,6 @@ func (n *names) noteDoubtful(w *result.Warnings) {
 			first[key] = name
 		}
 	}
-}
-
-// numbering renumbers the few things that are in one market from 0.
-type numbering struct {
-	// global lists the original numbers.
-	global []int
-	local  map[int]int
-}
-
-func (n *numbering) number(global int) int {
-	k, known := n.local[global]
-	if !known {
-		if n.local == nil {
-			n.local = map[int]int{}
-		}
-		k, n.global = len(n.global), append(n.global, global)
-		n.local[global] = k
-	}
-	return k
 }
 
 // selector is a request's choice of products: those of some firms, and some by name.

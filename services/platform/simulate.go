@@ -17,7 +17,7 @@ type simulation struct {
 	observed      merger.Market
 	before, after *merger.Outcome
 	// firms and firmsAfter number the firms of the two outcomes.
-	firms, firmsAfter *numbering
+	firms, firmsAfter *numbering[int]
 	roots             roots
 	// alone holds each side's one-sided comparison, or nil.
 	alone [2]*comparison

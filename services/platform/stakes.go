@@ -15,14 +15,14 @@ import (
 type weights map[int][]pricing.Weight
 
 // ownership numbers a market's firms from 0, given each product's firm in the dataset.
-func (w weights) ownership(firm []int) (pricing.Ownership, *numbering) {
-	firms, o := new(numbering), pricing.Ownership{Firm: make([]int, len(firm))}
+func (w weights) ownership(firm []int) (pricing.Ownership, *numbering[int]) {
+	firms, o := new(numbering[int]), pricing.Ownership{Firm: make([]int, len(firm))}
 	for j, f := range firm {
 		o.Firm[j] = firms.number(f)
 	}
-	for local, f := range firms.global {
+	for local, f := range firms.list {
 		for _, weight := range w[f] {
-			if rival, present := firms.local[weight.Rival]; present {
+			if rival, present := firms.numbers[weight.Rival]; present {
 				o.Weights = append(o.Weights, pricing.Weight{Firm: local, Rival: rival, Weight: weight.Weight})
 			}
 		}

@@ -59,7 +59,8 @@ func (b *bellman) solveWithoutCommitment(ctx context.Context, p MarkovPerfect, x
 func (r *review) spent() bool { return r.iterations >= reviewBudget*r.settings.MaxIterations }
 
 // round solves the firms' game to a tolerance, finds the authority's best reply and returns its
-// distance from the approvals, or what the tolerance could hide of that. The proposal's own cost is sunk when the authority decides.
+// distance from the approvals, or what the tolerance could hide of that. The proposal's own cost
+// is sunk when the authority decides.
 func (r *review) round(ctx context.Context, tolerance float64) float64 {
 	r.iterations += r.iterate(progress.WithListener(ctx, nil), r.firms, tolerance, r.settings.MaxIterations)
 	c := r.follow(r.firms)

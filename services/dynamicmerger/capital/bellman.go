@@ -51,15 +51,15 @@ func (g *industry) newBellman(c Commitment) *bellman {
 
 // apply sets the image of x and returns its distance from x, or NaN if it was cancelled.
 func (b *bellman) apply(ctx context.Context, x guess) float64 {
-	if b.invest(ctx, b.image, x); ctx.Err() != nil {
+	if b.invest(ctx, x); ctx.Err() != nil {
 		return math.NaN()
 	}
-	b.bargain(b.image)
+	b.bargain()
 	return floats.Distance(b.image.all, x.all, math.Inf(1))
 }
 
-// invest sets V̄ and each firm's best reply to its rival's investment.
-func (b *bellman) invest(ctx context.Context, next, x guess) {
+// invest sets V̄ and, in the image, each firm's best reply to its rival's investment in x.
+func (b *bellman) invest(ctx context.Context, x guess) {
 	b.expect(b.future, x.value, b.work)
 	discount := b.model.DiscountFactor * b.unit
 	for s := range b.production {
@@ -67,7 +67,7 @@ func (b *bellman) invest(ctx context.Context, next, x guess) {
 		if s%16 == 0 && ctx.Err() != nil {
 			return
 		}
-		reply := b.investment(next.investment, s)
+		reply := b.investment(b.image.investment, s)
 		w := b.continuation[:len(reply)]
 		clear(w)
 		for units, p := range b.investment(x.investment, b.mirror(s)) {
@@ -80,8 +80,8 @@ func (b *bellman) invest(ctx context.Context, next, x guess) {
 	}
 }
 
-// bargain sets V from V̄.
-func (b *bellman) bargain(next guess) {
+// bargain sets the image's V from V̄.
+func (b *bellman) bargain() {
 	for s := range b.production {
 		value := b.beforeEntry(b.production, s)
 		if total := b.merged(s); total > 0 {
@@ -92,7 +92,7 @@ func (b *bellman) bargain(next guess) {
 			b.proposal[s], b.fee[s] = b.model.ProposalCost.below(b.approval[s] * b.gain[s])
 			value += (b.proposal[s]*b.approval[s]*b.gain[s] - b.fee[s]) / 2
 		}
-		next.value[s] = value / b.unit
+		b.image.value[s] = value / b.unit
 	}
 }
 

@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/mergerlab/mergerlab/internal/calltest"
 )
 
 // market returns the paper's model: the large market has a scale of 30, and the small one of 20.
@@ -37,12 +39,7 @@ func solved(t testing.TB, m Model, p Policy) *Equilibrium {
 	return e
 }
 
-func near(t testing.TB, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.10g, want %.10g ± %.2g", what, got, want, tolerance)
-	}
-}
+var near = calltest.Near
 
 func (u Uniform) draw(random *rand.Rand) float64 { return u.Low + random.Float64()*(u.High-u.Low) }
 

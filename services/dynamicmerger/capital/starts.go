@@ -1,8 +1,6 @@
 package capital
 
-import (
-	"math/rand/v2"
-)
+import "math/rand/v2"
 
 // Start picks the point from which an iteration begins. Different starts may reach different
 // equilibria. The zero value is the default.

@@ -3,6 +3,7 @@ package pricing
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/mergerlab/mergerlab/services/platform/demand"
 	"github.com/mergerlab/mergerlab/shared/fixedpoint"
@@ -66,7 +67,7 @@ func (g Game) deviators(ctx context.Context, at *demand.State, others []Point, s
 		}
 		starts := make([][]float64, 2+min(len(others), deviationStarts))
 		for k := range starts {
-			starts[k] = append([]float64(nil), at.Index...)
+			starts[k] = slices.Clone(at.Index)
 		}
 		for _, i := range free {
 			delete(alone.Fixed, i)
