@@ -1,5 +1,5 @@
-// Package fixedpoint solves x = g(x): by accelerated iteration in [Solve], by damped iteration in
-// [Relax], and for an affine g in [Linear].
+// Package fixedpoint solves x = g(x): by accelerated iteration in [Solve] and [Slide], by damped
+// iteration in [Relax], and for an affine g in [Linear].
 // Time and memory per step are linear in the length of x.
 package fixedpoint
 

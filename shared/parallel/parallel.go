@@ -24,9 +24,10 @@ func For(ctx context.Context, phase string, n int, work func(ctx context.Context
 		inner = progress.WithListener(ctx, nil)
 	}
 	var workers sync.WaitGroup
-	for range min(n, runtime.GOMAXPROCS(0)) {
+	for range min(n, runtime.GOMAXPROCS(0)) - 1 {
 		workers.Go(func() { l.run(ctx, inner) })
 	}
+	l.run(ctx, inner)
 	workers.Wait()
 	if l.panicked != "" {
 		panic(l.panicked)
