@@ -1,0 +1,144 @@
+package radio
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+)
+
+// Outlook says what to forecast, and how. The zero value is nothing.
+type Outlook struct {
+	// Horizons are times from now, in any order.
+	Horizons []float64
+	// Discounted adds the discounted mean over all time, ρ·∫ exp(−ρt)·E outcome(t) dt.
+	Discounted bool
+	// Paths is the number of paths to simulate. With 0, the forward equation gives exact means.
+	Paths int
+	// Seed and Stream fix the paths. Forecasts that share both use the same random numbers.
+	Seed, Stream uint64
+}
+
+func (o Outlook) validate() error {
+	return require(finite(o.Horizons, len(o.Horizons), 0) && (o.Paths == 0 || o.Paths > 1), "horizons must be at least 0, and a simulation needs 2 paths or more")
+}
+
+// points counts the horizons and the discounted mean.
+func (o Outlook) points() int {
+	if o.Discounted {
+		return len(o.Horizons) + 1
+	}
+	return len(o.Horizons)
+}
+
+// inOrder returns the horizons' positions, earliest first.
+func (o Outlook) inOrder() []int {
+	order := make([]int, len(o.Horizons))
+	for k := range order {
+		order[k] = k
+	}
+	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(o.Horizons[a], o.Horizons[b]) })
+	return order
+}
+
+// moves reports whether the outlook goes beyond the present.
+func (o Outlook) moves() bool {
+	return o.Discounted || slices.ContainsFunc(o.Horizons, func(t float64) bool { return t > 0 })
+}
+
+// bytes returns the memory of two forecasts, in a game with at most some moves out of each state.
+func (o Outlook) bytes(states, level float64, moves int) float64 {
+	switch {
+	case o.Paths > 0:
+		return 2 * 8 * float64(measures) * float64(o.Paths) * float64(o.points())
+	case o.Discounted:
+		return states*float64(12*moves+48) + 8*krylovVectors*level
+	case o.moves():
+		return states * float64(12*moves+48)
+	}
+	return 0
+}
+
+// Forecast holds expected outcomes: one for each horizon, then the discounted mean if it was asked for.
+type Forecast struct {
+	Points []Estimate
+	// Converged is false if the discounted distribution may be off by more than 1e-7 in all.
+	Converged bool
+
+	// paths holds the simulated outcomes by point and path.
+	paths [][]Outcome
+}
+
+// Estimate is an expected outcome. Its standard error is 0 unless it was simulated.
+type Estimate struct{ Mean, StandardError Outcome }
+
+// Forecast follows the market from each of some states.
+func (e *Equilibrium) Forecast(ctx context.Context, o Outlook, from ...State) ([]*Forecast, error) {
+	starts, err := e.locateAll(o, from)
+	if err != nil {
+		return nil, err
+	}
+	follow := e.simulate
+	if o.Paths == 0 {
+		c := &chain{Equilibrium: e}
+		if o.moves() {
+			if c, err = e.newChain(ctx, nil); err != nil {
+				return nil, err
+			}
+		}
+		follow = c.forecast
+	}
+	forecasts := make([]*Forecast, len(starts))
+	for k, start := range starts {
+		if forecasts[k], err = follow(ctx, o, start); err != nil {
+			return nil, err
+		}
+	}
+	return forecasts, nil
+}
+
+func (e *Equilibrium) locateAll(o Outlook, from []State) (starts []int, err error) {
+	starts, err = make([]int, len(from)), o.validate()
+	for k := 0; err == nil && k < len(from); k++ {
+		starts[k], _, err = e.locate(from[k])
+	}
+	return starts, err
+}
+
+// Minus returns the differences from a forecast with the same outlook. Simulated paths are paired, so
+// the standard errors allow for their common random numbers.
+func (f *Forecast) Minus(base *Forecast) []Estimate {
+	differences := slices.Clone(f.Points)
+	for k := range differences {
+		differences[k].Mean.add(-1, base.Points[k].Mean)
+		if f.paths != nil {
+			differences[k].StandardError = summarise(len(f.paths[k]), func(path int, m Measure) float64 { return f.paths[k][path][m] - base.paths[k][path][m] }).StandardError
+		}
+	}
+	return differences
+}
+
+// Plus returns the sum of two independent estimates.
+func (e Estimate) Plus(other Estimate) Estimate {
+	e.Mean.add(1, other.Mean)
+	for m := range measures {
+		e.StandardError[m] = math.Hypot(e.StandardError[m], other.StandardError[m])
+	}
+	return e
+}
+
+func summarise(paths int, sample func(path int, m Measure) float64) (e Estimate) {
+	column := make([]float64, paths)
+	for m := range measures {
+		// Measured from the first path, a figure that never varies has an error of exactly 0.
+		first := sample(0, m)
+		for path := range column {
+			column[path] = sample(path, m) - first
+		}
+		mean, deviation := stat.MeanStdDev(column, nil)
+		e.Mean[m], e.StandardError[m] = first+mean, stat.StdErr(deviation, float64(paths))
+	}
+	return e
+}
