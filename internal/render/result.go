@@ -30,7 +30,7 @@ func JSON(message proto.Message, indent string) ([]byte, error) {
 }
 
 // Converged returns a response's own field of that name. If it has none, it reports whether no row
-// has a false one.
+// has a false one. An absent one, of a request that was only checked, is no failure.
 func Converged(response proto.Message) bool {
 	m := response.ProtoReflect()
 	for _, t := range tablesOf(m) {
@@ -38,7 +38,9 @@ func Converged(response proto.Message) bool {
 		if flag < 0 {
 			continue
 		}
-		failed := slices.ContainsFunc(t.rows, func(row protoreflect.Message) bool { return !row.Get(t.columns[flag]).Bool() })
+		failed := slices.ContainsFunc(t.rows, func(row protoreflect.Message) bool {
+			return !absent(row, t.columns[flag]) && !row.Get(t.columns[flag]).Bool()
+		})
 		if failed || t.field == nil {
 			return !failed
 		}

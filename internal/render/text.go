@@ -35,7 +35,7 @@ func Text(response proto.Message) string {
 		switch {
 		case t.name == "warnings":
 			sections = append(sections, title(t.name)+"\n"+warningLines(t.rows))
-		case len(grids) == 0:
+		case len(grids) == 0 && slices.ContainsFunc(t.columns, func(c protoreflect.FieldDescriptor) bool { return worthShowing(c, t.rows) }):
 			sections = append(sections, title(t.name)+"\n"+tableLines(t.columns, t.rows))
 		}
 		for _, c := range grids {

@@ -18,7 +18,7 @@ func (t *Table) readCSV(data []byte) error {
 	if err != nil {
 		return fault.Invalid(t.field, "%s; save the table as CSV", err)
 	}
-	t.GuessedAt = guessedAt
+	t.guessedAt = guessedAt
 	separator, data := findSeparator(data)
 	reader := csv.NewReader(bytes.NewReader(data))
 	reader.Comma, reader.FieldsPerRecord, reader.ReuseRecord = separator, -1, true

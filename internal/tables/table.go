@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/text"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 )
@@ -24,14 +25,13 @@ const (
 
 // Table is a table with at least one row. Rows count from 0 here and from 1 in messages.
 type Table struct {
-	// GuessedAt is the first line that is not UTF-8 in a file that was taken for Windows-1252, or 0.
-	GuessedAt int
-
 	field, filename string
 	columns         []*Column
 	rows            int
 	// lines holds the line of the file on which each row starts.
 	lines []int
+	// guessedAt is the first line that is not UTF-8 in a file that was taken for Windows-1252, or 0.
+	guessedAt int
 	// faults receives whatever is wrong with a cell or a column.
 	faults *fault.List
 }
@@ -93,6 +93,16 @@ func (t *Table) checkSize(rows, columns int) error {
 
 // Rows returns the number of rows.
 func (t *Table) Rows() int { return t.rows }
+
+var assumedEncoding = result.Warning("ASSUMED_ENCODING",
+	"The table is not UTF-8 at %s and was read as Windows-1252. If names look wrong, save it as UTF-8.")
+
+// Warn notes what had to be assumed to read the table.
+func (t *Table) Warn(warnings *result.Warnings) {
+	if t.guessedAt > 0 {
+		warnings.Note(assumedEncoding, fmt.Sprint("line ", t.guessedAt))
+	}
+}
 
 // Find returns the column with a name, or nil. Case matters only between columns that differ in
 // nothing else.

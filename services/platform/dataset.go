@@ -2,7 +2,6 @@ package platform
 
 import (
 	"context"
-	"fmt"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/result"
@@ -72,9 +71,7 @@ func read(ctx context.Context, request marketRequest, f form, more func(*dataset
 		if d.table, err = tables.Read("products", request.GetProducts(), d.faults); err != nil {
 			return err
 		}
-		if line := d.table.GuessedAt; line > 0 {
-			d.warnings.Note(assumedEncoding, fmt.Sprint("line ", line))
-		}
+		d.table.Warn(&d.warnings)
 		if f == pricedQualities && !d.givesQualities() {
 			d.form = observations
 		}

@@ -52,8 +52,6 @@ var (
 		"There is a nesting parameter but no nest column for %s, so all products share one nest.")
 	similarNames = result.Warning("SIMILAR_NAMES",
 		"Names that look alike are taken as different: %s. Spell them the same if they are one.")
-	assumedEncoding = result.Warning("ASSUMED_ENCODING",
-		"The table is not UTF-8 at %s and was read as Windows-1252. If names look wrong, save it as UTF-8.")
 	missingName = result.Warning("NAME_LOOKS_MISSING",
 		"All rows that have %s are taken to share that name. If it marks missing values, fill them in.")
 	unusedSetting = result.Warning("UNUSED_SETTING",
