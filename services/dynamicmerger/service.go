@@ -1,5 +1,5 @@
 // Package dynamicmerger holds the gRPC handlers of the dynamic-merger service. They check a request,
-// call the model package capital, and lay the results out as rows.
+// call the model package capital or radio, and lay the results out as rows.
 package dynamicmerger
 
 import (

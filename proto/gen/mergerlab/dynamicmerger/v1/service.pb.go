@@ -25,32 +25,47 @@ var File_mergerlab_dynamicmerger_v1_service_proto protoreflect.FileDescriptor
 
 const file_mergerlab_dynamicmerger_v1_service_proto_rawDesc = "" +
 	"\n" +
-	"(mergerlab/dynamicmerger/v1/service.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1cgoogle/api/annotations.proto\x1a3mergerlab/dynamicmerger/v1/capital_benchmarks.proto\x1a-mergerlab/dynamicmerger/v1/capital_game.proto\x1a/mergerlab/dynamicmerger/v1/capital_search.proto2\xcf\x04\n" +
+	"(mergerlab/dynamicmerger/v1/service.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1cgoogle/api/annotations.proto\x1a3mergerlab/dynamicmerger/v1/capital_benchmarks.proto\x1a-mergerlab/dynamicmerger/v1/capital_game.proto\x1a/mergerlab/dynamicmerger/v1/capital_search.proto\x1a+mergerlab/dynamicmerger/v1/radio_game.proto\x1a.mergerlab/dynamicmerger/v1/radio_regimes.proto\x1a-mergerlab/dynamicmerger/v1/radio_review.proto2\xe4\b\n" +
 	"\x14DynamicMergerService\x12\xac\x01\n" +
 	"\x10SolveCapitalGame\x123.mergerlab.dynamicmerger.v1.SolveCapitalGameRequest\x1a4.mergerlab.dynamicmerger.v1.SolveCapitalGameResponse\"-\x82\xd3\xe4\x93\x02':\x01*\"\"/v1/dynamicmerger:solveCapitalGame\x12\xc0\x01\n" +
 	"\x15SearchCapitalPolicies\x128.mergerlab.dynamicmerger.v1.SearchCapitalPoliciesRequest\x1a9.mergerlab.dynamicmerger.v1.SearchCapitalPoliciesResponse\"2\x82\xd3\xe4\x93\x02,:\x01*\"'/v1/dynamicmerger:searchCapitalPolicies\x12\xc4\x01\n" +
-	"\x16SolveCapitalBenchmarks\x129.mergerlab.dynamicmerger.v1.SolveCapitalBenchmarksRequest\x1a:.mergerlab.dynamicmerger.v1.SolveCapitalBenchmarksResponse\"3\x82\xd3\xe4\x93\x02-:\x01*\"(/v1/dynamicmerger:solveCapitalBenchmarksBUZSgithub.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1;dynamicmergerv1b\x06proto3"
+	"\x16SolveCapitalBenchmarks\x129.mergerlab.dynamicmerger.v1.SolveCapitalBenchmarksRequest\x1a:.mergerlab.dynamicmerger.v1.SolveCapitalBenchmarksResponse\"3\x82\xd3\xe4\x93\x02-:\x01*\"(/v1/dynamicmerger:solveCapitalBenchmarks\x12\xa4\x01\n" +
+	"\x0eSolveRadioGame\x121.mergerlab.dynamicmerger.v1.SolveRadioGameRequest\x1a2.mergerlab.dynamicmerger.v1.SolveRadioGameResponse\"+\x82\xd3\xe4\x93\x02%:\x01*\" /v1/dynamicmerger:solveRadioGame\x12\xb8\x01\n" +
+	"\x13CompareRadioRegimes\x126.mergerlab.dynamicmerger.v1.CompareRadioRegimesRequest\x1a7.mergerlab.dynamicmerger.v1.CompareRadioRegimesResponse\"0\x82\xd3\xe4\x93\x02*:\x01*\"%/v1/dynamicmerger:compareRadioRegimes\x12\xb0\x01\n" +
+	"\x11ReviewRadioMerger\x124.mergerlab.dynamicmerger.v1.ReviewRadioMergerRequest\x1a5.mergerlab.dynamicmerger.v1.ReviewRadioMergerResponse\".\x82\xd3\xe4\x93\x02(:\x01*\"#/v1/dynamicmerger:reviewRadioMergerBUZSgithub.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1;dynamicmergerv1b\x06proto3"
 
 var file_mergerlab_dynamicmerger_v1_service_proto_goTypes = []any{
 	(*SolveCapitalGameRequest)(nil),        // 0: mergerlab.dynamicmerger.v1.SolveCapitalGameRequest
 	(*SearchCapitalPoliciesRequest)(nil),   // 1: mergerlab.dynamicmerger.v1.SearchCapitalPoliciesRequest
 	(*SolveCapitalBenchmarksRequest)(nil),  // 2: mergerlab.dynamicmerger.v1.SolveCapitalBenchmarksRequest
-	(*SolveCapitalGameResponse)(nil),       // 3: mergerlab.dynamicmerger.v1.SolveCapitalGameResponse
-	(*SearchCapitalPoliciesResponse)(nil),  // 4: mergerlab.dynamicmerger.v1.SearchCapitalPoliciesResponse
-	(*SolveCapitalBenchmarksResponse)(nil), // 5: mergerlab.dynamicmerger.v1.SolveCapitalBenchmarksResponse
+	(*SolveRadioGameRequest)(nil),          // 3: mergerlab.dynamicmerger.v1.SolveRadioGameRequest
+	(*CompareRadioRegimesRequest)(nil),     // 4: mergerlab.dynamicmerger.v1.CompareRadioRegimesRequest
+	(*ReviewRadioMergerRequest)(nil),       // 5: mergerlab.dynamicmerger.v1.ReviewRadioMergerRequest
+	(*SolveCapitalGameResponse)(nil),       // 6: mergerlab.dynamicmerger.v1.SolveCapitalGameResponse
+	(*SearchCapitalPoliciesResponse)(nil),  // 7: mergerlab.dynamicmerger.v1.SearchCapitalPoliciesResponse
+	(*SolveCapitalBenchmarksResponse)(nil), // 8: mergerlab.dynamicmerger.v1.SolveCapitalBenchmarksResponse
+	(*SolveRadioGameResponse)(nil),         // 9: mergerlab.dynamicmerger.v1.SolveRadioGameResponse
+	(*CompareRadioRegimesResponse)(nil),    // 10: mergerlab.dynamicmerger.v1.CompareRadioRegimesResponse
+	(*ReviewRadioMergerResponse)(nil),      // 11: mergerlab.dynamicmerger.v1.ReviewRadioMergerResponse
 }
 var file_mergerlab_dynamicmerger_v1_service_proto_depIdxs = []int32{
-	0, // 0: mergerlab.dynamicmerger.v1.DynamicMergerService.SolveCapitalGame:input_type -> mergerlab.dynamicmerger.v1.SolveCapitalGameRequest
-	1, // 1: mergerlab.dynamicmerger.v1.DynamicMergerService.SearchCapitalPolicies:input_type -> mergerlab.dynamicmerger.v1.SearchCapitalPoliciesRequest
-	2, // 2: mergerlab.dynamicmerger.v1.DynamicMergerService.SolveCapitalBenchmarks:input_type -> mergerlab.dynamicmerger.v1.SolveCapitalBenchmarksRequest
-	3, // 3: mergerlab.dynamicmerger.v1.DynamicMergerService.SolveCapitalGame:output_type -> mergerlab.dynamicmerger.v1.SolveCapitalGameResponse
-	4, // 4: mergerlab.dynamicmerger.v1.DynamicMergerService.SearchCapitalPolicies:output_type -> mergerlab.dynamicmerger.v1.SearchCapitalPoliciesResponse
-	5, // 5: mergerlab.dynamicmerger.v1.DynamicMergerService.SolveCapitalBenchmarks:output_type -> mergerlab.dynamicmerger.v1.SolveCapitalBenchmarksResponse
-	3, // [3:6] is the sub-list for method output_type
-	0, // [0:3] is the sub-list for method input_type
-	0, // [0:0] is the sub-list for extension type_name
-	0, // [0:0] is the sub-list for extension extendee
-	0, // [0:0] is the sub-list for field type_name
+	0,  // 0: mergerlab.dynamicmerger.v1.DynamicMergerService.SolveCapitalGame:input_type -> mergerlab.dynamicmerger.v1.SolveCapitalGameRequest
+	1,  // 1: mergerlab.dynamicmerger.v1.DynamicMergerService.SearchCapitalPolicies:input_type -> mergerlab.dynamicmerger.v1.SearchCapitalPoliciesRequest
+	2,  // 2: mergerlab.dynamicmerger.v1.DynamicMergerService.SolveCapitalBenchmarks:input_type -> mergerlab.dynamicmerger.v1.SolveCapitalBenchmarksRequest
+	3,  // 3: mergerlab.dynamicmerger.v1.DynamicMergerService.SolveRadioGame:input_type -> mergerlab.dynamicmerger.v1.SolveRadioGameRequest
+	4,  // 4: mergerlab.dynamicmerger.v1.DynamicMergerService.CompareRadioRegimes:input_type -> mergerlab.dynamicmerger.v1.CompareRadioRegimesRequest
+	5,  // 5: mergerlab.dynamicmerger.v1.DynamicMergerService.ReviewRadioMerger:input_type -> mergerlab.dynamicmerger.v1.ReviewRadioMergerRequest
+	6,  // 6: mergerlab.dynamicmerger.v1.DynamicMergerService.SolveCapitalGame:output_type -> mergerlab.dynamicmerger.v1.SolveCapitalGameResponse
+	7,  // 7: mergerlab.dynamicmerger.v1.DynamicMergerService.SearchCapitalPolicies:output_type -> mergerlab.dynamicmerger.v1.SearchCapitalPoliciesResponse
+	8,  // 8: mergerlab.dynamicmerger.v1.DynamicMergerService.SolveCapitalBenchmarks:output_type -> mergerlab.dynamicmerger.v1.SolveCapitalBenchmarksResponse
+	9,  // 9: mergerlab.dynamicmerger.v1.DynamicMergerService.SolveRadioGame:output_type -> mergerlab.dynamicmerger.v1.SolveRadioGameResponse
+	10, // 10: mergerlab.dynamicmerger.v1.DynamicMergerService.CompareRadioRegimes:output_type -> mergerlab.dynamicmerger.v1.CompareRadioRegimesResponse
+	11, // 11: mergerlab.dynamicmerger.v1.DynamicMergerService.ReviewRadioMerger:output_type -> mergerlab.dynamicmerger.v1.ReviewRadioMergerResponse
+	6,  // [6:12] is the sub-list for method output_type
+	0,  // [0:6] is the sub-list for method input_type
+	0,  // [0:0] is the sub-list for extension type_name
+	0,  // [0:0] is the sub-list for extension extendee
+	0,  // [0:0] is the sub-list for field type_name
 }
 
 func init() { file_mergerlab_dynamicmerger_v1_service_proto_init() }
@@ -61,6 +76,9 @@ func file_mergerlab_dynamicmerger_v1_service_proto_init() {
 	file_mergerlab_dynamicmerger_v1_capital_benchmarks_proto_init()
 	file_mergerlab_dynamicmerger_v1_capital_game_proto_init()
 	file_mergerlab_dynamicmerger_v1_capital_search_proto_init()
+	file_mergerlab_dynamicmerger_v1_radio_game_proto_init()
+	file_mergerlab_dynamicmerger_v1_radio_regimes_proto_init()
+	file_mergerlab_dynamicmerger_v1_radio_review_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

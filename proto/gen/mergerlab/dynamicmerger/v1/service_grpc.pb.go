@@ -22,6 +22,9 @@ const (
 	DynamicMergerService_SolveCapitalGame_FullMethodName       = "/mergerlab.dynamicmerger.v1.DynamicMergerService/SolveCapitalGame"
 	DynamicMergerService_SearchCapitalPolicies_FullMethodName  = "/mergerlab.dynamicmerger.v1.DynamicMergerService/SearchCapitalPolicies"
 	DynamicMergerService_SolveCapitalBenchmarks_FullMethodName = "/mergerlab.dynamicmerger.v1.DynamicMergerService/SolveCapitalBenchmarks"
+	DynamicMergerService_SolveRadioGame_FullMethodName         = "/mergerlab.dynamicmerger.v1.DynamicMergerService/SolveRadioGame"
+	DynamicMergerService_CompareRadioRegimes_FullMethodName    = "/mergerlab.dynamicmerger.v1.DynamicMergerService/CompareRadioRegimes"
+	DynamicMergerService_ReviewRadioMerger_FullMethodName      = "/mergerlab.dynamicmerger.v1.DynamicMergerService/ReviewRadioMerger"
 )
 
 // DynamicMergerServiceClient is the client API for DynamicMergerService service.
@@ -37,6 +40,13 @@ type DynamicMergerServiceClient interface {
 	SearchCapitalPolicies(ctx context.Context, in *SearchCapitalPoliciesRequest, opts ...grpc.CallOption) (*SearchCapitalPoliciesResponse, error)
 	// Solves the same industry as run by an unregulated monopolist and by social planners.
 	SolveCapitalBenchmarks(ctx context.Context, in *SolveCapitalBenchmarksRequest, opts ...grpc.CallOption) (*SolveCapitalBenchmarksResponse, error)
+	// Solves the radio game of Jeziorski (2013) under one policy: mergers and repositioning in
+	// continuous time.
+	SolveRadioGame(ctx context.Context, in *SolveRadioGameRequest, opts ...grpc.CallOption) (*SolveRadioGameResponse, error)
+	// Solves the radio game under several regimes, in one market or many, and compares them.
+	CompareRadioRegimes(ctx context.Context, in *CompareRadioRegimesRequest, opts ...grpc.CallOption) (*CompareRadioRegimesResponse, error)
+	// Compares the effect of one merger in the radio game at once and in the long run.
+	ReviewRadioMerger(ctx context.Context, in *ReviewRadioMergerRequest, opts ...grpc.CallOption) (*ReviewRadioMergerResponse, error)
 }
 
 type dynamicMergerServiceClient struct {
@@ -77,6 +87,36 @@ func (c *dynamicMergerServiceClient) SolveCapitalBenchmarks(ctx context.Context,
 	return out, nil
 }
 
+func (c *dynamicMergerServiceClient) SolveRadioGame(ctx context.Context, in *SolveRadioGameRequest, opts ...grpc.CallOption) (*SolveRadioGameResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(SolveRadioGameResponse)
+	err := c.cc.Invoke(ctx, DynamicMergerService_SolveRadioGame_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *dynamicMergerServiceClient) CompareRadioRegimes(ctx context.Context, in *CompareRadioRegimesRequest, opts ...grpc.CallOption) (*CompareRadioRegimesResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(CompareRadioRegimesResponse)
+	err := c.cc.Invoke(ctx, DynamicMergerService_CompareRadioRegimes_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *dynamicMergerServiceClient) ReviewRadioMerger(ctx context.Context, in *ReviewRadioMergerRequest, opts ...grpc.CallOption) (*ReviewRadioMergerResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ReviewRadioMergerResponse)
+	err := c.cc.Invoke(ctx, DynamicMergerService_ReviewRadioMerger_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // DynamicMergerServiceServer is the server API for DynamicMergerService service.
 // All implementations must embed UnimplementedDynamicMergerServiceServer
 // for forward compatibility.
@@ -90,6 +130,13 @@ type DynamicMergerServiceServer interface {
 	SearchCapitalPolicies(context.Context, *SearchCapitalPoliciesRequest) (*SearchCapitalPoliciesResponse, error)
 	// Solves the same industry as run by an unregulated monopolist and by social planners.
 	SolveCapitalBenchmarks(context.Context, *SolveCapitalBenchmarksRequest) (*SolveCapitalBenchmarksResponse, error)
+	// Solves the radio game of Jeziorski (2013) under one policy: mergers and repositioning in
+	// continuous time.
+	SolveRadioGame(context.Context, *SolveRadioGameRequest) (*SolveRadioGameResponse, error)
+	// Solves the radio game under several regimes, in one market or many, and compares them.
+	CompareRadioRegimes(context.Context, *CompareRadioRegimesRequest) (*CompareRadioRegimesResponse, error)
+	// Compares the effect of one merger in the radio game at once and in the long run.
+	ReviewRadioMerger(context.Context, *ReviewRadioMergerRequest) (*ReviewRadioMergerResponse, error)
 	mustEmbedUnimplementedDynamicMergerServiceServer()
 }
 
@@ -108,6 +155,15 @@ func (UnimplementedDynamicMergerServiceServer) SearchCapitalPolicies(context.Con
 }
 func (UnimplementedDynamicMergerServiceServer) SolveCapitalBenchmarks(context.Context, *SolveCapitalBenchmarksRequest) (*SolveCapitalBenchmarksResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method SolveCapitalBenchmarks not implemented")
+}
+func (UnimplementedDynamicMergerServiceServer) SolveRadioGame(context.Context, *SolveRadioGameRequest) (*SolveRadioGameResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method SolveRadioGame not implemented")
+}
+func (UnimplementedDynamicMergerServiceServer) CompareRadioRegimes(context.Context, *CompareRadioRegimesRequest) (*CompareRadioRegimesResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method CompareRadioRegimes not implemented")
+}
+func (UnimplementedDynamicMergerServiceServer) ReviewRadioMerger(context.Context, *ReviewRadioMergerRequest) (*ReviewRadioMergerResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ReviewRadioMerger not implemented")
 }
 func (UnimplementedDynamicMergerServiceServer) mustEmbedUnimplementedDynamicMergerServiceServer() {}
 func (UnimplementedDynamicMergerServiceServer) testEmbeddedByValue()                              {}
@@ -184,6 +240,60 @@ func _DynamicMergerService_SolveCapitalBenchmarks_Handler(srv interface{}, ctx c
 	return interceptor(ctx, in, info, handler)
 }
 
+func _DynamicMergerService_SolveRadioGame_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(SolveRadioGameRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(DynamicMergerServiceServer).SolveRadioGame(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: DynamicMergerService_SolveRadioGame_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(DynamicMergerServiceServer).SolveRadioGame(ctx, req.(*SolveRadioGameRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _DynamicMergerService_CompareRadioRegimes_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(CompareRadioRegimesRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(DynamicMergerServiceServer).CompareRadioRegimes(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: DynamicMergerService_CompareRadioRegimes_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(DynamicMergerServiceServer).CompareRadioRegimes(ctx, req.(*CompareRadioRegimesRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _DynamicMergerService_ReviewRadioMerger_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ReviewRadioMergerRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(DynamicMergerServiceServer).ReviewRadioMerger(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: DynamicMergerService_ReviewRadioMerger_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(DynamicMergerServiceServer).ReviewRadioMerger(ctx, req.(*ReviewRadioMergerRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // DynamicMergerService_ServiceDesc is the grpc.ServiceDesc for DynamicMergerService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -202,6 +312,18 @@ var DynamicMergerService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "SolveCapitalBenchmarks",
 			Handler:    _DynamicMergerService_SolveCapitalBenchmarks_Handler,
+		},
+		{
+			MethodName: "SolveRadioGame",
+			Handler:    _DynamicMergerService_SolveRadioGame_Handler,
+		},
+		{
+			MethodName: "CompareRadioRegimes",
+			Handler:    _DynamicMergerService_CompareRadioRegimes_Handler,
+		},
+		{
+			MethodName: "ReviewRadioMerger",
+			Handler:    _DynamicMergerService_ReviewRadioMerger_Handler,
 		},
 	},
 	Streams:  []grpc.StreamDesc{},

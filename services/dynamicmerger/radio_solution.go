@@ -1,0 +1,196 @@
+package dynamicmerger
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"math"
+	"slices"
+
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/result"
+	"github.com/mergerlab/mergerlab/internal/telemetry"
+	"github.com/mergerlab/mergerlab/internal/text"
+	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
+	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio"
+)
+
+const (
+	defaultPaths = 10_000
+	// maxResultRows bounds a response.
+	maxResultRows = 1_000_000
+	// maxChances bounds the chances to move up to the last horizon, and so the steps of a forecast.
+	maxChances = 10_000_000
+	// announcedStates is the size from which a game is announced even where only warnings are logged.
+	announcedStates = 100_000
+)
+
+var defaultHorizons = []float64{5, 10, 20}
+
+var (
+	radioNotConverged = result.Warning("NOT_CONVERGED",
+		"The iteration did not converge for %s. The figures are from its best point, not an equilibrium. "+
+			"Larger shock scales smooth the choices; more solver.max_iterations or solver.start_count can help too.")
+	roughLongRun = result.Warning("FORECAST_NOT_CONVERGED",
+		"The long-run distribution of %s may be off by more than 1e-7. Set simulation to check it.")
+	radioEquilibria = result.Warning("MULTIPLE_EQUILIBRIA",
+		"The game has more than one equilibrium: another start reached other values for %s. The one reported is reached from myopic values.")
+	assumedNuisanceCost = result.Warning("NUISANCE_COST_ASSUMED",
+		"Listeners pay no price, so their surplus in %s is put in money at a nuisance_cost of 100·price_scale. "+
+			"Consumer and total surplus depend on that choice; relative changes in listener surplus do not.")
+	neverArrives = result.Warning("NO_ARRIVAL_RATE",
+		"There is no arrival_rate in %s, so such a move never happens.")
+	noAdvertising = result.Warning("NO_ADVERTISING",
+		"Stations outside the fringe earn nothing in %s: their ratings, in per cent, do not cover the marginal cost.")
+	negativeValue = result.Warning("NEGATIVE_VALUE",
+		"Some owners have a negative value in %s. They cannot close a station in this model, and would pay to be bought.")
+	aboveCap = result.Warning("ABOVE_CAP",
+		"A national owner already has more stations than the cap in %s. It keeps them, but buys no more.")
+)
+
+// solveRequest is what every request about the radio game has.
+type solveRequest interface {
+	GetSimulation() *pb.RadioSimulation
+	GetSeed() uint64
+	GetSolver() *pb.RadioSolver
+}
+
+func outlook(r solveRequest, horizons []float64) radio.Outlook {
+	o := radio.Outlook{Horizons: horizons, Seed: r.GetSeed()}
+	if s := r.GetSimulation(); s != nil {
+		o.Paths = int(or(s.Paths, defaultPaths))
+	}
+	return o
+}
+
+func horizonsOrDefault(given []float64) []float64 {
+	if len(given) == 0 {
+		return defaultHorizons
+	}
+	return given
+}
+
+func whole(x float64) int { return int(min(x, 1e18)) }
+
+// measure returns a sound plan's size, or refuses it. Forecasts also run for the further times.
+func (m *market) measure(further ...float64) (*pb.RadioSize, error) {
+	size := m.Size()
+	if size.Bytes > radio.MemoryLimit {
+		remedy := "lower the cap, or use fewer national owners or formats, or move stations to the fringe"
+		simulated := m.Plan
+		if simulated.Outlook.Paths = defaultPaths; simulated.Size().Bytes <= radio.MemoryLimit {
+			remedy = "it fits if forecasts come from a simulation of 10,000 paths"
+		}
+		return nil, status.Errorf(codes.ResourceExhausted, "%s needs %s, and the limit is %d GiB; %s", m.describe(), size, radio.MemoryLimit>>30, remedy)
+	}
+	model, last := &m.Model, slices.Max(slices.Concat([]float64{0}, further, m.Outlook.Horizons))
+	if m.Outlook.Discounted && m.Outlook.Paths > 0 {
+		last = max(last, 4/model.DiscountRate)
+	}
+	rate := float64(len(m.owners))*(model.Acquisition.ArrivalRate+model.NationalRepositioning.ArrivalRate) + float64(m.States[0].Stations())*model.LocalRepositioning.ArrivalRate
+	if rate*last > maxChances {
+		return nil, fault.TooLarge(fmt.Sprintf("a forecast of %s to time %g", m.describe(), last), whole(rate*last), maxChances, "chances to move", "check that rates and times share one unit")
+	}
+	return &pb.RadioSize{Market: m.name, StateCount: result.Count(whole(size.States)), MemoryGib: size.Bytes / (1 << 30)}, nil
+}
+
+// newGame states the size, and solves the stage games.
+func (m *market) newGame(ctx context.Context) (game *radio.Game, err error) {
+	size, level := m.Size(), slog.LevelInfo
+	if size.States >= announcedStates {
+		level = slog.LevelWarn
+	}
+	slog.Log(ctx, level, "solving a radio game", "market", m.describe(), "size", size.String())
+	err = telemetry.Phase(ctx, "solve stage games", func(ctx context.Context) error {
+		game, err = radio.NewGame(ctx, m.Plan)
+		return err
+	})
+	var failed *radio.StageError
+	if errors.As(err, &failed) {
+		field := "price_competition"
+		if m.twoSided() {
+			field = "quantity_competition"
+		}
+		return nil, fault.Invalid(m.field+field, "%s", err)
+	}
+	return game, err
+}
+
+// solution is a market's equilibrium under one regime, with a forecast from each of its first states.
+type solution struct {
+	*radio.Equilibrium
+	row       *pb.RadioSolve
+	forecasts []*radio.Forecast
+}
+
+// solve takes the position of the policy in the plan, and the number of states to forecast from.
+func (m *market) solve(ctx context.Context, method string, game *radio.Game, r solveRequest, policy int, regime string, origins int) (*solution, error) {
+	s, p, solver := &solution{}, m.Policies[policy], r.GetSolver()
+	err := telemetry.Phase(ctx, "solve equilibrium", func(ctx context.Context) (err error) {
+		s.Equilibrium, err = game.Solve(ctx, p, radio.Settings{Tolerance: solver.GetTolerance(), MaxIterations: int(solver.GetMaxIterations()), Starts: int(solver.GetStartCount())})
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	err = telemetry.Phase(ctx, "forecast", func(ctx context.Context) (err error) {
+		s.forecasts, err = s.Forecast(ctx, m.Outlook, m.States[:origins]...)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	s.row = &pb.RadioSolve{
+		Market: m.name, Regime: regime, StateCount: result.Count(s.States), Converged: s.Converged,
+		Residual: s.Residual, Tolerance: s.Tolerance, Iterations: result.Count(s.Iterations), StartCount: result.Count(s.Starts),
+	}
+	if p.OwnershipCap != nil {
+		s.row.OwnershipCap = new(result.Count(*p.OwnershipCap))
+	}
+	if s.Starts > 1 {
+		s.row.MultipleEquilibria = new(s.Ambiguous != nil)
+	}
+	place, converged := m.describe(), 1
+	if regime != "" {
+		place += " under " + text.Quote(regime)
+	}
+	if !s.Converged {
+		converged = 0
+		m.call.warnings.Note(radioNotConverged, place)
+	}
+	telemetry.Solves(ctx, method, converged, 1)
+	if slices.ContainsFunc(s.forecasts, func(f *radio.Forecast) bool { return !f.Converged }) {
+		s.row.Converged = false
+		m.call.warnings.Note(roughLongRun, place)
+	}
+	if s.Ambiguous != nil {
+		m.call.warnings.Note(radioEquilibria, place+" with "+s.Ambiguous.Describe(m.Model.Formats))
+	}
+	return s, m.warnOfStart(s, p, place)
+}
+
+// warnOfStart notes what is odd about the present state.
+func (m *market) warnOfStart(s *solution, p radio.Policy, place string) error {
+	start, err := s.At(m.States[0])
+	if err != nil {
+		return err
+	}
+	owners, warnings := slices.Concat(start.National, start.Local), &m.call.warnings
+	if m.twoSided() && !slices.ContainsFunc(owners, func(o radio.Owner) bool { return o.VariableProfit > 0 }) {
+		warnings.Note(noAdvertising, place)
+	}
+	if slices.ContainsFunc(owners, func(o radio.Owner) bool { return o.Value < -s.Tolerance/m.Model.DiscountRate }) {
+		warnings.Note(negativeValue, place)
+	}
+	most := or(p.OwnershipCap, math.MaxInt)
+	if most > 0 && slices.ContainsFunc(m.States[0].National, func(portfolio []int) bool { return count(portfolio) > most }) {
+		warnings.Note(aboveCap, place)
+	}
+	return nil
+}
+
+func count(stations []int) int { return radio.State{Local: stations}.Stations() }
