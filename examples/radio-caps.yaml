@@ -63,7 +63,7 @@ request:
       local_stations: [2, 2, 2]
       fringe: {stations: [2, 1, 3], quality: -0.689, fixed_cost: 0.01}
   regimes:
-    - {name: 1996 Act, policy: {cap_preset: telecom_act_1996}}
+    - {name: 1996 Act, policy: {cap_preset: telecom_act_1996_same_service}}
     - {name: cap of 2, policy: {ownership_cap: 2}}
     - {name: "cap of 2, one market each", policy: {ownership_cap: 2}, national_factor: 1}
     - {name: cap of 5, policy: {ownership_cap: 5}}

@@ -8,7 +8,7 @@ request:
   national_owners: [{name: first chain}, {name: second chain}, {name: third chain}]
   local_stations: [9, 6, 7]
   fringe: {stations: [8, 4, 11], quality: -0.689, fixed_cost: 0.01}
-  policy: {cap_preset: telecom_act_1996}
+  policy: {cap_preset: telecom_act_1996_same_service}
   horizons: [60, 120, 240]
   formats: [adult, hits, talk]
   quantity_competition:

@@ -20,12 +20,19 @@ type List struct {
 	count      int
 }
 
-// Add records what is wrong with a field, which is a path such as sides[0].market_size.
+// Add records what is wrong with a field, which is a path such as sides[0].market_size. It
+// lists the same fault only once.
 func (l *List) Add(field, format string, args ...any) {
-	if l.count++; l.count <= listed {
+	if !l.Full() {
 		description := strings.ToValidUTF8(fmt.Sprintf(format, args...), "\uFFFD")
+		if slices.ContainsFunc(l.violations, func(v *errdetails.BadRequest_FieldViolation) bool {
+			return v.GetField() == field && v.GetDescription() == description
+		}) {
+			return
+		}
 		l.violations = append(l.violations, &errdetails.BadRequest_FieldViolation{Field: field, Description: description})
 	}
+	l.count++
 }
 
 // Full reports that further violations are only counted, so they need no costly description.

@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"regexp"
 	"runtime/debug"
+	"strconv"
 	"strings"
 	"time"
 
@@ -58,6 +60,16 @@ func recoverPanic(ctx context.Context, err *error) {
 	}
 }
 
+// longBound matches a bound that a rule's message spells out with a run of zeros.
+var longBound = regexp.MustCompile(`[0-9.]*0{8}[0-9]*`)
+
+func shorten(number string) string {
+	if x, err := strconv.ParseFloat(number, 64); err == nil {
+		return strconv.FormatFloat(x, 'g', -1, 64)
+	}
+	return number
+}
+
 func validate(request proto.Message) error {
 	err := protovalidate.Validate(request)
 	var invalid *protovalidate.ValidationError
@@ -66,7 +78,7 @@ func validate(request proto.Message) error {
 	}
 	var faults fault.List
 	for _, v := range invalid.Violations {
-		field, message := protovalidate.FieldPathString(v.Proto.GetField()), v.Proto.GetMessage()
+		field, message := protovalidate.FieldPathString(v.Proto.GetField()), longBound.ReplaceAllStringFunc(v.Proto.GetMessage(), shorten)
 		if d := v.FieldDescriptor; d != nil && !d.IsList() && v.FieldValue.IsValid() &&
 			(d.Kind() == protoreflect.DoubleKind || d.Kind() == protoreflect.Int32Kind) {
 			faults.Add(field, "%s; it is %v", message, v.FieldValue.Interface())

@@ -18,11 +18,13 @@ func (service) SolveRadioGame(ctx context.Context, r *pb.SolveRadioGameRequest) 
 	}
 	m.readPolicy("policy", r.GetPolicy())
 	m.Outlook = outlook(r, r.GetHorizons())
+	m.checkEnforceable(r.GetPolicy() != nil)
+	call.noEffect(r.GetSimulation() != nil && len(r.GetHorizons()) == 0, "simulation", "there are no horizons")
 	names := []string{"start"}
 	for k, s := range r.GetStates() {
 		field := fmt.Sprintf("states[%d]", k)
 		m.readState(field, s)
-		names = append(names, call.newName(field, s.GetName(), fmt.Sprint("state ", k+1), names))
+		names = append(names, call.newName(field+".name", s.GetName(), fmt.Sprint("state ", k+1), names))
 	}
 	if err := call.faults.Err(); err != nil {
 		return nil, err
@@ -36,7 +38,7 @@ func (service) SolveRadioGame(ctx context.Context, r *pb.SolveRadioGameRequest) 
 		listed += int(size.States)
 	}
 	if rows := listed * (1 + len(m.owners) + len(r.GetFormats()) + size.Moves); rows > maxResultRows {
-		return nil, fault.TooLarge(fmt.Sprintf("a report on %d states", listed), rows, maxResultRows, "rows", "list in states only those that you need, without all_states")
+		return nil, fault.TooLarge("the report", rows, maxResultRows, "rows", "list in states only those that you need, without all_states")
 	}
 	if !r.GetValidateOnly() {
 		err = m.reportGame(ctx, r, names, response)
@@ -96,7 +98,7 @@ func (m *market) addState(r *pb.SolveRadioGameResponse, name string, s radio.Sta
 	for _, d := range at.Deals {
 		seller := at.Local[d.Format]
 		row := &pb.RadioAcquisitionResult{
-			State: name, Acquirer: m.owners[d.Buyer], Format: formats[d.Format], Price: seller.Value, MyopicPrice: seller.StaticValue, Premium: premium(seller),
+			State: name, Acquirer: m.owners[d.Buyer], TargetFormat: formats[d.Format], Price: seller.Value, MyopicPrice: seller.StaticValue, Premium: premium(seller),
 			RefusedBy: refusals[d.Refusal], Probability: d.Probability, Rate: d.Rate,
 		}
 		if r.Acquisitions = append(r.Acquisitions, row); d.Refusal == radio.NotRefused {

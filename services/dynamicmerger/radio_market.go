@@ -55,12 +55,15 @@ const localOwner = "local"
 // read, or a size past a limit.
 func (c *radioCall) readMarket(field, name string, r marketRequest) (*market, error) {
 	m := &market{call: c, field: field, name: name}
-	m.Model = radio.Model{Formats: r.GetFormats(), DiscountRate: r.GetDiscountRate(), Myopic: r.GetMyopic()}
+	m.Model = radio.Model{DiscountRate: r.GetDiscountRate(), Myopic: r.GetMyopic()}
+	for f, format := range r.GetFormats() {
+		m.Model.Formats = append(m.Model.Formats, c.newName(fmt.Sprintf("%sformats[%d]", field, f), format, fmt.Sprint("format ", f+1), m.Model.Formats))
+	}
 	start := radio.State{Local: m.counts("local_stations", r.GetLocalStations())}
 	for k, owner := range r.GetNationalOwners() {
 		at := fmt.Sprintf("national_owners[%d]", k)
 		start.National = append(start.National, m.counts(at+".stations", owner.GetStations()))
-		m.owners = append(m.owners, c.newName(field+at, owner.GetName(), fmt.Sprint("national ", k+1), append([]string{localOwner}, m.owners...)))
+		m.owners = append(m.owners, c.newName(field+at+".name", owner.GetName(), fmt.Sprint("national ", k+1), append([]string{localOwner}, m.owners...)))
 	}
 	m.States = []radio.State{start}
 	if n := start.Stations(); n > radio.MaxStations {
@@ -97,11 +100,11 @@ func or[T any](given *T, otherwise T) T {
 	return *given
 }
 
-// newName returns the name of the message in a field, which must not be taken.
+// newName returns the name in a field, which must not be taken.
 func (c *radioCall) newName(field, given, otherwise string, taken []string) string {
 	name := cmp.Or(strings.TrimSpace(given), otherwise)
 	if slices.Contains(taken, name) {
-		c.faults.Add(field+".name", "the name %s is taken; results could not tell the two apart", text.Quote(name))
+		c.faults.Add(field, "the name %s is taken; results could not tell the two apart", text.Quote(name))
 	}
 	return name
 }
@@ -120,7 +123,7 @@ func (m *market) describe() string {
 
 func (m *market) rejectLength(field string, n int, orElse string) {
 	formats := m.Model.Formats
-	m.reject(field, "it has a length of %d, but needs one value for each of the %d formats (%s)%s", n, len(formats), text.List(formats, len(formats), 6), orElse)
+	m.reject(field, "it has a length of %d, but needs one value for each format (%s)%s", n, text.List(formats, len(formats), 6), orElse)
 }
 
 // counts reads stations by format. An empty list is none.
@@ -152,9 +155,24 @@ func (m *market) byFormat(field string, given []float64, fallback ...float64) []
 	return slices.Repeat(given, formats)
 }
 
+// oneOrByFormat reads a message's field for all formats, and its twin format_NAMEs.
+func (m *market) oneOrByFormat(message, name string, forAll float64, byFormat []float64) []float64 {
+	if forAll != 0 && len(byFormat) > 0 {
+		m.reject(message+"."+name, "give either this or format_%ss, not both", name)
+	}
+	return m.byFormat(message+".format_"+name+"s", byFormat, forAll)
+}
+
+// noEffect warns of a field that changes nothing, if that holds.
+func (c *radioCall) noEffect(holds bool, field, reason string) {
+	if holds {
+		c.warnings.Note(noEffect, field+" ("+reason+")")
+	}
+}
+
 // find returns the position of a name that a field gives, or −1 after a fault.
 func (c *radioCall) find(field, what, name string, names []string) int {
-	k := slices.Index(names, name)
+	k := slices.Index(names, strings.TrimSpace(name))
 	if k < 0 {
 		c.faults.Add(field, "there is no %s %s; %s", what, text.Quote(name), text.Suggest(name, names))
 	}
@@ -186,9 +204,11 @@ func (m *market) readState(field string, r *pb.RadioState) {
 		s.National = append(s.National, m.counts(fmt.Sprintf("%s.national_stations[%d]", field, k), portfolio.GetStations()))
 	}
 	if len(s.National) != len(m.owners) {
-		m.reject(field+".national_stations", "it has %d portfolios, but needs one for each of the %d national owners, as in [[1, 0], [0, 0]]", len(s.National), len(m.owners))
+		m.reject(field+".national_stations", "it has %d portfolios, but needs one for each of the %d national owners", len(s.National), len(m.owners))
 	} else if n := m.States[0].Stations(); s.Stations() != n {
 		m.reject(field, "it has %d stations, but the market has %d outside the fringe, and that number never changes", s.Stations(), n)
 	}
 	m.States = append(m.States, s)
 }
+
+func count(stations []int) int { return radio.State{Local: stations}.Stations() }

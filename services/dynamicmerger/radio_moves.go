@@ -25,16 +25,14 @@ const leastShockScale = 1e-15
 
 func (m *market) readAcquisition(r *pb.RadioAcquisition) {
 	a := radio.Acquisition{Opportunity: opportunity(r)}
-	scales := m.byFormat("acquisition.format_shock_scales", r.GetFormatShockScales(), r.GetShockScale())
-	for f, cost := range m.byFormat("acquisition.format_costs", r.GetFormatCosts(), r.GetCost()) {
+	scales := m.oneOrByFormat("acquisition", "shock_scale", r.GetShockScale(), r.GetFormatShockScales())
+	for f, cost := range m.oneOrByFormat("acquisition", "cost", r.GetCost(), r.GetFormatCosts()) {
 		a.Terms = append(a.Terms, radio.Terms{Cost: cost, ShockScale: scales[f]})
 	}
 	if m.Model.Acquisition = a; a.ArrivalRate > 0 && len(r.GetFormatShockScales()) == 0 && r.GetShockScale() < leastShockScale {
 		m.reject("acquisition.shock_scale", "it must be positive: an acquisition happens when its shock is good enough")
 	}
-	if a.ArrivalRate == 0 && r.GetShockScale() > 0 {
-		m.call.warnings.Note(neverArrives, m.field+"acquisition")
-	}
+	m.call.noEffect(r != nil && a.ArrivalRate == 0, m.field+"acquisition", "it has no arrival_rate")
 }
 
 func (m *market) readRepositioning(r *pb.RadioRepositioning) {
@@ -60,6 +58,7 @@ func (m *market) readRepositioning(r *pb.RadioRepositioning) {
 		if o.GetFromFormat() != "" && o.GetFromFormat() == o.GetToFormat() {
 			m.call.faults.Add(field, "from_format and to_format are both %s, which is no change", text.Quote(o.GetToFormat()))
 		}
+		m.call.noEffect(o.Cost == nil && o.ShockScale == nil, field, "it has no cost or shock_scale")
 		for _, kind := range kinds[o.GetOwnerType()] {
 			for _, f := range from {
 				for _, g := range to {
@@ -69,9 +68,7 @@ func (m *market) readRepositioning(r *pb.RadioRepositioning) {
 			}
 		}
 	}
-	if national.ArrivalRate+local.ArrivalRate == 0 && r.GetShockScale() > 0 {
-		m.call.warnings.Note(neverArrives, m.field+"repositioning")
-	}
+	m.call.noEffect(r != nil && national.ArrivalRate+local.ArrivalRate == 0, m.field+"repositioning", "it has no arrival_rate")
 	for k, kind := range kinds[0] {
 		for f, row := range kind.Terms {
 			for g, t := range row {
@@ -87,13 +84,11 @@ func (m *market) readRepositioning(r *pb.RadioRepositioning) {
 
 // formatsNamed returns the position of a format, or of all for an empty name.
 func (m *market) formatsNamed(field, name string) (positions []int) {
-	if name != "" {
-		m.call.find(field, "format", name, m.Model.Formats)
+	for f := range m.Model.Formats {
+		positions = append(positions, f)
 	}
-	for f, format := range m.Model.Formats {
-		if name == "" || name == format {
-			positions = append(positions, f)
-		}
+	if name != "" {
+		return []int{max(0, m.call.find(field, "format", name, m.Model.Formats))}
 	}
 	return positions
 }

@@ -28,7 +28,7 @@ func (m *market) readPolicy(field string, r *pb.RadioPolicy) {
 	p := radio.Policy{BlockingProbability: r.GetBlockingProbability()}
 	var caps []int
 	switch total, sameService := radio.TelecomActCaps(m.licensed); r.GetCapPreset() {
-	case pb.RadioCapPreset_RADIO_CAP_PRESET_TELECOM_ACT_1996:
+	case pb.RadioCapPreset_RADIO_CAP_PRESET_TELECOM_ACT_1996_SAME_SERVICE:
 		caps = append(caps, sameService)
 	case pb.RadioCapPreset_RADIO_CAP_PRESET_TELECOM_ACT_1996_TOTAL:
 		caps = append(caps, total)
@@ -61,4 +61,9 @@ func (m *market) readPolicy(field string, r *pb.RadioPolicy) {
 	onScale(".hhi_threshold", r.GetHhiThreshold())
 	onScale(".hhi_increase", r.GetHhiIncrease())
 	m.Policies = append(m.Policies, p)
+}
+
+// checkEnforceable warns of a policy that is given for a market in which nobody buys.
+func (m *market) checkEnforceable(given bool) {
+	m.call.noEffect(given && (m.Model.Acquisition.ArrivalRate == 0 || len(m.owners) == 0), "the policy", "no national owner in "+m.describe()+" has a chance of acquisition")
 }

@@ -48,20 +48,22 @@ func (r *regimeReport) read() (markets []*market, err error) {
 		return nil, fault.TooLarge("the comparison", rows, maxResultRows, "rows", "ask for fewer horizons, regimes or markets")
 	}
 	for k, regime := range regimes {
-		r.regimes = append(r.regimes, r.newName(fmt.Sprintf("regimes[%d]", k), regime.GetName(), fmt.Sprint("regime ", k+1), r.regimes))
+		r.regimes = append(r.regimes, r.newName(fmt.Sprintf("regimes[%d].name", k), regime.GetName(), fmt.Sprint("regime ", k+1), r.regimes))
 		r.sums = append(r.sums, comparison{make([]radio.Estimate, points), make([]radio.Estimate, points)})
 	}
 	var names []string
 	for k, given := range r.request.GetMarkets() {
 		field := fmt.Sprintf("markets[%d]", k)
-		names = append(names, r.newName(field, given.GetName(), fmt.Sprint("market ", k+1), names))
+		names = append(names, r.newName(field+".name", given.GetName(), fmt.Sprint("market ", k+1), names))
 		m, err := r.readMarket(field+".", names[k], given)
 		if err != nil {
 			return nil, err
 		}
 		for n, regime := range regimes {
 			m.readPolicy(fmt.Sprintf("regimes[%d].policy", n), regime.GetPolicy())
+			r.noEffect(regime.NationalFactor != nil && slices.Max(m.Model.FixedCost.PerStation) == 0, fmt.Sprintf("regimes[%d].national_factor", n), m.describe()+" has no fixed cost")
 		}
+		m.checkEnforceable(true)
 		// Markets draw independent paths, and the regimes in one market the same ones.
 		m.Outlook = r.outlook
 		m.Outlook.Stream, markets = uint64(k), append(markets, m)
@@ -120,8 +122,9 @@ func (r *regimeReport) addSums() {
 			for m, base := range r.sums[k].base[h].Mean {
 				change[m] = relative(difference.Mean[m], base)
 			}
-			row := &pb.RadioRegimeTotal{
-				Regime: r.regimes[k], Horizon: r.outlook.Horizons[h], ProducerSurplusStandardError: standardError(r.outlook, difference.StandardError[radio.ProducerSurplus]),
+			row := &pb.RadioRegimeTotal{Regime: r.regimes[k], Horizon: r.outlook.Horizons[h]}
+			if r.outlook.Paths > 0 {
+				withMeasures(row, "_difference_standard_error", difference.StandardError)
 			}
 			r.response.Totals = append(r.response.Totals, withMeasures(withMeasures(row, "_difference", difference.Mean), "_change", change))
 		}

@@ -83,13 +83,15 @@ func (r *review) report(ctx context.Context, request *pb.ReviewRadioMergerReques
 	if err != nil {
 		return err
 	}
-	if refusal == radio.NotRefused && r.Model.Acquisition.ArrivalRate > 0 && r.Policies[0].BlockingProbability < 1 {
+	if slices.ContainsFunc(at[0].Deals, func(d radio.Deal) bool {
+		return d.Buyer == r.buyer && d.Format == r.format && d.Rate > 1e-3*r.Model.DiscountRate
+	}) {
 		r.call.warnings.Note(mayRecur, r.describe())
 	}
 	seller := at[0].Local[r.format]
 	response.Deal = &pb.RadioDeal{
-		Acquirer: r.owners[r.buyer], Format: r.Model.Formats[r.format], Price: seller.Value, MyopicPrice: seller.StaticValue, Premium: premium(seller),
-		RefusedBy: refusals[refusal], Surplus: at[1].National[r.buyer].Value - at[0].National[r.buyer].Value - seller.Value,
+		Acquirer: r.owners[r.buyer], TargetFormat: r.Model.Formats[r.format], Price: seller.Value, MyopicPrice: seller.StaticValue, Premium: premium(seller),
+		RefusedBy: refusals[refusal], GainBeforeCost: at[1].National[r.buyer].Value - at[0].National[r.buyer].Value - seller.Value,
 	}
 	c, longRun := compare(s.forecasts[1], s.forecasts[0]), len(r.Outlook.Horizons)
 	response.Differences = c.rows(r.Outlook, r.name, sides[1])
@@ -107,20 +109,20 @@ func (r *review) addEffects(now, nowAfter, longRun, longRunAfter *radio.Outcome,
 		row := &pb.RadioMergerEffect{
 			Measure: measure.name, Myopic: now[m], MyopicAfter: nowAfter[m], MyopicChange: result.Defined(relative(nowAfter[m]-now[m], now[m])),
 			LongRun: longRun[m], LongRunAfter: longRunAfter[m], LongRunChange: result.Defined(relative(longRunAfter[m]-longRun[m], longRun[m])),
-			LongRunStandardError: standardError(r.Outlook, noise[m]),
+			LongRunDifference: longRunAfter[m] - longRun[m], LongRunDifferenceStandardError: standardError(r.Outlook, noise[m]),
 		}
 		switch blocked, harmful := m.Lowers(now, nowAfter), m.Lowers(longRun, longRunAfter); {
 		case !slices.Contains(judged, m):
-		case math.Abs(longRunAfter[m]-longRun[m]) < 2*noise[m]:
+		case math.Abs(row.GetLongRunDifference()) < 2*noise[m]:
 			row.Verdict = "unclear"
 		case blocked && harmful:
-			row.Verdict = "rightly blocked"
+			row.Verdict = "rightly_blocked"
 		case blocked:
-			row.Verdict = "over-blocked"
+			row.Verdict = "over_blocked"
 		case harmful:
-			row.Verdict = "under-blocked"
+			row.Verdict = "under_blocked"
 		default:
-			row.Verdict = "rightly approved"
+			row.Verdict = "rightly_approved"
 		}
 		r.response.Effects = append(r.response.Effects, row)
 	}

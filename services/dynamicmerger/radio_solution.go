@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"math"
 	"slices"
 
 	"google.golang.org/grpc/codes"
@@ -25,32 +24,13 @@ const (
 	maxResultRows = 1_000_000
 	// maxChances bounds the chances to move up to the last horizon, and so the steps of a forecast.
 	maxChances = 10_000_000
+	// maxSimulatedChances bounds the same over all the paths of a simulation.
+	maxSimulatedChances = 100_000_000_000
 	// announcedStates is the size from which a game is announced even where only warnings are logged.
 	announcedStates = 100_000
 )
 
 var defaultHorizons = []float64{5, 10, 20}
-
-var (
-	radioNotConverged = result.Warning("NOT_CONVERGED",
-		"The iteration did not converge for %s. The figures are from its best point, not an equilibrium. "+
-			"Larger shock scales smooth the choices; more solver.max_iterations or solver.start_count can help too.")
-	roughLongRun = result.Warning("FORECAST_NOT_CONVERGED",
-		"The long-run distribution of %s may be off by more than 1e-7. Set simulation to check it.")
-	radioEquilibria = result.Warning("MULTIPLE_EQUILIBRIA",
-		"The game has more than one equilibrium: another start reached other values for %s. The one reported is reached from myopic values.")
-	assumedNuisanceCost = result.Warning("NUISANCE_COST_ASSUMED",
-		"Listeners pay no price, so their surplus in %s is put in money at a nuisance_cost of 100·price_scale. "+
-			"Consumer and total surplus depend on that choice; relative changes in listener surplus do not.")
-	neverArrives = result.Warning("NO_ARRIVAL_RATE",
-		"There is no arrival_rate in %s, so such a move never happens.")
-	noAdvertising = result.Warning("NO_ADVERTISING",
-		"Stations outside the fringe earn nothing in %s: their ratings, in per cent, do not cover the marginal cost.")
-	negativeValue = result.Warning("NEGATIVE_VALUE",
-		"Some owners have a negative value in %s. They cannot close a station in this model, and would pay to be bought.")
-	aboveCap = result.Warning("ABOVE_CAP",
-		"A national owner already has more stations than the cap in %s. It keeps them, but buys no more.")
-)
 
 // solveRequest is what every request about the radio game has.
 type solveRequest interface {
@@ -94,6 +74,9 @@ func (m *market) measure(further ...float64) (*pb.RadioSize, error) {
 	rate := float64(len(m.owners))*(model.Acquisition.ArrivalRate+model.NationalRepositioning.ArrivalRate) + float64(m.States[0].Stations())*model.LocalRepositioning.ArrivalRate
 	if rate*last > maxChances {
 		return nil, fault.TooLarge(fmt.Sprintf("a forecast of %s to time %g", m.describe(), last), whole(rate*last), maxChances, "chances to move", "check that rates and times share one unit")
+	}
+	if chances := rate * last * float64(m.Outlook.Paths); chances > maxSimulatedChances {
+		return nil, fault.TooLarge("the simulation of "+m.describe(), whole(chances), maxSimulatedChances, "chances to move", "take fewer paths or earlier horizons")
 	}
 	return &pb.RadioSize{Market: m.name, StateCount: result.Count(whole(size.States)), MemoryGib: size.Bytes / (1 << 30)}, nil
 }
@@ -151,7 +134,7 @@ func (m *market) solve(ctx context.Context, method string, game *radio.Game, r s
 	if p.OwnershipCap != nil {
 		s.row.OwnershipCap = new(result.Count(*p.OwnershipCap))
 	}
-	if s.Starts > 1 {
+	if s.Starts > 1 && s.Converged {
 		s.row.MultipleEquilibria = new(s.Ambiguous != nil)
 	}
 	place, converged := m.describe(), 1
@@ -167,30 +150,8 @@ func (m *market) solve(ctx context.Context, method string, game *radio.Game, r s
 		s.row.Converged = false
 		m.call.warnings.Note(roughLongRun, place)
 	}
-	if s.Ambiguous != nil {
+	if s.Ambiguous != nil && s.Converged {
 		m.call.warnings.Note(radioEquilibria, place+" with "+s.Ambiguous.Describe(m.Model.Formats))
 	}
 	return s, m.warnOfStart(s, p, place)
 }
-
-// warnOfStart notes what is odd about the present state.
-func (m *market) warnOfStart(s *solution, p radio.Policy, place string) error {
-	start, err := s.At(m.States[0])
-	if err != nil {
-		return err
-	}
-	owners, warnings := slices.Concat(start.National, start.Local), &m.call.warnings
-	if m.twoSided() && !slices.ContainsFunc(owners, func(o radio.Owner) bool { return o.VariableProfit > 0 }) {
-		warnings.Note(noAdvertising, place)
-	}
-	if slices.ContainsFunc(owners, func(o radio.Owner) bool { return o.Value < -s.Tolerance/m.Model.DiscountRate }) {
-		warnings.Note(negativeValue, place)
-	}
-	most := or(p.OwnershipCap, math.MaxInt)
-	if most > 0 && slices.ContainsFunc(m.States[0].National, func(portfolio []int) bool { return count(portfolio) > most }) {
-		warnings.Note(aboveCap, place)
-	}
-	return nil
-}
-
-func count(stations []int) int { return radio.State{Local: stations}.Stations() }

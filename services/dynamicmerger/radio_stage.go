@@ -36,25 +36,27 @@ func (m *market) readStage(r marketRequest) (marginalCost []float64, err error) 
 	return stage.MarginalCost, err
 }
 
-// readMarginalCost takes the field of a stage game.
-func (m *market) readMarginalCost(field string, forAll float64, byFormat []float64) []float64 {
-	if forAll != 0 && len(byFormat) > 0 {
-		m.reject(field+".marginal_cost", "give either this or format_marginal_costs, not both")
-	}
-	return m.byFormat(field+".format_marginal_costs", byFormat, forAll)
-}
-
 func (m *market) readPriceCompetition(r *pb.RadioPriceCompetition) radio.PriceCompetition {
 	const field = "price_competition"
-	stage := radio.PriceCompetition{MarginalCost: m.readMarginalCost(field, r.GetMarginalCost(), r.GetFormatMarginalCosts()), MarketSize: or(r.MarketSize, 1)}
+	stage := radio.PriceCompetition{MarginalCost: m.oneOrByFormat(field, "marginal_cost", r.GetMarginalCost(), r.GetFormatMarginalCosts()), MarketSize: or(r.MarketSize, 1)}
 	for k, t := range r.GetListenerTypes() {
-		stage.Listeners = append(stage.Listeners, radio.Listener{
-			Weight: or(t.Weight, 1), Utility: m.byFormat(fmt.Sprintf("%s.listener_types[%d].utility", field, k), t.GetUtility()),
-			Coefficient: or(t.PriceCoefficient, r.GetPriceCoefficient()),
-		})
+		at := fmt.Sprintf("%s.listener_types[%d]", field, k)
+		l := radio.Listener{Weight: or(t.Weight, 1), Utility: m.byFormat(at+".utility", t.GetUtility()), Coefficient: or(t.PriceCoefficient, r.GetPriceCoefficient())}
+		if stage.Listeners = append(stage.Listeners, l); t.PriceCoefficient == nil {
+			at = field
+		}
+		m.checkCoefficient(at+".price_coefficient", l.Coefficient)
 	}
 	m.scaleWeights(field+".listener_types", stage.Listeners)
 	return stage
+}
+
+func (m *market) checkCoefficient(field string, coefficient float64) {
+	if coefficient == 0 {
+		m.reject(field, "it is required, and negative")
+	} else if coefficient < -1e15 || coefficient > -1e-15 {
+		m.reject(field, "it is %g, but must lie between -1e15 and -1e-15; change the units", coefficient)
+	}
 }
 
 func (m *market) scaleWeights(field string, listeners []radio.Listener) {
@@ -74,11 +76,13 @@ func (m *market) readQuantityCompetition(r *pb.RadioQuantityCompetition) (radio.
 	const field = "quantity_competition"
 	stage := radio.QuantityCompetition{
 		PriceScale: or(r.PriceScale, 1), Slope: r.GetPriceSlope(), FormatWeights: m.readFormatWeights(field+".format_weights", r.GetFormatWeights()),
-		MarginalCost: m.readMarginalCost(field, r.GetMarginalCost(), r.GetFormatMarginalCosts()),
+		MarginalCost: m.oneOrByFormat(field, "marginal_cost", r.GetMarginalCost(), r.GetFormatMarginalCosts()),
 	}
 	if stage.NuisanceCost = or(r.NuisanceCost, 100*stage.PriceScale); r.NuisanceCost == nil {
 		m.call.warnings.Note(assumedNuisanceCost, m.describe())
 	}
+	m.checkCoefficient(field+".advertising_coefficient", r.GetAdvertisingCoefficient())
+	m.call.noEffect(len(r.GetFormatWeights()) > 0 && stage.Slope == 0, m.field+field+".format_weights", "there is no price_slope")
 	groups, err := m.readGroups(field, r)
 	if err != nil {
 		return stage, err
@@ -119,6 +123,7 @@ func (m *market) readGroups(field string, r *pb.RadioQuantityCompetition) ([]rad
 		m.reject(field+".demographic_effects", "give both these and the table demographics, or neither")
 	}
 	if r.GetDemographics() == nil {
+		m.call.noEffect(r.GetColumns() != nil, m.field+field+".columns", "there are no demographics")
 		return []radio.Listener{mean}, nil
 	}
 	table, err := tables.Read(m.field+field+".demographics", r.GetDemographics(), &m.call.faults)

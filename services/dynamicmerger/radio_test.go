@@ -48,7 +48,7 @@ func regimes(t testing.TB, sets ...string) *pb.CompareRadioRegimesResponse {
 
 func TestAMyopicRegulatorOverBlocksWhenEntryFollows(t *testing.T) {
 	r := review(t, "radio-overblocking")
-	if e := effect(r, "total_surplus"); e.GetVerdict() != "over-blocked" || !(e.GetMyopicChange() < 0 && e.GetLongRunChange() > 0) || len(r.GetWarnings()) > 0 {
+	if e := effect(r, "total_surplus"); e.GetVerdict() != "over_blocked" || !(e.GetMyopicChange() < 0 && e.GetLongRunChange() > 0) || len(r.GetWarnings()) > 0 {
 		t.Error(e, r.GetWarnings())
 	}
 	if without, with := r.GetEntry()[0], r.GetEntry()[1]; with.GetNetEntryRate() < 2*without.GetNetEntryRate() || with.GetEntryProbability() < 2*without.GetEntryProbability() {
@@ -56,7 +56,7 @@ func TestAMyopicRegulatorOverBlocksWhenEntryFollows(t *testing.T) {
 	}
 	// Without repositioning, the long run is the present.
 	e := effect(review(t, "radio-overblocking", "market.repositioning=null"), "total_surplus")
-	if near(t, "the long-run change", e.GetLongRunChange(), e.GetMyopicChange(), 1e-12); e.GetVerdict() != "rightly blocked" {
+	if near(t, "the long-run change", e.GetLongRunChange(), e.GetMyopicChange(), 1e-12); e.GetVerdict() != "rightly_blocked" {
 		t.Error(e)
 	}
 }
@@ -71,13 +71,13 @@ func TestTheCalibrationIsCloseToTheMyopicColumnOfTable2(t *testing.T) {
 
 func TestAMyopicRegulatorApprovesAPredatoryMerger(t *testing.T) {
 	r := review(t, "radio-predatory")
-	if e := effect(r, "consumer_surplus"); e.GetVerdict() != "under-blocked" || r.GetEntry()[1].GetExitProbability() < 1.5*r.GetEntry()[0].GetExitProbability() || len(r.GetWarnings()) > 0 {
+	if e := effect(r, "consumer_surplus"); e.GetVerdict() != "under_blocked" || r.GetEntry()[1].GetExitProbability() < 1.5*r.GetEntry()[0].GetExitProbability() || len(r.GetWarnings()) > 0 {
 		t.Error(e, r.GetEntry(), r.GetWarnings())
 	}
 	simulated := review(t, "radio-predatory", "simulation={paths: 4000}")
 	for _, e := range simulated.GetEffects() {
 		exact := effect(r, e.GetMeasure())
-		near(t, e.GetMeasure(), e.GetLongRunAfter()-e.GetLongRun(), exact.GetLongRunAfter()-exact.GetLongRun(), 4*e.GetLongRunStandardError()+1e-9)
+		near(t, e.GetMeasure(), e.GetLongRunDifference(), exact.GetLongRunAfter()-exact.GetLongRun(), 4*e.GetLongRunDifferenceStandardError()+1e-9)
 	}
 	if verdict := effect(review(t, "radio-predatory", "simulation={paths: 4}"), "consumer_surplus").GetVerdict(); verdict != "unclear" {
 		t.Errorf("four paths give the verdict %q", verdict)
@@ -104,7 +104,7 @@ func TestSellersHoldOutUnlessSynergiesAreLarge(t *testing.T) {
 func TestEachPartOfAPolicyRefusesWhatItShould(t *testing.T) {
 	// Four equal firms have an HHI of 2,500, and a merger of two adds 1,250.
 	for policy, want := range map[string]string{
-		"{}": "", "{ownership_cap: 0}": "ownership_cap", "{ownership_cap: 1, cap_preset: telecom_act_1996}": "ownership_cap", "{cap_preset: telecom_act_1996}": "",
+		"{}": "", "{ownership_cap: 0}": "ownership_cap", "{ownership_cap: 1, cap_preset: telecom_act_1996_same_service}": "ownership_cap", "{cap_preset: telecom_act_1996_same_service}": "",
 		"{hhi_threshold: 3749}": "hhi", "{hhi_threshold: 3751}": "", "{hhi_increase: 1249}": "hhi", "{hhi_threshold: 1800, hhi_increase: 1251}": "",
 		"{static_criterion: total_surplus}": "", "{static_criterion: consumer_surplus}": "static_criterion",
 		"{static_criterion: total_surplus, further_static_criteria: [listener_surplus]}": "static_criterion",
@@ -243,7 +243,9 @@ func TestDoubtsAboutARadioGameAreWarnings(t *testing.T) {
 		"solver.max_iterations=2":                 "NOT_CONVERGED",
 		"quantity_competition.nuisance_cost=null": "NUISANCE_COST_ASSUMED",
 		"quantity_competition.marginal_cost=90":   "NO_ADVERTISING",
-		"acquisition.arrival_rate=0":              "NO_ARRIVAL_RATE",
+		"acquisition.arrival_rate=0":              "NO_EFFECT",
+		"quantity_competition.price_slope=0":      "NO_EFFECT",
+		"acquisition.shock_scale=1e6":             "VALUES_EXCEED_PROFITS",
 		"fixed_cost.per_station=5":                "NEGATIVE_VALUE",
 		"national_owners[0].stations=[2, 2, 0]":   "ABOVE_CAP",
 	} {

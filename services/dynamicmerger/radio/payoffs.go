@@ -3,6 +3,7 @@ package radio
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio/internal/states"
 	"github.com/mergerlab/mergerlab/shared/fixedpoint"
@@ -96,11 +97,13 @@ func (s *stageSolver) solve(ctx context.Context, state int) error {
 		}
 		switch r, err = roots.Newton(ctx, s.system, adjusted.X, settings); {
 		case err != nil:
+		case math.IsInf(r.Residual, 1):
+			return s.failure("a station has no listeners at all, or a number overflows. Check the units of the costs, the utilities and the coefficients")
 		case !r.Converged:
 			return s.failure(fmt.Sprintf("its first-order conditions stay %.2g from holding", r.Residual))
 		case !s.concave():
 			return s.failure("where its first-order conditions hold, an owner's profit is not at a maximum. " +
-				"It may gain by treating its stations in one format differently, which the model rules out")
+				"It may gain by treating its stations in one format differently, which the model rules out; listeners' coefficients that differ less avoid that")
 		}
 	}
 	if err == nil {

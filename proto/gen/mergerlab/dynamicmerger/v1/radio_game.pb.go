@@ -914,7 +914,7 @@ type RadioAcquisitionResult struct {
 	// The buyer's name.
 	Acquirer string `protobuf:"bytes,2,opt,name=acquirer,proto3" json:"acquirer,omitempty"`
 	// The seller's format.
-	Format string `protobuf:"bytes,3,opt,name=format,proto3" json:"format,omitempty"`
+	TargetFormat string `protobuf:"bytes,3,opt,name=target_format,json=targetFormat,proto3" json:"target_format,omitempty"`
 	// The acquisition price: the seller's value.
 	Price float64 `protobuf:"fixed64,4,opt,name=price,proto3" json:"price,omitempty"`
 	// What a myopic seller would ask: its present profit for ever.
@@ -981,9 +981,9 @@ func (x *RadioAcquisitionResult) GetAcquirer() string {
 	return ""
 }
 
-func (x *RadioAcquisitionResult) GetFormat() string {
+func (x *RadioAcquisitionResult) GetTargetFormat() string {
 	if x != nil {
-		return x.Format
+		return x.TargetFormat
 	}
 	return ""
 }
@@ -1141,7 +1141,7 @@ var File_mergerlab_dynamicmerger_v1_radio_game_proto protoreflect.FileDescriptor
 
 const file_mergerlab_dynamicmerger_v1_radio_game_proto_rawDesc = "" +
 	"\n" +
-	"+mergerlab/dynamicmerger/v1/radio_game.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a!mergerlab/common/v1/warning.proto\x1a-mergerlab/dynamicmerger/v1/radio_market.proto\x1a-mergerlab/dynamicmerger/v1/radio_policy.proto\x1a/mergerlab/dynamicmerger/v1/radio_solution.proto\x1a,mergerlab/dynamicmerger/v1/radio_stage.proto\"\xb8\v\n" +
+	"+mergerlab/dynamicmerger/v1/radio_game.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a!mergerlab/common/v1/warning.proto\x1a-mergerlab/dynamicmerger/v1/radio_market.proto\x1a-mergerlab/dynamicmerger/v1/radio_policy.proto\x1a/mergerlab/dynamicmerger/v1/radio_solution.proto\x1a,mergerlab/dynamicmerger/v1/radio_stage.proto\"\xbb\v\n" +
 	"\x15SolveRadioGameRequest\x12.\n" +
 	"\aformats\x18\x01 \x03(\tB\x14\xbaH\x11\x92\x01\x0e\b\x01\x10@\x18\x01\"\x06r\x04\x10\x01\x18dR\aformats\x12`\n" +
 	"\x11price_competition\x18\x02 \x01(\v21.mergerlab.dynamicmerger.v1.RadioPriceCompetitionH\x00R\x10priceCompetition\x12i\n" +
@@ -1154,8 +1154,8 @@ const file_mergerlab_dynamicmerger_v1_radio_game_proto_rawDesc = "" +
 	"\x15marginal_cost_synergy\x18\b \x01(\v24.mergerlab.dynamicmerger.v1.RadioMarginalCostSynergyR\x13marginalCostSynergy\x12N\n" +
 	"\vacquisition\x18\t \x01(\v2,.mergerlab.dynamicmerger.v1.RadioAcquisitionR\vacquisition\x12T\n" +
 	"\rrepositioning\x18\n" +
-	" \x01(\v2..mergerlab.dynamicmerger.v1.RadioRepositioningR\rrepositioning\x12<\n" +
-	"\rdiscount_rate\x18\v \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x80\x84.A)\x8d\xed\xb5\xa0\xf7ư>R\fdiscountRate\x12\x16\n" +
+	" \x01(\v2..mergerlab.dynamicmerger.v1.RadioRepositioningR\rrepositioning\x12?\n" +
+	"\rdiscount_rate\x18\v \x01(\x01B\x1a\xbaH\x17\xc8\x01\x01\x12\x12\x19\x00\x00\x00\x00\x80\x84.A)\x8d\xed\xb5\xa0\xf7ư>R\fdiscountRate\x12\x16\n" +
 	"\x06myopic\x18\f \x01(\bR\x06myopic\x129\n" +
 	"\x11licensed_stations\x18\r \x01(\x05B\a\xbaH\x04\x1a\x02(\x01H\x01R\x10licensedStations\x88\x01\x01\x12?\n" +
 	"\x06policy\x18\x0e \x01(\v2'.mergerlab.dynamicmerger.v1.RadioPolicyR\x06policy\x12I\n" +
@@ -1233,11 +1233,11 @@ const file_mergerlab_dynamicmerger_v1_radio_game_proto_rawDesc = "" +
 	"\x0fvariable_profit\x18\x06 \x01(\x01R\x0evariableProfit\x12\x1d\n" +
 	"\n" +
 	"fixed_cost\x18\a \x01(\x01R\tfixedCost\x12#\n" +
-	"\rrevenue_share\x18\b \x01(\x01R\frevenueShare\"\xbd\x02\n" +
+	"\rrevenue_share\x18\b \x01(\x01R\frevenueShare\"\xca\x02\n" +
 	"\x16RadioAcquisitionResult\x12\x14\n" +
 	"\x05state\x18\x01 \x01(\tR\x05state\x12\x1a\n" +
-	"\bacquirer\x18\x02 \x01(\tR\bacquirer\x12\x16\n" +
-	"\x06format\x18\x03 \x01(\tR\x06format\x12\x14\n" +
+	"\bacquirer\x18\x02 \x01(\tR\bacquirer\x12#\n" +
+	"\rtarget_format\x18\x03 \x01(\tR\ftargetFormat\x12\x14\n" +
 	"\x05price\x18\x04 \x01(\x01R\x05price\x12!\n" +
 	"\fmyopic_price\x18\x05 \x01(\x01R\vmyopicPrice\x12\x1d\n" +
 	"\apremium\x18\x06 \x01(\x01H\x00R\apremium\x88\x01\x01\x12\x1d\n" +

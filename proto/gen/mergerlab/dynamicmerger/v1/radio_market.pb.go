@@ -817,7 +817,7 @@ var File_mergerlab_dynamicmerger_v1_radio_market_proto protoreflect.FileDescript
 
 const file_mergerlab_dynamicmerger_v1_radio_market_proto_rawDesc = "" +
 	"\n" +
-	"-mergerlab/dynamicmerger/v1/radio_market.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a,mergerlab/dynamicmerger/v1/radio_stage.proto\"\x9a\b\n" +
+	"-mergerlab/dynamicmerger/v1/radio_market.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a,mergerlab/dynamicmerger/v1/radio_stage.proto\"\x9d\b\n" +
 	"\vRadioMarket\x12.\n" +
 	"\aformats\x18\x01 \x03(\tB\x14\xbaH\x11\x92\x01\x0e\b\x01\x10@\x18\x01\"\x06r\x04\x10\x01\x18dR\aformats\x12`\n" +
 	"\x11price_competition\x18\x02 \x01(\v21.mergerlab.dynamicmerger.v1.RadioPriceCompetitionH\x00R\x10priceCompetition\x12i\n" +
@@ -830,8 +830,8 @@ const file_mergerlab_dynamicmerger_v1_radio_market_proto_rawDesc = "" +
 	"\x15marginal_cost_synergy\x18\b \x01(\v24.mergerlab.dynamicmerger.v1.RadioMarginalCostSynergyR\x13marginalCostSynergy\x12N\n" +
 	"\vacquisition\x18\t \x01(\v2,.mergerlab.dynamicmerger.v1.RadioAcquisitionR\vacquisition\x12T\n" +
 	"\rrepositioning\x18\n" +
-	" \x01(\v2..mergerlab.dynamicmerger.v1.RadioRepositioningR\rrepositioning\x12<\n" +
-	"\rdiscount_rate\x18\v \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x80\x84.A)\x8d\xed\xb5\xa0\xf7ư>R\fdiscountRate\x12\x16\n" +
+	" \x01(\v2..mergerlab.dynamicmerger.v1.RadioRepositioningR\rrepositioning\x12?\n" +
+	"\rdiscount_rate\x18\v \x01(\x01B\x1a\xbaH\x17\xc8\x01\x01\x12\x12\x19\x00\x00\x00\x00\x80\x84.A)\x8d\xed\xb5\xa0\xf7ư>R\fdiscountRate\x12\x16\n" +
 	"\x06myopic\x18\f \x01(\bR\x06myopic\x12\x1b\n" +
 	"\x04name\x18\r \x01(\tB\a\xbaH\x04r\x02\x18dR\x04name\x129\n" +
 	"\x11licensed_stations\x18\x0e \x01(\x05B\a\xbaH\x04\x1a\x02(\x01H\x01R\x10licensedStations\x88\x01\x01B\x13\n" +

@@ -31,7 +31,7 @@ const (
 	RadioCapPreset_RADIO_CAP_PRESET_UNSPECIFIED RadioCapPreset = 0
 	// The 1996 Act's limits within one service: 3, 4, 4 and 5. They fit a market whose stations outside
 	// the fringe are all FM, as in the paper.
-	RadioCapPreset_RADIO_CAP_PRESET_TELECOM_ACT_1996 RadioCapPreset = 1
+	RadioCapPreset_RADIO_CAP_PRESET_TELECOM_ACT_1996_SAME_SERVICE RadioCapPreset = 1
 	// Its limits on AM and FM together: 5, 6, 7 and 8.
 	RadioCapPreset_RADIO_CAP_PRESET_TELECOM_ACT_1996_TOTAL RadioCapPreset = 2
 )
@@ -40,13 +40,13 @@ const (
 var (
 	RadioCapPreset_name = map[int32]string{
 		0: "RADIO_CAP_PRESET_UNSPECIFIED",
-		1: "RADIO_CAP_PRESET_TELECOM_ACT_1996",
+		1: "RADIO_CAP_PRESET_TELECOM_ACT_1996_SAME_SERVICE",
 		2: "RADIO_CAP_PRESET_TELECOM_ACT_1996_TOTAL",
 	}
 	RadioCapPreset_value = map[string]int32{
-		"RADIO_CAP_PRESET_UNSPECIFIED":            0,
-		"RADIO_CAP_PRESET_TELECOM_ACT_1996":       1,
-		"RADIO_CAP_PRESET_TELECOM_ACT_1996_TOTAL": 2,
+		"RADIO_CAP_PRESET_UNSPECIFIED":                   0,
+		"RADIO_CAP_PRESET_TELECOM_ACT_1996_SAME_SERVICE": 1,
+		"RADIO_CAP_PRESET_TELECOM_ACT_1996_TOTAL":        2,
 	}
 )
 
@@ -259,10 +259,10 @@ const file_mergerlab_dynamicmerger_v1_radio_policy_proto_rawDesc = "" +
 	"\x14blocking_probability\x18\a \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\xf0?)\x00\x00\x00\x00\x00\x00\x00\x00R\x13blockingProbabilityB\x10\n" +
 	"\x0e_ownership_capB\x10\n" +
 	"\x0e_hhi_thresholdB\x0f\n" +
-	"\r_hhi_increase*\x86\x01\n" +
+	"\r_hhi_increase*\x93\x01\n" +
 	"\x0eRadioCapPreset\x12 \n" +
-	"\x1cRADIO_CAP_PRESET_UNSPECIFIED\x10\x00\x12%\n" +
-	"!RADIO_CAP_PRESET_TELECOM_ACT_1996\x10\x01\x12+\n" +
+	"\x1cRADIO_CAP_PRESET_UNSPECIFIED\x10\x00\x122\n" +
+	".RADIO_CAP_PRESET_TELECOM_ACT_1996_SAME_SERVICE\x10\x01\x12+\n" +
 	"'RADIO_CAP_PRESET_TELECOM_ACT_1996_TOTAL\x10\x02*\xf1\x01\n" +
 	"\x14RadioStaticCriterion\x12&\n" +
 	"\"RADIO_STATIC_CRITERION_UNSPECIFIED\x10\x00\x12+\n" +

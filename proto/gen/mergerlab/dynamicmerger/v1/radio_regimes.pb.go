@@ -300,36 +300,48 @@ type RadioRegimeTotal struct {
 	Horizon float64 `protobuf:"fixed64,2,opt,name=horizon,proto3" json:"horizon,omitempty"`
 	// The regime's producer_surplus less the baseline's.
 	ProducerSurplusDifference float64 `protobuf:"fixed64,3,opt,name=producer_surplus_difference,json=producerSurplusDifference,proto3" json:"producer_surplus_difference,omitempty"`
-	// That over the size of the baseline's. It is absent if that is 0.
-	ProducerSurplusChange *float64 `protobuf:"fixed64,4,opt,name=producer_surplus_change,json=producerSurplusChange,proto3,oneof" json:"producer_surplus_change,omitempty"`
-	// The regime's variable_profit less the baseline's.
-	VariableProfitDifference float64 `protobuf:"fixed64,5,opt,name=variable_profit_difference,json=variableProfitDifference,proto3" json:"variable_profit_difference,omitempty"`
-	// That over the size of the baseline's. It is absent if that is 0.
-	VariableProfitChange *float64 `protobuf:"fixed64,6,opt,name=variable_profit_change,json=variableProfitChange,proto3,oneof" json:"variable_profit_change,omitempty"`
-	// The regime's fixed_cost less the baseline's.
-	FixedCostDifference float64 `protobuf:"fixed64,7,opt,name=fixed_cost_difference,json=fixedCostDifference,proto3" json:"fixed_cost_difference,omitempty"`
-	// That over the size of the baseline's. It is absent if that is 0.
-	FixedCostChange *float64 `protobuf:"fixed64,8,opt,name=fixed_cost_change,json=fixedCostChange,proto3,oneof" json:"fixed_cost_change,omitempty"`
-	// The regime's listener_surplus less the baseline's.
-	ListenerSurplusDifference float64 `protobuf:"fixed64,9,opt,name=listener_surplus_difference,json=listenerSurplusDifference,proto3" json:"listener_surplus_difference,omitempty"`
-	// That over the size of the baseline's. It is absent if that is 0.
-	ListenerSurplusChange *float64 `protobuf:"fixed64,10,opt,name=listener_surplus_change,json=listenerSurplusChange,proto3,oneof" json:"listener_surplus_change,omitempty"`
-	// The regime's advertiser_surplus less the baseline's.
-	AdvertiserSurplusDifference float64 `protobuf:"fixed64,11,opt,name=advertiser_surplus_difference,json=advertiserSurplusDifference,proto3" json:"advertiser_surplus_difference,omitempty"`
-	// That over the size of the baseline's. It is absent if that is 0.
-	AdvertiserSurplusChange *float64 `protobuf:"fixed64,12,opt,name=advertiser_surplus_change,json=advertiserSurplusChange,proto3,oneof" json:"advertiser_surplus_change,omitempty"`
-	// The regime's consumer_surplus less the baseline's.
-	ConsumerSurplusDifference float64 `protobuf:"fixed64,13,opt,name=consumer_surplus_difference,json=consumerSurplusDifference,proto3" json:"consumer_surplus_difference,omitempty"`
-	// That over the size of the baseline's. It is absent if that is 0.
-	ConsumerSurplusChange *float64 `protobuf:"fixed64,14,opt,name=consumer_surplus_change,json=consumerSurplusChange,proto3,oneof" json:"consumer_surplus_change,omitempty"`
-	// The regime's total_surplus less the baseline's.
-	TotalSurplusDifference float64 `protobuf:"fixed64,15,opt,name=total_surplus_difference,json=totalSurplusDifference,proto3" json:"total_surplus_difference,omitempty"`
-	// That over the size of the baseline's. It is absent if that is 0.
-	TotalSurplusChange *float64 `protobuf:"fixed64,16,opt,name=total_surplus_change,json=totalSurplusChange,proto3,oneof" json:"total_surplus_change,omitempty"`
 	// The standard error of producer_surplus_difference, if it was simulated.
-	ProducerSurplusStandardError *float64 `protobuf:"fixed64,17,opt,name=producer_surplus_standard_error,json=producerSurplusStandardError,proto3,oneof" json:"producer_surplus_standard_error,omitempty"`
-	unknownFields                protoimpl.UnknownFields
-	sizeCache                    protoimpl.SizeCache
+	ProducerSurplusDifferenceStandardError *float64 `protobuf:"fixed64,4,opt,name=producer_surplus_difference_standard_error,json=producerSurplusDifferenceStandardError,proto3,oneof" json:"producer_surplus_difference_standard_error,omitempty"`
+	// The difference over the size of the baseline's. It is absent if that is 0.
+	ProducerSurplusChange *float64 `protobuf:"fixed64,5,opt,name=producer_surplus_change,json=producerSurplusChange,proto3,oneof" json:"producer_surplus_change,omitempty"`
+	// The regime's variable_profit less the baseline's.
+	VariableProfitDifference float64 `protobuf:"fixed64,6,opt,name=variable_profit_difference,json=variableProfitDifference,proto3" json:"variable_profit_difference,omitempty"`
+	// The standard error of variable_profit_difference, if it was simulated.
+	VariableProfitDifferenceStandardError *float64 `protobuf:"fixed64,7,opt,name=variable_profit_difference_standard_error,json=variableProfitDifferenceStandardError,proto3,oneof" json:"variable_profit_difference_standard_error,omitempty"`
+	// The difference over the size of the baseline's. It is absent if that is 0.
+	VariableProfitChange *float64 `protobuf:"fixed64,8,opt,name=variable_profit_change,json=variableProfitChange,proto3,oneof" json:"variable_profit_change,omitempty"`
+	// The regime's fixed_cost less the baseline's.
+	FixedCostDifference float64 `protobuf:"fixed64,9,opt,name=fixed_cost_difference,json=fixedCostDifference,proto3" json:"fixed_cost_difference,omitempty"`
+	// The standard error of fixed_cost_difference, if it was simulated.
+	FixedCostDifferenceStandardError *float64 `protobuf:"fixed64,10,opt,name=fixed_cost_difference_standard_error,json=fixedCostDifferenceStandardError,proto3,oneof" json:"fixed_cost_difference_standard_error,omitempty"`
+	// The difference over the size of the baseline's. It is absent if that is 0.
+	FixedCostChange *float64 `protobuf:"fixed64,11,opt,name=fixed_cost_change,json=fixedCostChange,proto3,oneof" json:"fixed_cost_change,omitempty"`
+	// The regime's listener_surplus less the baseline's.
+	ListenerSurplusDifference float64 `protobuf:"fixed64,12,opt,name=listener_surplus_difference,json=listenerSurplusDifference,proto3" json:"listener_surplus_difference,omitempty"`
+	// The standard error of listener_surplus_difference, if it was simulated.
+	ListenerSurplusDifferenceStandardError *float64 `protobuf:"fixed64,13,opt,name=listener_surplus_difference_standard_error,json=listenerSurplusDifferenceStandardError,proto3,oneof" json:"listener_surplus_difference_standard_error,omitempty"`
+	// The difference over the size of the baseline's. It is absent if that is 0.
+	ListenerSurplusChange *float64 `protobuf:"fixed64,14,opt,name=listener_surplus_change,json=listenerSurplusChange,proto3,oneof" json:"listener_surplus_change,omitempty"`
+	// The regime's advertiser_surplus less the baseline's.
+	AdvertiserSurplusDifference float64 `protobuf:"fixed64,15,opt,name=advertiser_surplus_difference,json=advertiserSurplusDifference,proto3" json:"advertiser_surplus_difference,omitempty"`
+	// The standard error of advertiser_surplus_difference, if it was simulated.
+	AdvertiserSurplusDifferenceStandardError *float64 `protobuf:"fixed64,16,opt,name=advertiser_surplus_difference_standard_error,json=advertiserSurplusDifferenceStandardError,proto3,oneof" json:"advertiser_surplus_difference_standard_error,omitempty"`
+	// The difference over the size of the baseline's. It is absent if that is 0.
+	AdvertiserSurplusChange *float64 `protobuf:"fixed64,17,opt,name=advertiser_surplus_change,json=advertiserSurplusChange,proto3,oneof" json:"advertiser_surplus_change,omitempty"`
+	// The regime's consumer_surplus less the baseline's.
+	ConsumerSurplusDifference float64 `protobuf:"fixed64,18,opt,name=consumer_surplus_difference,json=consumerSurplusDifference,proto3" json:"consumer_surplus_difference,omitempty"`
+	// The standard error of consumer_surplus_difference, if it was simulated.
+	ConsumerSurplusDifferenceStandardError *float64 `protobuf:"fixed64,19,opt,name=consumer_surplus_difference_standard_error,json=consumerSurplusDifferenceStandardError,proto3,oneof" json:"consumer_surplus_difference_standard_error,omitempty"`
+	// The difference over the size of the baseline's. It is absent if that is 0.
+	ConsumerSurplusChange *float64 `protobuf:"fixed64,20,opt,name=consumer_surplus_change,json=consumerSurplusChange,proto3,oneof" json:"consumer_surplus_change,omitempty"`
+	// The regime's total_surplus less the baseline's.
+	TotalSurplusDifference float64 `protobuf:"fixed64,21,opt,name=total_surplus_difference,json=totalSurplusDifference,proto3" json:"total_surplus_difference,omitempty"`
+	// The standard error of total_surplus_difference, if it was simulated.
+	TotalSurplusDifferenceStandardError *float64 `protobuf:"fixed64,22,opt,name=total_surplus_difference_standard_error,json=totalSurplusDifferenceStandardError,proto3,oneof" json:"total_surplus_difference_standard_error,omitempty"`
+	// The difference over the size of the baseline's. It is absent if that is 0.
+	TotalSurplusChange *float64 `protobuf:"fixed64,23,opt,name=total_surplus_change,json=totalSurplusChange,proto3,oneof" json:"total_surplus_change,omitempty"`
+	unknownFields      protoimpl.UnknownFields
+	sizeCache          protoimpl.SizeCache
 }
 
 func (x *RadioRegimeTotal) Reset() {
@@ -383,6 +395,13 @@ func (x *RadioRegimeTotal) GetProducerSurplusDifference() float64 {
 	return 0
 }
 
+func (x *RadioRegimeTotal) GetProducerSurplusDifferenceStandardError() float64 {
+	if x != nil && x.ProducerSurplusDifferenceStandardError != nil {
+		return *x.ProducerSurplusDifferenceStandardError
+	}
+	return 0
+}
+
 func (x *RadioRegimeTotal) GetProducerSurplusChange() float64 {
 	if x != nil && x.ProducerSurplusChange != nil {
 		return *x.ProducerSurplusChange
@@ -393,6 +412,13 @@ func (x *RadioRegimeTotal) GetProducerSurplusChange() float64 {
 func (x *RadioRegimeTotal) GetVariableProfitDifference() float64 {
 	if x != nil {
 		return x.VariableProfitDifference
+	}
+	return 0
+}
+
+func (x *RadioRegimeTotal) GetVariableProfitDifferenceStandardError() float64 {
+	if x != nil && x.VariableProfitDifferenceStandardError != nil {
+		return *x.VariableProfitDifferenceStandardError
 	}
 	return 0
 }
@@ -411,6 +437,13 @@ func (x *RadioRegimeTotal) GetFixedCostDifference() float64 {
 	return 0
 }
 
+func (x *RadioRegimeTotal) GetFixedCostDifferenceStandardError() float64 {
+	if x != nil && x.FixedCostDifferenceStandardError != nil {
+		return *x.FixedCostDifferenceStandardError
+	}
+	return 0
+}
+
 func (x *RadioRegimeTotal) GetFixedCostChange() float64 {
 	if x != nil && x.FixedCostChange != nil {
 		return *x.FixedCostChange
@@ -421,6 +454,13 @@ func (x *RadioRegimeTotal) GetFixedCostChange() float64 {
 func (x *RadioRegimeTotal) GetListenerSurplusDifference() float64 {
 	if x != nil {
 		return x.ListenerSurplusDifference
+	}
+	return 0
+}
+
+func (x *RadioRegimeTotal) GetListenerSurplusDifferenceStandardError() float64 {
+	if x != nil && x.ListenerSurplusDifferenceStandardError != nil {
+		return *x.ListenerSurplusDifferenceStandardError
 	}
 	return 0
 }
@@ -439,6 +479,13 @@ func (x *RadioRegimeTotal) GetAdvertiserSurplusDifference() float64 {
 	return 0
 }
 
+func (x *RadioRegimeTotal) GetAdvertiserSurplusDifferenceStandardError() float64 {
+	if x != nil && x.AdvertiserSurplusDifferenceStandardError != nil {
+		return *x.AdvertiserSurplusDifferenceStandardError
+	}
+	return 0
+}
+
 func (x *RadioRegimeTotal) GetAdvertiserSurplusChange() float64 {
 	if x != nil && x.AdvertiserSurplusChange != nil {
 		return *x.AdvertiserSurplusChange
@@ -449,6 +496,13 @@ func (x *RadioRegimeTotal) GetAdvertiserSurplusChange() float64 {
 func (x *RadioRegimeTotal) GetConsumerSurplusDifference() float64 {
 	if x != nil {
 		return x.ConsumerSurplusDifference
+	}
+	return 0
+}
+
+func (x *RadioRegimeTotal) GetConsumerSurplusDifferenceStandardError() float64 {
+	if x != nil && x.ConsumerSurplusDifferenceStandardError != nil {
+		return *x.ConsumerSurplusDifferenceStandardError
 	}
 	return 0
 }
@@ -467,16 +521,16 @@ func (x *RadioRegimeTotal) GetTotalSurplusDifference() float64 {
 	return 0
 }
 
-func (x *RadioRegimeTotal) GetTotalSurplusChange() float64 {
-	if x != nil && x.TotalSurplusChange != nil {
-		return *x.TotalSurplusChange
+func (x *RadioRegimeTotal) GetTotalSurplusDifferenceStandardError() float64 {
+	if x != nil && x.TotalSurplusDifferenceStandardError != nil {
+		return *x.TotalSurplusDifferenceStandardError
 	}
 	return 0
 }
 
-func (x *RadioRegimeTotal) GetProducerSurplusStandardError() float64 {
-	if x != nil && x.ProducerSurplusStandardError != nil {
-		return *x.ProducerSurplusStandardError
+func (x *RadioRegimeTotal) GetTotalSurplusChange() float64 {
+	if x != nil && x.TotalSurplusChange != nil {
+		return *x.TotalSurplusChange
 	}
 	return 0
 }
@@ -511,34 +565,47 @@ const file_mergerlab_dynamicmerger_v1_radio_regimes_proto_rawDesc = "" +
 	"\x04path\x18\x06 \x03(\v2*.mergerlab.dynamicmerger.v1.RadioPathPointB\x04\xc8\xf3\x18\x01R\x04path\x128\n" +
 	"\bwarnings\x18\a \x03(\v2\x1c.mergerlab.common.v1.WarningR\bwarningsB\f\n" +
 	"\n" +
-	"_converged\"\xe5\t\n" +
+	"_converged\"\xf1\x10\n" +
 	"\x10RadioRegimeTotal\x12\x16\n" +
 	"\x06regime\x18\x01 \x01(\tR\x06regime\x12\x18\n" +
 	"\ahorizon\x18\x02 \x01(\x01R\ahorizon\x12>\n" +
-	"\x1bproducer_surplus_difference\x18\x03 \x01(\x01R\x19producerSurplusDifference\x12;\n" +
-	"\x17producer_surplus_change\x18\x04 \x01(\x01H\x00R\x15producerSurplusChange\x88\x01\x01\x12B\n" +
-	"\x1avariable_profit_difference\x18\x05 \x01(\x01B\x04\xc8\xf3\x18\x01R\x18variableProfitDifference\x129\n" +
-	"\x16variable_profit_change\x18\x06 \x01(\x01H\x01R\x14variableProfitChange\x88\x01\x01\x128\n" +
-	"\x15fixed_cost_difference\x18\a \x01(\x01B\x04\xc8\xf3\x18\x01R\x13fixedCostDifference\x12/\n" +
-	"\x11fixed_cost_change\x18\b \x01(\x01H\x02R\x0ffixedCostChange\x88\x01\x01\x12D\n" +
-	"\x1blistener_surplus_difference\x18\t \x01(\x01B\x04\xc8\xf3\x18\x01R\x19listenerSurplusDifference\x12;\n" +
-	"\x17listener_surplus_change\x18\n" +
-	" \x01(\x01H\x03R\x15listenerSurplusChange\x88\x01\x01\x12H\n" +
-	"\x1dadvertiser_surplus_difference\x18\v \x01(\x01B\x04\xc8\xf3\x18\x01R\x1badvertiserSurplusDifference\x12?\n" +
-	"\x19advertiser_surplus_change\x18\f \x01(\x01H\x04R\x17advertiserSurplusChange\x88\x01\x01\x12D\n" +
-	"\x1bconsumer_surplus_difference\x18\r \x01(\x01B\x04\xc8\xf3\x18\x01R\x19consumerSurplusDifference\x12A\n" +
-	"\x17consumer_surplus_change\x18\x0e \x01(\x01B\x04\xc8\xf3\x18\x01H\x05R\x15consumerSurplusChange\x88\x01\x01\x12>\n" +
-	"\x18total_surplus_difference\x18\x0f \x01(\x01B\x04\xc8\xf3\x18\x01R\x16totalSurplusDifference\x125\n" +
-	"\x14total_surplus_change\x18\x10 \x01(\x01H\x06R\x12totalSurplusChange\x88\x01\x01\x12J\n" +
-	"\x1fproducer_surplus_standard_error\x18\x11 \x01(\x01H\aR\x1cproducerSurplusStandardError\x88\x01\x01B\x1a\n" +
-	"\x18_producer_surplus_changeB\x19\n" +
-	"\x17_variable_profit_changeB\x14\n" +
-	"\x12_fixed_cost_changeB\x1a\n" +
-	"\x18_listener_surplus_changeB\x1c\n" +
-	"\x1a_advertiser_surplus_changeB\x1a\n" +
-	"\x18_consumer_surplus_changeB\x17\n" +
-	"\x15_total_surplus_changeB\"\n" +
-	" _producer_surplus_standard_errorBUZSgithub.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1;dynamicmergerv1b\x06proto3"
+	"\x1bproducer_surplus_difference\x18\x03 \x01(\x01R\x19producerSurplusDifference\x12_\n" +
+	"*producer_surplus_difference_standard_error\x18\x04 \x01(\x01H\x00R&producerSurplusDifferenceStandardError\x88\x01\x01\x12;\n" +
+	"\x17producer_surplus_change\x18\x05 \x01(\x01H\x01R\x15producerSurplusChange\x88\x01\x01\x12B\n" +
+	"\x1avariable_profit_difference\x18\x06 \x01(\x01B\x04\xc8\xf3\x18\x01R\x18variableProfitDifference\x12c\n" +
+	")variable_profit_difference_standard_error\x18\a \x01(\x01B\x04\xc8\xf3\x18\x01H\x02R%variableProfitDifferenceStandardError\x88\x01\x01\x129\n" +
+	"\x16variable_profit_change\x18\b \x01(\x01H\x03R\x14variableProfitChange\x88\x01\x01\x128\n" +
+	"\x15fixed_cost_difference\x18\t \x01(\x01B\x04\xc8\xf3\x18\x01R\x13fixedCostDifference\x12Y\n" +
+	"$fixed_cost_difference_standard_error\x18\n" +
+	" \x01(\x01B\x04\xc8\xf3\x18\x01H\x04R fixedCostDifferenceStandardError\x88\x01\x01\x12/\n" +
+	"\x11fixed_cost_change\x18\v \x01(\x01H\x05R\x0ffixedCostChange\x88\x01\x01\x12D\n" +
+	"\x1blistener_surplus_difference\x18\f \x01(\x01B\x04\xc8\xf3\x18\x01R\x19listenerSurplusDifference\x12e\n" +
+	"*listener_surplus_difference_standard_error\x18\r \x01(\x01B\x04\xc8\xf3\x18\x01H\x06R&listenerSurplusDifferenceStandardError\x88\x01\x01\x12;\n" +
+	"\x17listener_surplus_change\x18\x0e \x01(\x01H\aR\x15listenerSurplusChange\x88\x01\x01\x12H\n" +
+	"\x1dadvertiser_surplus_difference\x18\x0f \x01(\x01B\x04\xc8\xf3\x18\x01R\x1badvertiserSurplusDifference\x12i\n" +
+	",advertiser_surplus_difference_standard_error\x18\x10 \x01(\x01B\x04\xc8\xf3\x18\x01H\bR(advertiserSurplusDifferenceStandardError\x88\x01\x01\x12?\n" +
+	"\x19advertiser_surplus_change\x18\x11 \x01(\x01H\tR\x17advertiserSurplusChange\x88\x01\x01\x12D\n" +
+	"\x1bconsumer_surplus_difference\x18\x12 \x01(\x01B\x04\xc8\xf3\x18\x01R\x19consumerSurplusDifference\x12e\n" +
+	"*consumer_surplus_difference_standard_error\x18\x13 \x01(\x01B\x04\xc8\xf3\x18\x01H\n" +
+	"R&consumerSurplusDifferenceStandardError\x88\x01\x01\x12A\n" +
+	"\x17consumer_surplus_change\x18\x14 \x01(\x01B\x04\xc8\xf3\x18\x01H\vR\x15consumerSurplusChange\x88\x01\x01\x12>\n" +
+	"\x18total_surplus_difference\x18\x15 \x01(\x01B\x04\xc8\xf3\x18\x01R\x16totalSurplusDifference\x12_\n" +
+	"'total_surplus_difference_standard_error\x18\x16 \x01(\x01B\x04\xc8\xf3\x18\x01H\fR#totalSurplusDifferenceStandardError\x88\x01\x01\x125\n" +
+	"\x14total_surplus_change\x18\x17 \x01(\x01H\rR\x12totalSurplusChange\x88\x01\x01B-\n" +
+	"+_producer_surplus_difference_standard_errorB\x1a\n" +
+	"\x18_producer_surplus_changeB,\n" +
+	"*_variable_profit_difference_standard_errorB\x19\n" +
+	"\x17_variable_profit_changeB'\n" +
+	"%_fixed_cost_difference_standard_errorB\x14\n" +
+	"\x12_fixed_cost_changeB-\n" +
+	"+_listener_surplus_difference_standard_errorB\x1a\n" +
+	"\x18_listener_surplus_changeB/\n" +
+	"-_advertiser_surplus_difference_standard_errorB\x1c\n" +
+	"\x1a_advertiser_surplus_changeB-\n" +
+	"+_consumer_surplus_difference_standard_errorB\x1a\n" +
+	"\x18_consumer_surplus_changeB*\n" +
+	"(_total_surplus_difference_standard_errorB\x17\n" +
+	"\x15_total_surplus_changeBUZSgithub.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1;dynamicmergerv1b\x06proto3"
 
 var (
 	file_mergerlab_dynamicmerger_v1_radio_regimes_proto_rawDescOnce sync.Once

@@ -341,7 +341,7 @@ type RadioDeal struct {
 	// The buyer's name.
 	Acquirer string `protobuf:"bytes,1,opt,name=acquirer,proto3" json:"acquirer,omitempty"`
 	// The seller's format.
-	Format string `protobuf:"bytes,2,opt,name=format,proto3" json:"format,omitempty"`
+	TargetFormat string `protobuf:"bytes,2,opt,name=target_format,json=targetFormat,proto3" json:"target_format,omitempty"`
 	// The acquisition price: the seller's value.
 	Price float64 `protobuf:"fixed64,3,opt,name=price,proto3" json:"price,omitempty"`
 	// What a myopic seller would ask: its present profit for ever.
@@ -353,9 +353,9 @@ type RadioDeal struct {
 	// static_criterion.
 	RefusedBy string `protobuf:"bytes,6,opt,name=refused_by,json=refusedBy,proto3" json:"refused_by,omitempty"`
 	// The rise in the buyer's value less the price, before the cost of the deal.
-	Surplus       float64 `protobuf:"fixed64,7,opt,name=surplus,proto3" json:"surplus,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	GainBeforeCost float64 `protobuf:"fixed64,7,opt,name=gain_before_cost,json=gainBeforeCost,proto3" json:"gain_before_cost,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *RadioDeal) Reset() {
@@ -395,9 +395,9 @@ func (x *RadioDeal) GetAcquirer() string {
 	return ""
 }
 
-func (x *RadioDeal) GetFormat() string {
+func (x *RadioDeal) GetTargetFormat() string {
 	if x != nil {
-		return x.Format
+		return x.TargetFormat
 	}
 	return ""
 }
@@ -430,9 +430,9 @@ func (x *RadioDeal) GetRefusedBy() string {
 	return ""
 }
 
-func (x *RadioDeal) GetSurplus() float64 {
+func (x *RadioDeal) GetGainBeforeCost() float64 {
 	if x != nil {
-		return x.Surplus
+		return x.GainBeforeCost
 	}
 	return 0
 }
@@ -455,13 +455,15 @@ type RadioMergerEffect struct {
 	LongRunAfter float64 `protobuf:"fixed64,6,opt,name=long_run_after,json=longRunAfter,proto3" json:"long_run_after,omitempty"`
 	// The relative change. It is absent if the first value is 0.
 	LongRunChange *float64 `protobuf:"fixed64,7,opt,name=long_run_change,json=longRunChange,proto3,oneof" json:"long_run_change,omitempty"`
-	// The standard error of long_run_after less long_run, if they were simulated.
-	LongRunStandardError *float64 `protobuf:"fixed64,8,opt,name=long_run_standard_error,json=longRunStandardError,proto3,oneof" json:"long_run_standard_error,omitempty"`
+	// long_run_after less long_run.
+	LongRunDifference float64 `protobuf:"fixed64,8,opt,name=long_run_difference,json=longRunDifference,proto3" json:"long_run_difference,omitempty"`
+	// The standard error of that, if it was simulated.
+	LongRunDifferenceStandardError *float64 `protobuf:"fixed64,9,opt,name=long_run_difference_standard_error,json=longRunDifferenceStandardError,proto3,oneof" json:"long_run_difference_standard_error,omitempty"`
 	// What a regulator does who blocks a merger that lowers this surplus at once, judged by the long
-	// run: "rightly approved", "rightly blocked", "over-blocked" or "under-blocked". It is "unclear" if
-	// a simulated long-run effect is within two standard errors of 0, and empty for figures that are
-	// not a static criterion.
-	Verdict       string `protobuf:"bytes,9,opt,name=verdict,proto3" json:"verdict,omitempty"`
+	// run: rightly_approved, rightly_blocked, over_blocked or under_blocked. It is unclear if a
+	// simulated long-run effect is within two standard errors of 0, and empty for figures that are not
+	// a static criterion.
+	Verdict       string `protobuf:"bytes,10,opt,name=verdict,proto3" json:"verdict,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -545,9 +547,16 @@ func (x *RadioMergerEffect) GetLongRunChange() float64 {
 	return 0
 }
 
-func (x *RadioMergerEffect) GetLongRunStandardError() float64 {
-	if x != nil && x.LongRunStandardError != nil {
-		return *x.LongRunStandardError
+func (x *RadioMergerEffect) GetLongRunDifference() float64 {
+	if x != nil {
+		return x.LongRunDifference
+	}
+	return 0
+}
+
+func (x *RadioMergerEffect) GetLongRunDifferenceStandardError() float64 {
+	if x != nil && x.LongRunDifferenceStandardError != nil {
+		return *x.LongRunDifferenceStandardError
 	}
 	return 0
 }
@@ -707,18 +716,18 @@ const file_mergerlab_dynamicmerger_v1_radio_review_proto_rawDesc = "" +
 	"\n" +
 	"_convergedB\v\n" +
 	"\t_residualB\r\n" +
-	"\v_iterations\"\xdc\x01\n" +
+	"\v_iterations\"\xf9\x01\n" +
 	"\tRadioDeal\x12\x1a\n" +
-	"\bacquirer\x18\x01 \x01(\tR\bacquirer\x12\x16\n" +
-	"\x06format\x18\x02 \x01(\tR\x06format\x12\x14\n" +
+	"\bacquirer\x18\x01 \x01(\tR\bacquirer\x12#\n" +
+	"\rtarget_format\x18\x02 \x01(\tR\ftargetFormat\x12\x14\n" +
 	"\x05price\x18\x03 \x01(\x01R\x05price\x12!\n" +
 	"\fmyopic_price\x18\x04 \x01(\x01R\vmyopicPrice\x12\x1d\n" +
 	"\apremium\x18\x05 \x01(\x01H\x00R\apremium\x88\x01\x01\x12\x1d\n" +
 	"\n" +
-	"refused_by\x18\x06 \x01(\tR\trefusedBy\x12\x18\n" +
-	"\asurplus\x18\a \x01(\x01R\asurplusB\n" +
+	"refused_by\x18\x06 \x01(\tR\trefusedBy\x12(\n" +
+	"\x10gain_before_cost\x18\a \x01(\x01R\x0egainBeforeCostB\n" +
 	"\n" +
-	"\b_premium\"\xb0\x03\n" +
+	"\b_premium\"\x80\x04\n" +
 	"\x11RadioMergerEffect\x12\x18\n" +
 	"\ameasure\x18\x01 \x01(\tR\ameasure\x12\x1c\n" +
 	"\x06myopic\x18\x02 \x01(\x01B\x04\xc8\xf3\x18\x01R\x06myopic\x12'\n" +
@@ -726,12 +735,14 @@ const file_mergerlab_dynamicmerger_v1_radio_review_proto_rawDesc = "" +
 	"\rmyopic_change\x18\x04 \x01(\x01H\x00R\fmyopicChange\x88\x01\x01\x12\x1f\n" +
 	"\blong_run\x18\x05 \x01(\x01B\x04\xc8\xf3\x18\x01R\alongRun\x12*\n" +
 	"\x0elong_run_after\x18\x06 \x01(\x01B\x04\xc8\xf3\x18\x01R\flongRunAfter\x12+\n" +
-	"\x0flong_run_change\x18\a \x01(\x01H\x01R\rlongRunChange\x88\x01\x01\x12:\n" +
-	"\x17long_run_standard_error\x18\b \x01(\x01H\x02R\x14longRunStandardError\x88\x01\x01\x12\x18\n" +
-	"\averdict\x18\t \x01(\tR\averdictB\x10\n" +
+	"\x0flong_run_change\x18\a \x01(\x01H\x01R\rlongRunChange\x88\x01\x01\x12.\n" +
+	"\x13long_run_difference\x18\b \x01(\x01R\x11longRunDifference\x12O\n" +
+	"\"long_run_difference_standard_error\x18\t \x01(\x01H\x02R\x1elongRunDifferenceStandardError\x88\x01\x01\x12\x18\n" +
+	"\averdict\x18\n" +
+	" \x01(\tR\averdictB\x10\n" +
 	"\x0e_myopic_changeB\x12\n" +
-	"\x10_long_run_changeB\x1a\n" +
-	"\x18_long_run_standard_error\"\xc1\x03\n" +
+	"\x10_long_run_changeB%\n" +
+	"#_long_run_difference_standard_error\"\xc1\x03\n" +
 	"\n" +
 	"RadioEntry\x12\x16\n" +
 	"\x06regime\x18\x01 \x01(\tR\x06regime\x12\x1d\n" +

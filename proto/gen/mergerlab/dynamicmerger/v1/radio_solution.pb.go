@@ -223,7 +223,7 @@ type RadioSolve struct {
 	// The starting points that were tried.
 	StartCount int32 `protobuf:"varint,9,opt,name=start_count,json=startCount,proto3" json:"start_count,omitempty"`
 	// Whether another start reached another equilibrium. False does not prove that there is only one.
-	// It is absent if only one start was tried.
+	// It is absent if only one start was tried, or the iteration did not converge.
 	MultipleEquilibria *bool `protobuf:"varint,10,opt,name=multiple_equilibria,json=multipleEquilibria,proto3,oneof" json:"multiple_equilibria,omitempty"`
 	unknownFields      protoimpl.UnknownFields
 	sizeCache          protoimpl.SizeCache

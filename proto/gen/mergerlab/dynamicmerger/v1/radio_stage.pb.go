@@ -30,8 +30,8 @@ type RadioPriceCompetition struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The types of listener. Required.
 	ListenerTypes []*RadioListenerType `protobuf:"bytes,1,rep,name=listener_types,json=listenerTypes,proto3" json:"listener_types,omitempty"`
-	// The utility of one unit of price. Required, and negative.
-	PriceCoefficient float64 `protobuf:"fixed64,2,opt,name=price_coefficient,json=priceCoefficient,proto3" json:"price_coefficient,omitempty"`
+	// The utility of one unit of price. It is negative, and required unless every type has its own.
+	PriceCoefficient *float64 `protobuf:"fixed64,2,opt,name=price_coefficient,json=priceCoefficient,proto3,oneof" json:"price_coefficient,omitempty"`
 	// The cost of serving one listener. The default is 0.
 	MarginalCost float64 `protobuf:"fixed64,3,opt,name=marginal_cost,json=marginalCost,proto3" json:"marginal_cost,omitempty"`
 	// The same by format, in place of marginal_cost.
@@ -80,8 +80,8 @@ func (x *RadioPriceCompetition) GetListenerTypes() []*RadioListenerType {
 }
 
 func (x *RadioPriceCompetition) GetPriceCoefficient() float64 {
-	if x != nil {
-		return x.PriceCoefficient
+	if x != nil && x.PriceCoefficient != nil {
+		return *x.PriceCoefficient
 	}
 	return 0
 }
@@ -502,25 +502,26 @@ var File_mergerlab_dynamicmerger_v1_radio_stage_proto protoreflect.FileDescripto
 
 const file_mergerlab_dynamicmerger_v1_radio_stage_proto_rawDesc = "" +
 	"\n" +
-	",mergerlab/dynamicmerger/v1/radio_stage.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a\x1fmergerlab/common/v1/table.proto\"\xa0\x03\n" +
+	",mergerlab/dynamicmerger/v1/radio_stage.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a\x1fmergerlab/common/v1/table.proto\"\xb4\x03\n" +
 	"\x15RadioPriceCompetition\x12b\n" +
-	"\x0elistener_types\x18\x01 \x03(\v2-.mergerlab.dynamicmerger.v1.RadioListenerTypeB\f\xbaH\t\x92\x01\x06\b\x01\x10\xa0\x8d\x06R\rlistenerTypes\x12D\n" +
-	"\x11price_coefficient\x18\x02 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x16V瞯\x03Ҽ)\x00\x004&\xf5k\f\xc3R\x10priceCoefficient\x12<\n" +
+	"\x0elistener_types\x18\x01 \x03(\v2-.mergerlab.dynamicmerger.v1.RadioListenerTypeB\f\xbaH\t\x92\x01\x06\b\x01\x10\xa0\x8d\x06R\rlistenerTypes\x12B\n" +
+	"\x11price_coefficient\x18\x02 \x01(\x01B\x10\xbaH\r\x12\v@\x01\x11\x00\x00\x00\x00\x00\x00\x00\x00H\x00R\x10priceCoefficient\x88\x01\x01\x12<\n" +
 	"\rmarginal_cost\x18\x03 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x004&\xf5k\fC)\x00\x00\x00\x00\x00\x00\x00\x00R\fmarginalCost\x12P\n" +
 	"\x15format_marginal_costs\x18\x04 \x03(\x01B\x1c\xbaH\x19\x92\x01\x16\"\x14\x12\x12\x19\x00\x004&\xf5k\fC)\x00\x00\x00\x00\x00\x00\x00\x00R\x13formatMarginalCosts\x12=\n" +
-	"\vmarket_size\x18\x05 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x004&\xf5k\fC)\x16V瞯\x03\xd2<H\x00R\n" +
-	"marketSize\x88\x01\x01B\x0e\n" +
-	"\f_market_size\"\xed\x01\n" +
+	"\vmarket_size\x18\x05 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x004&\xf5k\fC)\x16V瞯\x03\xd2<H\x01R\n" +
+	"marketSize\x88\x01\x01B\x14\n" +
+	"\x12_price_coefficientB\x0e\n" +
+	"\f_market_size\"\xe6\x01\n" +
 	"\x11RadioListenerType\x124\n" +
 	"\x06weight\x18\x01 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x004&\xf5k\fC)\x00\x00\x00\x00\x00\x00\x00\x00H\x00R\x06weight\x88\x01\x01\x126\n" +
-	"\autility\x18\x02 \x03(\x01B\x1c\xbaH\x19\x92\x01\x16\"\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00Y@)\x00\x00\x00\x00\x00\x00Y\xc0R\autility\x12I\n" +
-	"\x11price_coefficient\x18\x03 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x16V瞯\x03Ҽ)\x00\x004&\xf5k\f\xc3H\x01R\x10priceCoefficient\x88\x01\x01B\t\n" +
+	"\autility\x18\x02 \x03(\x01B\x1c\xbaH\x19\x92\x01\x16\"\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00Y@)\x00\x00\x00\x00\x00\x00Y\xc0R\autility\x12B\n" +
+	"\x11price_coefficient\x18\x03 \x01(\x01B\x10\xbaH\r\x12\v@\x01\x11\x00\x00\x00\x00\x00\x00\x00\x00H\x01R\x10priceCoefficient\x88\x01\x01B\t\n" +
 	"\a_weightB\x14\n" +
-	"\x12_price_coefficient\"\x8d\t\n" +
+	"\x12_price_coefficient\"\x82\t\n" +
 	"\x18RadioQuantityCompetition\x12C\n" +
 	"\x0eformat_utility\x18\x01 \x03(\x01B\x1c\xbaH\x19\x92\x01\x16\"\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00Y@)\x00\x00\x00\x00\x00\x00Y\xc0R\rformatUtility\x12V\n" +
-	"\x18format_utility_deviation\x18\x02 \x03(\x01B\x1c\xbaH\x19\x92\x01\x16\"\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00$@)\x00\x00\x00\x00\x00\x00\x00\x00R\x16formatUtilityDeviation\x12P\n" +
-	"\x17advertising_coefficient\x18\x03 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x16V瞯\x03Ҽ)\x00\x004&\xf5k\f\xc3R\x16advertisingCoefficient\x12c\n" +
+	"\x18format_utility_deviation\x18\x02 \x03(\x01B\x1c\xbaH\x19\x92\x01\x16\"\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00$@)\x00\x00\x00\x00\x00\x00\x00\x00R\x16formatUtilityDeviation\x12L\n" +
+	"\x17advertising_coefficient\x18\x03 \x01(\x01B\x13\xbaH\x10\xc8\x01\x01\x12\v@\x01\x11\x00\x00\x00\x00\x00\x00\x00\x00R\x16advertisingCoefficient\x12c\n" +
 	"!advertising_coefficient_deviation\x18\x04 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x004&\xf5k\fC)\x00\x00\x00\x00\x00\x00\x00\x00R\x1fadvertisingCoefficientDeviation\x12>\n" +
 	"\fdemographics\x18\x05 \x01(\v2\x1a.mergerlab.common.v1.TableR\fdemographics\x12M\n" +
 	"\acolumns\x18\x06 \x01(\v23.mergerlab.dynamicmerger.v1.RadioDemographicColumnsR\acolumns\x12n\n" +
@@ -529,8 +530,8 @@ const file_mergerlab_dynamicmerger_v1_radio_stage_proto_rawDesc = "" +
 	"\x11advertising_nodes\x18\t \x01(\x05B\t\xbaH\x06\x1a\x04\x18\x19(\x00R\x10advertisingNodes\x12=\n" +
 	"\vprice_scale\x18\n" +
 	" \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x004&\xf5k\fC)\x16V瞯\x03\xd2<H\x00R\n" +
-	"priceScale\x88\x01\x01\x128\n" +
-	"\vprice_slope\x18\v \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\x00\x00)\x00\x004&\xf5k\f\xc3R\n" +
+	"priceScale\x88\x01\x01\x121\n" +
+	"\vprice_slope\x18\v \x01(\x01B\x10\xbaH\r\x12\v@\x01\x19\x00\x00\x00\x00\x00\x00\x00\x00R\n" +
 	"priceSlope\x12U\n" +
 	"\x0eformat_weights\x18\f \x03(\v2..mergerlab.dynamicmerger.v1.RadioFormatWeightsR\rformatWeights\x12<\n" +
 	"\rmarginal_cost\x18\r \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x004&\xf5k\fC)\x00\x00\x00\x00\x00\x00\x00\x00R\fmarginalCost\x12P\n" +
