@@ -34,8 +34,8 @@ type marketRequest interface {
 type radioCall struct {
 	faults   fault.List
 	warnings result.Warnings
-	// listeners counts those of all the markets.
-	listeners int
+	// tastes counts the simulated listeners times the formats.
+	tastes int
 }
 
 // market is a request's market. Its plan starts with the present state.

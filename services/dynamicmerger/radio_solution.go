@@ -150,7 +150,7 @@ func (m *market) solve(ctx context.Context, method string, game *radio.Game, r s
 		s.row.Converged = false
 		m.call.warnings.Note(roughLongRun, place)
 	}
-	if s.Ambiguous != nil && s.Converged {
+	if s.Ambiguous != nil {
 		m.call.warnings.Note(radioEquilibria, place+" with "+s.Ambiguous.Describe(m.Model.Formats))
 	}
 	return s, m.warnOfStart(s, p, place)

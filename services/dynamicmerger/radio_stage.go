@@ -18,8 +18,8 @@ import (
 const (
 	defaultDraws = 128
 	defaultNodes = 3
-	// maxListeners bounds the simulated listeners over all the markets of a request.
-	maxListeners = 1_000_000
+	// maxTastes bounds the simulated listeners times the formats, over all the markets of a request.
+	maxTastes = 3_000_000
 	// largestUtility keeps the cube of its exponential finite.
 	largestUtility = 100
 )
@@ -91,8 +91,8 @@ func (m *market) readQuantityCompetition(r *pb.RadioQuantityCompetition) (radio.
 		FormatDeviation: m.byFormat(field+".format_utility_deviation", r.GetFormatUtilityDeviation(), 0), Draws: cmp.Or(int(r.GetDraws()), defaultDraws),
 		CoefficientDeviation: r.GetAdvertisingCoefficientDeviation(), Nodes: cmp.Or(int(r.GetAdvertisingNodes()), defaultNodes),
 	}
-	if m.call.listeners += tastes.Count(len(groups)); m.call.listeners > maxListeners {
-		return stage, fault.TooLarge("the request", m.call.listeners, maxListeners, "simulated listeners (groups × draws × nodes)", "pool the demographics into fewer groups, or take fewer draws")
+	if m.call.tastes += tastes.Count(len(groups)) * len(m.Model.Formats); m.call.tastes > maxTastes {
+		return stage, fault.TooLarge("the request", m.call.tastes, maxTastes, "tastes (simulated listeners × formats)", "pool the demographics into fewer groups, or take fewer draws")
 	}
 	stage.Listeners = tastes.Spread(groups)
 	if highest := slices.MaxFunc(stage.Listeners, func(a, b radio.Listener) int { return cmp.Compare(a.Coefficient, b.Coefficient) }); highest.Coefficient >= 0 {

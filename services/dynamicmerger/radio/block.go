@@ -30,7 +30,6 @@ type blockSolver struct {
 	// batches holds the first states of the rows, by colour and in batches. No move joins two rows of one
 	// colour, so their batches run side by side and the result does not depend on their order.
 	batches [][][]int
-	views   sync.Pool
 
 	maxSweeps int
 }
@@ -45,7 +44,6 @@ type blockEnd struct {
 func (e *Equilibrium) newBlockSolver(b *states.Block, maxSweeps int) *blockSolver {
 	players := e.game.players
 	s := &blockSolver{e: e, block: b, values: e.values[b.First*players : b.End*players], maxSweeps: maxSweeps}
-	s.views.New = func() any { return e.newView() }
 	rows, cursor := make([][]int, e.bounds.Formats), e.game.space.Cursor()
 	for first := b.First; first < b.End; first += b.Width {
 		cursor.Seek(first)
@@ -67,12 +65,13 @@ func (s *blockSolver) visit(ctx context.Context, work func(v *view) float64) flo
 	)
 	for _, batches := range s.batches {
 		_ = parallel.For(ctx, "", len(batches), func(ctx context.Context, k int) error {
-			v, top := s.views.Get().(*view), 0.0
-			defer s.views.Put(v)
+			v, top := s.e.views.Get().(*view), 0.0
+			defer s.e.views.Put(v)
 			for _, first := range batches[k] {
 				for state := first; state < first+s.block.Width && (state%64 > 0 || ctx.Err() == nil); state++ {
-					v.seek(state)
-					top = max(top, work(v))
+					if v.seek(state); s.e.game.possible(v.State) {
+						top = max(top, work(v))
+					}
 				}
 			}
 			mu.Lock()

@@ -37,9 +37,9 @@ type Equilibrium struct {
 	Residual, Tolerance float64
 	// Iterations is the most sweeps that a block took, and Starts the starting points for each.
 	Iterations, Starts int
-	// States counts those that the policy lets follow the plan's.
+	// States counts those within the policy's cap.
 	States int
-	// Ambiguous is a state in which another start reached other values, or nil.
+	// Ambiguous is a state in which another start reached other values, or nil. It is nil unless Converged.
 	Ambiguous *State
 
 	game   *Game
@@ -51,10 +51,12 @@ type Equilibrium struct {
 	blocks  []*states.Block
 	// values are by state and player.
 	values []float64
+	views  sync.Pool
 }
 
 func (g *Game) newEquilibrium(p Policy) (*Equilibrium, error) {
 	e := &Equilibrium{game: g, policy: p, limit: g.model.limit(p), screens: p.Screen != nil || len(p.Criteria) > 0}
+	e.views.New = func() any { return e.newView() }
 	e.bounds = reach(g.from, e.limit)
 	if err := errors.Join(p.Validate(), require(slices.Compare(e.bounds.Most, g.bounds.Most) <= 0, "the policy's cap is above those in the game's plan")); err != nil {
 		return nil, err
@@ -111,7 +113,9 @@ func (g *Game) Solve(ctx context.Context, p Policy, s Settings) (*Equilibrium, e
 		}
 		rest = rest[:begin]
 	}
-	e.Converged = e.Residual <= e.Tolerance
+	if e.Converged = e.Residual <= e.Tolerance; !e.Converged {
+		e.Ambiguous = nil
+	}
 	return e, nil
 }
 
@@ -146,7 +150,7 @@ func (e *Equilibrium) locate(s State) (number int, slots []int, err error) {
 		return 0, nil, err
 	}
 	number, slots, found := g.space.Find(states.State(s))
-	if !found || !e.bounds.Holds(g.space.BlockOf(number)) {
+	if !found || !e.bounds.Holds(g.space.BlockOf(number)) || !g.possible(states.State(s)) {
 		return 0, nil, fmt.Errorf("the game does not hold the state with %s; add it to the plan", s.Describe(g.model.Formats))
 	}
 	return number, slots, nil

@@ -92,6 +92,26 @@ func NewGame(ctx context.Context, p Plan) (*Game, error) {
 	return g, nil
 }
 
+// possible reports whether a state can follow the plan's as far as its formats go. Without
+// repositioning, each keeps its number of stations.
+func (g *Game) possible(s states.State) bool {
+	if g.model.NationalRepositioning.ArrivalRate > 0 || g.model.LocalRepositioning.ArrivalRate > 0 {
+		return true
+	}
+	return slices.ContainsFunc(g.from, func(from State) bool {
+		for f := range s.Local {
+			difference := s.Local[f] - from.Local[f]
+			for k := range s.National {
+				difference += s.National[k][f] - from.National[k][f]
+			}
+			if difference != 0 {
+				return false
+			}
+		}
+		return true
+	})
+}
+
 // WithNationalFactor returns the same game, sharing its stage games, with another NationalFactor on
 // fixed costs. A factor of 1 stands for a ban on owning stations in other markets.
 func (g *Game) WithNationalFactor(factor float64) *Game {

@@ -1,6 +1,7 @@
 package radio
 
 import (
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -41,7 +42,8 @@ type cohort struct {
 	products [3][][]float64
 }
 
-func newCohorts(listeners []Listener) []cohort {
+// newCohorts groups listeners. Its error is for cancellation.
+func newCohorts(ctx context.Context, listeners []Listener) ([]cohort, error) {
 	var cohorts []cohort
 	position := map[float64]int{}
 	for _, l := range listeners {
@@ -56,17 +58,17 @@ func newCohorts(listeners []Listener) []cohort {
 		}
 	}
 	for k := range cohorts {
-		cohorts[k].multiply(cohorts[k].weight, 0, 0)
+		cohorts[k].multiply(ctx, cohorts[k].weight, 0, 0)
 	}
-	return cohorts
+	return cohorts, ctx.Err()
 }
 
 // multiply extends a product of n factors by each format from first on.
-func (c *cohort) multiply(product []float64, n, first int) {
-	for f := first; n < len(c.products) && f < len(c.appeal); f++ {
+func (c *cohort) multiply(ctx context.Context, product []float64, n, first int) {
+	for f := first; n < len(c.products) && f < len(c.appeal) && ctx.Err() == nil; f++ {
 		longer := floats.MulTo(make([]float64, len(product)), product, c.appeal[f])
 		c.products[n] = append(c.products[n], longer)
-		c.multiply(longer, n+1, f)
+		c.multiply(ctx, longer, n+1, f)
 	}
 }
 

@@ -46,7 +46,11 @@ func (g *Game) solveStages(ctx context.Context, size Size) error {
 	n := g.space.Len
 	g.payoffs = payoffs{make([]float64, n*g.players), make([]float64, n*g.players), make([]marketPayoffs, n)}
 	rules := g.model.Stage.rules()
-	cohorts := newCohorts(rules.listeners)
+	cohorts, err := newCohorts(ctx, rules.listeners)
+	if err != nil {
+		return err
+	}
+	grid := deviationGrid(rules.listeners)
 	// Runs stay within a block, so that a state's payoffs do not depend on what else the space holds.
 	var runs [][2]int
 	for _, b := range g.space.Blocks {
@@ -56,6 +60,7 @@ func (g *Game) solveStages(ctx context.Context, size Size) error {
 	}
 	return parallel.For(ctx, "stage games: "+size.String(), len(runs), func(ctx context.Context, k int) error {
 		s := g.newStageSolver(&rules, cohorts)
+		s.grid = grid
 		for state := runs[k][0]; state < runs[k][1]; state++ {
 			if err := s.solve(ctx, state); err != nil {
 				return err
@@ -71,6 +76,8 @@ type stageSolver struct {
 	cursor *states.Cursor
 	// last holds the last solution by player and format.
 	last, start []float64
+	// grid holds the distant responses to try.
+	grid []float64
 }
 
 func (g *Game) newStageSolver(rules *stageRules, cohorts []cohort) *stageSolver {
@@ -83,33 +90,51 @@ func (g *Game) newStageSolver(rules *stageRules, cohorts []cohort) *stageSolver 
 
 // solve finds the Nash equilibrium of a state and records its payoffs. If Newton's method fails from
 // the neighbouring solution, every station adjusts slowly from 0 towards higher profit, and Newton's
-// method finishes from there.
+// method finishes from there. The same follows a distant better response.
 func (s *stageSolver) solve(ctx context.Context, state int) error {
-	s.cursor.Seek(state)
+	const attempts = 6
+	if s.cursor.Seek(state); !s.game.possible(s.cursor.State) {
+		return nil
+	}
 	s.listClasses()
-	settings := roots.Settings{Tolerance: stageTolerance, MaxIterations: 50}
-	r, err := roots.Newton(ctx, s.system, s.start, settings)
-	if err == nil && (!r.Converged || !s.concave()) {
-		var adjusted fixedpoint.Result
-		clear(s.start)
-		if adjusted, err = fixedpoint.Relax(ctx, s.adjust, s.start, 0.25, fixedpoint.Settings{Tolerance: 1e-6, MaxIterations: 5000}); err != nil {
+	for attempt := 1; ; attempt++ {
+		r, err := roots.Newton(ctx, s.system, s.start, roots.Settings{Tolerance: stageTolerance, MaxIterations: 50})
+		if err != nil {
 			return err
 		}
-		switch r, err = roots.Newton(ctx, s.system, adjusted.X, settings); {
-		case err != nil:
-		case math.IsInf(r.Residual, 1):
-			return s.failure("a station has no listeners at all, or a number overflows. Check the units of the costs, the utilities and the coefficients")
-		case !r.Converged:
-			return s.failure(fmt.Sprintf("its first-order conditions stay %.2g from holding", r.Residual))
-		case !s.concave():
-			return s.failure("where its first-order conditions hold, an owner's profit is not at a maximum. " +
-				"It may gain by treating its stations in one format differently, which the model rules out; listeners' coefficients that differ less avoid that")
+		reason := s.flaw(r)
+		switch {
+		case reason != "" && attempt == 1:
+			clear(s.start)
+		case reason != "":
+			return s.failure(reason)
+		case !s.betterResponse(s.start, s.grid):
+			s.record()
+			return nil
+		case attempt == attempts:
+			return s.failure("at each solution of its first-order conditions, an owner gains by a large change. " + tooDiverse)
 		}
+		adjusted, err := fixedpoint.Relax(ctx, s.adjust, s.start, 0.25, fixedpoint.Settings{Tolerance: 1e-6, MaxIterations: 5000})
+		if err != nil {
+			return err
+		}
+		copy(s.start, adjusted.X)
 	}
-	if err == nil {
-		s.record()
+}
+
+const tooDiverse = "There may be none in which like stations act alike; listeners' coefficients that differ less avoid that"
+
+// flaw says why the end of Newton's method is no local equilibrium, or returns "".
+func (s *stageSolver) flaw(r roots.Result) string {
+	switch {
+	case math.IsInf(r.Residual, 1):
+		return "a station has no listeners at all, or a number overflows. Check the units of the costs, the utilities and the coefficients"
+	case !r.Converged:
+		return fmt.Sprintf("its first-order conditions stay %.2g from holding", r.Residual)
+	case !s.concave():
+		return "where its first-order conditions hold, an owner's profit is not at a maximum. " + tooDiverse
 	}
-	return err
+	return ""
 }
 
 func (s *stageSolver) adjust(dst, z []float64) {

@@ -54,14 +54,14 @@ type Change struct {
 	Choice
 }
 
-// All visits every state that the policy lets follow the plan's, with the largest portfolio first. Each
+// All visits every state within the policy's cap that the game holds, with the largest portfolio first. Each
 // is valid until the next.
 func (e *Equilibrium) All() iter.Seq[State] {
 	return func(yield func(State) bool) {
 		cursor := e.game.space.Cursor()
 		for _, b := range e.blocks {
 			for number := b.First; number < b.End; number++ {
-				if cursor.Seek(number); !yield(State(cursor.State)) {
+				if cursor.Seek(number); e.game.possible(cursor.State) && !yield(State(cursor.State)) {
 					return
 				}
 			}

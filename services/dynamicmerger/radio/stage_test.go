@@ -215,10 +215,46 @@ func TestAMonopolistsMarkupHasItsClosedForm(t *testing.T) {
 	near(t, "listeners' surplus", got[ListenerSurplus], 10*math.Ln2/0.5, 1e-10)
 }
 
+// Serving everyone is a local maximum, near a price of 0.2. Serving only the keen fifth pays more.
+func TestAMonopolistFindsTheHigherOfTwoPeaks(t *testing.T) {
+	m := Model{
+		Formats: []string{"only"}, FixedCost: FixedCost{PerStation: []float64{0}}, DiscountRate: 1,
+		Stage: PriceCompetition{[]Listener{{0.8, []float64{2}, -10}, {0.2, []float64{3}, -1}}, []float64{0}, 1},
+	}
+	want := 0.0
+	for price := 0.0; price < 10; price += 1e-4 {
+		want = max(want, price*(0.8/(1+math.Exp(10*price-2))+0.2/(1+math.Exp(price-3))))
+	}
+	s := State{Local: []int{1}}
+	near(t, "profit", at(t, solve(t, still(m, s), Settings{}), s).Outcome[VariableProfit], want, 1e-8)
+}
+
+func TestTheProfitOfADeviationMatchesThePlainGame(t *testing.T) {
+	for seed := range uint64(30) {
+		plan := randomPlan(seed, 7)
+		solver := stageSolverAt(t, plan.Model, plan.States[0])
+		plain := newPlainStage(plan.Model, State(solver.cursor.State))
+		solver.evaluate(all(len(solver.classes), 1.0))
+		// The first owner moves one station in each of its classes.
+		var x []complex128
+		first := solver.classes[0]
+		for j, k := range solver.classes {
+			stations := all(int(k.count), complex(solver.unit+k.listenerCost, 0))
+			if j < first.end {
+				stations[0] = complex(0.3+k.listenerCost, 0)
+			}
+			x = append(x, stations...)
+		}
+		want, _, _, _ := plain.play(x)
+		near(t, fmt.Sprint("seed ", seed), solver.money*solver.profitAfter(0, 0, first.end, 1, 0.3), real(want[plain.stations[0].owner]), 1e-10)
+	}
+}
+
 func stageSolverAt(t testing.TB, m Model, s State) *stageSolver {
 	g := newGame(t, still(m, s))
 	rules := m.Stage.rules()
-	solver := g.newStageSolver(&rules, newCohorts(rules.listeners))
+	cohorts, _ := newCohorts(t.Context(), rules.listeners)
+	solver := g.newStageSolver(&rules, cohorts)
 	number, _, _ := solve(t, still(m, s), Settings{}).locate(s)
 	solver.cursor.Seek(number)
 	solver.listClasses()
@@ -301,6 +337,23 @@ func TestAStageGameThatFailsNamesItsState(t *testing.T) {
 	var failed *StageError
 	if !errors.As(err, &failed) || !strings.Contains(err.Error(), "national owners (3 talk); local owners (1 talk)") || failed.State.National[0][1] != 3 {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestWithoutRepositioningOnlyTheMarketsOwnFormatsMatter(t *testing.T) {
+	m := priceMarket()
+	m.NationalRepositioning, m.LocalRepositioning = Repositioning{}, Repositioning{}
+	m.Synergy.SameFormat = 1e4 // Two stations in one format would fail.
+	e := solve(t, capped(m, State{[][]int{{1, 0}}, []int{0, 1}}, 2), Settings{})
+	var visited []string
+	for s := range e.All() {
+		visited = append(visited, fmt.Sprint(s))
+	}
+	if slices.Sort(visited); fmt.Sprint(visited) != "[{[[0 1]] [1 0]} {[[1 0]] [0 1]} {[[1 1]] [0 0]}]" {
+		t.Error(visited)
+	}
+	if _, err := e.At(State{[][]int{{2, 0}}, []int{0, 0}}); err == nil {
+		t.Error("a state with other formats was described")
 	}
 }
 

@@ -143,7 +143,8 @@ type RadioSize struct {
 	Market string `protobuf:"bytes,1,opt,name=market,proto3" json:"market,omitempty"`
 	// The states, after symmetry, in which the stage game is solved.
 	StateCount int32 `protobuf:"varint,2,opt,name=state_count,json=stateCount,proto3" json:"state_count,omitempty"`
-	// A bound on the memory of solving and forecasting, in GiB.
+	// A bound on the memory of solving and forecasting, in GiB. It leaves out the response, which takes
+	// up to 3 KB a row to print as JSON.
 	MemoryGib     float64 `protobuf:"fixed64,3,opt,name=memory_gib,json=memoryGib,proto3" json:"memory_gib,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache

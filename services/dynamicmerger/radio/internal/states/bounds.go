@@ -57,7 +57,7 @@ func (b Bounds) Count() Census {
 		c.States, c.Level = c.States+level, max(c.Level, level)
 	}
 	blocks := sum(b.countRows(func(int) float64 { return 1 }))
-	c.Bytes = blocks*float64(256+40*len(b.Least)) + 12*float64(b.Formats)*splits(b.largestSplit())
+	c.Bytes = blocks*float64(512+64*len(b.Least)) + 12*float64(b.Formats)*splits(b.largestSplit())
 	return c
 }
 

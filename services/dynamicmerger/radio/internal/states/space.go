@@ -42,6 +42,8 @@ type Space struct {
 	// Blocks are in the order of their states. The number of local owners never rises along them.
 	Blocks []*Block
 	Len    int
+
+	bySizes map[string]*Block
 }
 
 // Block is the states from First up to End.
@@ -61,11 +63,11 @@ type Block struct {
 
 // NewSpace builds a space. Its error is for cancellation.
 func NewSpace(ctx context.Context, b Bounds) (*Space, error) {
-	s := &Space{Splits: newSplits(b.Formats, b.largestSplit())}
+	s := &Space{Splits: newSplits(b.Formats, b.largestSplit()), bySizes: map[string]*Block{}}
 	s.add(b.Least, b.Stations-sum(b.Least))
 	for k := 0; k < len(s.Blocks) && ctx.Err() == nil; {
 		// Each pass makes the blocks that have one local owner fewer.
-		level, next := s.Blocks[k:], map[string]*Block{}
+		level := s.Blocks[k:]
 		for _, block := range level {
 			for slot, size := range block.Sizes {
 				if slot > 0 && size == block.Sizes[slot-1] {
@@ -73,10 +75,9 @@ func NewSpace(ctx context.Context, b Bounds) (*Space, error) {
 				} else if size < b.Most[slot] && block.Locals > 0 && ctx.Err() == nil {
 					sizes := slices.Clone(block.Sizes)
 					sizes[slot]++
-					if next[key(sizes)] == nil {
-						next[key(sizes)] = s.add(sizes, block.Locals-1)
+					if block.grown[slot] = s.bySizes[key(sizes)]; block.grown[slot] == nil {
+						block.grown[slot] = s.add(sizes, block.Locals-1)
 					}
-					block.grown[slot] = next[key(sizes)]
 				}
 			}
 		}
@@ -106,7 +107,7 @@ func (s *Space) add(sizes []int, locals int) *Block {
 		b.Rows = b.stride[k] * multisets(s.count(size), b.peers[k])
 	}
 	b.End = b.First + b.Rows*b.Width
-	s.Blocks, s.Len = append(s.Blocks, b), b.End
+	s.Blocks, s.Len, s.bySizes[key(sizes)] = append(s.Blocks, b), b.End, b
 	return b
 }
 
@@ -128,8 +129,8 @@ func (s *Space) BlockOf(state int) *Block {
 // the state.
 func (s *Space) Find(state State) (number int, slots []int, found bool) {
 	sizes := state.sizes()
-	at := slices.IndexFunc(s.Blocks, func(b *Block) bool { return b.Locals == sum(state.Local) && slices.Equal(b.Sizes, sizes) })
-	if at < 0 {
+	block := s.bySizes[key(sizes)]
+	if block == nil || block.Locals != sum(state.Local) {
 		return 0, nil, false
 	}
 	given := make([]portfolio, len(sizes))
@@ -141,5 +142,5 @@ func (s *Space) Find(state State) (number int, slots []int, found bool) {
 		slots = append(slots, slices.Index(sorted, p))
 	}
 	local, _ := s.rank(state.Local)
-	return s.Blocks[at].start(sorted) + local, slots, true
+	return block.start(sorted) + local, slots, true
 }
