@@ -49,8 +49,9 @@ pin:
 check-pin:
 	scripts/pin-shared --check
 
+# Leaves out the benchmarks that take minutes.
 bench:
-	go test -run '^$$' -bench . -benchmem work
+	go test -short -run '^$$' -bench . -benchmem work
 
 # Times the cereal merger beside PyBLP. It needs MERGERLAB_TESTDATA.
 bench-pyblp: .venv/installed

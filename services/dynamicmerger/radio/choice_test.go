@@ -75,3 +75,14 @@ func TestAHugeGainDoesNotOverflow(t *testing.T) {
 		near(t, "the probability", alternatives[0].probability, 1, 1e-9)
 	}
 }
+
+func BenchmarkOptionValue(b *testing.B) {
+	for name, scale := range map[string]float64{"one scale": 1, "uneven scales": 1.5} {
+		b.Run(name, func(b *testing.B) {
+			alternatives := []alternative{{count: 1, gain: -2, scale: 1}, {count: 2, gain: 0.5, scale: scale}, {count: 3, gain: -4, scale: 1}}
+			for b.Loop() {
+				optionValue(alternatives)
+			}
+		})
+	}
+}
