@@ -8,8 +8,6 @@ import (
 	"strconv"
 	"strings"
 
-	"golang.org/x/text/unicode/norm"
-
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/text"
@@ -164,11 +162,11 @@ func (c *Column) Reject(row int, format string, args ...any) {
 	t.faults.Add(t.field, "%s, column %s: %s", t.Place(row), text.Quote(c.Name), fmt.Sprintf(format, args...))
 }
 
-// ID returns a cell as a name, in the form that [ID] gives. An empty cell is a fault.
+// ID returns a cell as a name, in the form that [text.ID] gives. An empty cell is a fault.
 func (c *Column) ID(row int) string {
 	id := ""
 	if len(c.texts) > 0 {
-		id = ID(c.texts[row])
+		id = text.ID(c.texts[row])
 	} else if x := c.numbers[row]; !math.IsNaN(x) {
 		id = strconv.FormatFloat(x, 'f', -1, 64)
 	}
@@ -176,18 +174,6 @@ func (c *Column) ID(row int) string {
 		c.Reject(row, "the cell is empty; it needs a name or a number")
 	}
 	return id
-}
-
-// ID returns a name without the space round it, with its accents composed. A whole number loses a
-// fraction of zeros, so that 1 and 1.0 are one firm, and keeps its leading zeros.
-func ID(name string) string {
-	name = norm.NFC.String(strings.TrimSpace(name))
-	whole, fraction, _ := strings.Cut(name, ".")
-	digits := strings.TrimPrefix(whole, "-")
-	if fraction != "" && digits != "" && strings.Trim(fraction, "0") == "" && strings.Trim(digits, "0123456789") == "" {
-		return whole
-	}
-	return name
 }
 
 // Number returns a cell as a number. For anything else it records a fault and returns NaN.

@@ -13,6 +13,7 @@ import (
 	"github.com/agnivade/levenshtein"
 	"golang.org/x/text/encoding/charmap"
 	utf "golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/unicode/norm"
 )
 
 // Decode returns a file as UTF-8 with LF line ends. It knows UTF-16 by its byte-order mark, and
@@ -36,6 +37,18 @@ func Decode(data []byte) (decoded []byte, guessedAt int, err error) {
 		data = bytes.ReplaceAll(bytes.ReplaceAll(data, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
 	}
 	return data, guessedAt, nil
+}
+
+// ID returns a name without the space round it, with its accents composed. A whole number loses a
+// fraction of zeros, so that 1 and 1.0 are one firm, and keeps its leading zeros.
+func ID(name string) string {
+	name = norm.NFC.String(strings.TrimSpace(name))
+	whole, fraction, _ := strings.Cut(name, ".")
+	digits := strings.TrimPrefix(whole, "-")
+	if fraction != "" && digits != "" && strings.Trim(fraction, "0") == "" && strings.Trim(digits, "0123456789") == "" {
+		return whole
+	}
+	return name
 }
 
 // longest is the most characters of one word that a message repeats.

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/text"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 	"github.com/mergerlab/mergerlab/services/platform/merger"
@@ -82,7 +81,7 @@ func (x *deal) readDivestitures(divestitures []*platformv1.Divestiture) {
 	for k, sale := range divestitures {
 		field := fmt.Sprintf("divestitures[%d]", k)
 		var buyer int
-		if entrant := tables.ID(sale.GetEntrant()); sale.GetEntrant() == "" {
+		if entrant := text.ID(sale.GetEntrant()); sale.GetEntrant() == "" {
 			buyer = x.firms.find(field+".buyer", sale.GetBuyer(), x.faults)
 		} else if buyer = x.firms.number(entrant); buyer < incumbents || entrant == "" || slices.Contains(titles, entrant) {
 			x.faults.Add(field+".entrant", "%s is not a new name; for a firm in the data, use buyer", text.Quote(entrant))

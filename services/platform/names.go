@@ -8,7 +8,6 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/result"
-	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/text"
 )
 
@@ -42,7 +41,7 @@ func newNames(kind string) *names { return &names{kind: kind} }
 
 // lookup returns the number of a name as a request spells it, or −1.
 func (n *names) lookup(name string) int {
-	if k, known := n.numbers[tables.ID(name)]; known {
+	if k, known := n.numbers[text.ID(name)]; known {
 		return k
 	}
 	return -1

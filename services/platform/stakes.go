@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/text"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 	"github.com/mergerlab/mergerlab/services/platform/pricing"
@@ -42,7 +41,7 @@ func (d *dataset) readWeights(requested []*platformv1.Stake) weights {
 func (d *dataset) addInvestors(stakes []*platformv1.Stake) {
 	first := map[string]string{}
 	for _, s := range stakes {
-		holder, target := tables.ID(s.GetHolder()), tables.ID(s.GetTarget())
+		holder, target := text.ID(s.GetHolder()), text.ID(s.GetTarget())
 		if other, seen := first[holder]; !seen {
 			first[holder] = target
 		} else if other != target {
