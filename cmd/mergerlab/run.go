@@ -42,7 +42,7 @@ func runCommand() *cobra.Command {
 	set.StringVar(&flags.example, "example", "", "run the built-in example `NAME` in place of a file")
 	set.StringArrayVar(&flags.sets, "set", nil, "override a field of the request, as `path=value`; may be repeated")
 	set.StringVar(&flags.format, "format", "text", "print a summary as text, or everything as json")
-	set.StringVar(&flags.out, "out", "", "also write each result table as CSV into `DIR`")
+	set.StringVar(&flags.out, "out", "", "also write each result table as CSV, and any export, into `DIR`")
 	set.StringVar(&flags.server, "server", "", "call the gRPC server at `ADDR` in place of solving here")
 	return command
 }
@@ -86,7 +86,7 @@ func (f runFlags) prepareOut(in *input) error {
 	if f.out == "" {
 		return nil
 	}
-	for _, path := range render.CSVPaths(f.out, in.Method.NewResponse()) {
+	for _, path := range render.Paths(f.out, in.Method.NewResponse()) {
 		if in.wasRead(path) {
 			return badInput("--out would overwrite %s, which the scenario reads; choose another folder", path)
 		}
@@ -150,7 +150,7 @@ func (f runFlags) print(response proto.Message, stdout io.Writer) error {
 	}
 	// The files go first: a reader that closes the pipe early ends the program.
 	if f.out != "" {
-		err = errors.Join(err, render.CSV(f.out, response))
+		err = errors.Join(err, render.Save(f.out, response))
 	}
 	if _, writeErr := stdout.Write(printed); err != nil || writeErr != nil {
 		return failure(errors.Join(err, writeErr))

@@ -3,17 +3,24 @@
 package calltest
 
 import (
+	"context"
 	"io/fs"
 	"math"
+	"os"
+	"path/filepath"
 	"slices"
 	"testing"
 
+	"google.golang.org/protobuf/proto"
+
 	"github.com/mergerlab/mergerlab/examples"
 	"github.com/mergerlab/mergerlab/internal/scenario"
+	"github.com/mergerlab/mergerlab/internal/server"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 )
 
-// Load returns a built-in example with overrides. A table that is not empty replaces its own.
+// Load returns a built-in example with overrides. A table that is not empty replaces its own. An
+// override may name a file by its absolute path.
 func Load(t testing.TB, example, table string, sets ...string) *scenario.Scenario {
 	t.Helper()
 	data, err := fs.ReadFile(examples.Files, example+".yaml")
@@ -29,6 +36,9 @@ func Load(t testing.TB, example, table string, sets ...string) *scenario.Scenari
 			if table != "" {
 				return []byte(table), nil
 			}
+			if filepath.IsAbs(path) {
+				return os.ReadFile(path)
+			}
 			return fs.ReadFile(examples.Files, path)
 		})
 	}
@@ -36,6 +46,37 @@ func Load(t testing.TB, example, table string, sets ...string) *scenario.Scenari
 		t.Fatal(err)
 	}
 	return s
+}
+
+// Try runs a built-in example with overrides.
+func Try(ctx context.Context, t testing.TB, local *server.Local, example string, sets ...string) (proto.Message, error) {
+	t.Helper()
+	s := Load(t, example, "", sets...)
+	return local.Call(ctx, s.Method.Path(), s.Request)
+}
+
+// Call is like [Try], but an error fails the test.
+func Call[Response proto.Message](t testing.TB, local *server.Local, example string, sets ...string) Response {
+	t.Helper()
+	response, err := Try(t.Context(), t, local, example, sets...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return response.(Response)
+}
+
+// Data returns the absolute path of a third party's file under MERGERLAB_TESTDATA, or skips the test.
+func Data(t testing.TB, name string) string {
+	t.Helper()
+	dir := os.Getenv("MERGERLAB_TESTDATA")
+	if dir == "" {
+		t.Skip("MERGERLAB_TESTDATA is unset, so there is no ", name)
+	}
+	path, err := filepath.Abs(filepath.Join(dir, name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return path
 }
 
 // Near fails unless got is within an absolute tolerance of want.

@@ -4,35 +4,11 @@ import (
 	"encoding/csv"
 	"errors"
 	"os"
-	"path/filepath"
 	"strconv"
 	"strings"
 
-	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 )
-
-// CSVPaths returns the files that [CSV] writes for responses of this one's type.
-func CSVPaths(dir string, response proto.Message) []string {
-	var paths []string
-	for _, t := range tablesOf(response.ProtoReflect()) {
-		paths = append(paths, t.path(dir))
-	}
-	return paths
-}
-
-func (t table) path(dir string) string { return filepath.Join(dir, t.name+".csv") }
-
-// CSV writes each table to a file in dir, which must exist. An empty table gets its header, so that
-// no file of an earlier run is left behind.
-func CSV(dir string, response proto.Message) error {
-	for _, t := range tablesOf(response.ProtoReflect()) {
-		if err := writeCSV(t.path(dir), t.columns, t.rows); err != nil {
-			return err
-		}
-	}
-	return nil
-}
 
 func writeCSV(path string, columns []protoreflect.FieldDescriptor, rows []protoreflect.Message) error {
 	file, err := os.Create(path)

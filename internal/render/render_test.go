@@ -88,7 +88,7 @@ Value, by capital (down) and rival capital (across), up to 10
 
 func TestCSVKeepsDigitsAndDisarmsFormulas(t *testing.T) {
 	dir := t.TempDir()
-	err := CSV(dir, &platformv1.SimulateMergerResponse{Welfare: []*platformv1.WelfareEffect{
+	err := Save(dir, &platformv1.SimulateMergerResponse{Welfare: []*platformv1.WelfareEffect{
 		{Market: "=SUM(A1)", Side: "a,\"b\"", Surplus: new(-0.30000000000000004)},
 		{Market: "-1", Side: " @x"},
 	}})

@@ -62,6 +62,9 @@ type table struct {
 func tablesOf(m protoreflect.Message) []table {
 	tables := []table{{name: "summary", rows: []protoreflect.Message{m}}}
 	for _, field := range fieldsOf(m.Descriptor()) {
+		if filename(field) != "" {
+			continue
+		}
 		if field.Message() == nil {
 			tables[0].columns = append(tables[0].columns, field)
 			continue

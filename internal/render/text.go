@@ -44,6 +44,11 @@ func Text(response proto.Message) string {
 			}
 		}
 	}
+	for _, e := range exportsOf(response.ProtoReflect()) {
+		if e.content != "" {
+			sections = append(sections, fmt.Sprintf("Export\n%s%s has %d bytes; --out saves it\n", gap, e.name, len(e.content)))
+		}
+	}
 	return strings.Join(sections, "\n")
 }
 
@@ -104,6 +109,14 @@ func tableLines(fields []protoreflect.FieldDescriptor, rows []protoreflect.Messa
 		c.numeric = field.Kind() != protoreflect.StringKind && field.Kind() != protoreflect.BoolKind
 		for k := range shown {
 			c.cells = append(c.cells, textCell(rows[k], field))
+		}
+		if field.Kind() == protoreflect.DoubleKind && !slices.ContainsFunc(rows[:shown], func(row protoreflect.Message) bool {
+			x := row.Get(field).Float()
+			return x != math.Trunc(x)
+		}) {
+			for k, cell := range c.cells { // A column of whole numbers needs no decimals.
+				c.cells[k] = strings.TrimSuffix(cell, ".00")
+			}
 		}
 		columns, total = append(columns, c), total+len(gap)+c.width()
 	}

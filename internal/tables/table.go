@@ -92,13 +92,14 @@ func (t *Table) checkSize(rows, columns int) error {
 // Rows returns the number of rows.
 func (t *Table) Rows() int { return t.rows }
 
-var assumedEncoding = result.Warning("ASSUMED_ENCODING",
+// AssumedEncoding is the warning for a file that is not UTF-8.
+var AssumedEncoding = result.Warning("ASSUMED_ENCODING",
 	"The table is not UTF-8 at %s and was read as Windows-1252. If names look wrong, save it as UTF-8.")
 
 // Warn notes what had to be assumed to read the table.
 func (t *Table) Warn(warnings *result.Warnings) {
 	if t.guessedAt > 0 {
-		warnings.Note(assumedEncoding, fmt.Sprint("line ", t.guessedAt))
+		warnings.Note(AssumedEncoding, fmt.Sprint("line ", t.guessedAt))
 	}
 }
 
@@ -164,16 +165,50 @@ func (c *Column) Reject(row int, format string, args ...any) {
 
 // ID returns a cell as a name, in the form that [text.ID] gives. An empty cell is a fault.
 func (c *Column) ID(row int) string {
-	id := ""
-	if len(c.texts) > 0 {
-		id = text.ID(c.texts[row])
-	} else if x := c.numbers[row]; !math.IsNaN(x) {
-		id = strconv.FormatFloat(x, 'f', -1, 64)
-	}
+	id := c.OptionalID(row)
 	if id == "" {
 		c.Reject(row, "the cell is empty; it needs a name or a number")
 	}
 	return id
+}
+
+// OptionalID is like [Column.ID], except that an empty cell, or a nil column, is no fault.
+func (c *Column) OptionalID(row int) string {
+	switch {
+	case c == nil:
+	case len(c.texts) > 0:
+		return text.ID(c.texts[row])
+	case !math.IsNaN(c.numbers[row]):
+		return strconv.FormatFloat(c.numbers[row], 'f', -1, 64)
+	}
+	return ""
+}
+
+// Flag returns a cell as true or false. A missing value, or a nil column, is false.
+func (c *Column) Flag(row int) bool {
+	switch cell := c.OptionalID(row); strings.ToLower(cell) {
+	case "true", "t", "yes", "y", "1":
+		return true
+	case "", "false", "f", "no", "n", "0":
+	default:
+		if !c.Missing(row) {
+			c.Reject(row, "%s is neither true nor false", text.Quote(cell))
+		}
+	}
+	return false
+}
+
+// Missing reports whether a cell stands for a missing number.
+func (c *Column) Missing(row int) bool {
+	if len(c.texts) == 0 {
+		return math.IsNaN(c.numbers[row])
+	}
+	switch cell := strings.TrimSpace(c.texts[row]); cell {
+	case "", ".", "NA", "N/A", "n/a", "#N/A":
+		return true
+	default:
+		return strings.EqualFold(cell, "NaN")
+	}
 }
 
 // Number returns a cell as a number. For anything else it records a fault and returns NaN.
@@ -187,14 +222,13 @@ func (c *Column) Number(row int) float64 {
 
 // OptionalNumber is like [Column.Number], except that a missing value is no fault.
 func (c *Column) OptionalNumber(row int) (x float64, present bool) {
+	if c.Missing(row) {
+		return math.NaN(), false
+	}
 	if len(c.texts) == 0 {
 		x = c.numbers[row]
 	} else {
 		cell := strings.TrimSpace(c.texts[row])
-		switch cell {
-		case "", ".", "NA", "N/A", "n/a", "#N/A":
-			return math.NaN(), false
-		}
 		var err error
 		if x, err = strconv.ParseFloat(cell, 64); err != nil && !math.IsInf(x, 0) || strings.ContainsAny(cell, "xX_") {
 			c.Reject(row, "%s is not a number; write it like 1234.5, with no unit or thousands separator", text.Quote(cell))
@@ -205,5 +239,5 @@ func (c *Column) OptionalNumber(row int) (x float64, present bool) {
 		c.Reject(row, "%g is out of range; numbers must lie within ±%g", x, largestNumber)
 		return math.NaN(), true
 	}
-	return x, !math.IsNaN(x)
+	return x, true
 }

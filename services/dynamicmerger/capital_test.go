@@ -34,17 +34,12 @@ func TestMain(m *testing.M) {
 
 func try(ctx context.Context, t testing.TB, example string, sets ...string) (proto.Message, error) {
 	t.Helper()
-	s := calltest.Load(t, example, "", sets...)
-	return local.Call(ctx, s.Method.Path(), s.Request)
+	return calltest.Try(ctx, t, local, example, sets...)
 }
 
 func call[Response proto.Message](t testing.TB, example string, sets ...string) Response {
 	t.Helper()
-	response, err := try(t.Context(), t, example, sets...)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return response.(Response)
+	return calltest.Call[Response](t, local, example, sets...)
 }
 
 // solve overrides the small market without mergers, from one start.

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
-	"path/filepath"
 	"runtime"
 	"strings"
 	"testing"
@@ -14,6 +13,7 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 
+	"github.com/mergerlab/mergerlab/internal/calltest"
 	"github.com/mergerlab/mergerlab/internal/scenario"
 	"github.com/mergerlab/mergerlab/internal/tables"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
@@ -123,11 +123,7 @@ func TestMemoryIsLinearInProducts(t *testing.T) {
 
 // cereal returns the merger of firms 1 and 2 in Nevo's cereal data, as typed columns.
 func cereal(t testing.TB, nested bool) *scenario.Scenario {
-	dir := os.Getenv("MERGERLAB_TESTDATA")
-	if dir == "" {
-		t.Skip("MERGERLAB_TESTDATA is unset, so there is no cereal data")
-	}
-	data, err := os.ReadFile(filepath.Join(dir, "cereal", "products.csv"))
+	data, err := os.ReadFile(calltest.Data(t, "cereal/products.csv"))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -92,6 +92,14 @@ var file_mergerlab_common_v1_display_proto_extTypes = []protoimpl.ExtensionInfo{
 		Tag:           "varint,51001,opt,name=display,enum=mergerlab.common.v1.Display",
 		Filename:      "mergerlab/common/v1/display.proto",
 	},
+	{
+		ExtendedType:  (*descriptorpb.FieldOptions)(nil),
+		ExtensionType: (*string)(nil),
+		Field:         51002,
+		Name:          "mergerlab.common.v1.filename",
+		Tag:           "bytes,51002,opt,name=filename",
+		Filename:      "mergerlab/common/v1/display.proto",
+	},
 }
 
 // Extension fields to descriptorpb.FieldOptions.
@@ -100,6 +108,10 @@ var (
 	//
 	// optional mergerlab.common.v1.Display display = 51001;
 	E_Display = &file_mergerlab_common_v1_display_proto_extTypes[0]
+	// Marks a response's text field as the contents of a file, and gives the name to save it under.
+	//
+	// optional string filename = 51002;
+	E_Filename = &file_mergerlab_common_v1_display_proto_extTypes[1]
 )
 
 var File_mergerlab_common_v1_display_proto protoreflect.FileDescriptor
@@ -113,7 +125,8 @@ const file_mergerlab_common_v1_display_proto_rawDesc = "" +
 	"\x12DISPLAY_IF_NONZERO\x10\x02\x12\x13\n" +
 	"\x0fDISPLAY_IF_ZERO\x10\x03\x12\x10\n" +
 	"\fDISPLAY_GRID\x10\x04:W\n" +
-	"\adisplay\x12\x1d.google.protobuf.FieldOptions\x18\xb9\x8e\x03 \x01(\x0e2\x1c.mergerlab.common.v1.DisplayR\adisplayBGZEgithub.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1;commonv1b\x06proto3"
+	"\adisplay\x12\x1d.google.protobuf.FieldOptions\x18\xb9\x8e\x03 \x01(\x0e2\x1c.mergerlab.common.v1.DisplayR\adisplay:;\n" +
+	"\bfilename\x12\x1d.google.protobuf.FieldOptions\x18\xba\x8e\x03 \x01(\tR\bfilenameBGZEgithub.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1;commonv1b\x06proto3"
 
 var (
 	file_mergerlab_common_v1_display_proto_rawDescOnce sync.Once
@@ -134,11 +147,12 @@ var file_mergerlab_common_v1_display_proto_goTypes = []any{
 }
 var file_mergerlab_common_v1_display_proto_depIdxs = []int32{
 	1, // 0: mergerlab.common.v1.display:extendee -> google.protobuf.FieldOptions
-	0, // 1: mergerlab.common.v1.display:type_name -> mergerlab.common.v1.Display
-	2, // [2:2] is the sub-list for method output_type
-	2, // [2:2] is the sub-list for method input_type
-	1, // [1:2] is the sub-list for extension type_name
-	0, // [0:1] is the sub-list for extension extendee
+	1, // 1: mergerlab.common.v1.filename:extendee -> google.protobuf.FieldOptions
+	0, // 2: mergerlab.common.v1.display:type_name -> mergerlab.common.v1.Display
+	3, // [3:3] is the sub-list for method output_type
+	3, // [3:3] is the sub-list for method input_type
+	2, // [2:3] is the sub-list for extension type_name
+	0, // [0:2] is the sub-list for extension extendee
 	0, // [0:0] is the sub-list for field type_name
 }
 
@@ -154,7 +168,7 @@ func file_mergerlab_common_v1_display_proto_init() {
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_mergerlab_common_v1_display_proto_rawDesc), len(file_mergerlab_common_v1_display_proto_rawDesc)),
 			NumEnums:      1,
 			NumMessages:   0,
-			NumExtensions: 1,
+			NumExtensions: 2,
 			NumServices:   0,
 		},
 		GoTypes:           file_mergerlab_common_v1_display_proto_goTypes,
