@@ -1,0 +1,164 @@
+package repack
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+)
+
+// The steps of the local search at each stage. These and the sizes below were tuned on the FCC's files.
+const (
+	glanceSteps = 50
+	briefSteps  = 1_000
+	searchSteps = 20_000
+	longSteps   = 200_000
+)
+
+// attempt is the work on one set that is not easy.
+type attempt struct {
+	Checker
+	set Set
+	// added holds the stations that had no channel at the start. Every core has one of them.
+	added  []int
+	search *search
+}
+
+func (a *attempt) found(method Method) Answer {
+	return Answer{Verdict: Feasible, Method: method, Plan: a.search.plan}
+}
+
+// refuted returns the answer for a core among the given stations, by their places in that list.
+func (a *attempt) refuted(method Method, stations, core []int) Answer {
+	answer := Answer{Verdict: Infeasible, Method: method, Core: a.Graph.NewSet()}
+	for _, k := range core {
+		answer.Core.Add(stations[k])
+	}
+	return answer
+}
+
+// walk runs the local search, and reports whether it placed every station.
+func (a *attempt) walk(ctx context.Context, steps int) bool {
+	for ; steps > 0 && ctx.Err() == nil; steps -= searchSteps {
+		if a.search.run(min(steps, searchSteps)) {
+			return true
+		}
+	}
+	return false
+}
+
+// hardest returns up to n stations, the hardest to place first. A lone added station leads.
+func (a *attempt) hardest(n int) []int {
+	ranked := a.search.ranking(a.set)
+	if len(a.added) == 1 {
+		k := slices.Index(ranked, a.added[0])
+		copy(ranked[1:k+1], ranked[:k])
+		ranked[0] = a.added[0]
+	}
+	return ranked[:min(n, len(ranked))]
+}
+
+// quick alternates local search with small proofs, and never looks at the clock.
+func (a *attempt) quick(ctx context.Context) (Answer, error) {
+	for _, effort := range []struct{ walk, sweep int }{{briefSteps, 10_000}, {searchSteps, 60_000}} {
+		if a.walk(ctx, effort.walk) {
+			return a.found(ByLocalSearch), nil
+		}
+		if answer := a.refute(effort.sweep); answer.Verdict != Undecided || ctx.Err() != nil {
+			return answer, ctx.Err()
+		}
+	}
+	return Answer{}, nil
+}
+
+// refute looks for a core among the hardest stations: a clique, or else the first few of them.
+func (a *attempt) refute(steps int) Answer {
+	const candidates, cliquesSwept = 48, 2
+	stations := a.hardest(candidates)
+	g := a.Graph.Subgraph(stations)
+	cliques := g.Cliques()
+	for _, clique := range cliques {
+		if core := g.crowded(clique); core != nil {
+			return a.refuted(ByCounting, stations, core)
+		}
+	}
+	cliques = slices.DeleteFunc(cliques, func(clique []int) bool { return clique[0] != 0 })
+	slices.SortStableFunc(cliques, func(p, q []int) int { return cmp.Compare(len(q), len(p)) })
+	var first []int
+	for n := 4; len(first) < len(stations); n += 1 + n/6 {
+		for len(first) < min(n, len(stations)) {
+			first = append(first, len(first))
+		}
+		plan, verdict := g.Subgraph(first).sweep(steps)
+		switch {
+		case verdict == Infeasible:
+			return a.refuted(ByExactSearch, stations, first)
+		case verdict == Feasible && len(first) == a.set.Len():
+			a.adopt(stations, plan)
+			return a.found(ByExactSearch)
+		}
+		if verdict == Undecided {
+			break
+		}
+	}
+	for _, clique := range cliques[:min(len(cliques), cliquesSwept)] {
+		if _, verdict := g.Subgraph(clique).sweep(steps); verdict == Infeasible {
+			return a.refuted(ByExactSearch, stations, clique)
+		}
+	}
+	return Answer{}
+}
+
+// adopt restarts the search from a plan for some stations. The others keep their channels if they can.
+func (a *attempt) adopt(stations []int, part Plan) {
+	old, plan := a.search.plan, make(Plan, a.Graph.Len())
+	for k, s := range stations {
+		plan[s] = part[k]
+	}
+	var waiting []int
+	for s := range a.set.All() {
+		if plan[s] == 0 && a.Graph.free(plan, s).Has(int(old[s])) {
+			plan[s] = old[s]
+		} else if plan[s] == 0 {
+			waiting = append(waiting, s)
+		}
+	}
+	a.search.restart(plan, waiting)
+}
+
+// thorough gives the local search longer, and then alternates it with the SAT solver, on ever more stations,
+// until the budget runs out.
+func (a *attempt) thorough(outer context.Context) (Answer, error) {
+	ctx, cancel := context.WithTimeout(outer, a.Budget)
+	defer cancel()
+	if a.walk(ctx, longSteps) {
+		return a.found(ByLocalSearch), nil
+	}
+	for _, n := range []int{64, 160, a.set.Len()} {
+		stations := a.hardest(n)
+		before, waiting := slices.Clone(a.search.plan), slices.Clone(a.search.waiting)
+		start := make(Plan, len(stations))
+		for k, s := range stations {
+			start[k] = before[s]
+		}
+		plan, core, method, err := a.Graph.Subgraph(stations).solve(ctx, a.Solver, start)
+		switch {
+		case outer.Err() != nil:
+			return Answer{}, outer.Err()
+		case errors.Is(err, context.DeadlineExceeded):
+			a.cache.addSet(Undecided, a.Graph.NewSet(append(stations, a.added...)...))
+			return Answer{}, nil
+		case err != nil:
+			return Answer{}, err
+		case plan == nil:
+			return a.refuted(method, stations, core), nil
+		}
+		if a.adopt(stations, plan); a.search.run(searchSteps) {
+			return a.found(method), nil
+		}
+		if len(a.search.waiting) > len(waiting) {
+			a.search.restart(before, waiting)
+		}
+	}
+	return Answer{}, errors.New("the SAT solver's solution left a station without a channel")
+}

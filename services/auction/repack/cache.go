@@ -1,0 +1,95 @@
+package repack
+
+import (
+	"slices"
+	"sync"
+)
+
+// The most that a cache keeps: plans in all, and sets of each other kind for each station. The oldest go first.
+const (
+	cachedPlans = 1 << 13
+	cachedSets  = 1 << 10
+)
+
+// cache answers from earlier answers by containment. A nil one knows nothing.
+type cache struct {
+	mutex sync.RWMutex
+	plans []cachedPlan
+	// cores holds infeasible sets, under each of their stations. stalled holds those on which the SAT solver
+	// ran out of time.
+	cores, stalled [][]Set
+}
+
+type cachedPlan struct {
+	onAir Set
+	plan  Plan
+}
+
+// plan returns a plan for the set, or nil.
+func (c *cache) plan(set Set) Plan {
+	if c == nil {
+		return nil
+	}
+	c.mutex.RLock()
+	defer c.mutex.RUnlock()
+	for k := len(c.plans) - 1; k >= 0; k-- {
+		if set.within(c.plans[k].onAir) {
+			return c.plans[k].plan.only(set)
+		}
+	}
+	return nil
+}
+
+// addPlan first puts on the air every other station that has a free channel, so that the plan answers more.
+func (c *cache) addPlan(g *Graph, plan Plan) {
+	if c == nil {
+		return
+	}
+	plan = slices.Clone(plan)
+	for s := range plan {
+		if plan[s] == 0 {
+			g.Place(plan, s, 0)
+		}
+	}
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	c.plans = append(c.plans[max(0, len(c.plans)+1-cachedPlans):], cachedPlan{g.OnAir(plan), plan})
+}
+
+func (c *cache) sets(verdict Verdict) [][]Set {
+	if verdict == Infeasible {
+		return c.cores
+	}
+	return c.stalled
+}
+
+// subset returns a part of the set that had the verdict and holds one of some stations, or nil.
+func (c *cache) subset(verdict Verdict, set Set, stations []int) Set {
+	if c == nil {
+		return nil
+	}
+	c.mutex.RLock()
+	defer c.mutex.RUnlock()
+	for _, s := range stations {
+		for _, part := range c.sets(verdict)[s] {
+			if part.within(set) {
+				return part
+			}
+		}
+	}
+	return nil
+}
+
+// addSet records an infeasible or an undecided set, in place of any that hold it.
+func (c *cache) addSet(verdict Verdict, set Set) {
+	if c == nil {
+		return
+	}
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	lists := c.sets(verdict)
+	for s := range set.All() {
+		kept := slices.DeleteFunc(lists[s], set.within)
+		lists[s] = append(kept[max(0, len(kept)+1-cachedSets):], set)
+	}
+}

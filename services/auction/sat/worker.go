@@ -1,0 +1,40 @@
+package sat
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"strconv"
+
+	"github.com/crillab/gophersat/solver"
+)
+
+// workerVariable is set in the environment of a copy of the program that is to act as the solver.
+const workerVariable = "MERGERLAB_SAT_WORKER"
+
+func init() {
+	if os.Getenv(workerVariable) != "" {
+		os.Exit(work(os.Stdin, os.Stdout, os.Stderr))
+	}
+}
+
+// work solves a DIMACS formula with gophersat, and answers as the other solvers do.
+func work(in io.Reader, out, log io.Writer) int {
+	problem, err := solver.ParseCNF(in)
+	if err != nil {
+		fmt.Fprintln(log, err)
+		return 1
+	}
+	s := solver.New(problem)
+	if s.Solve() != solver.Sat {
+		return exitUnsatisfiable
+	}
+	line := []byte("v ")
+	for v, holds := range s.Model() {
+		if holds {
+			line = append(strconv.AppendInt(line, int64(v+1), 10), ' ')
+		}
+	}
+	fmt.Fprintf(out, "%s0\n", line)
+	return exitSatisfiable
+}

@@ -1,0 +1,179 @@
+package strategy
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/mergerlab/mergerlab/services/auction/clock"
+)
+
+// Sale is a station in play that was sold.
+type Sale struct {
+	Station int
+	Payout  float64
+}
+
+// Outcome is the end of an auction, for the stations in play. Profiles that are equal in payouts share one.
+type Outcome struct {
+	// Sales are in the order of the owners.
+	Sales []Sale
+	// Failed means that the auction failed at the outset.
+	Failed bool
+}
+
+// Group is a payout-unique equilibrium: all the equilibria with one outcome.
+type Group struct {
+	*Outcome
+	// Profits holds each owner's payouts less the values of the stations that it sold.
+	Profits []float64
+	// Equilibria starts with the one that is nearest to truthful bidding.
+	Equilibria []Profile
+}
+
+// Solution holds the equilibria for one set of values.
+type Solution struct {
+	// Truthful has no equilibria listed, whether it is one or not.
+	Truthful Group
+	Groups   []Group
+	// Auctions counts the profiles that were played, and Undecided the checks in them that were undecided.
+	Auctions, Undecided int
+	// Overfull means that limited repacking put more on the air than fits, in some profile.
+	Overfull bool
+}
+
+// table plays the profiles of a game at one set of values. A choice is a strategy's number for each player.
+type table struct {
+	*Game
+	auction          clock.Auction
+	values, truthful []float64
+	owner            []int
+	// players holds the owners that have a choice, and options their strategies.
+	players []int
+	options [][]Profile
+
+	mutex    sync.Mutex
+	outcomes map[string]*payoff
+	solution Solution
+}
+
+// payoff is an outcome with each player's profit.
+type payoff struct {
+	Outcome
+	profits []float64
+}
+
+func (g *Game) newTable(ctx context.Context, values []float64) (*table, error) {
+	if err := g.Validate(); err != nil {
+		return nil, err
+	}
+	if len(values) != len(g.Auction.Stations) {
+		return nil, errors.New("each station needs a value")
+	}
+	t := &table{Game: g, auction: g.Auction, values: values, truthful: g.Auction.Truthful(values), owner: make([]int, len(values)), outcomes: map[string]*payoff{}}
+	for owner, stations := range g.Owners {
+		for _, s := range stations {
+			t.owner[s] = owner
+		}
+		if options := g.strategies(owner); len(options) > 1 {
+			t.players, t.options = append(t.players, owner), append(t.options, options)
+		}
+	}
+	// This also fills the cache before several threads ask the same questions.
+	baseline, err := t.auction.Run(ctx, t.truthful)
+	if err == nil && g.Limited {
+		t.auction.Baseline, t.solution.Undecided = baseline, baseline.Undecided
+	}
+	return t, err
+}
+
+func (t *table) profile(choice []int) (p Profile) {
+	for k, option := range choice {
+		p.Withheld = append(p.Withheld, t.options[k][option].Withheld...)
+		p.Underbid = append(p.Underbid, t.options[k][option].Underbid...)
+	}
+	return p
+}
+
+// play is safe for concurrent use.
+func (t *table) play(ctx context.Context, choice []int) (*payoff, error) {
+	bids, profile := slices.Clone(t.truthful), t.profile(choice)
+	for _, s := range profile.Withheld {
+		bids[s] = t.auction.OpeningPrice
+	}
+	for _, s := range profile.Underbid {
+		bids[s] = 0
+	}
+	end, err := t.auction.Run(ctx, bids)
+	if err != nil {
+		return nil, err
+	}
+	p, key := &payoff{Outcome: Outcome{Failed: end.Failed}}, []byte{}
+	for _, stations := range t.Owners {
+		for _, s := range stations {
+			if r := end.Stations[s]; r.Sold() {
+				p.Sales = append(p.Sales, Sale{s, r.Payout})
+				key = binary.LittleEndian.AppendUint64(binary.AppendUvarint(key, uint64(s)), math.Float64bits(r.Payout))
+			}
+		}
+	}
+	if end.Failed {
+		key = []byte{0}
+	}
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	t.solution.Auctions++
+	t.solution.Undecided += end.Undecided
+	t.solution.Overfull = t.solution.Overfull || end.Overfull
+	if known := t.outcomes[string(key)]; known != nil {
+		return known, nil
+	}
+	profits := t.profits(&p.Outcome)
+	for _, owner := range t.players {
+		p.profits = append(p.profits, profits[owner])
+	}
+	t.outcomes[string(key)] = p
+	return p, nil
+}
+
+func (t *table) profits(o *Outcome) []float64 {
+	profits := make([]float64, len(t.Owners))
+	for _, sale := range o.Sales {
+		profits[t.owner[sale.Station]] += sale.Payout - t.values[sale.Station]
+	}
+	return profits
+}
+
+// better reports whether one profit beats another by more than the rounding of a sum.
+func better(profit, than float64) bool {
+	return profit-than > 1e-12*max(math.Abs(profit), math.Abs(than))
+}
+
+// equilibrium is a choice from which no player gains by moving alone.
+type equilibrium struct {
+	choice []int
+	*payoff
+}
+
+// solve groups equilibria by their outcomes.
+func (t *table) solve(truthful *payoff, equilibria []equilibrium) *Solution {
+	s, place := t.solution, map[*payoff]int{}
+	s.Truthful = Group{Outcome: &truthful.Outcome, Profits: t.profits(&truthful.Outcome)}
+	for _, e := range equilibria {
+		k, known := place[e.payoff]
+		if !known {
+			k, place[e.payoff] = len(s.Groups), len(s.Groups)
+			s.Groups = append(s.Groups, Group{Outcome: &e.Outcome, Profits: t.profits(&e.Outcome)})
+		}
+		s.Groups[k].Equilibria = append(s.Groups[k].Equilibria, t.profile(e.choice))
+	}
+	for _, group := range s.Groups {
+		slices.SortStableFunc(group.Equilibria, func(p, q Profile) int {
+			return len(p.Withheld) + len(p.Underbid) - len(q.Withheld) - len(q.Underbid)
+		})
+	}
+	return &s
+}
