@@ -8,7 +8,7 @@ PYTHON := .venv/bin/python
 
 # Writes mergerlab, the gateway and each service to bin/.
 build:
-	CGO_ENABLED=0 go build -o bin/ ./cmd/... ./gateway/cmd/... ./services/platform/cmd/... ./services/dynamicmerger/cmd/...
+	CGO_ENABLED=0 go build -o bin/ ./cmd/... ./gateway/cmd/... $(wildcard ./services/*/cmd/*)
 
 # Simulates the BMK and WAZ magazine merger.
 example: build

@@ -65,7 +65,7 @@ func TestRESTAndGRPCAgreeAndOneTraceCrossesBothProcesses(t *testing.T) {
 	service := start(t, 2, []string{"OTEL_EXPORTER_OTLP_ENDPOINT=" + collector.grpcURL, "OTEL_EXPORTER_OTLP_PROTOCOL=grpc"},
 		"mergerlab-platform", "--grpc", anyPort, "--metrics", anyPort)
 	gateway := start(t, 1, []string{"OTEL_EXPORTER_OTLP_ENDPOINT=" + collector.httpURL},
-		"mergerlab-gateway", "--http", anyPort, "--platform", service.address["grpc"], "--dynamicmerger=")
+		"mergerlab-gateway", "--http", anyPort, "--platform", service.address["grpc"], "--dynamicmerger=", "--auction=")
 	fetch(t, gateway, "/readyz", nil, http.StatusOK)
 
 	request := magazines(t)
@@ -120,7 +120,9 @@ func TestRESTAndGRPCAgreeAndOneTraceCrossesBothProcesses(t *testing.T) {
 func TestTheGatewayReachesEachServiceOnItsOwn(t *testing.T) {
 	platform := start(t, 1, nil, "mergerlab-platform", "--grpc", anyPort, "--metrics=")
 	dynamic := start(t, 1, nil, "mergerlab-dynamicmerger", "--grpc", anyPort, "--metrics=")
-	gateway := start(t, 1, nil, "mergerlab-gateway", "--http", anyPort, "--platform", platform.address["grpc"], "--dynamicmerger", dynamic.address["grpc"])
+	auction := start(t, 1, nil, "mergerlab-auction", "--grpc", anyPort, "--metrics=")
+	gateway := start(t, 1, nil, "mergerlab-gateway", "--http", anyPort,
+		"--platform", platform.address["grpc"], "--dynamicmerger", dynamic.address["grpc"], "--auction", auction.address["grpc"])
 	fetch(t, gateway, "/readyz", nil, http.StatusOK)
 
 	platform.stop(t)
@@ -131,6 +133,9 @@ func TestTheGatewayReachesEachServiceOnItsOwn(t *testing.T) {
 	if err := protojson.Unmarshal([]byte(body), &game); err != nil || !game.GetConverged() || len(game.GetStates()) != 21*21 {
 		t.Errorf("%v\n%.300s", err, body)
 	}
+	body, _ = fetch(t, gateway, "/v1/auction:findEquilibria", calltest.Load(t, "auction-three-stations", "").Request, http.StatusOK)
+	requireContains(t, body, `"truthful_payout":1000`, `"max_payout":1800`)
+	auction.stop(t)
 	dynamic.stop(t)
 	gateway.stop(t)
 }

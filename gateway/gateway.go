@@ -18,6 +18,7 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/health/grpc_health_v1"
 
+	auctionv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
 	dynamicmergerv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 	"github.com/mergerlab/mergerlab/proto/gen/openapi"
@@ -29,7 +30,7 @@ const probeTime = 2 * time.Second
 // Config says what a gateway stands in front of.
 type Config struct {
 	// The connections to the services. A nil one has no routes.
-	Platform, DynamicMerger grpc.ClientConnInterface
+	Platform, DynamicMerger, Auction grpc.ClientConnInterface
 	// Metrics, if not nil, is served at /metrics.
 	Metrics http.Handler
 }
@@ -50,6 +51,10 @@ func New(c Config) (http.Handler, error) {
 	if c.DynamicMerger != nil && err == nil {
 		services[dynamicmergerv1.DynamicMergerService_ServiceDesc.ServiceName] = c.DynamicMerger
 		err = dynamicmergerv1.RegisterDynamicMergerServiceHandlerClient(ctx, api, dynamicmergerv1.NewDynamicMergerServiceClient(c.DynamicMerger))
+	}
+	if c.Auction != nil && err == nil {
+		services[auctionv1.AuctionService_ServiceDesc.ServiceName] = c.Auction
+		err = auctionv1.RegisterAuctionServiceHandlerClient(ctx, api, auctionv1.NewAuctionServiceClient(c.Auction))
 	}
 	if err != nil {
 		return nil, err

@@ -15,6 +15,7 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/server"
 	"github.com/mergerlab/mergerlab/internal/text"
+	"github.com/mergerlab/mergerlab/services/auction"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger"
 	"github.com/mergerlab/mergerlab/services/platform"
 )
@@ -27,7 +28,7 @@ const (
 )
 
 // services are those that this program runs in process.
-var services = []server.Service{platform.Register, dynamicmerger.Register}
+var services = []server.Service{platform.Register, dynamicmerger.Register, auction.Register}
 
 // exitError ends the program with a status, after printing each line.
 type exitError struct {

@@ -1,0 +1,94 @@
+package auction
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/tables"
+	"github.com/mergerlab/mergerlab/internal/text"
+	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
+)
+
+const maxDraws = 10_000
+
+// draw is a value for each station.
+type draw struct {
+	name   string
+	values []float64
+}
+
+// describe names a draw for a message.
+func (d draw) describe() string {
+	if d.name == "" {
+		return "the table's values"
+	}
+	return "draw " + text.Quote(d.name)
+}
+
+func (c *call) readDraws(r *pb.FindEquilibriaRequest) ([]draw, error) {
+	c.readValues(func(*station) bool { return r.GetValueDraws() == nil })
+	switch random := r.GetRandomValues(); {
+	case random != nil && r.GetValueDraws() != nil:
+		c.faults.Add("random_values", "give either this or value_draws, not both")
+	case random != nil:
+		return c.randomDraws(random, r.GetSeed()), c.faults.Err()
+	case r.GetValueDraws() != nil:
+		return c.givenDraws(r)
+	}
+	return []draw{{values: c.values()}}, c.faults.Err()
+}
+
+func (c *call) randomDraws(r *pb.RandomValues, seed uint64) []draw {
+	draws, sigma := make([]draw, r.GetDrawCount()), r.GetLogStandardDeviation()
+	for n := range draws {
+		draws[n] = draw{fmt.Sprint(n + 1), c.values()}
+	}
+	for k, s := range c.stations {
+		random := stream(seed, "values", s.id)
+		for _, d := range draws {
+			d.values[k] *= math.Exp(sigma*random.NormFloat64() - sigma*sigma/2)
+		}
+	}
+	return draws
+}
+
+func (c *call) givenDraws(r *pb.FindEquilibriaRequest) ([]draw, error) {
+	const field = "value_draws"
+	var draws []draw
+	numbers, seen := map[string]int{}, map[[2]int]bool{}
+	err := c.readColumns(field, r.GetValueDraws(), []string{"draw", "station", "value"}, func(row int, columns []*tables.Column) {
+		name, id := columns[0].ID(row), columns[1].ID(row)
+		n, known := numbers[name]
+		if !known {
+			if n, numbers[name] = len(numbers), len(numbers); n < maxDraws {
+				draws = append(draws, draw{name, c.values()})
+			}
+		}
+		switch k, known := c.numbers[id]; {
+		case !known:
+			columns[1].Reject(row, "there is no station %s in the table stations", text.Quote(id))
+		case k < 0 || n >= maxDraws || c.stations[k].alwaysOnAir:
+		case seen[[2]int{n, k}]:
+			columns[1].Reject(row, "station %s already has a value in draw %s", text.Quote(id), text.Quote(name))
+		case columns[2].Missing(row):
+			columns[2].Reject(row, "the value is missing; it needs a number")
+		default:
+			draws[n].values[k], seen[[2]int{n, k}] = amount(columns[2], row, false), true
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	if len(numbers) > maxDraws {
+		return nil, fault.TooLarge("the table "+field, len(numbers), maxDraws, "draws", "send it in parts")
+	}
+	for _, d := range draws {
+		for k, s := range c.stations {
+			if !s.alwaysOnAir && math.IsNaN(d.values[k]) {
+				c.faults.Add(field, "%s has no value for station %s, and nor has the table stations", d.describe(), text.Quote(s.id))
+			}
+		}
+	}
+	return draws, c.faults.Err()
+}

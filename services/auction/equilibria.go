@@ -1,0 +1,129 @@
+package auction
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	"github.com/mergerlab/mergerlab/internal/result"
+	"github.com/mergerlab/mergerlab/internal/telemetry"
+	"github.com/mergerlab/mergerlab/internal/text"
+	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
+	"github.com/mergerlab/mergerlab/services/auction/strategy"
+	"github.com/mergerlab/mergerlab/shared/parallel"
+)
+
+const (
+	defaultStarts = 8
+	// maxAuctions bounds the profiles of an enumeration over all its draws.
+	maxAuctions = 10_000_000
+)
+
+var orders = map[pb.WithholdingOrder]strategy.Order{
+	pb.WithholdingOrder_WITHHOLDING_ORDER_HIGHEST_VOLUME_FIRST: strategy.HighestVolumeFirst,
+	pb.WithholdingOrder_WITHHOLDING_ORDER_LOWEST_VOLUME_FIRST:  strategy.LowestVolumeFirst,
+}
+
+// bidding is a call of FindEquilibria.
+type bidding struct {
+	*call
+	game strategy.Game
+	// owners names those of the game.
+	owners   []string
+	draws    []draw
+	response *pb.FindEquilibriaResponse
+}
+
+func (service) FindEquilibria(ctx context.Context, r *pb.FindEquilibriaRequest) (*pb.FindEquilibriaResponse, error) {
+	c, auction, err := readAuction(r)
+	if err != nil {
+		return nil, err
+	}
+	auction.Checker = auction.Checker.Cached()
+	b := &bidding{call: c, game: strategy.Game{Auction: auction, Limited: c.limited(r.GetRepacking()), Underbidding: r.GetUnderbidding(), Order: orders[r.GetWithholdingOrder()]}}
+	b.readOwners(r.GetMultiMarketOwners())
+	if b.draws, err = c.readDraws(r); err != nil {
+		return nil, err
+	}
+	exhaustive, starts := r.GetSearch() != pb.Search_SEARCH_BEST_RESPONSE, cmp.Or(int(r.GetStartCount()), defaultStarts)
+	c.noEffect(exhaustive && r.StartCount != nil, "start_count", "the search is exhaustive")
+	if err := b.measure(exhaustive && !r.GetValidateOnly()); err != nil {
+		return nil, err
+	}
+	if !r.GetValidateOnly() {
+		solutions := make([]*strategy.Solution, len(b.draws))
+		err = telemetry.Phase(ctx, "equilibria", func(ctx context.Context) error {
+			return parallel.For(ctx, "draws", len(b.draws), func(ctx context.Context, k int) (err error) {
+				if exhaustive {
+					solutions[k], err = b.game.Enumerate(ctx, b.draws[k].values)
+				} else {
+					solutions[k], err = b.game.Search(ctx, b.draws[k].values, starts, r.GetSeed())
+				}
+				return err
+			})
+		})
+		if err != nil {
+			return nil, err
+		}
+		if b.response.Complete = exhaustive; !exhaustive {
+			c.warnings.Note(incompleteSearch, fmt.Sprint(starts, " of the profiles"))
+		}
+		b.report(solutions)
+	}
+	slices.SortStableFunc(b.response.Owners, func(p, q *pb.OwnerSummary) int { return cmp.Compare(q.GetStrategyCount(), p.GetStrategyCount()) })
+	b.response.Warnings = c.warnings.List()
+	return b.response, nil
+}
+
+// readOwners puts in play the stations of the focal market, and the others of the named owners.
+func (b *bidding) readOwners(multiMarket []string) {
+	b.table.Role("columns.owner", b.columns.GetOwner(), "owner", true)
+	b.noEffect(b.focal == "" && len(multiMarket) > 0, "multi_market_owners", "there is no focal market")
+	named, present := map[string]bool{}, slices.Compact(slices.Sorted(slices.Values(each(b.call, func(s station) string { return s.owner }))))
+	present = slices.DeleteFunc(present, func(name string) bool { return name == "" })
+	for k, name := range multiMarket {
+		if named[text.ID(name)] = true; !b.faults.Full() && !slices.Contains(present, text.ID(name)) {
+			b.faults.Add(fmt.Sprintf("multi_market_owners[%d]", k), "there is no owner %s in the region; %s", text.Quote(name), text.Suggest(name, present))
+		}
+	}
+	numbers := map[string]int{}
+	for k, s := range b.stations {
+		if s.alwaysOnAir || !b.counts(s) && !named[s.owner] {
+			continue
+		}
+		owner, known := numbers[s.owner]
+		if !known || s.owner == "" {
+			owner, numbers[s.owner] = len(b.owners), len(b.owners)
+			b.owners, b.game.Owners = append(b.owners, cmp.Or(s.owner, "station "+s.id)), append(b.game.Owners, nil)
+		}
+		b.game.Owners[owner], b.game.Auction.Stations[k].Outside = append(b.game.Owners[owner], k), false
+	}
+}
+
+// measure starts the response with the counts of strategies and profiles, and refuses too many.
+func (b *bidding) measure(enumerating bool) error {
+	profiles := b.game.Profiles()
+	b.response = &pb.FindEquilibriaResponse{Profiles: min(profiles, math.MaxFloat64), SatSolver: b.game.Auction.Checker.Solver.Name()}
+	for k, name := range b.owners {
+		count := b.game.Strategies(k)
+		if !(count <= strategy.MaxStrategies) {
+			return status.Errorf(codes.ResourceExhausted, "owner %s has %d stations in play and %.6g strategies, and the limit is %d; set a focal_market or a withholding_order",
+				text.Quote(name), len(b.game.Owners[k]), count, strategy.MaxStrategies)
+		}
+		b.response.Owners = append(b.response.Owners, &pb.OwnerSummary{Owner: name, StationCount: result.Count(len(b.game.Owners[k])), StrategyCount: int32(count)})
+	}
+	if limit := min(strategy.MaxProfiles, maxAuctions/len(b.draws)); enumerating && profiles > float64(limit) {
+		return status.Errorf(codes.ResourceExhausted, "the game has %.7g profiles, and the limit for this many draws is %d; set search to best_response, which may miss equilibria, or set a focal_market", profiles, limit)
+	}
+	if profiles == 1 && b.focal == "" {
+		b.warnings.Note(noStrategicOwner, "in the table")
+	} else if profiles == 1 {
+		b.warnings.Note(noStrategicOwner, "in the focal market")
+	}
+	return nil
+}

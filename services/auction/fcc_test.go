@@ -1,0 +1,51 @@
+package auction_test
+
+import (
+	"slices"
+	"strconv"
+	"testing"
+
+	"github.com/mergerlab/mergerlab/internal/calltest"
+	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
+)
+
+func TestTheRealChannelsAfterTheAuctionAreFeasible(t *testing.T) {
+	for market, stations := range map[string]int{"new-york": 200, "oklahoma": 50} {
+		sets := append(regional(t, market, "fcc-2015/"+market+"/post_auction_parameters.csv"), "constraints.max_channel=", "columns={station: FacID, channel: Ch}")
+		r := calltest.Call[*pb.CheckFeasibilityResponse](t, local, "auction-feasibility", sets...)
+		if r.GetVerdict() != "feasible" || r.GetMethod() != "given_channels" || !r.GetGivenChannelsValid() || len(r.GetStations()) != stations || len(r.GetWarnings()) > 0 {
+			t.Errorf("%s: %s by %s, %v %v", market, r.GetVerdict(), r.GetMethod(), r.GetViolations(), r.GetWarnings())
+		}
+		// PC holds the channels before the auction, some of which were cleared.
+		r = calltest.Call[*pb.CheckFeasibilityResponse](t, local, "auction-feasibility", append(sets, "columns.channel=PC", "solver.check_seconds=0")...)
+		if r.GetGivenChannelsValid() || len(r.GetViolations()) == 0 || r.GetVerdict() == "infeasible" {
+			t.Errorf("%s, before the auction: %s, %v", market, r.GetVerdict(), r.GetViolations())
+		}
+	}
+}
+
+func TestVolumesAreThoseThatTheFCCPublished(t *testing.T) {
+	published := map[string]string{}
+	for _, row := range records(t, "fcc-stations/open_prices.csv") {
+		published[row[2]] = row[9]
+	}
+	r := uhfStations(t)
+	if len(r.GetStations()) != 1648 {
+		t.Errorf("%d stations", len(r.GetStations()))
+	}
+	for _, s := range r.GetStations() {
+		want, _ := strconv.ParseFloat(published[s.GetStation()], 64)
+		near(t, "the volume of "+s.GetStation(), s.GetVolume(), want, 1+want*0.00005/16.3976) // Both it and the factor are rounded.
+	}
+	calltest.RequireWarnings(t, r, "NO_DOMAIN")
+}
+
+func TestNewYorksRegionHasItsNeighboursAlone(t *testing.T) {
+	var markets []string
+	for _, m := range uhfStations(t, "focal_market=New York, NY").GetMarkets() {
+		markets = append(markets, m.GetMarket())
+	}
+	if !slices.Contains(markets, "Philadelphia, PA") || slices.Contains(markets, "Chicago, IL") || len(markets) > 26 { // The most in Table A25.
+		t.Error(markets)
+	}
+}

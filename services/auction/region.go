@@ -1,0 +1,54 @@
+package auction
+
+import (
+	"context"
+
+	"github.com/mergerlab/mergerlab/internal/result"
+	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
+	"github.com/mergerlab/mergerlab/services/auction/fcc"
+)
+
+func (service) BuildRegion(_ context.Context, r *pb.BuildRegionRequest) (*pb.BuildRegionResponse, error) {
+	c, err := readStations(r)
+	if err != nil {
+		return nil, err
+	}
+	if r.GetUhfOnly() && c.readChannels(true) != nil {
+		if c.keep(func(_ int, s station) bool { return s.channel >= fcc.FirstUHFChannel }); len(c.stations) == 0 {
+			c.faults.Add("uhf_only", "no station is on channel %d or above", fcc.FirstUHFChannel)
+		}
+	}
+	if err := c.readConstraints(r.GetConstraints(), r.GetSkipStationsWithoutDomain()); err != nil {
+		return nil, err
+	}
+	if err := c.focus(r.GetFocalMarket(), false); err != nil {
+		return nil, err
+	}
+	c.noteGraph()
+	c.readVolumes(false)
+	c.readValues(func(*station) bool { return false })
+	if err := c.faults.Err(); err != nil {
+		return nil, err
+	}
+	response := &pb.BuildRegionResponse{StationCount: result.Count(len(c.stations)), ConflictCount: result.Count(c.conflicts()), Warnings: c.warnings.List()}
+	markets := map[string]*pb.RegionMarket{"": {}}
+	for k, s := range c.stations {
+		row := &pb.RegionStation{
+			Station: s.id, CallSign: s.callSign, Market: s.market, Owner: s.owner, AlwaysOnAir: s.alwaysOnAir,
+			Volume: result.Defined(s.volume), Value: result.Defined(s.value), OpeningPayout: result.Defined(s.volume * openingPrice(r)),
+			ChannelCount: result.Count(c.graph.Domain(k).Len()),
+		}
+		for range c.graph.Neighbours(k) {
+			row.NeighbourCount++
+		}
+		if response.Stations = append(response.Stations, row); markets[s.market] == nil {
+			markets[s.market] = &pb.RegionMarket{Market: s.market, Focal: s.market == c.focal}
+			response.Markets = append(response.Markets, markets[s.market])
+			response.MarketCount++
+		}
+		if markets[s.market].StationCount++; markets[s.market].GetFocal() {
+			response.FocalStationCount++
+		}
+	}
+	return response, nil
+}

@@ -1,0 +1,236 @@
+package auction
+
+import (
+	"cmp"
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/result"
+	"github.com/mergerlab/mergerlab/internal/tables"
+	"github.com/mergerlab/mergerlab/internal/text"
+	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
+	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
+	"github.com/mergerlab/mergerlab/services/auction/fcc"
+	"github.com/mergerlab/mergerlab/services/auction/repack"
+)
+
+// maxStations is well above the FCC's 2,990.
+const maxStations = 5000
+
+// station is a row of the station table. A number that is missing is NaN.
+type station struct {
+	row                         int
+	id, callSign, market, owner string
+	volume, value, bid          float64
+	alwaysOnAir                 bool
+	// channel is 0 if it is missing.
+	channel int
+}
+
+// call is what the methods on stations share: the stations that take part and their graph.
+type call struct {
+	faults   fault.List
+	warnings result.Warnings
+	table    *tables.Table
+	columns  *pb.StationColumns
+	// ids is the column of ids, through which a fault in a row is reported.
+	ids *tables.Column
+	// stations are numbered as in the graph, and numbers finds them by id. It holds −1 for one that was left out.
+	stations []station
+	numbers  map[string]int
+	graph    *repack.Graph
+	focal    string
+}
+
+// stationRequest is any request with a station table.
+type stationRequest interface {
+	GetStations() *commonv1.Table
+	GetColumns() *pb.StationColumns
+	GetConstraints() *pb.Constraints
+}
+
+// readStations reads who the stations are. The other columns are read by the methods that use them.
+func readStations(r stationRequest) (*call, error) {
+	c := &call{columns: r.GetColumns(), numbers: map[string]int{}}
+	var err error
+	if c.table, err = tables.Read("stations", r.GetStations(), &c.faults); err != nil {
+		return nil, err
+	}
+	if c.table.Rows() > maxStations {
+		return nil, fault.TooLarge("the table stations", c.table.Rows(), maxStations, "rows", "send one region at a time")
+	}
+	c.table.Warn(&c.warnings)
+	c.ids = c.table.Role("columns.station", c.columns.GetStation(), "station", true)
+	callSigns, markets := c.optional(c.columns.GetCallSign(), "call_sign"), c.optional(c.columns.GetMarket(), "market")
+	owners, always := c.optional(c.columns.GetOwner(), "owner"), c.optional(c.columns.GetAlwaysOnAir(), "always_on_air")
+	for row := 0; c.ids != nil && row < c.table.Rows(); row++ {
+		s := station{
+			row: row, id: c.ids.ID(row), callSign: callSigns.OptionalID(row), market: markets.OptionalID(row), owner: owners.OptionalID(row),
+			alwaysOnAir: always.Flag(row), volume: math.NaN(), value: math.NaN(), bid: math.NaN(),
+		}
+		if first, seen := c.numbers[s.id]; seen && s.id != "" {
+			c.ids.Reject(row, "station %s is already in %s; list each once", text.Quote(s.id), c.table.Place(first))
+		} else {
+			c.numbers[s.id] = row
+		}
+		c.stations = append(c.stations, s)
+	}
+	return c, c.faults.Err()
+}
+
+func (c *call) optional(named, role string) *tables.Column {
+	return c.table.Role("columns."+role, named, role, false)
+}
+
+// amount returns a cell that must not be negative, nor 0 if positive is set. A missing one is NaN.
+func amount(column *tables.Column, row int, positive bool) float64 {
+	if column == nil {
+		return math.NaN()
+	}
+	x, _ := column.OptionalNumber(row)
+	if positive && x <= 0 {
+		column.Reject(row, "it is %g; it must be above 0", x)
+	} else if x < 0 {
+		column.Reject(row, "it is %g; it must be at least 0", x)
+	}
+	return math.Abs(x)
+}
+
+// readVolumes takes each bidder's volume, or computes it.
+func (c *call) readVolumes(required bool) {
+	volumes := c.optional(c.columns.GetVolume(), "volume")
+	populations, counts := c.optional(c.columns.GetPopulation(), "population"), c.optional(c.columns.GetInterferenceCount(), "interference_count")
+	computable := populations != nil && counts != nil
+	if volumes == nil && !computable {
+		if required {
+			c.table.Missing("columns.volume", "volume")
+			c.faults.Add("columns.volume", "without it, both population and interference_count are needed")
+		}
+		return
+	}
+	for s := range c.bidders() {
+		switch {
+		case volumes != nil && !volumes.Missing(s.row):
+			s.volume = amount(volumes, s.row, true)
+		case computable && !populations.Missing(s.row) && !counts.Missing(s.row):
+			s.volume = fcc.Volume(amount(populations, s.row, true), amount(counts, s.row, false))
+		case required:
+			cmp.Or(volumes, populations).Reject(s.row, "the station needs a volume, or a population and an interference count")
+		}
+	}
+}
+
+// readValues takes each bidder's value. It is a fault for one to be missing if the station needs it.
+func (c *call) readValues(needs func(*station) bool) {
+	values := c.optional(c.columns.GetValue(), "value")
+	for s := range c.bidders() {
+		switch s.value = amount(values, s.row, false); {
+		case !needs(s):
+		case values == nil:
+			c.table.Missing("columns.value", "value")
+			return
+		case values.Missing(s.row):
+			values.Reject(s.row, "the value is missing; it needs a number")
+		}
+	}
+}
+
+// readChannels takes each station's channel, and returns the column, or nil.
+func (c *call) readChannels(required bool) *tables.Column {
+	channels := c.table.Role("columns.channel", c.columns.GetChannel(), "channel", required)
+	for k := 0; channels != nil && k < len(c.stations); k++ {
+		if s := &c.stations[k]; required || !channels.Missing(s.row) {
+			s.channel = channel(channels, s.row)
+		}
+	}
+	return channels
+}
+
+// channel returns a cell as a channel, or records a fault and returns 0.
+func channel(column *tables.Column, row int) int {
+	switch x := column.Number(row); {
+	case x == math.Trunc(x) && 1 <= x && x <= repack.MaxChannel:
+		return int(x)
+	case !math.IsNaN(x):
+		column.Reject(row, "it is %g; it must be a channel from 1 to %d", x, repack.MaxChannel)
+	}
+	return 0
+}
+
+// bidders yields the stations that are not always on the air.
+func (c *call) bidders() iter.Seq[*station] {
+	return func(yield func(*station) bool) {
+		for k := range c.stations {
+			if !c.stations[k].alwaysOnAir && !yield(&c.stations[k]) {
+				return
+			}
+		}
+	}
+}
+
+// keep leaves out the stations that fail a test.
+func (c *call) keep(test func(k int, s station) bool) {
+	var (
+		kept     []int
+		stations []station
+	)
+	for k, s := range c.stations {
+		if c.numbers[s.id] = -1; test(k, s) {
+			c.numbers[s.id], kept, stations = len(kept), append(kept, k), append(stations, s)
+		}
+	}
+	if c.stations = stations; c.graph != nil {
+		c.graph = c.graph.Subgraph(kept)
+	}
+}
+
+// focus sets the focal market, if there is one, and leaves out the stations beyond its region.
+func (c *call) focus(market string, keepAll bool) error {
+	if c.focal = text.ID(market); c.focal == "" {
+		c.noEffect(keepAll, "keep_all_stations", "there is no focal market")
+		return nil
+	}
+	column := c.table.Role("columns.market", c.columns.GetMarket(), "market", true)
+	markets := each(c, func(s station) string { return s.market })
+	for s := range c.bidders() {
+		if column != nil && s.market == "" {
+			column.Reject(s.row, "the cell is empty; with a focal market, every station that bids needs a market")
+		}
+	}
+	if column != nil && !slices.Contains(markets, c.focal) {
+		names := slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(markets))), func(name string) bool { return name == "" })
+		c.faults.Add("focal_market", "there is no market %s among the stations; %s", text.Quote(market), text.Suggest(market, names))
+	}
+	if err := c.faults.Err(); err != nil || keepAll {
+		return err
+	}
+	region := c.graph.Region(markets, c.focal)
+	c.keep(func(k int, _ station) bool { return region.Has(k) })
+	return nil
+}
+
+// counts reports whether a station is in the focal market, or there is none.
+func (c *call) counts(s station) bool { return c.focal == "" || s.market == c.focal }
+
+// each returns something of every station.
+func each[T any](c *call, of func(station) T) []T {
+	list := make([]T, len(c.stations))
+	for k, s := range c.stations {
+		list[k] = of(s)
+	}
+	return list
+}
+
+func (c *call) names() []string { return each(c, func(s station) string { return s.id }) }
+
+func (c *call) values() []float64 { return each(c, func(s station) float64 { return s.value }) }
+
+// assigned returns a station's channel in a plan, which may be nil.
+func assigned(plan repack.Plan, s int) *int32 {
+	if plan == nil || plan[s] == 0 {
+		return nil
+	}
+	return new(int32(plan[s]))
+}

@@ -1,0 +1,36 @@
+package auction
+
+import (
+	"context"
+	"slices"
+
+	"github.com/mergerlab/mergerlab/internal/fault"
+	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
+	"github.com/mergerlab/mergerlab/services/auction/beliefs"
+)
+
+// bidSteps is the default number of bids in a profit curve.
+const bidSteps = 90
+
+func (service) SolveBidsUnderUncertainty(_ context.Context, r *pb.SolveBidsUnderUncertaintyRequest) (*pb.SolveBidsUnderUncertaintyResponse, error) {
+	game := beliefs.Game{Low: slices.Min(r.GetFirmValues()), High: slices.Max(r.GetFirmValues()), Rival: r.GetRivalValue(), OpeningPrice: openingPrice(r)}
+	if err := game.Validate(); err != nil {
+		return nil, fault.Invalid("firm_values", "%s; they are %g and %g, and the opening price is %g", err, game.Low, game.High, game.OpeningPrice)
+	}
+	bids := r.GetBids()
+	for k := 1.0; len(r.GetBids()) == 0 && k <= bidSteps; k++ {
+		bids = append(bids, game.OpeningPrice-game.OpeningPrice*(bidSteps-k)/bidSteps)
+	}
+	response := new(pb.SolveBidsUnderUncertaintyResponse)
+	for _, sigma := range r.GetStandardDeviations() {
+		best := game.Best(sigma)
+		response.BestBids = append(response.BestBids, &pb.BestBid{
+			StandardDeviation: sigma, Bid: best.Bid, JustBelow: best.JustBelow, ExpectedProfit: best.Profit,
+			TruthfulProfit: game.Profit(game.High, sigma), WithholdingProfit: game.Profit(game.OpeningPrice, sigma),
+		})
+		for _, bid := range bids {
+			response.Profits = append(response.Profits, &pb.ExpectedProfit{StandardDeviation: sigma, Bid: bid, ExpectedProfit: game.Profit(bid, sigma)})
+		}
+	}
+	return response, nil
+}
