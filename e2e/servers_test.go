@@ -15,6 +15,7 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/calltest"
 	"github.com/mergerlab/mergerlab/internal/server"
+	auctionv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
 	dynamicmergerv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 )
@@ -134,7 +135,10 @@ func TestTheGatewayReachesEachServiceOnItsOwn(t *testing.T) {
 		t.Errorf("%v\n%.300s", err, body)
 	}
 	body, _ = fetch(t, gateway, "/v1/auction:findEquilibria", calltest.Load(t, "auction-three-stations", "").Request, http.StatusOK)
-	requireContains(t, body, `"truthful_payout":1000`, `"max_payout":1800`)
+	var bids auctionv1.FindEquilibriaResponse
+	if err := protojson.Unmarshal([]byte(body), &bids); err != nil || bids.GetTruthfulPayout() != 1000 || bids.GetMaxPayout() != 1800 {
+		t.Errorf("%v\n%s", err, body)
+	}
 	auction.stop(t)
 	dynamic.stop(t)
 	gateway.stop(t)

@@ -3,6 +3,7 @@ package render
 import (
 	"encoding/csv"
 	"errors"
+	"math"
 	"os"
 	"strconv"
 	"strings"
@@ -37,6 +38,9 @@ func csvCell(row protoreflect.Message, column protoreflect.FieldDescriptor) stri
 	value := row.Get(column)
 	switch v := value.Interface().(type) {
 	case float64:
+		if size := math.Abs(v); 1 <= size && size < 1e15 { // Sums of money read better without an exponent.
+			return strconv.FormatFloat(v, 'f', -1, 64)
+		}
 		return strconv.FormatFloat(v, 'g', -1, 64)
 	case string:
 		// A spreadsheet would run such text as a formula. The apostrophe keeps it text.

@@ -103,11 +103,11 @@ func (t *Table) Warn(warnings *result.Warnings) {
 	}
 }
 
-// Find returns the column with a name, or nil. Case matters only between columns that differ in
-// nothing else.
+// Find returns the column with a name, or nil. Case, and a space or a hyphen for an underscore,
+// matter only between columns that differ in nothing else.
 func (t *Table) Find(name string) *Column {
 	name = strings.TrimSpace(name)
-	for _, matches := range []func(a, b string) bool{func(a, b string) bool { return a == b }, strings.EqualFold} {
+	for _, matches := range []func(a, b string) bool{func(a, b string) bool { return a == b }, strings.EqualFold, alike} {
 		var found []*Column
 		for _, c := range t.columns {
 			if matches(c.Name, name) {
@@ -122,6 +122,12 @@ func (t *Table) Find(name string) *Column {
 		}
 	}
 	return nil
+}
+
+var underscores = strings.NewReplacer(" ", "_", "-", "_")
+
+func alike(a, b string) bool {
+	return strings.EqualFold(underscores.Replace(a), underscores.Replace(b))
 }
 
 // Role returns the column that the request's field names, or else the one with the role's own

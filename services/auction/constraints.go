@@ -1,6 +1,8 @@
 package auction
 
 import (
+	"bytes"
+	"context"
 	"errors"
 	"fmt"
 
@@ -21,7 +23,7 @@ const (
 )
 
 // readConstraints builds the stations' graph. With skip, it leaves out those that have no domain.
-func (c *call) readConstraints(r *pb.Constraints, skip bool) error {
+func (c *call) readConstraints(ctx context.Context, r *pb.Constraints, skip bool) error {
 	band := c.readBand(r)
 	domains, err := c.readDomains(r.GetDomains())
 	if err != nil {
@@ -29,9 +31,13 @@ func (c *call) readConstraints(r *pb.Constraints, skip bool) error {
 	}
 	c.keep(func(_ int, s station) bool {
 		_, known := domains[s.id]
-		if !known && skip {
+		switch {
+		case known:
+		case skip && c.focal != "" && s.market == c.focal:
+			c.warnings.Note(noFocalDomain, text.Quote(s.id))
+		case skip:
 			c.warnings.Note(noDomain, text.Quote(s.id))
-		} else if !known {
+		default:
 			c.ids.Reject(s.row, "station %s has no domain in %s; add one, or leave the station out", text.Quote(s.id), fileName(r.GetDomains(), domainsField))
 		}
 		return known
@@ -43,7 +49,7 @@ func (c *call) readConstraints(r *pb.Constraints, skip bool) error {
 		return err
 	}
 	graph := repack.NewBuilder(each(c, func(s station) repack.Channels { return domains[s.id] & band }))
-	if err := c.readInterference(r, band, graph); err != nil {
+	if err := c.readInterference(ctx, r, band, graph); err != nil {
 		return err
 	}
 	c.graph = graph.Graph()
@@ -82,9 +88,12 @@ func fileName(table *commonv1.Table, otherwise string) string {
 	return text.Quote(table.GetFilename())
 }
 
-// isFile reports whether a table is only the bytes of a file. [tables.Read] words what is wrong with the rest.
+// isFile reports whether a table is a file in the FCC's layout, and not one with a header or typed columns.
 func isFile(table *commonv1.Table) bool {
-	return len(table.GetData()) > 0 && len(table.GetColumns()) == 0
+	start, _, _ := bytes.Cut(table.GetData(), []byte("\n"))
+	start = bytes.ToLower(start[:min(len(start), 200)])
+	header := bytes.Contains(start, []byte("station")) && bytes.Contains(start, []byte("channel"))
+	return len(table.GetData()) > 0 && len(table.GetColumns()) == 0 && !header
 }
 
 // readFile hands a file to one of the FCC's readers, and names the file and the line in a fault.
@@ -142,17 +151,21 @@ var forms = map[pb.InterferenceForm]fcc.Form{
 	pb.InterferenceForm_INTERFERENCE_FORM_COMPACT:    fcc.Compact,
 }
 
-func (c *call) readInterference(r *pb.Constraints, band repack.Channels, graph *repack.Builder) (err error) {
+func (c *call) readInterference(ctx context.Context, r *pb.Constraints, band repack.Channels, graph *repack.Builder) (err error) {
 	numbers := map[string]int{}
 	for k, s := range c.stations {
 		numbers[s.id] = k
 	}
 	if table := r.GetInterference(); isFile(table) {
 		err = c.readFile(interferenceField, table, func(data []byte) error {
-			return fcc.ReadInterference(data, forms[r.GetInterferenceForm()], band, numbers, graph)
+			unlisted, err := fcc.ReadInterference(ctx, data, forms[r.GetInterferenceForm()], band, numbers, graph)
+			for _, s := range unlisted {
+				c.warnings.Note(oneSided, text.Quote(c.stations[s].id))
+			}
+			return err
 		})
 	} else {
-		c.noEffect(r.GetInterferenceForm() != 0, "constraints.interference_form", "the interference is not a file")
+		c.noEffect(r.GetInterferenceForm() != 0, "constraints.interference_form", "the interference is a table with a header")
 		err = c.readColumns(interferenceField, table, []string{"station", "channel", "other_station", "other_channel"}, func(row int, columns []*tables.Column) {
 			s, known := numbers[columns[0].ID(row)]
 			t, otherKnown := numbers[columns[2].ID(row)]

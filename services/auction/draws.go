@@ -83,6 +83,7 @@ func (c *call) givenDraws(r *pb.FindEquilibriaRequest) ([]draw, error) {
 	if len(numbers) > maxDraws {
 		return nil, fault.TooLarge("the table "+field, len(numbers), maxDraws, "draws", "send it in parts")
 	}
+	c.noEffect(len(seen) == 0, field, "it has no station that bids in the region")
 	for _, d := range draws {
 		for k, s := range c.stations {
 			if !s.alwaysOnAir && math.IsNaN(d.values[k]) {

@@ -17,7 +17,7 @@ const searchSeconds = 30
 func always(*station) bool { return true }
 
 func (service) SolveEfficientOutcome(ctx context.Context, r *pb.SolveEfficientOutcomeRequest) (*pb.SolveEfficientOutcomeResponse, error) {
-	c, auction, err := readAuction(r)
+	c, auction, err := readAuction(ctx, r)
 	if err != nil {
 		return nil, err
 	}
@@ -39,6 +39,7 @@ func (service) SolveEfficientOutcome(ctx context.Context, r *pb.SolveEfficientOu
 		return nil, err
 	}
 	c.noteOutcome(outcome)
+	c.noteTies(auction.Truthful(problem.Values), auction.OpeningPrice)
 	start := outcome.Plan
 	if outcome.Failed {
 		if start, err = c.barestPlan(ctx, problem); err != nil {

@@ -11,6 +11,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/mergerlab/mergerlab/internal/result"
+	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
 	"github.com/mergerlab/mergerlab/internal/text"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
@@ -40,7 +41,7 @@ type bidding struct {
 }
 
 func (service) FindEquilibria(ctx context.Context, r *pb.FindEquilibriaRequest) (*pb.FindEquilibriaResponse, error) {
-	c, auction, err := readAuction(r)
+	c, auction, err := readAuction(ctx, r)
 	if err != nil {
 		return nil, err
 	}
@@ -50,6 +51,11 @@ func (service) FindEquilibria(ctx context.Context, r *pb.FindEquilibriaRequest) 
 	if b.draws, err = c.readDraws(r); err != nil {
 		return nil, err
 	}
+	b.game.Listed = maxRows / len(b.draws)
+	for _, d := range b.draws {
+		c.noteTies(auction.Truthful(d.values), auction.OpeningPrice)
+	}
+	c.noEffect(c.optional(c.columns.GetBid(), "bid") != nil, "the column of bids", "the game decides them")
 	exhaustive, starts := r.GetSearch() != pb.Search_SEARCH_BEST_RESPONSE, cmp.Or(int(r.GetStartCount()), defaultStarts)
 	c.noEffect(exhaustive && r.StartCount != nil, "start_count", "the search is exhaustive")
 	if err := b.measure(exhaustive && !r.GetValidateOnly()); err != nil {
@@ -84,13 +90,17 @@ func (service) FindEquilibria(ctx context.Context, r *pb.FindEquilibriaRequest) 
 func (b *bidding) readOwners(multiMarket []string) {
 	b.table.Role("columns.owner", b.columns.GetOwner(), "owner", true)
 	b.noEffect(b.focal == "" && len(multiMarket) > 0, "multi_market_owners", "there is no focal market")
-	named, present := map[string]bool{}, slices.Compact(slices.Sorted(slices.Values(each(b.call, func(s station) string { return s.owner }))))
-	present = slices.DeleteFunc(present, func(name string) bool { return name == "" })
+	named, present := map[string]bool{}, distinct(each(b.call, func(s station) string { return s.owner }))
 	for k, name := range multiMarket {
 		if named[text.ID(name)] = true; !b.faults.Full() && !slices.Contains(present, text.ID(name)) {
 			b.faults.Add(fmt.Sprintf("multi_market_owners[%d]", k), "there is no owner %s in the region; %s", text.Quote(name), text.Suggest(name, present))
 		}
 	}
+	for _, name := range multiMarket {
+		outside := slices.ContainsFunc(b.stations, func(s station) bool { return s.owner == text.ID(name) && !b.counts(s) })
+		b.noEffect(b.focal != "" && !outside, "multi_market_owners", text.Quote(name)+" has no station in the rest of the region")
+	}
+	tables.NoteDoubtful(&b.warnings, "owner", present)
 	numbers := map[string]int{}
 	for k, s := range b.stations {
 		if s.alwaysOnAir || !b.counts(s) && !named[s.owner] {

@@ -22,7 +22,13 @@ type rowWriter struct {
 func addRow[Row any](w *rowWriter, table string, rows *[]Row, row Row) {
 	if len(*rows) < maxRows {
 		*rows = append(*rows, row)
-	} else if !slices.Contains(w.full, table) {
+	} else {
+		w.noteFull(table)
+	}
+}
+
+func (w *rowWriter) noteFull(table string) {
+	if !slices.Contains(w.full, table) {
 		w.full = append(w.full, table)
 		w.warnings.Note(rowsLeftOut, table)
 	}
@@ -42,11 +48,14 @@ func (w *rowWriter) add(draw string, s *strategy.Solution) {
 		outcome := result.Count(k + 1)
 		payout, sold := w.payout(g)
 		addRow(w, "outcomes", &r.Outcomes, &pb.EquilibriumOutcome{
-			Draw: draw, Outcome: outcome, EquilibriumCount: result.Count(len(g.Equilibria)), Payout: payout, PayoutChange: result.Defined(payout/w.total(s.Truthful) - 1),
+			Draw: draw, Outcome: outcome, EquilibriumCount: result.Count(g.Count), Payout: payout, PayoutChange: result.Defined(payout/w.total(s.Truthful) - 1),
 			StationsSold: sold, FailedAtOutset: g.Failed, Withheld: w.list(g.Equilibria[0].Withheld), Underbid: w.list(g.Equilibria[0].Underbid),
 		})
 		for _, p := range g.Equilibria {
 			addRow(w, "equilibria", &r.Equilibria, &pb.Equilibrium{Draw: draw, Outcome: outcome, Withheld: w.list(p.Withheld), Underbid: w.list(p.Underbid)})
+		}
+		if g.Count > len(g.Equilibria) {
+			w.noteFull("equilibria")
 		}
 		sales := map[int]*pb.StationPayout{}
 		of := func(sale strategy.Sale) *pb.StationPayout {

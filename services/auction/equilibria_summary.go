@@ -38,7 +38,8 @@ func (b *bidding) report(solutions []*strategy.Solution) {
 		d := b.draws[k]
 		slices.SortStableFunc(s.Groups, func(p, q strategy.Group) int { return cmp.Compare(b.total(p), b.total(q)) })
 		row := b.summariseDraw(d.name, s)
-		r.Draws, r.EquilibriumCount, r.PayoutUniqueCount = append(r.Draws, row), r.EquilibriumCount+row.GetEquilibriumCount(), r.PayoutUniqueCount+row.GetPayoutUniqueCount()
+		r.Draws = append(r.Draws, row)
+		r.EquilibriumCount, r.PayoutUniqueCount = new(r.GetEquilibriumCount()+row.GetEquilibriumCount()), new(r.GetPayoutUniqueCount()+row.GetPayoutUniqueCount())
 		auctions, undecided = auctions+s.Auctions, undecided+s.Undecided
 		if rows.add(d.name, s); len(s.Groups) > 0 {
 			solved = append(solved, s)
@@ -48,7 +49,10 @@ func (b *bidding) report(solutions []*strategy.Solution) {
 		if s.Truthful.Failed {
 			b.warnings.Note(failedAtOutset, "with truthful bids at "+d.describe())
 		} else if slices.ContainsFunc(s.Groups, func(g strategy.Group) bool { return g.Failed }) {
-			b.warnings.Note(failedAtOutset, "in an equilibrium, counted with a payout of 0, at "+d.describe())
+			b.warnings.Note(failedEquilibrium, d.describe())
+		}
+		if !s.Truthful.Failed && s.Truthful.Sales == nil {
+			b.warnings.Note(nothingSold, "in play with truthful bids at "+d.describe())
 		}
 		if s.Overfull {
 			b.warnings.Note(limitedOverfull, "in some profiles at "+d.describe())
@@ -67,7 +71,7 @@ func (b *bidding) summariseDraw(name string, s *strategy.Solution) *pb.DrawSumma
 	row := &pb.DrawSummary{Draw: name, PayoutUniqueCount: result.Count(len(s.Groups)), TruthfulPayout: b.total(s.Truthful)}
 	var payouts []float64
 	for _, g := range s.Groups {
-		payouts, row.EquilibriumCount = append(payouts, b.total(g)), row.EquilibriumCount+result.Count(len(g.Equilibria))
+		payouts, row.EquilibriumCount = append(payouts, b.total(g)), row.EquilibriumCount+result.Count(g.Count)
 	}
 	if n := len(payouts); n > 0 {
 		row.MeanPayout, row.MinPayout, row.MaxPayout = new(stat.Mean(payouts, nil)), &payouts[0], &payouts[n-1]

@@ -16,13 +16,18 @@ var verdicts = map[repack.Verdict]string{repack.Feasible: "feasible", repack.Inf
 func (service) CheckFeasibility(ctx context.Context, r *pb.CheckFeasibilityRequest) (*pb.CheckFeasibilityResponse, error) {
 	c, err := readStations(r)
 	if err == nil {
-		err = c.readConstraints(r.GetConstraints(), false)
+		err = c.readConstraints(ctx, r.GetConstraints(), false)
 	}
 	if err != nil {
 		return nil, err
 	}
 	c.noteGraph()
-	c.readChannels(false)
+	given, channels := make(repack.Plan, len(c.stations)), c.optional(c.columns.GetChannel(), "channel")
+	for k, s := range c.stations {
+		if channels != nil && !channels.Missing(s.row) {
+			given[k] = uint8(channel(channels, s.row))
+		}
+	}
 	checker := c.newChecker(r.GetSolver(), checkSeconds)
 	if err := c.faults.Err(); err != nil {
 		return nil, err
@@ -30,7 +35,7 @@ func (service) CheckFeasibility(ctx context.Context, r *pb.CheckFeasibilityReque
 	if err := c.checkExport(r.GetExportDimacs(), "the formula"); err != nil {
 		return nil, err
 	}
-	given, everyone := repack.Plan(each(c, func(s station) uint8 { return uint8(s.channel) })), c.graph.NewSet()
+	everyone := c.graph.NewSet()
 	for s := range c.stations {
 		everyone.Add(s)
 	}

@@ -56,7 +56,7 @@ func TestBadInputNamesItsPlaceAndCause(t *testing.T) {
 		"auction-withholding": {"multi_market_owners=Cedr": `did you mean "Cedar"?`},
 		"auction-region":      {"uhf_only=true": `has no column "channel"`},
 		"auction-efficient":   {"constraints.max_channel=16": `there is no room for all of "134"`},
-		"auction-uncertainty": {"firm_values=[100, 900]": "below a finite opening price"},
+		"auction-uncertainty": {"firm_values=[100, 900]": "below the opening price, 900"},
 	} {
 		for set, want := range cases {
 			sets := []string{set}
@@ -85,7 +85,11 @@ func TestAGameThatIsTooLargeIsRefusedWithAWayOut(t *testing.T) {
 
 func TestSuspiciousInputIsWarnedOf(t *testing.T) {
 	calltest.RequireWarnings(t, runAuction(t, "constraints.max_channel=15", "focal_market=", "keep_all_stations=true"), "NO_CHANNEL", "NO_EFFECT", "FAILED_AT_OUTSET")
-	calltest.RequireWarnings(t, runAuction(t, file(t, "constraints.interference", "CO,14,14,1,2")), "NO_INTERFERENCE")
+	calltest.RequireWarnings(t, runAuction(t, file(t, "constraints.interference", "CO,14,14,1,2")), "NO_INTERFERENCE", "NOTHING_SOLD")
+	calltest.RequireWarnings(t, runAuction(t, file(t, "constraints.interference", "CO,14,14,101,102,103\nCO,14,14,102,101,103")), "ONE_SIDED_INTERFERENCE")
+	table := strings.NewReplacer("always_on_air", "Always On Air", "104,Harbor City", "104,Harbor city", "Dogwood", "NA").Replace(exampleStations(t))
+	calltest.RequireWarnings(t, findEquilibria(t, "validate_only=true", file(t, "stations", table)), "SIMILAR_NAMES", "NAME_LOOKS_MISSING")
+	calltest.RequireWarnings(t, findEquilibria(t, threeStations("random_values=", file(t, "value_draws", "draw,station,value\n1,2,300"))...), "TIED_BIDS")
 }
 
 func TestLongCallsReportProgressAndStopWhenCancelled(t *testing.T) {

@@ -4,21 +4,21 @@ import (
 	"context"
 
 	"github.com/mergerlab/mergerlab/internal/result"
+	"github.com/mergerlab/mergerlab/internal/text"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
 	"github.com/mergerlab/mergerlab/services/auction/fcc"
 )
 
-func (service) BuildRegion(_ context.Context, r *pb.BuildRegionRequest) (*pb.BuildRegionResponse, error) {
+func (service) BuildRegion(ctx context.Context, r *pb.BuildRegionRequest) (*pb.BuildRegionResponse, error) {
 	c, err := readStations(r)
 	if err != nil {
 		return nil, err
 	}
-	if r.GetUhfOnly() && c.readChannels(true) != nil {
-		if c.keep(func(_ int, s station) bool { return s.channel >= fcc.FirstUHFChannel }); len(c.stations) == 0 {
-			c.faults.Add("uhf_only", "no station is on channel %d or above", fcc.FirstUHFChannel)
-		}
+	if r.GetUhfOnly() {
+		c.keepUHF()
 	}
-	if err := c.readConstraints(r.GetConstraints(), r.GetSkipStationsWithoutDomain()); err != nil {
+	c.focal = text.ID(r.GetFocalMarket())
+	if err := c.readConstraints(ctx, r.GetConstraints(), r.GetSkipStationsWithoutDomain()); err != nil {
 		return nil, err
 	}
 	if err := c.focus(r.GetFocalMarket(), false); err != nil {
@@ -51,4 +51,16 @@ func (service) BuildRegion(_ context.Context, r *pb.BuildRegionRequest) (*pb.Bui
 		}
 	}
 	return response, nil
+}
+
+// keepUHF leaves out the stations whose present channel is below that band.
+func (c *call) keepUHF() {
+	channels := c.table.Role("columns.channel", c.columns.GetChannel(), "channel", false)
+	if channels == nil {
+		c.table.Missing("uhf_only", "channel")
+		return
+	}
+	if c.keep(func(_ int, s station) bool { return channels.Number(s.row) >= fcc.FirstUHFChannel }); len(c.stations) == 0 {
+		c.faults.Add("uhf_only", "no station is on channel %d or above", fcc.FirstUHFChannel)
+	}
 }

@@ -1,6 +1,7 @@
 package auction
 
 import (
+	"context"
 	"fmt"
 	"hash/fnv"
 	"math/rand/v2"
@@ -66,10 +67,10 @@ func openingPrice(r interface{ GetOpeningPrice() float64 }) float64 {
 }
 
 // readAuction reads the stations of the region, with their volumes, and the rules.
-func readAuction(r auctionRequest) (*call, clock.Auction, error) {
+func readAuction(ctx context.Context, r auctionRequest) (*call, clock.Auction, error) {
 	c, err := readStations(r)
 	if err == nil {
-		err = c.readConstraints(r.GetConstraints(), false)
+		err = c.readConstraints(ctx, r.GetConstraints(), false)
 	}
 	if err == nil {
 		err = c.focus(r.GetFocalMarket(), r.GetKeepAllStations())

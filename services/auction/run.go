@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
@@ -18,7 +19,7 @@ var statuses = map[clock.Status]string{
 }
 
 func (service) RunAuction(ctx context.Context, r *pb.RunAuctionRequest) (*pb.RunAuctionResponse, error) {
-	c, auction, err := readAuction(r)
+	c, auction, err := readAuction(ctx, r)
 	if err != nil {
 		return nil, err
 	}
@@ -48,7 +49,7 @@ func (service) RunAuction(ctx context.Context, r *pb.RunAuctionRequest) (*pb.Run
 	outcome.Checks, outcome.Undecided = outcome.Checks+checks, outcome.Undecided+undecided
 	response := c.reportAuction(outcome, bids)
 	c.noteOutcome(outcome)
-	c.noteTies(outcome, bids)
+	c.noteTies(bids, auction.OpeningPrice)
 	response.SatSolver, response.Warnings = auction.Checker.Solver.Name(), c.warnings.List()
 	return response, nil
 }
@@ -126,11 +127,13 @@ func (c *call) reportAuction(outcome *clock.Outcome, bids []float64) *pb.RunAuct
 func (c *call) noteOutcome(outcome *clock.Outcome) {
 	switch {
 	case outcome.Failed && outcome.Conflicting != nil:
-		c.warnings.Note(failedAtOutset, "there is no room for all of "+c.quoteAll(outcome.Conflicting)+", which stay out at the opening price")
+		c.warnings.Note(failedAtOutset, "there is no room for all of "+c.quoteAll(outcome.Conflicting)+", which stay out at the opening price (a bid is a price for one unit of volume)")
 	case outcome.Failed:
 		c.warnings.Note(failedAtOutset, "no plan was found in time for the stations that stay out at the opening price")
 	case outcome.Overfull:
 		c.warnings.Note(limitedOverfull, "so some have no channel")
+	case !slices.ContainsFunc(outcome.Stations, clock.Result.Sold):
+		c.warnings.Note(nothingSold, "in the auction")
 	}
 	c.noteUndecided(outcome.Undecided)
 	for k, end := range outcome.Stations {
@@ -145,11 +148,19 @@ func (c *call) noteOutcome(outcome *clock.Outcome) {
 	}
 }
 
-// noteTies warns of a station that was frozen by one with the same bid.
-func (c *call) noteTies(outcome *clock.Outcome, bids []float64) {
-	for k, end := range outcome.Stations {
-		if end.FrozenBy != clock.Nobody && end.Price == bids[k] {
-			c.warnings.Note(tiedBids, text.Quote(c.stations[k].id)+" with "+text.Quote(c.stations[end.FrozenBy].id))
+// noteTies warns of stations that interfere and have the same bid, short of withholding.
+func (c *call) noteTies(bids []float64, opening float64) {
+	seen := map[float64]bool{}
+	for k, bid := range bids {
+		if bid <= 0 || bid >= opening || c.tied[k] || !seen[bid] {
+			seen[bid] = true
+			continue
+		}
+		for other := range c.graph.Neighbours(k) {
+			if other < k && bids[other] == bid && !c.tied[k] {
+				c.warnings.Note(tiedBids, text.Quote(c.stations[other].id)+" with "+text.Quote(c.stations[k].id))
+				c.tied[k] = true
+			}
 		}
 	}
 }

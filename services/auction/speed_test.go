@@ -47,7 +47,7 @@ func literalChecks(b *testing.B, r *pb.RunAuctionResponse) (*repack.Graph, map[b
 		numbers[s.GetStation()], channels, bids = k, append(channels, domains[s.GetStation()]&band), append(bids, s.GetBid())
 	}
 	builder := repack.NewBuilder(channels)
-	if err := fcc.ReadInterference(must(os.ReadFile(calltest.Data(b, "fcc-2015/new-york/Interference_Paired.csv"))), fcc.AnyForm, band, numbers, builder); err != nil {
+	if _, err := fcc.ReadInterference(b.Context(), must(os.ReadFile(calltest.Data(b, "fcc-2015/new-york/Interference_Paired.csv"))), fcc.AnyForm, band, numbers, builder); err != nil {
 		b.Fatal(err)
 	}
 	checks := map[bool][][]int{}

@@ -25,8 +25,6 @@ type station struct {
 	id, callSign, market, owner string
 	volume, value, bid          float64
 	alwaysOnAir                 bool
-	// channel is 0 if it is missing.
-	channel int
 }
 
 // call is what the methods on stations share: the stations that take part and their graph.
@@ -42,6 +40,8 @@ type call struct {
 	numbers  map[string]int
 	graph    *repack.Graph
 	focal    string
+	// tied holds the stations whose ties have been warned of.
+	tied map[int]bool
 }
 
 // stationRequest is any request with a station table.
@@ -53,7 +53,7 @@ type stationRequest interface {
 
 // readStations reads who the stations are. The other columns are read by the methods that use them.
 func readStations(r stationRequest) (*call, error) {
-	c := &call{columns: r.GetColumns(), numbers: map[string]int{}}
+	c := &call{columns: r.GetColumns(), numbers: map[string]int{}, tied: map[int]bool{}}
 	var err error
 	if c.table, err = tables.Read("stations", r.GetStations(), &c.faults); err != nil {
 		return nil, err
@@ -137,17 +137,6 @@ func (c *call) readValues(needs func(*station) bool) {
 	}
 }
 
-// readChannels takes each station's channel, and returns the column, or nil.
-func (c *call) readChannels(required bool) *tables.Column {
-	channels := c.table.Role("columns.channel", c.columns.GetChannel(), "channel", required)
-	for k := 0; channels != nil && k < len(c.stations); k++ {
-		if s := &c.stations[k]; required || !channels.Missing(s.row) {
-			s.channel = channel(channels, s.row)
-		}
-	}
-	return channels
-}
-
 // channel returns a cell as a channel, or records a fault and returns 0.
 func channel(column *tables.Column, row int) int {
 	switch x := column.Number(row); {
@@ -199,8 +188,8 @@ func (c *call) focus(market string, keepAll bool) error {
 			column.Reject(s.row, "the cell is empty; with a focal market, every station that bids needs a market")
 		}
 	}
-	if column != nil && !slices.Contains(markets, c.focal) {
-		names := slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(markets))), func(name string) bool { return name == "" })
+	names := distinct(markets)
+	if tables.NoteDoubtful(&c.warnings, "market", names); column != nil && !slices.Contains(names, c.focal) {
 		c.faults.Add("focal_market", "there is no market %s among the stations; %s", text.Quote(market), text.Suggest(market, names))
 	}
 	if err := c.faults.Err(); err != nil || keepAll {
@@ -221,6 +210,11 @@ func each[T any](c *call, of func(station) T) []T {
 		list[k] = of(s)
 	}
 	return list
+}
+
+// distinct returns the names in a list, in order, without empty ones.
+func distinct(names []string) []string {
+	return slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(names))), func(name string) bool { return name == "" })
 }
 
 func (c *call) names() []string { return each(c, func(s station) string { return s.id }) }

@@ -14,8 +14,8 @@ const bidSteps = 90
 
 func (service) SolveBidsUnderUncertainty(_ context.Context, r *pb.SolveBidsUnderUncertaintyRequest) (*pb.SolveBidsUnderUncertaintyResponse, error) {
 	game := beliefs.Game{Low: slices.Min(r.GetFirmValues()), High: slices.Max(r.GetFirmValues()), Rival: r.GetRivalValue(), OpeningPrice: openingPrice(r)}
-	if err := game.Validate(); err != nil {
-		return nil, fault.Invalid("firm_values", "%s; they are %g and %g, and the opening price is %g", err, game.Low, game.High, game.OpeningPrice)
+	if game.Validate() != nil { // The request's own rules leave only this cause.
+		return nil, fault.Invalid("firm_values", "one is %g; both must be below the opening price, %g", game.High, game.OpeningPrice)
 	}
 	bids := r.GetBids()
 	for k := 1.0; len(r.GetBids()) == 0 && k <= bidSteps; k++ {

@@ -2,12 +2,10 @@ package platform
 
 import (
 	"fmt"
-	"strings"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/result"
+	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/text"
 )
 
@@ -69,22 +67,7 @@ func (n *names) findAll(field string, list []string, faults *fault.List) map[int
 	return set
 }
 
-// noteDoubtful warns of names that differ only in case, width, spacing or a final stop, which
-// would split one thing in two, and of a missing value's mark, which would make many things one.
-func (n *names) noteDoubtful(w *result.Warnings) {
-	first := make(map[string]string, len(n.list))
-	for _, name := range n.list {
-		key := strings.TrimRight(strings.Join(strings.Fields(strings.ToLower(norm.NFKC.String(name))), " "), ".,")
-		if key == "na" || key == "n/a" || key == "#n/a" || key == "nan" || name == "." {
-			w.Note(missingName, fmt.Sprintf("the %s %s", n.kind, text.Quote(name)))
-		}
-		if other, seen := first[key]; seen {
-			w.Note(similarNames, fmt.Sprintf("the %ss %s and %s", n.kind, text.Quote(other), text.Quote(name)))
-		} else {
-			first[key] = name
-		}
-	}
-}
+func (n *names) noteDoubtful(w *result.Warnings) { tables.NoteDoubtful(w, n.kind, n.list) }
 
 // selector is a request's choice of products: those of some firms, and some by name.
 type selector interface {

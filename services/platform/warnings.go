@@ -50,10 +50,6 @@ var (
 		"Costs are missing in %s and count as 0, which bears on the profits and on the allocation selected.")
 	singleNest = result.Warning("SINGLE_NEST",
 		"There is a nesting parameter but no nest column for %s, so all products share one nest.")
-	similarNames = result.Warning("SIMILAR_NAMES",
-		"Names that look alike are taken as different: %s. Spell them the same if they are one.")
-	missingName = result.Warning("NAME_LOOKS_MISSING",
-		"All rows that have %s are taken to share that name. If it marks missing values, fill them in.")
 	unusedSetting = result.Warning("UNUSED_SETTING",
 		"These have no effect: %s.")
 	noEffect = result.Warning("NO_EFFECT",

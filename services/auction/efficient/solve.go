@@ -25,6 +25,9 @@ type Result struct {
 // worthwhile is the share of a branch's gap that a round of cuts must close for there to be another.
 const worthwhile = 0.02
 
+// frontierBytes is the memory of open branches at which the search stops.
+const frontierBytes = 1 << 30
+
 // decision is what a branch has settled for a station.
 type decision uint8
 
@@ -83,7 +86,7 @@ func (p Problem) Solve(outer context.Context, start repack.Plan, budget time.Dur
 	ctx, cancel := context.WithTimeout(outer, budget)
 	defer cancel()
 	began := time.Now()
-	for len(s.open) > 0 && !s.beaten(s.open[0].bound) && ctx.Err() == nil {
+	for len(s.open) > 0 && !s.beaten(s.open[0].bound) && len(s.open)*(len(p.Values)+32) < frontierBytes && ctx.Err() == nil {
 		progress.Report(ctx, "seconds of search", int(time.Since(began).Seconds()), int(math.Ceil(budget.Seconds())))
 		b := heap.Pop(&s.open).(branch)
 		if err := s.explore(ctx, &b); err != nil && ctx.Err() == nil {

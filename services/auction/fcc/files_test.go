@@ -1,6 +1,7 @@
 package fcc
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -13,7 +14,7 @@ import (
 func conflicts(file string, form Form) (string, error) {
 	band := Band(14, 16)
 	b := repack.NewBuilder([]repack.Channels{band, band, band})
-	err := ReadInterference([]byte(file), form, band, map[string]int{"1": 0, "2": 1, "3": 2}, b)
+	_, err := ReadInterference(context.Background(), []byte(file), form, band, map[string]int{"1": 0, "2": 1, "3": 2}, b)
 	var list []string
 	for c := range b.Graph().Conflicts() {
 		list = append(list, fmt.Sprintf("%d@%d/%d@%d", c.Station+1, c.Channel, c.Other+1, c.OtherChannel))

@@ -1,7 +1,10 @@
 package fcc
 
 import (
+	"cmp"
+	"context"
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/mergerlab/mergerlab/internal/text"
@@ -87,53 +90,86 @@ func findForm(data []byte) (Form, error) {
 	return ByChannel, nil
 }
 
-// ReadInterference adds the constraints of an interference file in UTF-8 to a graph. It ignores
-// stations that have no number in stations, and rules whose subject is on a channel outside the band.
-func ReadInterference(data []byte, form Form, band repack.Channels, stations map[string]int, graph *repack.Builder) error {
+// ReadInterference adds the constraints of an interference file in UTF-8 to a graph. It ignores stations that
+// have no number in stations, and rules whose subject is on a channel outside the band.
+//
+// The FCC lists each pair both ways round. If a file does that at all, unlisted holds the stations that are
+// targets but never subjects, which suggests that it was cut short.
+func ReadInterference(ctx context.Context, data []byte, form Form, band repack.Channels, stations map[string]int, graph *repack.Builder) (unlisted []int, err error) {
 	if form == AnyForm {
-		var err error
 		if form, err = findForm(data); err != nil {
-			return err
+			return nil, err
 		}
 	}
-	numbered := true // If so, a name among the numbers is damage, and no station to ignore.
+	r := reader{form: form, band: band, stations: stations, graph: graph, numbered: true, subjects: map[int]bool{}, pairs: map[[2]int]bool{}}
 	for name := range stations {
 		_, number := whole(name)
-		numbered = numbered && number
+		r.numbered = r.numbered && number
 	}
 	for l := range lines(data, 0) {
-		r, err := l.rule()
-		switch {
-		case err != nil:
-			return err
-		case !r.fits(form) && form == ByChannel:
-			return l.fault("in a file by channel, %s on channel %d goes with channel %d, not %d", r.kind, r.first, r.first+r.offset, r.second)
-		case !r.fits(form):
-			return l.fault("in a compact file, a line is CO or ADJ+1 with a low and a high channel, not %s,%d,%d", r.kind, r.first, r.second)
+		if err := cmp.Or(ctx.Err(), r.read(l)); err != nil {
+			return nil, err
 		}
 		if graph.Pairs() > MaxPairs {
-			return ErrTooManyPairs
+			return nil, ErrTooManyPairs
 		}
-		channels := band & repack.Range(r.first, r.first)
-		if form == Compact {
-			channels = band & repack.Range(r.first, r.second)
+	}
+	bothWays := false
+	for pair := range r.pairs {
+		if bothWays = bothWays || pair[0] != pair[1] && r.pairs[[2]int{pair[1], pair[0]}]; !r.subjects[pair[1]] {
+			unlisted = append(unlisted, pair[1])
 		}
-		subject, known := 0, false
-		for k := 3; k < len(l.cells); k++ {
-			name, err := l.station(k)
-			if err != nil {
-				return err
-			}
-			target, found := stations[name]
-			if _, number := whole(name); !found && numbered && !number {
-				return l.fault("cell %d is %s; it must be a station's number", k+1, text.Quote(name))
-			}
-			if k == 3 {
-				subject, known = target, found
-			} else if known && found {
-				if graph.Forbid(subject, channels, target, r.offset); form == Compact && r.offset == 1 {
-					graph.Forbid(subject, channels|channels<<1, target, 0)
-				}
+	}
+	if !bothWays {
+		return nil, nil
+	}
+	slices.Sort(unlisted)
+	return slices.Compact(unlisted), nil
+}
+
+type reader struct {
+	form     Form
+	band     repack.Channels
+	stations map[string]int
+	graph    *repack.Builder
+	// numbered means that every id is a number. A name in the file is then damage, and no station to ignore.
+	numbered bool
+	// subjects and pairs hold those that were listed, each pair with its subject first.
+	subjects map[int]bool
+	pairs    map[[2]int]bool
+}
+
+func (r reader) read(l line) error {
+	rule, err := l.rule()
+	switch {
+	case err != nil:
+		return err
+	case !rule.fits(r.form) && r.form == ByChannel:
+		return l.fault("in a file by channel, %s on channel %d goes with channel %d, not %d", rule.kind, rule.first, rule.first+rule.offset, rule.second)
+	case !rule.fits(r.form):
+		return l.fault("in a compact file, a line is CO or ADJ+1 with a low and a high channel, not %s,%d,%d", rule.kind, rule.first, rule.second)
+	}
+	channels := r.band & repack.Range(rule.first, rule.first)
+	if r.form == Compact {
+		channels = r.band & repack.Range(rule.first, rule.second)
+	}
+	subject, known := 0, false
+	for k := 3; k < len(l.cells); k++ {
+		name, err := l.station(k)
+		if err != nil {
+			return err
+		}
+		station, found := r.stations[name]
+		switch _, number := whole(name); {
+		case !found && r.numbered && !number:
+			return l.fault("cell %d is %s; it must be a station's number", k+1, text.Quote(name))
+		case !found:
+		case k == 3:
+			subject, known, r.subjects[station] = station, true, true
+		case known && channels != 0:
+			r.pairs[[2]int{subject, station}] = true
+			if r.graph.Forbid(subject, channels, station, rule.offset); r.form == Compact && rule.offset == 1 {
+				r.graph.Forbid(subject, channels|channels<<1, station, 0)
 			}
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"runtime"
 	"slices"
 )
 
@@ -126,9 +127,28 @@ func (a *attempt) adopt(stations []int, part Plan) {
 	a.search.restart(plan, waiting)
 }
 
+// processors lets no more checks spend their budgets at once than there are cores to give them that time.
+var processors = make(chan struct{}, runtime.GOMAXPROCS(0))
+
 // thorough gives the local search longer, and then alternates it with the SAT solver, on ever more stations,
 // until the budget runs out.
 func (a *attempt) thorough(outer context.Context) (Answer, error) {
+	select {
+	case processors <- struct{}{}:
+		defer func() { <-processors }()
+	case <-outer.Done():
+		return Answer{}, outer.Err()
+	}
+	// Another thread may have met the same question meanwhile.
+	if core := a.cache.subset(Infeasible, a.set, a.added); core != nil {
+		return Answer{Verdict: Infeasible, Method: ByCache, Core: core}, nil
+	}
+	if plan := a.cache.plan(a.set); plan != nil {
+		return Answer{Verdict: Feasible, Method: ByCache, Plan: plan}, nil
+	}
+	if a.cache.subset(Undecided, a.set, a.added) != nil {
+		return Answer{}, nil
+	}
 	ctx, cancel := context.WithTimeout(outer, a.Budget)
 	defer cancel()
 	if a.walk(ctx, longSteps) {

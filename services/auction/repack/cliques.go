@@ -23,8 +23,11 @@ func (g *Graph) exclusive() []Set {
 // station, always adding the station that keeps most others in reach.
 func (g *Graph) Cliques() [][]int {
 	var cliques [][]int
-	exclusive := g.exclusive()
+	exclusive, covered := g.exclusive(), g.NewSet()
 	for s := range exclusive {
+		if covered.Has(s) {
+			continue
+		}
 		clique, reach := []int{s}, slices.Clone(exclusive[s])
 		for {
 			best, most := -1, -1
@@ -44,6 +47,9 @@ func (g *Graph) Cliques() [][]int {
 			for k := range reach {
 				reach[k] &= exclusive[best][k]
 			}
+		}
+		for k := 0; len(clique) > MaxChannel && k < len(clique); k++ { // Its like would cost much, and add little.
+			covered.Add(clique[k])
 		}
 		slices.Sort(clique)
 		cliques = append(cliques, clique)

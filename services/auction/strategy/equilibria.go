@@ -3,7 +3,6 @@ package strategy
 import (
 	"context"
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -33,13 +32,15 @@ func (g *Game) Enumerate(ctx context.Context, values []float64) (*Solution, erro
 			if first/stride%len(options) != 0 {
 				continue
 			}
-			best := math.Inf(-1)
+			best := payoffs[first]
 			for k := range options {
-				best = max(best, payoffs[first+k*stride].profits[player])
+				if p := payoffs[first+k*stride]; p.profits[player] > best.profits[player] {
+					best = p
+				}
 			}
 			for k := range options {
 				n := first + k*stride
-				beaten[n] = beaten[n] || better(best, payoffs[n].profits[player])
+				beaten[n] = beaten[n] || best.beats(payoffs[n], player)
 			}
 		}
 		stride *= len(options)
@@ -91,7 +92,7 @@ func (g *Game) Search(ctx context.Context, values []float64, starts int, seed ui
 	return t.solve(truthful[0], equilibria), nil
 }
 
-// walk plays no profile twice.
+// walk remembers the profiles that it has played, up to [MaxProfiles] of them.
 type walk struct {
 	*table
 	played map[string]*payoff
@@ -105,6 +106,9 @@ func (w walk) playAll(ctx context.Context, choices [][]int) ([]*payoff, error) {
 		}
 		return err
 	})
+	if len(w.played) > MaxProfiles {
+		clear(w.played)
+	}
 	for k, choice := range choices {
 		w.played[fmt.Sprint(choice)] = payoffs[k]
 	}
@@ -127,7 +131,7 @@ func (w walk) settle(ctx context.Context, choice []int) (*equilibrium, error) {
 				return nil, err
 			}
 			for k, p := range payoffs {
-				if better(p.profits[player], payoffs[choice[player]].profits[player]) {
+				if p.beats(payoffs[choice[player]], player) {
 					choice[player], moved = k, true
 				}
 			}

@@ -155,3 +155,17 @@ func TestWithholdingPaysOnlyAgainstTheCheaperRival(t *testing.T) {
 		}
 	}
 }
+
+func TestRoundingIsNoGain(t *testing.T) {
+	in := oracle.Clique(2, 1)
+	in.Domains = append(in.Domains, []int{14})
+	g := Game{Owners: [][]int{{0, 2}, {1}}, Listed: 1}
+	g.Auction, _ = in.Auction(rand.New(rand.NewPCG(4, 4)))
+	g.Auction.Stations = []clock.Station{{Volume: 11, Priority: 1}, {Volume: 11}, {Volume: 1}}
+	for _, value := range []float64{100, 110} { // Station 0 is frozen at its own score, and 11·(100/11) is above 100.
+		s, err := g.Enumerate(t.Context(), []float64{value, value, 5})
+		if err != nil || len(s.Groups) != 2 || s.Groups[0].Count != 2 || len(s.Groups[0].Equilibria) != 1 || s.Groups[1].Count != 1 {
+			t.Errorf("%g: %+v, %v", value, s, err)
+		}
+	}
+}

@@ -45,6 +45,8 @@ type Game struct {
 	Limited      bool
 	Underbidding bool
 	Order        Order
+	// Listed is the most equilibria that a solution spells out, beyond one for each group. With 0 it has all.
+	Listed int
 }
 
 // Validate reports the first thing that is wrong with the game.

@@ -30,7 +30,9 @@ type Group struct {
 	*Outcome
 	// Profits holds each owner's payouts less the values of the stations that it sold.
 	Profits []float64
-	// Equilibria starts with the one that is nearest to truthful bidding.
+	// Count is the number of its equilibria. Equilibria lists them, those nearest to truthful bidding first,
+	// as far as [Game.Listed] allows.
+	Count      int
 	Equilibria []Profile
 }
 
@@ -60,10 +62,15 @@ type table struct {
 	solution Solution
 }
 
-// payoff is an outcome with each player's profit.
+// payoff is an outcome with each player's profit, and the most that rounding may have done to it.
 type payoff struct {
 	Outcome
-	profits []float64
+	profits, rounding []float64
+}
+
+// beats reports whether a player earns more than in another payoff, beyond rounding.
+func (p *payoff) beats(other *payoff, player int) bool {
+	return p.profits[player]-other.profits[player] > p.rounding[player]+other.rounding[player]
 }
 
 func (g *Game) newTable(ctx context.Context, values []float64) (*table, error) {
@@ -96,6 +103,14 @@ func (t *table) profile(choice []int) (p Profile) {
 		p.Underbid = append(p.Underbid, t.options[k][option].Underbid...)
 	}
 	return p
+}
+
+// departures counts the stations that do not bid their scores.
+func (t *table) departures(choice []int) (n int) {
+	for k, option := range choice {
+		n += len(t.options[k][option].Withheld) + len(t.options[k][option].Underbid)
+	}
+	return n
 }
 
 // play is safe for concurrent use.
@@ -131,9 +146,12 @@ func (t *table) play(ctx context.Context, choice []int) (*payoff, error) {
 	if known := t.outcomes[string(key)]; known != nil {
 		return known, nil
 	}
-	profits := t.profits(&p.Outcome)
+	profits, turnover := t.profits(&p.Outcome), make([]float64, len(t.Owners))
+	for _, sale := range p.Sales {
+		turnover[t.owner[sale.Station]] += sale.Payout + t.values[sale.Station]
+	}
 	for _, owner := range t.players {
-		p.profits = append(p.profits, profits[owner])
+		p.profits, p.rounding = append(p.profits, profits[owner]), append(p.rounding, 1e-13*turnover[owner])
 	}
 	t.outcomes[string(key)] = p
 	return p, nil
@@ -147,11 +165,6 @@ func (t *table) profits(o *Outcome) []float64 {
 	return profits
 }
 
-// better reports whether one profit beats another by more than the rounding of a sum.
-func better(profit, than float64) bool {
-	return profit-than > 1e-12*max(math.Abs(profit), math.Abs(than))
-}
-
 // equilibrium is a choice from which no player gains by moving alone.
 type equilibrium struct {
 	choice []int
@@ -162,18 +175,16 @@ type equilibrium struct {
 func (t *table) solve(truthful *payoff, equilibria []equilibrium) *Solution {
 	s, place := t.solution, map[*payoff]int{}
 	s.Truthful = Group{Outcome: &truthful.Outcome, Profits: t.profits(&truthful.Outcome)}
-	for _, e := range equilibria {
+	slices.SortStableFunc(equilibria, func(p, q equilibrium) int { return t.departures(p.choice) - t.departures(q.choice) })
+	for n, e := range equilibria {
 		k, known := place[e.payoff]
 		if !known {
 			k, place[e.payoff] = len(s.Groups), len(s.Groups)
 			s.Groups = append(s.Groups, Group{Outcome: &e.Outcome, Profits: t.profits(&e.Outcome)})
 		}
-		s.Groups[k].Equilibria = append(s.Groups[k].Equilibria, t.profile(e.choice))
-	}
-	for _, group := range s.Groups {
-		slices.SortStableFunc(group.Equilibria, func(p, q Profile) int {
-			return len(p.Withheld) + len(p.Underbid) - len(q.Withheld) - len(q.Underbid)
-		})
+		if s.Groups[k].Count++; !known || t.Listed == 0 || n < t.Listed {
+			s.Groups[k].Equilibria = append(s.Groups[k].Equilibria, t.profile(e.choice))
+		}
 	}
 	return &s
 }

@@ -386,10 +386,10 @@ type FindEquilibriaResponse struct {
 	Profiles float64 `protobuf:"fixed64,1,opt,name=profiles,proto3" json:"profiles,omitempty"`
 	// Whether every profile was played, so that no pure equilibrium is missing.
 	Complete bool `protobuf:"varint,2,opt,name=complete,proto3" json:"complete,omitempty"`
-	// The equilibria, summed over draws.
-	EquilibriumCount int32 `protobuf:"varint,3,opt,name=equilibrium_count,json=equilibriumCount,proto3" json:"equilibrium_count,omitempty"`
+	// The equilibria, summed over draws. It is absent with validate_only, as are the figures that follow.
+	EquilibriumCount *int32 `protobuf:"varint,3,opt,name=equilibrium_count,json=equilibriumCount,proto3,oneof" json:"equilibrium_count,omitempty"`
 	// The payout-unique equilibria, summed over draws.
-	PayoutUniqueCount int32 `protobuf:"varint,4,opt,name=payout_unique_count,json=payoutUniqueCount,proto3" json:"payout_unique_count,omitempty"`
+	PayoutUniqueCount *int32 `protobuf:"varint,4,opt,name=payout_unique_count,json=payoutUniqueCount,proto3,oneof" json:"payout_unique_count,omitempty"`
 	// The payout when all bid truthfully. If no draw has an equilibrium, it is the mean of them all.
 	TruthfulPayout *float64 `protobuf:"fixed64,5,opt,name=truthful_payout,json=truthfulPayout,proto3,oneof" json:"truthful_payout,omitempty"`
 	// The mean payout in equilibrium. It is absent if there is none, as are the next four.
@@ -473,15 +473,15 @@ func (x *FindEquilibriaResponse) GetComplete() bool {
 }
 
 func (x *FindEquilibriaResponse) GetEquilibriumCount() int32 {
-	if x != nil {
-		return x.EquilibriumCount
+	if x != nil && x.EquilibriumCount != nil {
+		return *x.EquilibriumCount
 	}
 	return 0
 }
 
 func (x *FindEquilibriaResponse) GetPayoutUniqueCount() int32 {
-	if x != nil {
-		return x.PayoutUniqueCount
+	if x != nil && x.PayoutUniqueCount != nil {
+		return *x.PayoutUniqueCount
 	}
 	return 0
 }
@@ -1296,22 +1296,22 @@ const file_mergerlab_auction_v1_equilibria_proto_rawDesc = "" +
 	"\n" +
 	"draw_count\x18\x01 \x01(\x05B\n" +
 	"\xbaH\a\x1a\x05\x18\x90N(\x01R\tdrawCount\x12M\n" +
-	"\x16log_standard_deviation\x18\x02 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\x14@!\x00\x00\x00\x00\x00\x00\x00\x00R\x14logStandardDeviation\"\x92\t\n" +
+	"\x16log_standard_deviation\x18\x02 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\x14@!\x00\x00\x00\x00\x00\x00\x00\x00R\x14logStandardDeviation\"\xca\t\n" +
 	"\x16FindEquilibriaResponse\x12\x1a\n" +
 	"\bprofiles\x18\x01 \x01(\x01R\bprofiles\x12\x1a\n" +
-	"\bcomplete\x18\x02 \x01(\bR\bcomplete\x12+\n" +
-	"\x11equilibrium_count\x18\x03 \x01(\x05R\x10equilibriumCount\x12.\n" +
-	"\x13payout_unique_count\x18\x04 \x01(\x05R\x11payoutUniqueCount\x12,\n" +
-	"\x0ftruthful_payout\x18\x05 \x01(\x01H\x00R\x0etruthfulPayout\x88\x01\x01\x12$\n" +
-	"\vmean_payout\x18\x06 \x01(\x01H\x01R\n" +
+	"\bcomplete\x18\x02 \x01(\bR\bcomplete\x120\n" +
+	"\x11equilibrium_count\x18\x03 \x01(\x05H\x00R\x10equilibriumCount\x88\x01\x01\x123\n" +
+	"\x13payout_unique_count\x18\x04 \x01(\x05H\x01R\x11payoutUniqueCount\x88\x01\x01\x12,\n" +
+	"\x0ftruthful_payout\x18\x05 \x01(\x01H\x02R\x0etruthfulPayout\x88\x01\x01\x12$\n" +
+	"\vmean_payout\x18\x06 \x01(\x01H\x03R\n" +
 	"meanPayout\x88\x01\x01\x12\"\n" +
 	"\n" +
-	"min_payout\x18\a \x01(\x01H\x02R\tminPayout\x88\x01\x01\x12(\n" +
-	"\rmedian_payout\x18\b \x01(\x01H\x03R\fmedianPayout\x88\x01\x01\x12\"\n" +
+	"min_payout\x18\a \x01(\x01H\x04R\tminPayout\x88\x01\x01\x12(\n" +
+	"\rmedian_payout\x18\b \x01(\x01H\x05R\fmedianPayout\x88\x01\x01\x12\"\n" +
 	"\n" +
-	"max_payout\x18\t \x01(\x01H\x04R\tmaxPayout\x88\x01\x01\x12(\n" +
+	"max_payout\x18\t \x01(\x01H\x06R\tmaxPayout\x88\x01\x01\x12(\n" +
 	"\rpayout_change\x18\n" +
-	" \x01(\x01H\x05R\fpayoutChange\x88\x01\x01\x12 \n" +
+	" \x01(\x01H\aR\fpayoutChange\x88\x01\x01\x12 \n" +
 	"\bauctions\x18\v \x01(\x05B\x04\xc8\xf3\x18\x01R\bauctions\x12)\n" +
 	"\x10undecided_checks\x18\f \x01(\x05R\x0fundecidedChecks\x12#\n" +
 	"\n" +
@@ -1325,7 +1325,9 @@ const file_mergerlab_auction_v1_equilibria_proto_rawDesc = "" +
 	"equilibria\x12;\n" +
 	"\x05gains\x18\x13 \x03(\v2\x1f.mergerlab.auction.v1.OwnerGainB\x04\xc8\xf3\x18\x01R\x05gains\x12E\n" +
 	"\bstations\x18\x14 \x03(\v2#.mergerlab.auction.v1.StationPayoutB\x04\xc8\xf3\x18\x01R\bstations\x128\n" +
-	"\bwarnings\x18\x15 \x03(\v2\x1c.mergerlab.common.v1.WarningR\bwarningsB\x12\n" +
+	"\bwarnings\x18\x15 \x03(\v2\x1c.mergerlab.common.v1.WarningR\bwarningsB\x14\n" +
+	"\x12_equilibrium_countB\x16\n" +
+	"\x14_payout_unique_countB\x12\n" +
 	"\x10_truthful_payoutB\x0e\n" +
 	"\f_mean_payoutB\r\n" +
 	"\v_min_payoutB\x10\n" +

@@ -331,11 +331,11 @@ func (x *StationColumns) GetChannel() string {
 // Which channels stations may use, alone and together. Only the stations of the station table count.
 type Constraints struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The FCC's domain file, whose lines are DOMAIN,station,channel,…; or typed columns station and
-	// channel. Required.
+	// The FCC's domain file, whose lines are DOMAIN,station,channel,…; or a table with the columns
+	// station and channel. Required.
 	Domains *v1.Table `protobuf:"bytes,1,opt,name=domains,proto3" json:"domains,omitempty"`
-	// The FCC's interference file; or typed columns station, channel, other_station and other_channel,
-	// with a row for each pair of assignments that conflict. Required.
+	// The FCC's interference file; or a table with the columns station, channel, other_station and
+	// other_channel, with a row for each pair of assignments that conflict. Required.
 	Interference *v1.Table `protobuf:"bytes,2,opt,name=interference,proto3" json:"interference,omitempty"`
 	// The layout of the interference file. By default the file tells.
 	InterferenceForm InterferenceForm `protobuf:"varint,3,opt,name=interference_form,json=interferenceForm,proto3,enum=mergerlab.auction.v1.InterferenceForm" json:"interference_form,omitempty"`
@@ -428,8 +428,9 @@ type Solver struct {
 	// The SAT solver. The default is CaDiCaL or Kissat if one is on the server's PATH, and otherwise
 	// gophersat.
 	SatSolver SatSolver `protobuf:"varint,1,opt,name=sat_solver,json=satSolver,proto3,enum=mergerlab.auction.v1.SatSolver" json:"sat_solver,omitempty"`
-	// The seconds that one check may take once the quick methods have failed. With 0 no SAT solver runs.
-	// The default is 60; in an auction of over 250 stations it is 15,000 ÷ their number.
+	// The seconds that one check may take once the quick methods have failed. With 0 no SAT solver runs,
+	// and what the quick methods leave is undecided. The default is 60; in an auction of over 250
+	// stations it is 15,000 ÷ their number.
 	CheckSeconds  *float64 `protobuf:"fixed64,2,opt,name=check_seconds,json=checkSeconds,proto3,oneof" json:"check_seconds,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
