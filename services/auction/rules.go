@@ -19,7 +19,7 @@ import (
 // no more than a share of sharedSeconds.
 const (
 	checkSeconds  = 60
-	sharedSeconds = 15_000
+	sharedSeconds = 13_500
 )
 
 var satSolvers = map[pb.SatSolver]string{

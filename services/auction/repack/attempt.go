@@ -11,9 +11,10 @@ import (
 // The steps of the local search at each stage. These and the sizes below were tuned on the FCC's files.
 const (
 	glanceSteps = 50
-	briefSteps  = 1_000
-	searchSteps = 20_000
-	longSteps   = 200_000
+	briefSteps  = 500
+	searchSteps = 5_000
+	// Before the SAT solver, whose cost grows with the set, the search has this many for each station.
+	stepsPerStation = 120
 )
 
 // attempt is the work on one set that is not easy.
@@ -61,7 +62,7 @@ func (a *attempt) hardest(n int) []int {
 
 // quick alternates local search with small proofs, and never looks at the clock.
 func (a *attempt) quick(ctx context.Context) (Answer, error) {
-	for _, effort := range []struct{ walk, sweep int }{{briefSteps, 10_000}, {searchSteps, 60_000}} {
+	for _, effort := range []struct{ walk, sweep int }{{briefSteps, 10_000}, {searchSteps, 20_000}} {
 		if a.walk(ctx, effort.walk) {
 			return a.found(ByLocalSearch), nil
 		}
@@ -83,6 +84,7 @@ func (a *attempt) refute(steps int) Answer {
 			return a.refuted(ByCounting, stations, core)
 		}
 	}
+	sweep := g.newSweep(cliques)
 	cliques = slices.DeleteFunc(cliques, func(clique []int) bool { return clique[0] != 0 })
 	slices.SortStableFunc(cliques, func(p, q []int) int { return cmp.Compare(len(q), len(p)) })
 	var first []int
@@ -90,7 +92,7 @@ func (a *attempt) refute(steps int) Answer {
 		for len(first) < min(n, len(stations)) {
 			first = append(first, len(first))
 		}
-		plan, verdict := g.Subgraph(first).sweep(steps)
+		plan, verdict := sweep.decide(first, steps)
 		switch {
 		case verdict == Infeasible:
 			return a.refuted(ByExactSearch, stations, first)
@@ -103,7 +105,7 @@ func (a *attempt) refute(steps int) Answer {
 		}
 	}
 	for _, clique := range cliques[:min(len(cliques), cliquesSwept)] {
-		if _, verdict := g.Subgraph(clique).sweep(steps); verdict == Infeasible {
+		if _, verdict := sweep.decide(clique, steps); verdict == Infeasible {
 			return a.refuted(ByExactSearch, stations, clique)
 		}
 	}
@@ -151,10 +153,10 @@ func (a *attempt) thorough(outer context.Context) (Answer, error) {
 	}
 	ctx, cancel := context.WithTimeout(outer, a.Budget)
 	defer cancel()
-	if a.walk(ctx, longSteps) {
+	if a.walk(ctx, stepsPerStation*a.set.Len()) {
 		return a.found(ByLocalSearch), nil
 	}
-	for _, n := range []int{64, 160, a.set.Len()} {
+	for _, n := range []int{80, 200, a.set.Len()} {
 		stations := a.hardest(n)
 		before, waiting := slices.Clone(a.search.plan), slices.Clone(a.search.waiting)
 		start := make(Plan, len(stations))

@@ -50,7 +50,7 @@ type Answer struct {
 type Checker struct {
 	Graph  *Graph
 	Solver sat.Solver
-	// Budget is the time that a check may take once the quick methods have failed. They take about a tenth
+	// Budget is the time that a check may take once the quick methods have failed. They take about a hundredth
 	// of a second. With 0 it stops there.
 	Budget time.Duration
 	cache  *cache

@@ -67,7 +67,12 @@ func TestTheSweepAndCountingAgreeWithBruteForce(t *testing.T) {
 			in.Domains[s] = slices.DeleteFunc(in.Domains[s], func(c int) bool { return c == 16 })
 		}
 		g, want := in.Graph(), in.Fits(first(n))
-		plan, verdict := repack.Sweep(g, 1e9)
+		sweep := repack.Sweep(g)
+		sweep(first(n), 1+random.IntN(20)) // Neither a search that was cut short nor one of a part may mislead the next.
+		if _, verdict := sweep(first(n-1), 1e9); (verdict == repack.Feasible) != in.Fits(first(n-1)) {
+			t.Fatalf("trial %d: %v for a part", trial, verdict)
+		}
+		plan, verdict := sweep(first(n), 1e9)
 		if want && (verdict != repack.Feasible || !in.Valid(plan) || slices.Contains(plan, 0)) || !want && verdict != repack.Infeasible {
 			t.Fatalf("trial %d: %v with %v; it fits: %v", trial, verdict, plan, want)
 		}

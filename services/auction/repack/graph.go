@@ -1,7 +1,6 @@
 package repack
 
 import (
-	"cmp"
 	"iter"
 	"maps"
 	"slices"
@@ -14,7 +13,7 @@ const MaxOffset = 2
 // does not change once built.
 type Graph struct {
 	domains []Channels
-	// edges holds each station's neighbours, in order.
+	// edges holds each station's neighbours.
 	edges [][]edge
 }
 
@@ -132,6 +131,7 @@ func (g *Graph) restricted(stations []int, domains []Channels) *Graph {
 		place[s], sub.domains[k] = k+1, domains[s]
 	}
 	for k, s := range stations {
+		sub.edges[k] = make([]edge, 0, min(len(g.edges[s]), len(stations)))
 		for _, e := range g.edges[s] {
 			if place[e.neighbour] == 0 {
 				continue
@@ -145,7 +145,6 @@ func (g *Graph) restricted(stations []int, domains []Channels) *Graph {
 				sub.edges[k] = append(sub.edges[k], e)
 			}
 		}
-		slices.SortFunc(sub.edges[k], func(a, b edge) int { return cmp.Compare(a.neighbour, b.neighbour) })
 	}
 	return sub
 }

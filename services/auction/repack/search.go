@@ -97,13 +97,20 @@ func (s *search) seat(station int) {
 	if s.evictions[station] == nil {
 		s.evictions[station] = make([]int32, len(edges))
 	}
-	var cost [MaxChannel + 1]int32
+	// The cost of channel c is at c+MaxOffset. This loop is most of the search, so it has no branch on the plan.
+	var padded [MaxChannel + 1 + 2*MaxOffset]int32
 	evictions := s.evictions[station][:len(edges)]
 	for n := range edges {
-		for blocked := edges[n].blocked(plan[edges[n].neighbour]); blocked != 0; blocked &= blocked - 1 {
-			cost[blocked.lowest()&MaxChannel] += evictionCost + evictions[n]
+		f, d, price := &edges[n].forbidden, plan[edges[n].neighbour]&MaxChannel, evictionCost+evictions[n]
+		padded[d+1] += price * int32(f[3]<<1>>d&1)
+		padded[d+2] += price * int32(f[2]>>d&1)
+		padded[d+3] += price * int32(f[1]>>1>>d&1)
+		if f[0]|f[4] != 0 {
+			padded[d] += price * int32(f[4]<<2>>d&1)
+			padded[d+4] += price * int32(f[0]>>2>>d&1)
 		}
 	}
+	cost := padded[MaxOffset:]
 	best, least, equals := 0, int32(math.MaxInt32), uint64(0)
 	for c := range s.domains[station].All() {
 		if cost[c] < least {

@@ -2,19 +2,19 @@ package repack
 
 import "math/bits"
 
-// sweepStations is the most stations that a sweep takes.
-const sweepStations = 64
-
 // sweep decides exactly whether a few stations fit, by filling the channels from the lowest up. What can
 // still be done depends only on which stations are left and which of them are barred from the next
 // channels, so a dead end is remembered whatever order led to it. Counting arguments then cost 2ⁿ steps
 // where a SAT solver may need n!. Sets of stations are bit masks.
 type sweep struct {
-	levels  []level
-	cliques []uint64
-	dead    map[position]struct{}
+	stations int
+	levels   []level
+	cliques  []uint64
+	dead     map[position]struct{}
 	// steps is what is left of the budget.
 	steps int
+	// plan is filled in on the way back from a success.
+	plan Plan
 }
 
 // level is one channel.
@@ -26,8 +26,6 @@ type level struct {
 	bars [][MaxOffset + 1]uint64
 	// room holds, for each clique, the number of higher channels that its members may use.
 	room []int
-	// chosen holds the stations on the channel in the plan that was found.
-	chosen uint64
 }
 
 // position is a state of the sweep.
@@ -38,49 +36,53 @@ type position struct {
 	barred [MaxOffset]uint64
 }
 
-// sweep returns a plan for all the stations, or a verdict without one.
-func (g *Graph) sweep(steps int) (Plan, Verdict) {
-	w := &sweep{dead: map[position]struct{}{}, steps: steps}
+// newSweep takes a graph of up to 64 stations, and its cliques.
+func (g *Graph) newSweep(cliques [][]int) *sweep {
+	w := &sweep{stations: g.Len(), dead: map[position]struct{}{}}
 	var span Channels
 	for _, domain := range g.domains {
 		span |= domain
 	}
-	cliques := g.Cliques()
-	for _, clique := range cliques {
-		w.cliques = append(w.cliques, g.NewSet(clique...)[0])
-	}
+	var place [MaxChannel + 1 + MaxOffset]int // Each channel's level.
 	for c := range span.All() {
 		l := level{channel: c, bars: make([][MaxOffset + 1]uint64, g.Len())}
 		for s, domain := range g.domains {
-			if domain.Has(c) {
-				l.allowed |= 1 << s
-			}
-			if domain>>c > 1 {
-				l.later |= 1 << s
-			}
-			for _, e := range g.edges[s] {
-				for offset := range MaxOffset + 1 {
-					if e.forbidden[MaxOffset+offset].Has(c) {
-						l.bars[s][(span & Range(c+1, c+offset)).Len()] |= 1 << e.neighbour
-					}
+			l.allowed |= uint64(domain>>c&1) << s
+			l.later |= uint64(min(domain>>c>>1, 1)) << s
+		}
+		place[c], w.levels = len(w.levels), append(w.levels, l)
+	}
+	for s, edges := range g.edges {
+		for _, e := range edges {
+			for offset, channels := range e.forbidden[MaxOffset:] {
+				for ; channels != 0; channels &= channels - 1 {
+					c := channels.lowest()
+					w.levels[place[c]].bars[s][place[c+offset]-place[c]] |= 1 << e.neighbour
 				}
 			}
 		}
-		for _, clique := range cliques {
-			l.room = append(l.room, (g.span(clique) & Range(c+1, MaxChannel)).Len())
-		}
-		w.levels = append(w.levels, l)
 	}
-	switch {
-	case w.from(position{left: ^uint64(0) >> (sweepStations - g.Len())}):
-		plan := make(Plan, g.Len())
-		for _, l := range w.levels {
-			for s := range (Set{l.chosen}).All() {
-				plan[s] = uint8(l.channel)
-			}
+	for _, clique := range cliques {
+		w.cliques = append(w.cliques, g.NewSet(clique...)[0])
+		channels := g.span(clique)
+		for k := range w.levels {
+			l := &w.levels[k]
+			l.room = append(l.room, (channels >> l.channel >> 1).Len())
 		}
-		return plan, Feasible
-	case w.steps < 0:
+	}
+	return w
+}
+
+// decide returns a plan for some stations, or a verdict without one. Dead ends carry over to the next call.
+func (w *sweep) decide(stations []int, steps int) (Plan, Verdict) {
+	var start position
+	for _, s := range stations {
+		start.left |= 1 << s
+	}
+	if w.steps, w.plan = steps, make(Plan, w.stations); w.from(start) {
+		return w.plan, Feasible
+	}
+	if w.steps < 0 {
 		return nil, Undecided
 	}
 	return nil, Infeasible
@@ -98,7 +100,9 @@ func (w *sweep) from(p position) bool {
 	if w.fill(position{p.level, p.left, [MaxOffset]uint64{p.barred[1]}}, open, 0) {
 		return true
 	}
-	w.dead[p] = struct{}{}
+	if w.steps >= 0 {
+		w.dead[p] = struct{}{}
+	}
 	return false
 }
 
@@ -136,7 +140,7 @@ func (w *sweep) fill(p position, open, passed uint64) bool {
 	bit, bars := uint64(1)<<s, &l.bars[s]
 	with := position{p.level, p.left &^ bit, [MaxOffset]uint64{p.barred[0] | bars[1], p.barred[1] | bars[2]}}
 	if w.fill(with, open&^bit&^bars[0], passed&^bars[0]) {
-		l.chosen |= bit
+		w.plan[s] = uint8(l.channel)
 		return true
 	}
 	return w.fill(p, open&^bit, passed|bit)

@@ -429,8 +429,8 @@ type Solver struct {
 	// gophersat.
 	SatSolver SatSolver `protobuf:"varint,1,opt,name=sat_solver,json=satSolver,proto3,enum=mergerlab.auction.v1.SatSolver" json:"sat_solver,omitempty"`
 	// The seconds that one check may take once the quick methods have failed. With 0 no SAT solver runs,
-	// and what the quick methods leave is undecided. The default is 60; in an auction of over 250
-	// stations it is 15,000 ÷ their number.
+	// and what the quick methods leave is undecided. The default is 60; in an auction of over 225
+	// stations it is 13,500 ÷ their number.
 	CheckSeconds  *float64 `protobuf:"fixed64,2,opt,name=check_seconds,json=checkSeconds,proto3,oneof" json:"check_seconds,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
