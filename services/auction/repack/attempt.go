@@ -13,8 +13,7 @@ const (
 	glanceSteps = 50
 	briefSteps  = 500
 	searchSteps = 5_000
-	// Before the SAT solver, whose cost grows with the set, the search has this many for each station.
-	stepsPerStation = 120
+	longSteps   = 12_000
 )
 
 // attempt is the work on one set that is not easy.
@@ -39,6 +38,9 @@ func (a *attempt) refuted(method Method, stations, core []int) Answer {
 	return answer
 }
 
+// scaled multiplies an effort for a large set, on which the SAT solver, which it may spare, costs more.
+func (a *attempt) scaled(steps int) int { return steps * min(max(1, a.set.Len()/100), 4) }
+
 // walk runs the local search, and reports whether it placed every station.
 func (a *attempt) walk(ctx context.Context, steps int) bool {
 	for ; steps > 0 && ctx.Err() == nil; steps -= searchSteps {
@@ -62,7 +64,7 @@ func (a *attempt) hardest(n int) []int {
 
 // quick alternates local search with small proofs, and never looks at the clock.
 func (a *attempt) quick(ctx context.Context) (Answer, error) {
-	for _, effort := range []struct{ walk, sweep int }{{briefSteps, 10_000}, {searchSteps, 20_000}} {
+	for _, effort := range []struct{ walk, sweep int }{{briefSteps, 10_000}, {a.scaled(searchSteps), a.scaled(20_000)}} {
 		if a.walk(ctx, effort.walk) {
 			return a.found(ByLocalSearch), nil
 		}
@@ -153,7 +155,7 @@ func (a *attempt) thorough(outer context.Context) (Answer, error) {
 	}
 	ctx, cancel := context.WithTimeout(outer, a.Budget)
 	defer cancel()
-	if a.walk(ctx, stepsPerStation*a.set.Len()) {
+	if a.walk(ctx, a.scaled(a.scaled(longSteps))) {
 		return a.found(ByLocalSearch), nil
 	}
 	for _, n := range []int{80, 200, a.set.Len()} {
@@ -175,7 +177,7 @@ func (a *attempt) thorough(outer context.Context) (Answer, error) {
 		case plan == nil:
 			return a.refuted(method, stations, core), nil
 		}
-		if a.adopt(stations, plan); a.search.run(searchSteps) {
+		if a.adopt(stations, plan); a.search.run(a.scaled(searchSteps)) {
 			return a.found(method), nil
 		}
 		if len(a.search.waiting) > len(waiting) {

@@ -1,6 +1,7 @@
 package repack
 
 import (
+	"cmp"
 	"iter"
 	"maps"
 	"slices"
@@ -13,7 +14,7 @@ const MaxOffset = 2
 // does not change once built.
 type Graph struct {
 	domains []Channels
-	// edges holds each station's neighbours.
+	// edges holds each station's neighbours, in order.
 	edges [][]edge
 }
 
@@ -145,6 +146,7 @@ func (g *Graph) restricted(stations []int, domains []Channels) *Graph {
 				sub.edges[k] = append(sub.edges[k], e)
 			}
 		}
+		slices.SortFunc(sub.edges[k], func(a, b edge) int { return cmp.Compare(a.neighbour, b.neighbour) })
 	}
 	return sub
 }
