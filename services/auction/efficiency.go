@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
@@ -48,7 +49,7 @@ func (service) SolveEfficientOutcome(ctx context.Context, r *pb.SolveEfficientOu
 	}
 	var best efficient.Result
 	err = telemetry.Phase(ctx, "efficient outcome", func(ctx context.Context) (err error) {
-		best, err = problem.Solve(ctx, start, duration(or(r.SearchSeconds, searchSeconds)))
+		best, err = problem.Solve(ctx, start, duration(optional.Or(r.SearchSeconds, searchSeconds)))
 		return err
 	})
 	if err != nil {

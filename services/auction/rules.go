@@ -1,12 +1,14 @@
 package auction
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"hash/fnv"
 	"math/rand/v2"
 	"time"
 
+	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/text"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
 	"github.com/mergerlab/mergerlab/services/auction/clock"
@@ -28,13 +30,6 @@ var satSolvers = map[pb.SatSolver]string{
 	pb.SatSolver_SAT_SOLVER_KISSAT:    sat.Kissat,
 }
 
-func or(given *float64, otherwise float64) float64 {
-	if given == nil {
-		return otherwise
-	}
-	return *given
-}
-
 func duration(seconds float64) time.Duration { return time.Duration(seconds * float64(time.Second)) }
 
 func (c *call) newChecker(settings *pb.Solver, seconds float64) repack.Checker {
@@ -43,7 +38,7 @@ func (c *call) newChecker(settings *pb.Solver, seconds float64) repack.Checker {
 		c.faults.Add("solver.sat_solver", "%s of the server; install it, or choose gophersat", err)
 	}
 	if settings != nil {
-		seconds = or(settings.CheckSeconds, seconds)
+		seconds = optional.Or(settings.CheckSeconds, seconds)
 	}
 	return repack.Checker{Graph: c.graph, Solver: solver, Budget: duration(seconds)}
 }
@@ -60,10 +55,7 @@ type auctionRequest interface {
 
 // openingPrice returns a request's, which is never 0 if it is set.
 func openingPrice(r interface{ GetOpeningPrice() float64 }) float64 {
-	if r.GetOpeningPrice() == 0 {
-		return fcc.OpeningPrice
-	}
-	return r.GetOpeningPrice()
+	return cmp.Or(r.GetOpeningPrice(), fcc.OpeningPrice)
 }
 
 // readAuction reads the stations of the region, with their volumes, and the rules.

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/text"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
@@ -75,7 +76,7 @@ func (c *radioCall) readMarket(field, name string, r marketRequest) (*market, er
 	fixed := cmp.Or(r.GetFixedCost(), &pb.RadioFixedCost{})
 	m.Model.FixedCost = radio.FixedCost{
 		PerStation:     m.byFormat("fixed_cost.per_station", fixed.GetPerStation(), 0),
-		FormatExponent: or(fixed.FormatExponent, 1), PortfolioExponent: or(fixed.PortfolioExponent, 1), NationalFactor: or(fixed.NationalFactor, 1),
+		FormatExponent: optional.Or(fixed.FormatExponent, 1), PortfolioExponent: optional.Or(fixed.PortfolioExponent, 1), NationalFactor: optional.Or(fixed.NationalFactor, 1),
 	}
 	marginalCost, err := m.readStage(r)
 	if err != nil {
@@ -91,13 +92,6 @@ func (c *radioCall) readMarket(field, name string, r marketRequest) (*market, er
 		m.reject("licensed_stations", "it is %d, but the national and local owners alone have %d stations", m.licensed, start.Stations())
 	}
 	return m, nil
-}
-
-func or[T any](given *T, otherwise T) T {
-	if given == nil {
-		return otherwise
-	}
-	return *given
 }
 
 // newName returns the name in a field, which must not be taken.

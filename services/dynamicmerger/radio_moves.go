@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/text"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio"
@@ -50,7 +51,7 @@ func (m *market) readRepositioning(r *pb.RadioRepositioning) {
 		}
 	}
 	if r != nil {
-		local.ArrivalRate = or(r.LocalArrivalRate, local.ArrivalRate)
+		local.ArrivalRate = optional.Or(r.LocalArrivalRate, local.ArrivalRate)
 	}
 	for k, o := range r.GetOverrides() {
 		field := fmt.Sprintf("%srepositioning.overrides[%d]", m.field, k)
@@ -63,7 +64,7 @@ func (m *market) readRepositioning(r *pb.RadioRepositioning) {
 			for _, f := range from {
 				for _, g := range to {
 					t := &kind.Terms[f][g]
-					t.Cost, t.ShockScale = or(o.Cost, t.Cost), or(o.ShockScale, t.ShockScale)
+					t.Cost, t.ShockScale = optional.Or(o.Cost, t.Cost), optional.Or(o.ShockScale, t.ShockScale)
 				}
 			}
 		}

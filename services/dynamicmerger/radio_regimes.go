@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/optional"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio"
 	"github.com/mergerlab/mergerlab/shared/progress"
@@ -94,7 +95,7 @@ func (r *regimeReport) addMarket(ctx context.Context, m *market) error {
 	}
 	var baseline *radio.Forecast
 	for k, name := range r.regimes {
-		factor := or(r.request.GetRegimes()[k].NationalFactor, m.Model.FixedCost.NationalFactor)
+		factor := optional.Or(r.request.GetRegimes()[k].NationalFactor, m.Model.FixedCost.NationalFactor)
 		s, err := m.solve(labelled(ctx, fmt.Sprint("regime ", k+1)), "dynamicmerger.CompareRadioRegimes", game.WithNationalFactor(factor), r.request, k, name, 1)
 		if err != nil {
 			return err

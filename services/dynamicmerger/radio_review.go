@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
 	"github.com/mergerlab/mergerlab/internal/text"
@@ -34,7 +35,7 @@ func (service) ReviewRadioMerger(ctx context.Context, request *pb.ReviewRadioMer
 	if err != nil {
 		return nil, err
 	}
-	r := &review{market: m, window: or(request.EntryWindow, 1), response: new(pb.ReviewRadioMergerResponse)}
+	r := &review{market: m, window: optional.Or(request.EntryWindow, 1), response: new(pb.ReviewRadioMergerResponse)}
 	r.readPolicy("policy", request.GetPolicy())
 	r.readMerger(request.GetMerger())
 	if err := call.faults.Err(); err != nil {

@@ -11,6 +11,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
 	"github.com/mergerlab/mergerlab/internal/text"
@@ -42,7 +43,7 @@ type solveRequest interface {
 func outlook(r solveRequest, horizons []float64) radio.Outlook {
 	o := radio.Outlook{Horizons: horizons, Seed: r.GetSeed()}
 	if s := r.GetSimulation(); s != nil {
-		o.Paths = int(or(s.Paths, defaultPaths))
+		o.Paths = int(optional.Or(s.Paths, defaultPaths))
 	}
 	return o
 }

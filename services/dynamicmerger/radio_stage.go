@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/text"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
@@ -38,10 +39,10 @@ func (m *market) readStage(r marketRequest) (marginalCost []float64, err error) 
 
 func (m *market) readPriceCompetition(r *pb.RadioPriceCompetition) radio.PriceCompetition {
 	const field = "price_competition"
-	stage := radio.PriceCompetition{MarginalCost: m.oneOrByFormat(field, "marginal_cost", r.GetMarginalCost(), r.GetFormatMarginalCosts()), MarketSize: or(r.MarketSize, 1)}
+	stage := radio.PriceCompetition{MarginalCost: m.oneOrByFormat(field, "marginal_cost", r.GetMarginalCost(), r.GetFormatMarginalCosts()), MarketSize: optional.Or(r.MarketSize, 1)}
 	for k, t := range r.GetListenerTypes() {
 		at := fmt.Sprintf("%s.listener_types[%d]", field, k)
-		l := radio.Listener{Weight: or(t.Weight, 1), Utility: m.byFormat(at+".utility", t.GetUtility()), Coefficient: or(t.PriceCoefficient, r.GetPriceCoefficient())}
+		l := radio.Listener{Weight: optional.Or(t.Weight, 1), Utility: m.byFormat(at+".utility", t.GetUtility()), Coefficient: optional.Or(t.PriceCoefficient, r.GetPriceCoefficient())}
 		if stage.Listeners = append(stage.Listeners, l); t.PriceCoefficient == nil {
 			at = field
 		}
@@ -75,10 +76,10 @@ func (m *market) scaleWeights(field string, listeners []radio.Listener) {
 func (m *market) readQuantityCompetition(r *pb.RadioQuantityCompetition) (radio.QuantityCompetition, error) {
 	const field = "quantity_competition"
 	stage := radio.QuantityCompetition{
-		PriceScale: or(r.PriceScale, 1), Slope: r.GetPriceSlope(), FormatWeights: m.readFormatWeights(field+".format_weights", r.GetFormatWeights()),
+		PriceScale: optional.Or(r.PriceScale, 1), Slope: r.GetPriceSlope(), FormatWeights: m.readFormatWeights(field+".format_weights", r.GetFormatWeights()),
 		MarginalCost: m.oneOrByFormat(field, "marginal_cost", r.GetMarginalCost(), r.GetFormatMarginalCosts()),
 	}
-	if stage.NuisanceCost = or(r.NuisanceCost, 100*stage.PriceScale); r.NuisanceCost == nil {
+	if stage.NuisanceCost = optional.Or(r.NuisanceCost, 100*stage.PriceScale); r.NuisanceCost == nil {
 		m.call.warnings.Note(assumedNuisanceCost, m.describe())
 	}
 	m.checkCoefficient(field+".advertising_coefficient", r.GetAdvertisingCoefficient())

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio"
 )
@@ -55,7 +56,7 @@ func (m *market) warnOfStart(s *solution, p radio.Policy, place string) error {
 	if worth*m.Model.DiscountRate > 3*start.Outcome[radio.VariableProfit]+s.Tolerance {
 		warnings.Note(shocksDominate, place)
 	}
-	most := or(p.OwnershipCap, math.MaxInt)
+	most := optional.Or(p.OwnershipCap, math.MaxInt)
 	if most > 0 && slices.ContainsFunc(m.States[0].National, func(portfolio []int) bool { return count(portfolio) > most }) {
 		warnings.Note(aboveCap, place)
 	}
