@@ -91,3 +91,14 @@ func TestWeightsInvertCoefficients(t *testing.T) {
 		t.Errorf("got %v", back)
 	}
 }
+
+func TestRotateGivesRowsOfQ(t *testing.T) {
+	var basis Basis
+	x := randomProblem().Regressors
+	basis.Add(x[0])
+	basis.Add(x[1])
+	got := make([]float64, 2)
+	if basis.Rotate(got, []float64{x[0][7], x[1][7]}); math.Abs(got[0]-basis.Column(0)[7])+math.Abs(got[1]-basis.Column(1)[7]) > 1e-12 {
+		t.Errorf("got %v", got)
+	}
+}
