@@ -18,6 +18,7 @@ import (
 	auctionv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
 	dynamicmergerv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
+	retailv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/retail/v1"
 )
 
 const (
@@ -66,7 +67,7 @@ func TestRESTAndGRPCAgreeAndOneTraceCrossesBothProcesses(t *testing.T) {
 	service := start(t, 2, []string{"OTEL_EXPORTER_OTLP_ENDPOINT=" + collector.grpcURL, "OTEL_EXPORTER_OTLP_PROTOCOL=grpc"},
 		"mergerlab-platform", "--grpc", anyPort, "--metrics", anyPort)
 	gateway := start(t, 1, []string{"OTEL_EXPORTER_OTLP_ENDPOINT=" + collector.httpURL},
-		"mergerlab-gateway", "--http", anyPort, "--platform", service.address["grpc"], "--dynamicmerger=", "--auction=")
+		"mergerlab-gateway", "--http", anyPort, "--platform", service.address["grpc"], "--dynamicmerger=", "--auction=", "--retail=")
 	fetch(t, gateway, "/readyz", nil, http.StatusOK)
 
 	request := magazines(t)
@@ -122,7 +123,8 @@ func TestTheGatewayReachesEachServiceOnItsOwn(t *testing.T) {
 	platform := start(t, 1, nil, "mergerlab-platform", "--grpc", anyPort, "--metrics=")
 	dynamic := start(t, 1, nil, "mergerlab-dynamicmerger", "--grpc", anyPort, "--metrics=")
 	auction := start(t, 1, nil, "mergerlab-auction", "--grpc", anyPort, "--metrics=")
-	gateway := start(t, 1, nil, "mergerlab-gateway", "--http", anyPort,
+	retail := start(t, 1, nil, "mergerlab-retail", "--grpc", anyPort, "--metrics=")
+	gateway := start(t, 1, nil, "mergerlab-gateway", "--http", anyPort, "--retail", retail.address["grpc"],
 		"--platform", platform.address["grpc"], "--dynamicmerger", dynamic.address["grpc"], "--auction", auction.address["grpc"])
 	fetch(t, gateway, "/readyz", nil, http.StatusOK)
 
@@ -139,6 +141,14 @@ func TestTheGatewayReachesEachServiceOnItsOwn(t *testing.T) {
 	if err := protojson.Unmarshal([]byte(body), &bids); err != nil || bids.GetTruthfulPayout() != 1000 || bids.GetMaxPayout() != 1800 {
 		t.Errorf("%v\n%s", err, body)
 	}
+	body, _ = fetch(t, gateway, "/v1/retail:estimateModel", calltest.Load(t, "retail-estimate", "", "efficiency=", "last_stage=revenue").Request, http.StatusOK)
+	var fitted retailv1.EstimateModelResponse
+	if err := protojson.Unmarshal([]byte(body), &fitted); err != nil || !fitted.GetConverged() {
+		t.Errorf("%v\n%.300s", err, body)
+	}
+	body, _ = fetch(t, gateway, "/v1/retail:simulateCounterfactuals", &retailv1.SimulateCounterfactualsRequest{Model: fitted.GetModel(), PathCount: proto.Int32(10)}, http.StatusOK)
+	requireContains(t, body, `"baseline":"no_merger"`, `"scenario":"merger"`)
+	retail.stop(t)
 	auction.stop(t)
 	dynamic.stop(t)
 	gateway.stop(t)

@@ -3,7 +3,7 @@ package examples
 
 import "embed"
 
-// Files holds NAME.yaml for each example, and their tables under data.
+// Files holds NAME.yaml for each example, and their tables and models under data.
 //
-//go:embed *.yaml data/*.csv
+//go:embed *.yaml data/*.csv data/*.yaml
 var Files embed.FS

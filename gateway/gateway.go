@@ -21,6 +21,7 @@ import (
 	auctionv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
 	dynamicmergerv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
+	retailv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/retail/v1"
 	"github.com/mergerlab/mergerlab/proto/gen/openapi"
 )
 
@@ -30,7 +31,7 @@ const probeTime = 2 * time.Second
 // Config says what a gateway stands in front of.
 type Config struct {
 	// The connections to the services. A nil one has no routes.
-	Platform, DynamicMerger, Auction grpc.ClientConnInterface
+	Platform, DynamicMerger, Auction, Retail grpc.ClientConnInterface
 	// Metrics, if not nil, is served at /metrics.
 	Metrics http.Handler
 }
@@ -55,6 +56,10 @@ func New(c Config) (http.Handler, error) {
 	if c.Auction != nil && err == nil {
 		services[auctionv1.AuctionService_ServiceDesc.ServiceName] = c.Auction
 		err = auctionv1.RegisterAuctionServiceHandlerClient(ctx, api, auctionv1.NewAuctionServiceClient(c.Auction))
+	}
+	if c.Retail != nil && err == nil {
+		services[retailv1.RetailService_ServiceDesc.ServiceName] = c.Retail
+		err = retailv1.RegisterRetailServiceHandlerClient(ctx, api, retailv1.NewRetailServiceClient(c.Retail))
 	}
 	if err != nil {
 		return nil, err

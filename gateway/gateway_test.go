@@ -33,7 +33,7 @@ func (down) Invoke(context.Context, string, any, any, ...grpc.CallOption) error 
 
 func serve(t *testing.T, r *http.Request) *httptest.ResponseRecorder {
 	t.Helper()
-	handler, err := New(Config{Platform: down{}, DynamicMerger: down{}, Auction: down{}})
+	handler, err := New(Config{Platform: down{}, DynamicMerger: down{}, Auction: down{}, Retail: down{}})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -18,6 +18,7 @@ import (
 	"github.com/mergerlab/mergerlab/services/auction"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger"
 	"github.com/mergerlab/mergerlab/services/platform"
+	"github.com/mergerlab/mergerlab/services/retail"
 )
 
 // Exit statuses other than 0.
@@ -28,7 +29,7 @@ const (
 )
 
 // services are those that this program runs in process.
-var services = []server.Service{platform.Register, dynamicmerger.Register, auction.Register}
+var services = []server.Service{platform.Register, dynamicmerger.Register, auction.Register, retail.Register}
 
 // exitError ends the program with a status, after printing each line.
 type exitError struct {

@@ -62,7 +62,7 @@ func (f serveFlags) serve(ctx context.Context, stderr io.Writer) error {
 	}
 	defer conn.Close()
 	conn.Connect()
-	if e.Handler, err = gateway.New(gateway.Config{Platform: conn, DynamicMerger: conn, Auction: conn, Metrics: instruments.Metrics}); err != nil {
+	if e.Handler, err = gateway.New(gateway.Config{Platform: conn, DynamicMerger: conn, Auction: conn, Retail: conn, Metrics: instruments.Metrics}); err != nil {
 		return err
 	}
 	return e.Serve(ctx)

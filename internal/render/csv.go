@@ -1,15 +1,21 @@
 package render
 
 import (
+	"bytes"
 	"encoding/csv"
 	"errors"
 	"math"
 	"os"
+	"regexp"
 	"strconv"
 	"strings"
 
 	"google.golang.org/protobuf/reflect/protoreflect"
+
+	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 )
+
+var plainNumber = regexp.MustCompile(`^[+-]?[0-9]+(\.[0-9]+)?(e[+-]?[0-9]+)?$`)
 
 func writeCSV(path string, columns []protoreflect.FieldDescriptor, rows []protoreflect.Message) error {
 	file, err := os.Create(path)
@@ -35,7 +41,33 @@ func csvCell(row protoreflect.Message, column protoreflect.FieldDescriptor) stri
 	if absent(row, column) {
 		return ""
 	}
-	value := row.Get(column)
+	return csvValue(row.Get(column))
+}
+
+// typedCSV takes a table of typed columns.
+func typedCSV(table *commonv1.Table) ([]byte, error) {
+	var records [][]string
+	for _, c := range table.GetColumns() {
+		cells := []protoreflect.Value{protoreflect.ValueOfString(c.GetName())}
+		for _, x := range c.GetNumbers() {
+			cells = append(cells, protoreflect.ValueOfFloat64(x))
+		}
+		for _, s := range c.GetTexts() {
+			cells = append(cells, protoreflect.ValueOfString(s))
+		}
+		if records == nil {
+			records = make([][]string, len(cells))
+		}
+		for r, cell := range cells {
+			records[r] = append(records[r], csvValue(cell))
+		}
+	}
+	var out bytes.Buffer
+	err := csv.NewWriter(&out).WriteAll(records)
+	return out.Bytes(), err
+}
+
+func csvValue(value protoreflect.Value) string {
 	switch v := value.Interface().(type) {
 	case float64:
 		if size := math.Abs(v); 1 <= size && size < 1e15 { // Sums of money read better without an exponent.
@@ -44,7 +76,7 @@ func csvCell(row protoreflect.Message, column protoreflect.FieldDescriptor) stri
 		return strconv.FormatFloat(v, 'g', -1, 64)
 	case string:
 		// A spreadsheet would run such text as a formula. The apostrophe keeps it text.
-		if _, err := strconv.Atoi(v); err != nil && strings.IndexAny(strings.TrimLeft(v, " "), "=+-@\t\r\n") == 0 {
+		if !plainNumber.MatchString(v) && strings.IndexAny(strings.TrimLeft(v, " "), "=+-@\t\r\n") == 0 {
 			return "'" + v
 		}
 	}

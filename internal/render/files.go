@@ -16,16 +16,36 @@ func filename(field protoreflect.FieldDescriptor) string {
 }
 
 // export is a file that a response holds. It is empty unless it was asked for.
-type export struct{ name, content string }
+type export struct {
+	name    string
+	content []byte
+	err     error
+}
 
 func exportsOf(m protoreflect.Message) []export {
 	var exports []export
 	for _, field := range fieldsOf(m.Descriptor()) {
-		if name := filename(field); name != "" {
-			exports = append(exports, export{name, m.Get(field).String()})
+		e := export{name: filename(field)}
+		if e.name == "" {
+			continue
 		}
+		if m.Has(field) {
+			e.content, e.err = contentOf(m.Get(field))
+		}
+		exports = append(exports, e)
 	}
 	return exports
+}
+
+func contentOf(value protoreflect.Value) ([]byte, error) {
+	message, isMessage := value.Interface().(protoreflect.Message)
+	if !isMessage {
+		return []byte(value.String()), nil
+	}
+	if table, isTable := message.Interface().(*commonv1.Table); isTable {
+		return typedCSV(table)
+	}
+	return JSON(message.Interface(), " ")
 }
 
 func (t table) path(dir string) string { return filepath.Join(dir, t.name+".csv") }
@@ -51,10 +71,13 @@ func Save(dir string, response proto.Message) error {
 		}
 	}
 	for _, e := range exportsOf(response.ProtoReflect()) {
-		if e.content == "" {
+		if e.err != nil {
+			return e.err
+		}
+		if e.content == nil {
 			continue
 		}
-		if err := os.WriteFile(filepath.Join(dir, e.name), []byte(e.content), 0o666); err != nil {
+		if err := os.WriteFile(filepath.Join(dir, e.name), e.content, 0o666); err != nil {
 			return err
 		}
 	}

@@ -45,7 +45,7 @@ func Text(response proto.Message) string {
 		}
 	}
 	for _, e := range exportsOf(response.ProtoReflect()) {
-		if e.content != "" {
+		if e.content != nil {
 			sections = append(sections, fmt.Sprintf("Export\n%s%s has %d bytes; --out saves it\n", gap, e.name, len(e.content)))
 		}
 	}

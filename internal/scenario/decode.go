@@ -9,7 +9,6 @@ import (
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/mergerlab/mergerlab/internal/text"
-	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 )
 
 // deepestMerge bounds a chain of << keys, which may be a circle.
@@ -22,6 +21,8 @@ type decoder struct {
 	budget     int
 	merging    int
 	overriding bool
+	// nested says that the nodes come from a file that a scenario names, which may name no other.
+	nested bool
 }
 
 func newDecoder(s *Scenario, size int) *decoder {
@@ -98,9 +99,9 @@ func (d *decoder) entries(node *yaml.Node, path string) ([]entry, error) {
 }
 
 func (d *decoder) message(m protoreflect.Message, node *yaml.Node, path string) error {
-	table, isTable := m.Interface().(*commonv1.Table)
-	if isTable && node.Kind == yaml.ScalarNode {
-		return d.fail(node, path, "a table in a file is written as {path: %s}", text.Quote(node.Value))
+	kind := d.fileKind(m)
+	if kind != "" && node.Kind == yaml.ScalarNode {
+		return d.fail(node, path, "a %s in a file is written as {path: %s}", kind, text.Quote(node.Value))
 	}
 	// A message that holds only a list may be written as that list, so a matrix is a list of lists.
 	if fields := m.Descriptor().Fields(); node.Kind == yaml.SequenceNode && fields.Len() == 1 && fields.Get(0).IsList() {
@@ -112,14 +113,14 @@ func (d *decoder) message(m protoreflect.Message, node *yaml.Node, path string) 
 	}
 	given := map[protoreflect.FullName]string{}
 	for _, e := range entries {
-		if isTable && e.key.Value == "path" {
+		if kind != "" && e.key.Value == "path" {
 			if len(entries) > 1 || e.value.Kind != yaml.ScalarNode || e.value.Value == "" {
-				return d.fail(e.key, path, "a table in a file is written as {path: FILE}, with nothing else")
+				return d.fail(e.key, path, "a %s in a file is written as {path: FILE}, with nothing else", kind)
 			}
-			d.files = append(d.files, file{field: path, path: e.value.Value, table: table, overridden: d.overriding})
+			d.files = append(d.files, file{field: path, path: e.value.Value, message: m, overridden: d.overriding})
 			continue
 		}
-		field, err := findField(m, e.key.Value)
+		field, err := d.findField(m, e.key.Value)
 		if err != nil {
 			return d.fail(e.key, path, "%s", err)
 		}
@@ -155,13 +156,13 @@ func join(path string, field protoreflect.FieldDescriptor) string {
 	return path + "." + string(field.Name())
 }
 
-func findField(m protoreflect.Message, name string) (protoreflect.FieldDescriptor, error) {
+func (d *decoder) findField(m protoreflect.Message, name string) (protoreflect.FieldDescriptor, error) {
 	fields := m.Descriptor().Fields()
 	if field := cmp.Or(fields.ByName(protoreflect.Name(name)), fields.ByJSONName(name)); field != nil {
 		return field, nil
 	}
 	var names []string
-	if _, isTable := m.Interface().(*commonv1.Table); isTable {
+	if d.fileKind(m) != "" {
 		names = append(names, "path")
 	}
 	for k := range fields.Len() {

@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
 	"regexp"
 	"strings"
 
@@ -16,7 +15,6 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/mergerlab/mergerlab/internal/text"
-	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 )
 
 // Scenario is a call that is ready to be made once its files are attached.
@@ -29,23 +27,9 @@ type Scenario struct {
 	files []file
 }
 
-// file is a table whose bytes are yet to be read.
-type file struct {
-	field, path string
-	table       *commonv1.Table
-	overridden  bool
-}
-
 // Parse reads the text of a scenario.
 func Parse(data []byte) (*Scenario, error) {
-	data, guessedAt, err := text.Decode(data)
-	if err != nil {
-		return nil, err
-	}
-	if guessedAt > 0 {
-		return nil, fmt.Errorf("line %d: this is not UTF-8; save the file as UTF-8", guessedAt)
-	}
-	root, err := parseYAML(data)
+	root, err := parseFile(data)
 	if err != nil {
 		return nil, err
 	}
@@ -72,6 +56,18 @@ func Parse(data []byte) (*Scenario, error) {
 	}
 	d.Request = newMessage(d.Method.Input())
 	return d.Scenario, d.message(d.Request.ProtoReflect(), parts["request"], "")
+}
+
+// parseFile is like parseYAML for bytes in any encoding that it can be sure of.
+func parseFile(data []byte) (*yaml.Node, error) {
+	data, guessedAt, err := text.Decode(data)
+	if err != nil {
+		return nil, err
+	}
+	if guessedAt > 0 {
+		return nil, fmt.Errorf("line %d: this is not UTF-8; save the file as UTF-8", guessedAt)
+	}
+	return parseYAML(data)
 }
 
 // escapes matches a pair of JSON escapes for one character beyond U+FFFF, which YAML does not
@@ -110,22 +106,6 @@ func parseYAML(data []byte) (*yaml.Node, error) {
 	}
 }
 
-// Attach fills each table that was given as a path with the bytes that read returns. overridden
-// tells read that the path came from [Scenario.Set], not from the file.
-func (s *Scenario) Attach(read func(path string, overridden bool) ([]byte, error)) error {
-	for _, f := range s.files {
-		data, err := read(f.path, f.overridden)
-		if err == nil && len(data) == 0 {
-			err = fmt.Errorf("%s is empty", f.path)
-		}
-		if err != nil {
-			return fmt.Errorf("%s%s: %w", s.Locate(f.field), f.field, err)
-		}
-		f.table.Data, f.table.Filename = data, filepath.Base(f.path)
-	}
-	return nil
-}
-
 // Locate returns "line N: " for where the file sets a field, or the nearest field round it. It
 // returns "" if the file does not.
 func (s *Scenario) Locate(field string) string {
@@ -138,14 +118,4 @@ func (s *Scenario) Locate(field string) string {
 		field = field[:max(0, strings.LastIndexAny(field, ".["))]
 	}
 	return ""
-}
-
-// IsFile reports whether a field is a table that was read from a file.
-func (s *Scenario) IsFile(field string) bool {
-	for _, f := range s.files {
-		if f.field == field {
-			return true
-		}
-	}
-	return false
 }

@@ -9,10 +9,10 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/mergerlab/mergerlab/internal/text"
-	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 )
 
 // Set overrides one field of the request, given as path=value. The path is like
@@ -30,13 +30,16 @@ func (s *Scenario) Set(assignment string) error {
 }
 
 func (d *decoder) set(m protoreflect.Message, steps []string, value, path string) error {
-	if table, isTable := m.Interface().(*commonv1.Table); isTable && slices.Equal(steps, []string{"path"}) {
-		table.Reset()
+	if d.fileKind(m) != "" && slices.Equal(steps, []string{"path"}) {
+		proto.Reset(m.Interface())
 		d.forget(path)
-		d.files = append(d.files, file{field: path, path: value, table: table, overridden: true})
+		d.files = append(d.files, file{field: path, path: value, message: m, overridden: true})
 		return nil
 	}
-	field, err := findField(m, steps[0])
+	if isStored(m) && d.IsFile(path) {
+		return d.fail(nil, path, "it comes from a file, so a part of it cannot be set; edit a copy of the file")
+	}
+	field, err := d.findField(m, steps[0])
 	if err != nil {
 		return d.fail(nil, path, "%s", err)
 	}

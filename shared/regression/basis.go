@@ -95,7 +95,8 @@ func Demean(column []float64, groups []int) []float64 {
 	return rest
 }
 
-// Rotate returns what a row of X is as a row of Q: dst = row·R⁻¹. The row may be a new one.
+// Rotate returns what a row of X is as a row of Q: dst = row·R⁻¹. The row may be a new one,
+// and dst may be the row itself.
 func (b *Basis) Rotate(dst, row []float64) {
 	for k, r := range b.r {
 		dst[k] = (row[k] - floats.Dot(dst[:k], r[:k])) / r[k]

@@ -19,6 +19,7 @@ func main() {
 		&config.Platform:      flag.String("platform", "127.0.0.1:9091", "gRPC `address` of the platform service; empty for none"),
 		&config.DynamicMerger: flag.String("dynamicmerger", "127.0.0.1:9092", "gRPC `address` of the dynamic-merger service; empty for none"),
 		&config.Auction:       flag.String("auction", "127.0.0.1:9093", "gRPC `address` of the auction service; empty for none"),
+		&config.Retail:        flag.String("retail", "127.0.0.1:9094", "gRPC `address` of the retail service; empty for none"),
 	}
 	exposed := flag.Bool("allow-unauthenticated", false, server.ExposeUsage)
 	server.Main("mergerlab-gateway", func(ctx context.Context, metrics http.Handler) error {

@@ -100,6 +100,14 @@ var file_mergerlab_common_v1_display_proto_extTypes = []protoimpl.ExtensionInfo{
 		Tag:           "bytes,51002,opt,name=filename",
 		Filename:      "mergerlab/common/v1/display.proto",
 	},
+	{
+		ExtendedType:  (*descriptorpb.MessageOptions)(nil),
+		ExtensionType: (*bool)(nil),
+		Field:         51003,
+		Name:          "mergerlab.common.v1.stored",
+		Tag:           "varint,51003,opt,name=stored",
+		Filename:      "mergerlab/common/v1/display.proto",
+	},
 }
 
 // Extension fields to descriptorpb.FieldOptions.
@@ -108,10 +116,19 @@ var (
 	//
 	// optional mergerlab.common.v1.Display display = 51001;
 	E_Display = &file_mergerlab_common_v1_display_proto_extTypes[0]
-	// Marks a response's text field as the contents of a file, and gives the name to save it under.
+	// Marks a response's field as the contents of a file, and gives the name to save it under. Text is
+	// saved as it is, a Table as CSV, and any other message as JSON.
 	//
 	// optional string filename = 51002;
 	E_Filename = &file_mergerlab_common_v1_display_proto_extTypes[1]
+)
+
+// Extension fields to descriptorpb.MessageOptions.
+var (
+	// Marks a message that users keep in files of their own, so that a scenario may give it as {path: FILE}.
+	//
+	// optional bool stored = 51003;
+	E_Stored = &file_mergerlab_common_v1_display_proto_extTypes[2]
 )
 
 var File_mergerlab_common_v1_display_proto protoreflect.FileDescriptor
@@ -126,7 +143,8 @@ const file_mergerlab_common_v1_display_proto_rawDesc = "" +
 	"\x0fDISPLAY_IF_ZERO\x10\x03\x12\x10\n" +
 	"\fDISPLAY_GRID\x10\x04:W\n" +
 	"\adisplay\x12\x1d.google.protobuf.FieldOptions\x18\xb9\x8e\x03 \x01(\x0e2\x1c.mergerlab.common.v1.DisplayR\adisplay:;\n" +
-	"\bfilename\x12\x1d.google.protobuf.FieldOptions\x18\xba\x8e\x03 \x01(\tR\bfilenameBGZEgithub.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1;commonv1b\x06proto3"
+	"\bfilename\x12\x1d.google.protobuf.FieldOptions\x18\xba\x8e\x03 \x01(\tR\bfilename:9\n" +
+	"\x06stored\x12\x1f.google.protobuf.MessageOptions\x18\xbb\x8e\x03 \x01(\bR\x06storedBGZEgithub.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1;commonv1b\x06proto3"
 
 var (
 	file_mergerlab_common_v1_display_proto_rawDescOnce sync.Once
@@ -142,17 +160,19 @@ func file_mergerlab_common_v1_display_proto_rawDescGZIP() []byte {
 
 var file_mergerlab_common_v1_display_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
 var file_mergerlab_common_v1_display_proto_goTypes = []any{
-	(Display)(0),                      // 0: mergerlab.common.v1.Display
-	(*descriptorpb.FieldOptions)(nil), // 1: google.protobuf.FieldOptions
+	(Display)(0),                        // 0: mergerlab.common.v1.Display
+	(*descriptorpb.FieldOptions)(nil),   // 1: google.protobuf.FieldOptions
+	(*descriptorpb.MessageOptions)(nil), // 2: google.protobuf.MessageOptions
 }
 var file_mergerlab_common_v1_display_proto_depIdxs = []int32{
 	1, // 0: mergerlab.common.v1.display:extendee -> google.protobuf.FieldOptions
 	1, // 1: mergerlab.common.v1.filename:extendee -> google.protobuf.FieldOptions
-	0, // 2: mergerlab.common.v1.display:type_name -> mergerlab.common.v1.Display
-	3, // [3:3] is the sub-list for method output_type
-	3, // [3:3] is the sub-list for method input_type
-	2, // [2:3] is the sub-list for extension type_name
-	0, // [0:2] is the sub-list for extension extendee
+	2, // 2: mergerlab.common.v1.stored:extendee -> google.protobuf.MessageOptions
+	0, // 3: mergerlab.common.v1.display:type_name -> mergerlab.common.v1.Display
+	4, // [4:4] is the sub-list for method output_type
+	4, // [4:4] is the sub-list for method input_type
+	3, // [3:4] is the sub-list for extension type_name
+	0, // [0:3] is the sub-list for extension extendee
 	0, // [0:0] is the sub-list for field type_name
 }
 
@@ -168,7 +188,7 @@ func file_mergerlab_common_v1_display_proto_init() {
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_mergerlab_common_v1_display_proto_rawDesc), len(file_mergerlab_common_v1_display_proto_rawDesc)),
 			NumEnums:      1,
 			NumMessages:   0,
-			NumExtensions: 2,
+			NumExtensions: 3,
 			NumServices:   0,
 		},
 		GoTypes:           file_mergerlab_common_v1_display_proto_goTypes,

@@ -1,0 +1,67 @@
+package retail
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/mergerlab/mergerlab/internal/result"
+	"github.com/mergerlab/mergerlab/internal/text"
+	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/retail/v1"
+	"github.com/mergerlab/mergerlab/services/retail/model"
+	"github.com/mergerlab/mergerlab/services/retail/simulate"
+)
+
+func pathRows(points []simulate.Point) (rows []*pb.PathPoint) {
+	for _, p := range points {
+		band := func(m simulate.Measure) (mean, lower, upper *float64) {
+			return result.Defined(p.Bands[m].Mean), result.Defined(p.Bands[m].Lower), result.Defined(p.Bands[m].Upper)
+		}
+		row := &pb.PathPoint{Scenario: scenarioName(p.Scenario), Group: p.Group.Kind, Firm: p.Group.Firm, Market: p.Market, Period: int32(p.Period)}
+		row.Efficiency, row.EfficiencyLower, row.EfficiencyUpper = band(simulate.Efficiency)
+		row.EfficiencyValue, row.EfficiencyValueLower, row.EfficiencyValueUpper = band(simulate.EfficiencyValue)
+		row.Stores, row.StoresLower, row.StoresUpper = band(simulate.Stores)
+		row.Revenue, row.RevenueLower, row.RevenueUpper = band(simulate.Revenue)
+		row.Profit, row.ProfitLower, row.ProfitUpper = band(simulate.Profit)
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+func (c *call) comparisonRow(s simulate.Comparison) *pb.ScenarioComparison {
+	row := &pb.ScenarioComparison{
+		Scenario: scenarioName(s.Scenario), Group: s.Group.Kind, Firm: s.Group.Firm, Measure: measureNames[s.Measure], Value: s.Baseline, ValueAfter: s.Value,
+		Difference: s.Difference.Mean, SimulationError: s.SimulationError, DifferenceLower: s.Difference.Lower, DifferenceUpper: s.Difference.Upper,
+	}
+	if s.Measure > simulate.EfficiencyValue && s.Baseline > 0 {
+		row.ValueChange = result.Defined(s.Value/s.Baseline - 1)
+	}
+	row.ConfidenceLower, row.ConfidenceUpper = c.interval(s.Expected)
+	return row
+}
+
+func (c *call) noteAssumptions(m *model.Model, outcome *simulate.Outcome) {
+	for _, s := range outcome.Scenarios {
+		if s.Inherits != "" {
+			c.warnings.Note(policiesHeld, scenarioName(s))
+		}
+		if s.Merges && m.Merger.Restart && model.Find(m.Firms, m.Merger.Firms[0]).Efficiency != nil {
+			c.warnings.Note(levelAssumed, "the results of "+scenarioName(s))
+		}
+	}
+	for k := 0; m.Merger != nil && k < len(m.Merger.Firms); k++ {
+		if !slices.ContainsFunc(m.Snapshots[0].Markets, func(market model.Market) bool {
+			return slices.ContainsFunc(market.Chains, func(chain model.Chain) bool { return chain.Firm == m.Merger.Firms[k] })
+		}) {
+			c.warnings.Note(partyAbsent, text.Quote(m.Merger.Firms[k]))
+		}
+	}
+	if len(m.Replicates) < 2 {
+		c.warnings.Note(noReplicates, "the results")
+	}
+	if outcome.NegativeRevenue > 0.001 {
+		c.warnings.Note(negativeRevenue, fmt.Sprintf("%.1f%%", 100*outcome.NegativeRevenue))
+	}
+	if slices.ContainsFunc(m.Firms, func(f model.Firm) bool { return f.Revenue == nil && f.Costs != nil }) {
+		c.warnings.Note(profitNotMoney, "profit")
+	}
+}

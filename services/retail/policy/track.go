@@ -1,0 +1,110 @@
+package policy
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/mergerlab/mergerlab/services/retail/internal/stream"
+)
+
+// bandRefinement is how much finer a grid must be for quantiles than for integrals.
+const bandRefinement = 4
+
+// Belief describes the distribution of Z. Lower and Upper are quantiles.
+type Belief struct{ Mean, SD, Lower, Upper float64 }
+
+// Moment is what the actions tell of one firm in one market and period, at the fitted parameters.
+type Moment struct {
+	// Filtered rests on the actions so far, and Smoothed on all of them.
+	Filtered, Smoothed Belief
+	// Shock is the mean of the private shock ν, given all actions.
+	Shock float64
+}
+
+// Tracks is indexed as the panel is, by market, series and cell. A series' first cell is empty.
+type Tracks [][][]Moment
+
+// Track runs the chosen filter and its smoother. Bands hold a share level of the probability; with
+// a level of 0 they are left out, which is quicker.
+func (r *Result) Track(ctx context.Context, level float64) (Tracks, error) {
+	p := r.problem
+	tracks := make(Tracks, len(p.markets))
+	for m, market := range p.markets {
+		for _, s := range market.series {
+			tracks[m] = append(tracks[m], make([]Moment, len(s.steps)+1))
+		}
+	}
+	refinement := 1.0
+	if level > 0 {
+		refinement = bandRefinement
+	}
+	pass := p.passAt(r.at, refinement)
+	err := p.eachMarket(ctx, func(ctx context.Context, w *worker, _, m int) {
+		for k, s := range p.markets[m].series {
+			if p.firms[s.firm].slots == nil || len(s.steps) == 0 || ctx.Err() != nil {
+				continue
+			}
+			if w.path.set(p.firms[s.firm], s, r.at.theta, r.at.effects[m]); p.Efficiency != nil && p.Efficiency.Particles > 0 {
+				w.swarm.run(&w.path, p.Efficiency.Particles, stream.New(p.Efficiency.Seed, stream.Particles, 0, m, k))
+				w.swarm.track(tracks[m][k][1:], level)
+			} else if !math.IsInf(w.forward(&w.path, pass.ladders[s.firm]), 0) {
+				w.backward()
+				w.filter.track(tracks[m][k][1:], level)
+			}
+		}
+	})
+	return tracks, err
+}
+
+func (f *filter) track(moments []Moment, level float64) {
+	for t := range moments {
+		prior, future, atLower, atUpper := f.row(f.prior, t), f.row(f.future, t), f.row(f.atLower, t), f.row(f.atUpper, t)
+		for j, weight := range f.weights {
+			moments[t].Shock += weight * prior[j] * future[j] * (atLower[j] - atUpper[j])
+		}
+		mass := floats.MulTo(f.scratch, f.weights, prior)
+		floats.Mul(mass, f.row(f.chance, t))
+		moments[t].Filtered = f.belief(t, f.nodes, mass, f.spacing, level)
+		floats.Mul(mass, future)
+		moments[t].Smoothed = f.belief(t, f.nodes, mass, f.spacing, level)
+	}
+}
+
+func (s *swarm) track(moments []Moment, level float64) {
+	order, mass := make([]int, s.size), make([]float64, s.size)
+	for t := range moments {
+		x, smoothed := slices.Clone(s.at(s.x, t)), s.at(s.smoothed, t)
+		floats.Argsort(x, order)
+		belief := func(weights []float64) Belief {
+			for j, k := range order {
+				mass[j] = weights[k]
+			}
+			return s.of.belief(t, x, mass, 0, level)
+		}
+		moments[t] = Moment{belief(s.at(s.filtered, t)), belief(smoothed), -floats.Dot(smoothed, s.at(s.byLower, t)) - floats.Dot(smoothed, s.at(s.byUpper, t))}
+	}
+}
+
+// belief describes Z at a step, given masses at rising values of x, each spread evenly over a width.
+func (p *path) belief(t int, x, mass []float64, width, level float64) Belief {
+	mean, sd := stat.PopMeanStdDev(x, mass)
+	b := Belief{Mean: p.known[t] + p.sigma*mean}
+	if sd > 0 {
+		b.SD = p.sigma * sd
+	}
+	quantile := func(share float64) float64 {
+		j := 0
+		for ; j < len(x)-1 && share > mass[j]; j++ {
+			share -= mass[j]
+		}
+		return p.known[t] + p.sigma*(x[j]+width*(min(share/mass[j], 1)-0.5))
+	}
+	if level > 0 {
+		b.Lower, b.Upper = quantile((1-level)/2), quantile((1+level)/2)
+	}
+	return b
+}

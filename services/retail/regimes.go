@@ -1,0 +1,83 @@
+package retail
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/mergerlab/mergerlab/internal/optional"
+	"github.com/mergerlab/mergerlab/internal/text"
+	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/retail/v1"
+	"github.com/mergerlab/mergerlab/services/retail/model"
+	"github.com/mergerlab/mergerlab/services/retail/panel"
+)
+
+// regimeNames returns what to call each of a panel's parts.
+func regimeNames(parts int) []string {
+	if parts == 1 {
+		return []string{""}
+	}
+	return []string{"before", "after"}
+}
+
+func readMerger(message *pb.Merger) *model.Merger {
+	if message == nil {
+		return nil
+	}
+	m := &model.Merger{Period: int(message.GetPeriod())}
+	for _, name := range message.GetFirms() {
+		m.Firms = append(m.Firms, text.ID(name))
+	}
+	m.Name = cmp.Or(text.ID(message.GetMergedFirm()), strings.Join(m.Firms, "+"))
+	return m
+}
+
+func (c *call) readExcluded(messages []*pb.Periods, data *panel.Panel) (windows []panel.Window) {
+	span := data.Span()
+	for k, message := range messages {
+		field := fmt.Sprintf("excluded_periods[%d]", k)
+		w := panel.Window{First: int(optional.Or(message.First, math.MinInt32)), Last: int(optional.Or(message.Last, math.MaxInt32))}
+		if w.First > w.Last || message.First == nil && message.Last == nil {
+			c.faults.Add(field, "give first, last or both, and first no later than last")
+		}
+		c.noEffect(w.Last <= span.First || w.First > span.Last, fmt.Sprintf("%s (the actions run from %d to %d)", field, span.First+1, span.Last))
+		windows = append(windows, w)
+	}
+	return windows
+}
+
+// noteIrregular warns of what missing rows and cells cost in each regime.
+func (c *call) noteIrregular(parts ...*panel.Panel) {
+	incomplete := make([]int, len(parts[0].Covariates))
+	for _, part := range parts {
+		for _, market := range part.Markets {
+			span := market.Span()
+			for _, s := range market.Series {
+				name := func(period int) string {
+					return fmt.Sprintf("%s in %d", seriesName(part.Firms[s.Firm], market.Name), period)
+				}
+				if s.First > span.First && s.Cells[0].Stores > 0 {
+					c.warnings.Note(lateStart, name(s.First))
+				}
+				if s.Last() < span.Last && s.At(s.Last()).Stores > 0 {
+					c.warnings.Note(earlyEnd, name(s.Last()))
+				}
+				for t, cell := range s.Cells[1:] {
+					if s.Cells[t].Seen && !cell.Seen {
+						c.warnings.Note(gaps, name(s.First+t+1))
+					}
+					if k := slices.IndexFunc(cell.Covariates, math.IsNaN); k >= 0 && s.Cells[t].Seen && cell.Seen {
+						incomplete[k]++
+					}
+				}
+			}
+		}
+	}
+	for k, count := range incomplete {
+		if count > 0 {
+			c.warnings.Note(missingCovariates, fmt.Sprintf("%d for %s", count, text.Quote(parts[0].Covariates[k])))
+		}
+	}
+}

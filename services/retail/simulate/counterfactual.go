@@ -1,0 +1,179 @@
+package simulate
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/mergerlab/mergerlab/services/retail/internal/play"
+	"github.com/mergerlab/mergerlab/services/retail/internal/stream"
+	"github.com/mergerlab/mergerlab/services/retail/model"
+	"github.com/mergerlab/mergerlab/shared/parallel"
+	"github.com/mergerlab/mergerlab/shared/progress"
+)
+
+// Options says how much to simulate. Paths must be at least 2.
+type Options struct {
+	Scenarios      []Scenario
+	Periods, Paths int
+	// Level is the share of paths that a band holds, and the level of confidence intervals.
+	Level float64
+	// Detailed marks the markets that get paths of their own.
+	Detailed map[string]bool
+	Seed     uint64
+}
+
+// Group is a set of firms whose results are added up: "industry", "parties" or a single "firm".
+type Group struct{ Kind, Firm string }
+
+// Groups returns those that a model's counterfactuals follow.
+func Groups(m *model.Model) []Group {
+	var groups []Group
+	if m.Merger != nil {
+		groups = append(groups, Group{"parties", ""})
+	}
+	groups = append(groups, Group{"industry", ""})
+	for _, f := range m.Firms {
+		groups = append(groups, Group{"firm", f.Name})
+	}
+	if m.Merger != nil && m.Merger.Successor() != "" {
+		groups = append(groups, Group{"firm", m.Merger.Name})
+	}
+	return groups
+}
+
+// Band is a mean over paths, and the quantiles between which a share of them lie. Unknown ones are NaN.
+type Band struct{ Mean, Lower, Upper float64 }
+
+// Point is one group in one period of a scenario, in one market, or in all if that is empty.
+type Point struct {
+	Scenario Scenario
+	Group    Group
+	Market   string
+	Period   int
+	Bands    [measures]Band
+}
+
+// Outcome is what a model's scenarios lead to.
+type Outcome struct {
+	Totals, ByMarket []Point
+	// NegativeRevenue is the share of firms with stores, over all paths, whose revenue is below 0.
+	NegativeRevenue float64
+
+	*engine
+	Options
+	groups []Group
+	totals ledger
+}
+
+// ledger has a tally for each scenario, group and period, in that order, for each path.
+type ledger [][]tally
+
+func (o *Outcome) cell(scenario, group, step int) int {
+	return (scenario*len(o.groups)+group)*o.Periods + step
+}
+
+// Counterfactuals simulates a model with one snapshot, such as [model.Model.StartingAt] returns.
+func Counterfactuals(ctx context.Context, m *model.Model, options Options) (*Outcome, error) {
+	e, err := newEngine(m)
+	if err != nil {
+		return nil, err
+	}
+	o := &Outcome{engine: e, Options: options, groups: Groups(m)}
+	own := make(ledger, o.Paths)
+	o.totals = make(ledger, o.Paths)
+	for path := range own {
+		own[path], o.totals[path] = make([]tally, o.cell(len(o.Scenarios), 0, 0)), make([]tally, o.cell(len(o.Scenarios), 0, 0))
+	}
+	negative, active := make([]float64, o.Paths), make([]float64, o.Paths)
+	for k, market := range e.start.Markets {
+		err := parallel.For(progress.WithListener(ctx, nil), "", o.Paths, func(_ context.Context, path int) error {
+			n, a := o.play(k, path, own[path])
+			negative[path], active[path] = negative[path]+n, active[path]+a
+			for c := range own[path] {
+				o.totals[path][c].add(&own[path][c])
+			}
+			return nil
+		})
+		if err == nil && o.Detailed[market.Name] {
+			o.ByMarket, err = o.appendPoints(ctx, o.ByMarket, own, market.Name)
+		}
+		if err != nil {
+			return nil, err
+		}
+		progress.Report(ctx, "markets", k+1, len(e.start.Markets))
+	}
+	o.NegativeRevenue = floats.Sum(negative) / max(floats.Sum(active), 1)
+	if o.Level > 0 {
+		o.Totals, err = o.appendPoints(ctx, nil, o.totals, "")
+	}
+	return o, err
+}
+
+// play fills the tallies of one path of a market, and counts the firms with negative revenue and with stores.
+func (o *Outcome) play(market, path int, tallies []tally) (negative, active float64) {
+	clear(tallies)
+	industry := slices.Index(o.groups, Group{"industry", ""})
+	for s, scenario := range o.Scenarios {
+		o.run(o.start.Markets[market], scenario, o.Periods, stream.New(o.Seed, stream.Paths, market, path), func(step int, players play.Market, _ *play.Weather) {
+			for k := range players {
+				t, name := tallyOf(&players[k]), players[k].Firm.Name
+				tallies[o.cell(s, industry, step)].add(&t)
+				tallies[o.cell(s, slices.Index(o.groups, Group{"firm", name}), step)].add(&t)
+				if o.Merger != nil && o.takesPart(name) {
+					tallies[o.cell(s, 0, step)].add(&t)
+				}
+				if active += min(t.stores, 1); t.revenue < 0 {
+					negative++
+				}
+			}
+		})
+	}
+	return negative, active
+}
+
+func (o *Outcome) takesPart(firm string) bool {
+	return firm == o.Merger.Name || slices.Contains(o.Merger.Firms, firm)
+}
+
+// values returns a cell's measure on each path.
+func (l ledger) values(cell int, m Measure) []float64 {
+	values := make([]float64, len(l))
+	for path := range l {
+		values[path] = l[path][cell].measure(m)
+	}
+	return values
+}
+
+// appendPoints leaves out a group while it has no firm.
+func (o *Outcome) appendPoints(ctx context.Context, points []Point, l ledger, market string) ([]Point, error) {
+	first, cells := len(points), []int(nil)
+	for s, scenario := range o.Scenarios {
+		for g, group := range o.groups {
+			for step := range o.Periods {
+				if cell := o.cell(s, g, step); l[0][cell].players > 0 {
+					points, cells = append(points, Point{Scenario: scenario, Group: group, Market: market, Period: o.start.Period + 1 + step}), append(cells, cell)
+				}
+			}
+		}
+	}
+	return points, parallel.For(progress.WithListener(ctx, nil), "", len(cells), func(_ context.Context, k int) error {
+		for m := range measures {
+			points[first+k].Bands[m] = band(l.values(cells[k], m), o.Level)
+		}
+		return nil
+	})
+}
+
+// band sorts the values.
+func band(values []float64, level float64) Band {
+	mean := stat.Mean(values, nil)
+	if math.IsNaN(mean) {
+		return Band{mean, mean, mean}
+	}
+	slices.Sort(values)
+	return Band{mean, stat.Quantile((1-level)/2, stat.Empirical, values, nil), stat.Quantile((1+level)/2, stat.Empirical, values, nil)}
+}

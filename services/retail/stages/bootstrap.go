@@ -1,0 +1,63 @@
+package stages
+
+import (
+	"context"
+	"slices"
+
+	"github.com/mergerlab/mergerlab/services/retail/covariates"
+	"github.com/mergerlab/mergerlab/services/retail/inference"
+	"github.com/mergerlab/mergerlab/services/retail/model"
+	"github.com/mergerlab/mergerlab/services/retail/panel"
+)
+
+func parameterLists(regimes []*Regime) (lists [][]inference.Parameter) {
+	for _, r := range regimes {
+		lists = append(lists, r.Policy.Parameters, r.Revenue.Parameters, r.Costs.Parameters)
+	}
+	return lists
+}
+
+// bootstrap runs everything again on resampled markets, which are the same in both regimes.
+func (r *Result) bootstrap(ctx context.Context, data *panel.Panel, spec Spec) (err error) {
+	replicates := make([]*model.Model, spec.Bootstrap.Replications)
+	r.Replications, err = spec.Bootstrap.Run(ctx, len(data.Markets), parameterLists(r.Regimes), &r.Caveats,
+		func(ctx context.Context, replication int, markets []int) ([][]inference.Parameter, error) {
+			process, err := covariates.Estimate(data.Resample(markets), r.Covariates.Process.Covariates)
+			if err != nil {
+				return nil, err
+			}
+			var regimes []*Regime
+			for _, original := range r.Regimes {
+				regime := &Regime{Panel: original.Panel.Resample(markets)}
+				if regime.Policy, err = original.Policy.Again(ctx, regime.Panel); err != nil {
+					return nil, err
+				}
+				if err := regime.laterStages(ctx, spec, process.Process, 1+replication); err != nil {
+					return nil, err
+				}
+				regimes = append(regimes, regime)
+			}
+			lists := parameterLists(regimes)
+			if spec.KeepReplicates {
+				replicates[replication], err = r.replicate(ctx, data, spec.Merger, process.Process, regimes)
+			}
+			return lists, err
+		})
+	r.Model.Replicates = slices.DeleteFunc(replicates, func(m *model.Model) bool { return m == nil })
+	return err
+}
+
+// replicate returns the model of the original markets under a replication's parameters. Their
+// effects and efficiencies are estimated again, since they must suit those parameters.
+func (r *Result) replicate(ctx context.Context, data *panel.Panel, merger *model.Merger, process model.Autoregression, regimes []*Regime) (_ *model.Model, err error) {
+	for k, regime := range regimes {
+		regime.Panel = r.Regimes[k].Panel
+		if regime.Policy, err = regime.Policy.Apply(ctx, regime.Panel); err != nil {
+			return nil, err
+		}
+		if regime.Tracks, err = regime.Policy.Track(ctx, 0); err != nil {
+			return nil, err
+		}
+	}
+	return assemble(data, merger, process, regimes, new(inference.Caveats))
+}
