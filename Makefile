@@ -4,7 +4,7 @@ BUF := bin/tools/buf-$(BUF_VERSION)/buf
 GOLANGCI_LINT := bin/tools/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
 PYTHON := .venv/bin/python
 
-.PHONY: build example test lint lint-python generate proto-imports check-generated breaking pin check-pin bench bench-pyblp
+.PHONY: build example test lint lint-python generate proto-imports check-generated breaking pin check-pin bench bench-pyblp bench-particles
 
 # Writes mergerlab, the gateway and each service to bin/.
 build:
@@ -57,6 +57,11 @@ bench:
 bench-pyblp: .venv/installed
 	$(PYTHON) -m pip install --quiet pyblp==1.3.0
 	$(PYTHON) benchmarks/cereal.py
+
+# Times the UK burger panel's likelihood beside the particles package. It needs MERGERLAB_TESTDATA.
+bench-particles: .venv/installed
+	$(PYTHON) -m pip install --quiet particles==0.4
+	$(PYTHON) benchmarks/burgers.py
 
 $(BUF):
 	GOBIN=$(abspath $(@D)) go install github.com/bufbuild/buf/cmd/buf@$(BUF_VERSION)

@@ -6,18 +6,15 @@ compute_prices. mergerlab's is the whole SimulateMerger call, from BenchmarkCere
 
 import csv
 import os
-import re
 import statistics
-import subprocess
 import sys
 import time
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyblp
+from gobench import data_folder, go_benchmark
 
-ROOT = Path(__file__).resolve().parent.parent
 ROUNDS = 7
 # The price coefficients that BenchmarkCereal uses, which are PyBLP's estimates.
 PRICE_COEFFICIENT = {"logit": -30.04710289402328, "nested": -7.838283450225452}
@@ -45,22 +42,11 @@ def time_pyblp(results: Any, merged: Any) -> float:
 
 
 def time_mergerlab(model: str, cores: int) -> float:
-    command = ["go", "test", "./services/platform", "-run=^$", f"-bench=Cereal/{model}"]
-    run = subprocess.run(
-        [*command, f"-cpu={cores}"], cwd=ROOT, check=True, capture_output=True, text=True
-    )
-    found = re.search(r"([\d.]+) ns/op", run.stdout)
-    if found is None:
-        sys.exit(f"no timing in:\n{run.stdout}")
-    return float(found[1]) / 1e9
+    return go_benchmark("./services/platform", f"Cereal/{model}", cores)["ns/op"] / 1e9
 
 
 def main() -> None:
-    if "MERGERLAB_TESTDATA" not in os.environ:
-        sys.exit("set MERGERLAB_TESTDATA to the folder that holds cereal/products.csv")
-    data = Path(os.environ["MERGERLAB_TESTDATA"]).resolve()
-    os.environ["MERGERLAB_TESTDATA"] = str(data)
-    with open(data / "cereal" / "products.csv", newline="") as file:
+    with open(data_folder() / "cereal" / "products.csv", newline="") as file:
         rows = list(csv.DictReader(file))
     merged = np.array([1.0 if row["firm_ids"] == "2" else float(row["firm_ids"]) for row in rows])
     pyblp.options.verbose = False

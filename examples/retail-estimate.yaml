@@ -9,4 +9,4 @@ request:
   actions: [-2, 0, 1, 3, 6]
   efficiency: {}
   revenue: {margin: 0.2}
-  costs: {discount_factor: 0.9, shifters: [rent]}
+  costs: {discount_factor: 0.9, shifters: [rent], terms: [opened^2]}

@@ -112,3 +112,16 @@ func TestCopyingKeepsEditedFiles(t *testing.T) {
 		t.Error("the refused copy wrote something")
 	}
 }
+
+func TestSavedPanelsAndModelsGoIntoLaterCalls(t *testing.T) {
+	t.Chdir(t.TempDir())
+	expect(t, 0, "run", "--example", "retail-panel", "--out", "simulated")
+	if panel := read(t, "simulated/panel.csv"); !strings.HasPrefix(panel, "market,period,firm,stores,sales,population,rent,efficiency\nM01,1988,Aster,0,,0.67,") || strings.Contains(panel, "'") {
+		t.Errorf("%.200s", panel)
+	}
+	expect(t, 0, "run", "--example", "retail-estimate", "--set", "panel.path=simulated/panel.csv", "--set", "efficiency=", "--set", "last_stage=revenue", "--out", "fitted")
+	text, _ := expect(t, 0, "run", "--example", "retail-counterfactuals", "--set", "model.path=fitted/model.json", "--set", "path_count=5")
+	if !strings.Contains(text, "2005           2011  no_merger") {
+		t.Errorf("%.500s", text)
+	}
+}

@@ -9,6 +9,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
+	retailv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/retail/v1"
 )
 
 const header = "method: platform.SimulateMerger\nrequest:\n"
@@ -126,6 +127,25 @@ func TestFieldsAreLocatedUnlessOverridden(t *testing.T) {
 	for field, want := range map[string]string{"seed": "line 3: ", "mergers[0].firms[1]": "line 5: ", "mergers[1].firms[0]": "", "solver": ""} {
 		if got := s.Locate(field); got != want {
 			t.Errorf("%s is at %q, want %q", field, got, want)
+		}
+	}
+}
+
+func TestAStoredMessageComesFromItsFileWhole(t *testing.T) {
+	const source = "method: retail.SimulatePanel\nrequest: {model: {covariates: [gone]}}"
+	// In these tests a file holds its own path.
+	s, err := build(source, `model.path={"firms": [{"firm": "007"}]}`)
+	if want := (&retailv1.SimulatePanelRequest{Model: &retailv1.Model{Firms: []*retailv1.FirmModel{{Firm: "007"}}}}); err != nil || !proto.Equal(s.Request, want) {
+		t.Error(s.Request, err)
+	}
+	for want, sets := range map[string][]string{
+		`line 1: model: there is no field "frms"; did you mean "firms"?`: {"model.path={frms: []}"},
+		`there is no field "path"`:                                       {"model.path={replicates: {path: other}}"},
+		"a part of it cannot be set":                                     {"model.path={}", "model.covariates=[x]"},
+		"a model in a file is written as {path:":                         {"model=fitted.json"},
+	} {
+		if _, err := build(source, sets...); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%v: got %v, want %s", sets, err, want)
 		}
 	}
 }

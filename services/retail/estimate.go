@@ -118,7 +118,7 @@ func (c *call) noteCosts(spec stages.Spec) {
 	if spec.Costs != nil {
 		lacking = append(lacking, "costs have no standard errors")
 		if spec.Revenue == nil {
-			c.warnings.Note(netCosts, "costs are")
+			c.warnings.Note(netCosts, "costs")
 		}
 		if !spec.Policy.EntryAndExit {
 			c.warnings.Note(entryNotInPolicy, "the cost of entry")

@@ -80,6 +80,9 @@ func (c *call) readRevenue(r *pb.EstimateModelRequest, data *panel.Panel, shifti
 	if len(o.GetCovariates()) > 0 {
 		shifting = c.positions("revenue.covariates", o.GetCovariates(), data.Covariates)
 	}
+	if len(shifting) == len(data.Covariates) && o.GetControlFunction() <= pb.ControlFunction_CONTROL_FUNCTION_CUBIC {
+		c.warnings.Note(noExclusion, "the cubic control function")
+	}
 	return &revenue.Spec{
 		Terms:  c.payoffTerms(revenue.Terms(shifting, latent), "revenue.terms", o.GetTerms(), term.Revenue, data, latent),
 		ByFirm: optional.Or(o.ByFirm, r.GetByFirm()), Margin: optional.Or(o.Margin, 1),

@@ -37,6 +37,10 @@ func (c *call) parameterRows(regime, stage string, parameters []inference.Parame
 			c.warnings.Note(setIdentified, label)
 		case inference.AtBound:
 			c.warnings.Note(atBound, label)
+		case inference.Estimated:
+			if p.Reason != "" {
+				c.warnings.Note(unstable, label)
+			}
 		default:
 		}
 		rows = append(rows, row)

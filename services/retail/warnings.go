@@ -20,9 +20,9 @@ var caveatSentences = map[inference.Code]string{
 	inference.Explosive:         "The covariates' autoregression has a root of %s, so they grow without limit in simulation.",
 	inference.NoSales:           "These firms have too few sales for a regression, so they have no revenue or costs: %s.",
 	inference.NegativeShock:     "The scale of the private shock is not above 0, so no costs make the fitted policy a best response, and the others mean little: %s. Check that the index has every covariate of revenue, or enrich it.",
+	inference.PoorFit:           "The typical violation of the inequalities is large beside the scale of the private shock: %s. Either paths are too few, or no such costs explain the policy, and the scale is then too small. Raise costs.path_count, or add costs.terms such as opened^2.",
 	inference.MarketLeftOut:     "These markets have no firm, or no value at all for some covariate, and are not in the model: %s.",
 	inference.ReplicationFailed: "Some of the bootstrap's replications failed and were left out, so standard errors may be too small: %s.",
-	inference.Unstable:          "These parameters were not identified in over a quarter of the bootstrap's replications, so they have no standard error: %s.",
 }
 
 var (
@@ -37,10 +37,12 @@ var (
 	notIdentified = result.Warning("NOT_IDENTIFIED", "The data do not determine %s.")
 	setIdentified = result.Warning("SET_IDENTIFIED", "Too few inequalities are violated to single out %s; set_lower and set_upper give the extent. Raise costs.inequality_count or lower costs.perturbation.")
 	atBound       = result.Warning("AT_BOUND", "The likelihood is highest at an end of the range of %s. These have no standard error, and the others' take them as known.")
+	unstable      = result.Warning("UNSTABLE_IN_BOOTSTRAP", "These were not identified in over a quarter of the replications, so they have no standard error, and the estimate is doubtful: %s.")
 	fewMarkets    = result.Warning("FEW_MARKETS", "Standard errors that treat a market as one observation rest on only %s, and are themselves imprecise.")
 
 	costsWithoutErrors = result.Warning("NO_STANDARD_ERRORS", "Without a bootstrap, %s.")
-	netCosts           = result.Warning("COSTS_NET_OF_REVENUE", "There are no sales, so %s in standard deviations of the private shock, not money, and costs are net of revenue.")
+	netCosts           = result.Warning("COSTS_NET_OF_REVENUE", "There are no sales, so %s are net of revenue, and in standard deviations of the private shock, not money.")
+	noExclusion        = result.Warning("NO_EXCLUSION", "Every covariate is in revenue, so %s is told from revenue itself mainly by its shape. Name a covariate that moves only costs under costs.shifters, or set revenue.control_function.")
 	entryNotInPolicy   = result.Warning("ENTRY_NOT_IN_POLICY", "With entry_and_exit off, the policy does not tell a firm with no stores from one with few, which biases %s towards 0.")
 
 	policiesHeld    = result.Warning("POLICIES_HELD", "In %s, firms keep policies that were not made for that case. A new equilibrium could differ.")

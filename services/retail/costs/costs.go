@@ -13,6 +13,7 @@ package costs
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/mergerlab/mergerlab/services/retail/inference"
@@ -21,6 +22,10 @@ import (
 	"github.com/mergerlab/mergerlab/services/retail/policy"
 	"github.com/mergerlab/mergerlab/services/retail/term"
 )
+
+// poorFit is the root mean squared violation, as a share of the shock's scale, past which a fit gets a
+// caveat. It is about the error in a cutoff that the costs imply. In solved games it is near 0.02.
+const poorFit = 0.3
 
 // Spec says what to estimate, and how hard to simulate. Its numbers must be above 0, but for Horizon.
 type Spec struct {
@@ -118,8 +123,12 @@ func Estimate(ctx context.Context, game Game, spec Spec) (*Result, error) {
 		var function []term.Coefficient
 		for j, p := range parameters {
 			function = append(function, term.Coefficient{Term: spec.Terms[j], Value: p.Value})
-			if spec.Terms[j] == term.Of(term.Shock) && p.Value <= 0 {
+			switch ratio := math.Sqrt(fit.Objective) / p.Value; {
+			case spec.Terms[j] != term.Of(term.Shock) || !p.Known():
+			case p.Value <= 0:
 				r.Caveats.Add(inference.NegativeShock, "%s", p.Label())
+			case ratio > poorFit:
+				r.Caveats.Add(inference.PoorFit, "%.2g times %s", ratio, p.Label())
 			}
 		}
 		for _, f := range group {

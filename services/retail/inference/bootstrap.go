@@ -69,7 +69,7 @@ func (b Bootstrap) Run(ctx context.Context, markets int, lists [][]Parameter, ca
 		for k := range list {
 			p := &list[k]
 			if !b.summarise(p, again[[2]string{p.Name, p.Firm}]) {
-				caveats.Add(Unstable, "%s", p.Label())
+				p.Reason = "over a quarter of the replications did not identify it"
 			}
 			p.Freedom = max(min(markets, succeeded)-1, 0)
 		}

@@ -18,9 +18,9 @@ const (
 	Explosive         Code = "EXPLOSIVE_COVARIATES"
 	NoSales           Code = "NO_SALES"
 	NegativeShock     Code = "SHOCK_SCALE_NOT_POSITIVE"
+	PoorFit           Code = "COSTS_FIT_POORLY"
 	MarketLeftOut     Code = "MARKET_LEFT_OUT"
 	ReplicationFailed Code = "REPLICATIONS_FAILED"
-	Unstable          Code = "UNSTABLE_IN_BOOTSTRAP"
 )
 
 // Caveat is a reason to trust a result less.

@@ -30,7 +30,7 @@ type Parameter struct {
 	// Firm is empty for a parameter that all firms share.
 	Name, Firm string
 	Status     Status
-	// Reason explains a status other than Estimated.
+	// Reason explains a status other than Estimated, or why the bootstrap gave no standard error.
 	Reason string
 	// Value is what the fitted model uses. Unless [Parameter.Known], it is one of many that fit.
 	Value, StandardError float64

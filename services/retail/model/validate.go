@@ -61,7 +61,7 @@ func firmNames(firms []Firm) []string {
 
 func rising[T int | float64](values []T) bool {
 	for k := 1; k < len(values); k++ {
-		if !(values[k-1] < values[k]) {
+		if values[k-1] >= values[k] {
 			return false
 		}
 	}

@@ -36,11 +36,6 @@ func (p *problem) curvatureAt(x point, e *evaluation) *curvature {
 		return nil
 	}
 	c, n := &curvature{problem: p}, len(x.theta)
-	for k, coordinate := range p.coordinates {
-		if coordinate.free() && (x.theta[k] > coordinate.lowest || e.gradient[k] > 0) && (x.theta[k] < coordinate.highest || e.gradient[k] < 0) {
-			c.moving = append(c.moving, k)
-		}
-	}
 	reduced := mat.NewDense(n, n, e.hessian)
 	if p.marketEffects() == FixedEffects {
 		c.give = make([]float64, len(p.markets))
@@ -59,8 +54,33 @@ func (p *problem) curvatureAt(x point, e *evaluation) *curvature {
 		through.Add(&through, reduced)
 		reduced = &through
 	}
-	if len(c.moving) == 0 {
-		return c
+	blocked := func(change []float64) func(k int) bool {
+		return func(k int) bool {
+			return x.theta[k] <= p.coordinates[k].lowest && change[k] <= 0 || x.theta[k] >= p.coordinates[k].highest && change[k] >= 0
+		}
+	}
+	for k, coordinate := range p.coordinates {
+		if coordinate.free() {
+			c.moving = append(c.moving, k)
+		}
+	}
+	// A bound holds a coordinate that the gradient pushes against it, and then one that the step does.
+	for blocks := blocked(c.reduce(e)); ; {
+		if c.moving = slices.DeleteFunc(c.moving, blocks); !c.decompose(reduced) {
+			return nil
+		}
+		change, _ := c.step(e, 0)
+		if blocks = blocked(change.theta); !slices.ContainsFunc(c.moving, blocks) {
+			return c
+		}
+	}
+}
+
+// decompose sets the values and directions from the Hessian with the effects eliminated.
+func (c *curvature) decompose(reduced *mat.Dense) bool {
+	p, n := c.problem, len(c.coordinates)
+	if c.values, c.directions = nil, nil; len(c.moving) == 0 {
+		return true
 	}
 	information := mat.NewSymDense(len(c.moving), nil)
 	for i, row := range c.moving {
@@ -73,7 +93,7 @@ func (p *problem) curvatureAt(x point, e *evaluation) *curvature {
 		vectors mat.Dense
 	)
 	if !eigen.Factorize(information, true) {
-		return nil
+		return false
 	}
 	eigen.VectorsTo(&vectors)
 	c.values = eigen.Values(nil)
@@ -84,7 +104,7 @@ func (p *problem) curvatureAt(x point, e *evaluation) *curvature {
 		}
 		c.directions = append(c.directions, direction)
 	}
-	return c
+	return true
 }
 
 // solveEffects returns D⁻¹·v, among changes that add up to 0 if the effects must.

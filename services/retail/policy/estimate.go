@@ -83,7 +83,8 @@ func (p *problem) fitLatent(ctx context.Context, plain *summit) (best *summit, e
 	if count == 0 {
 		count = 2
 	}
-	iterations, lowest := plain.iterations, math.Inf(1)
+	iterations, lowest, coarse := plain.iterations, math.Inf(1), *p
+	coarse.coarse = true
 	for _, start := range starts[:min(count, MaxStarts)] {
 		x := plain.clone()
 		// Z adds noise, which the plain probit took for smaller coefficients.
@@ -100,7 +101,7 @@ func (p *problem) fitLatent(ctx context.Context, plain *summit) (best *summit, e
 				x.theta[k] = start.shockSD
 			}
 		}
-		s, err := p.climb(ctx, x, Tolerance)
+		s, err := coarse.climb(ctx, x, nearby)
 		if err != nil {
 			return nil, err
 		}
@@ -111,25 +112,37 @@ func (p *problem) fitLatent(ctx context.Context, plain *summit) (best *summit, e
 		if s.converged {
 			lowest = min(lowest, height)
 		}
-		if best == nil || height > best.evaluation.logLikelihood+1e-4 || s.converged && !best.converged && height > best.evaluation.logLikelihood-1e-4 {
+		if best == nil || height > best.evaluation.logLikelihood {
 			best = s
 		}
 	}
 	if best == nil {
 		return nil, inference.Flawed("fixed", "at these values, some observed action has no chance at all")
 	}
-	if gap := best.evaluation.logLikelihood - lowest; gap > 1e-3 {
+	if gap := best.evaluation.logLikelihood - lowest; gap > nearby {
 		p.caveats.Add(inference.SeveralMaxima, "%.3g", gap)
 	}
-	best.iterations = iterations
-	return best, nil
+	if best, err = p.climb(ctx, best.point, Tolerance); err == nil {
+		best.iterations += iterations
+	}
+	return best, err
 }
 
 // Again fits the same policy to another sample with the same firms, such as a bootstrap's, starting
-// from this result. It uses the grid filter, and stops within 0.01 standard errors.
+// from this result. It uses the grid filter, and stops within 0.05 standard errors.
 // A fit that does not converge gives an [*inference.Flaw].
 func (r *Result) Again(ctx context.Context, data *panel.Panel) (*Result, error) {
 	return r.again(ctx, data, r.problem.Spec)
+}
+
+// ScalesEfficiency reports whether the data settle the scale of a firm's Z, or with no name of all firms'.
+func (r *Result) ScalesEfficiency(firm string) bool {
+	return !slices.ContainsFunc(r.Parameters, func(p inference.Parameter) bool {
+		if p.Name == processNames[shockSD] {
+			return !p.Known() || p.Status == inference.AtBound && p.Value == maxShockSD
+		}
+		return p.Name == processNames[sizeSpillover] && p.Reason == flatReason && (firm == "" || p.Firm == "" || p.Firm == firm)
+	})
 }
 
 // Bootstrap replaces the parameters' standard errors, and returns the replications that succeeded.
@@ -174,7 +187,7 @@ func (r *Result) again(ctx context.Context, data *panel.Panel, spec Spec) (*Resu
 	if spec.Efficiency == nil {
 		s, err = p.fitPlain(ctx)
 	} else {
-		s, err = p.climb(ctx, r.startFor(p), quadratic)
+		s, err = p.climb(ctx, r.startFor(p), nearby)
 	}
 	if err != nil {
 		return nil, err

@@ -15,7 +15,7 @@ import (
 
 // pieces is the number of runs of markets that are summed apart. It is fixed, so that the sum does
 // not depend on the number of threads.
-const pieces = 16
+const pieces = 32
 
 // point is a value for every parameter.
 type point struct {
@@ -52,10 +52,10 @@ type evaluation struct {
 
 // worker holds one thread's memory.
 type worker struct {
-	path
-	filter
-	differentiator
-	swarm
+	path           path
+	filter         filter
+	differentiator differentiator
+	swarm          swarm
 	// given is one market's expansion in θ and then its effect. mixed is that in θ once a random effect
 	// is integrated out.
 	given, mixed expansion
@@ -115,7 +115,7 @@ func (p *pass) conditional(ctx context.Context, w *worker, m int, effect float64
 		if w.path.set(f, s, p.theta, effect); p.round > 0 {
 			logLikelihood += w.swarm.run(&w.path, p.Efficiency.Particles, stream.New(p.Efficiency.Seed, stream.Particles, p.round, m, k))
 		} else {
-			logLikelihood += w.forward(&w.path, p.ladders[s.firm])
+			logLikelihood += w.filter.forward(&w.path, p.ladders[s.firm])
 		}
 		if !derivatives || math.IsInf(logLikelihood, 0) {
 			continue
@@ -158,12 +158,12 @@ func (p *problem) logLikelihood(ctx context.Context, x point) (float64, error) {
 	var sums [pieces]float64
 	pass := p.passAt(x, 1)
 	err := p.eachMarket(ctx, func(ctx context.Context, w *worker, piece, m int) {
-		switch {
-		case !p.markets[m].informs:
+		switch weight := pass.weight(m); {
+		case weight == 0:
 		case p.marketEffects() == RandomEffects:
-			sums[piece] += pass.adapt(ctx, w, m)
+			sums[piece] += weight * pass.adapt(ctx, w, m)
 		default:
-			sums[piece] += pass.conditional(ctx, w, m, x.effects[m], false)
+			sums[piece] += weight * pass.conditional(ctx, w, m, x.effects[m], false)
 		}
 	})
 	return floats.Sum(sums[:]), err
@@ -181,16 +181,17 @@ func (p *pass) evaluate(ctx context.Context) (*evaluation, error) {
 		parts[k].reset(n)
 	}
 	err := p.eachMarket(ctx, func(ctx context.Context, w *worker, piece, m int) {
-		if !p.markets[m].informs {
+		weight := p.weight(m)
+		if weight == 0 {
 			return
 		}
 		if p.marketEffects() == RandomEffects {
 			p.integrate(ctx, w, m)
-			parts[piece].add(&w.mixed, 1)
+			parts[piece].add(&w.mixed, weight)
 			return
 		}
 		w.given.logLikelihood = p.conditional(ctx, w, m, p.effects[m], true)
-		if parts[piece].add(&w.given, 1); total.cross != nil {
+		if parts[piece].add(&w.given, weight); total.cross != nil {
 			last := w.given.hessian[n*(n+1):]
 			total.effectSlopes[m], total.effectBends[m] = w.given.gradient[n], last[n]
 			copy(total.cross[m*n:], last[:n])

@@ -11,7 +11,9 @@ import (
 
 const (
 	// Tolerance bounds the distance left to the maximum, in standard errors.
-	Tolerance     = 1e-6
+	Tolerance = 1e-6
+	// nearby is the distance that is enough to compare starting points, or for a replication.
+	nearby        = 0.05
 	maxIterations = 150
 	// quadratic is the distance within which a full step is taken on trust, since what it gains can be
 	// less than the error of integration in the log-likelihood.
@@ -39,6 +41,17 @@ func (p *problem) moved(x, change point, multiple float64) point {
 		}
 	}
 	return next
+}
+
+// room returns the multiple of a change that just passes the first bound that θ is not already at.
+func (p *problem) room(theta, change []float64) float64 {
+	room := math.Inf(1)
+	for k, c := range p.coordinates {
+		if multiple := max((c.lowest-theta[k])/change[k], (c.highest-theta[k])/change[k]); c.free() && multiple > 1e-3 {
+			room = min(room, multiple*(1+1e-9))
+		}
+	}
+	return room
 }
 
 // climb maximises the grid filter's likelihood by Newton's method in a trust region. Without a latent
@@ -80,7 +93,7 @@ func (p *problem) advance(ctx context.Context, s *summit, radius float64) (float
 		for damping := 1e-9; p.size(change.theta) > radius && !math.IsInf(damping, 0); damping *= 2 {
 			change, distance = s.step(s.evaluation, damping)
 		}
-		next := p.moved(s.point, change, multiple*min(1, 3/floats.Norm(change.effects, math.Inf(1))))
+		next := p.moved(s.point, change, min(multiple, 3/floats.Norm(change.effects, math.Inf(1)), p.room(s.theta, change.theta)))
 		logLikelihood, err := p.logLikelihood(ctx, next)
 		if err != nil {
 			return 0, err

@@ -126,9 +126,7 @@ func (p *problem) addRandomEffects() {
 				}
 			}
 		}
-		if market.quadrature = manyNodes; all-commonest >= eventful {
-			market.quadrature = fewNodes
-		}
+		market.eventful = all-commonest >= eventful
 	}
 }
 
@@ -138,9 +136,16 @@ func (p *pass) effectAt(m int, u float64) float64 {
 	return floats.Dot(p.markets[m].traits, gamma[:len(p.traits)]) + gamma[len(p.traits)]*u
 }
 
+func (p *problem) quadrature(m int) *quadrature {
+	if p.coarse || p.markets[m].eventful {
+		return fewNodes
+	}
+	return manyNodes
+}
+
 // node returns a node of a market's rule, and the logarithm of the weight of its likelihood.
 func (p *pass) node(m, k int) (u, logWeight float64) {
-	q, r := p.markets[m].quadrature, p.rules[m]
+	q, r := p.quadrature(m), p.rules[p.markets[m].twin]
 	u = r.centre + r.scale*q.nodes[k]
 	return u, math.Log(q.weights[k]*r.scale) + (q.nodes[k]*q.nodes[k]-u*u)/2
 }
@@ -166,7 +171,7 @@ func (p *pass) adapt(ctx context.Context, w *worker, m int) float64 {
 		damping := 1 / float64(1+round/5)
 		r.centre, r.scale = r.centre+damping*max(-3, min(3, shift)), r.scale+damping*(scale-r.scale)
 	}
-	if p.markets[m].quadrature == fewNodes {
+	if p.quadrature(m) == fewNodes {
 		return floats.LogSumExp(p.weigh(m, func(k int, _ float64) float64 { return heights[k] }))
 	}
 	return floats.LogSumExp(p.posterior(ctx, w, m))
@@ -174,7 +179,7 @@ func (p *pass) adapt(ctx context.Context, w *worker, m int) float64 {
 
 // weigh returns each node's part of a market's likelihood, in logarithms.
 func (p *pass) weigh(m int, logLikelihood func(k int, u float64) float64) []float64 {
-	parts := make([]float64, len(p.markets[m].quadrature.nodes))
+	parts := make([]float64, len(p.quadrature(m).nodes))
 	for k := range parts {
 		u, logWeight := p.node(m, k)
 		parts[k] = logWeight + logLikelihood(k, u)

@@ -16,6 +16,8 @@ import (
 // than 10 standard deviations of the private shock.
 const flat = 0.01
 
+const flatReason = "the likelihood is flat in it"
+
 // variances returns those of the natural parameters and then the market effects, and which of them owe
 // most of theirs to flat directions.
 func (c *curvature) variances() (variances []float64, undetermined []bool) {
@@ -69,7 +71,7 @@ func (p *problem) finish(ctx context.Context, s *summit) (*Result, error) {
 		}
 		switch c.StandardError = math.Sqrt(variances[k]); {
 		case undetermined[k]:
-			c.Parameter = c.As(inference.NotIdentified, "the likelihood is flat in it")
+			c.Parameter = c.As(inference.NotIdentified, flatReason)
 		case c.highest == maxRetention && c.StandardError > 1:
 			c.Parameter = c.As(inference.NotIdentified, "the likelihood hardly changes over its whole range")
 		case !slices.Contains(s.moving, k):
@@ -170,7 +172,7 @@ func (p *problem) fixedEffects(effects, variances []float64, undetermined []bool
 		case !market.informs:
 			parameter = parameter.As(inference.NotIdentified, "the market has no observations")
 		case undetermined[m]:
-			parameter = parameter.As(inference.NotIdentified, "the likelihood is flat in it")
+			parameter = parameter.As(inference.NotIdentified, flatReason)
 		}
 		parameter.Value = effects[m]
 		list[m] = parameter

@@ -30,6 +30,8 @@ type problem struct {
 	// traits explain the random effects. Their coefficients start at firstTrait.
 	traits     []trait
 	firstTrait int
+	// coarse gives every market few nodes, which is enough to find the way to a maximum.
+	coarse bool
 	// centred says that the market effects must add up to 0.
 	centred      bool
 	observations int
@@ -43,9 +45,11 @@ type market struct {
 	pull int
 	// informs says that the market is in the likelihood.
 	informs bool
+	// twin is the first market with the same data, and copies the number that have this one as theirs.
+	twin, copies int
 	// These serve a random effect.
-	traits     []float64
-	quadrature *quadrature
+	traits   []float64
+	eventful bool
 }
 
 // series has a step for each period but the first.
@@ -137,7 +141,11 @@ func newProblem(data *panel.Panel, spec Spec, traits []trait) (*problem, error) 
 	if err := p.noteSample(); err != nil {
 		return nil, err
 	}
-	return p, p.layOut()
+	if err := p.layOut(); err != nil {
+		return nil, err
+	}
+	p.findTwins()
+	return p, nil
 }
 
 // action returns the position in Actions of an observation's action. With open, any lower one would

@@ -51,8 +51,8 @@ func (r *Result) Track(ctx context.Context, level float64) (Tracks, error) {
 			if w.path.set(p.firms[s.firm], s, r.at.theta, r.at.effects[m]); p.Efficiency != nil && p.Efficiency.Particles > 0 {
 				w.swarm.run(&w.path, p.Efficiency.Particles, stream.New(p.Efficiency.Seed, stream.Particles, 0, m, k))
 				w.swarm.track(tracks[m][k][1:], level)
-			} else if !math.IsInf(w.forward(&w.path, pass.ladders[s.firm]), 0) {
-				w.backward()
+			} else if !math.IsInf(w.filter.forward(&w.path, pass.ladders[s.firm]), 0) {
+				w.filter.backward()
 				w.filter.track(tracks[m][k][1:], level)
 			}
 		}

@@ -15,6 +15,7 @@ import (
 	"github.com/mergerlab/mergerlab/services/retail/panel"
 	"github.com/mergerlab/mergerlab/services/retail/policy"
 	"github.com/mergerlab/mergerlab/services/retail/revenue"
+	"github.com/mergerlab/mergerlab/services/retail/term"
 )
 
 // Spec says what to estimate. A stage that is nil is left out.
@@ -118,6 +119,7 @@ func (r *Regime) laterStages(ctx context.Context, spec Spec, process model.Autor
 	r.Revenue, r.Costs = &revenue.Result{}, &costs.Result{}
 	if spec.Revenue != nil {
 		r.Revenue = revenue.Estimate(r.Panel, r.Policy.Firms, r.Tracks, *spec.Revenue)
+		r.doubtEfficiency(r.Revenue.Parameters, spec.Revenue.Terms)
 	}
 	if spec.Costs == nil || spec.Revenue != nil && len(r.Revenue.Revenues) == 0 {
 		return nil
@@ -125,7 +127,20 @@ func (r *Regime) laterStages(ctx context.Context, spec Spec, process model.Autor
 	third := *spec.Costs
 	third.Seed += uint64(replication) << 32
 	r.Costs, err = costs.Estimate(ctx, costs.Game{Panel: r.Panel, Process: process, Firms: r.firms(), Effects: r.effects(), Tracks: r.Tracks}, third)
+	if err == nil {
+		r.doubtEfficiency(r.Costs.Parameters, third.Terms)
+	}
 	return err
+}
+
+// doubtEfficiency withdraws the coefficients of terms in Z where the policy left Z itself open.
+func (r *Regime) doubtEfficiency(parameters []inference.Parameter, terms []term.Term) {
+	for k, p := range parameters {
+		inEfficiency := slices.ContainsFunc(terms, func(t term.Term) bool { return t.Has(term.Efficiency) && t.Name(r.Panel.Covariates) == p.Name })
+		if inEfficiency && p.Status == inference.Estimated && !r.Policy.ScalesEfficiency(p.Firm) {
+			parameters[k] = p.As(inference.NotIdentified, "the policy does not determine efficiency itself")
+		}
+	}
 }
 
 // firms returns the firms with all that has been estimated so far.

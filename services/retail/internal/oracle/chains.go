@@ -87,3 +87,28 @@ func Simulate(m *model.Model, periods int, seed uint64) (*panel.Panel, []simulat
 	}
 	return must(panel.New(rows, m.Covariates)), simulated
 }
+
+// PolicyValues returns the true parameters of some firms' pooled policy, by name and firm.
+func PolicyValues(firms []model.Firm) map[[2]string]float64 {
+	first := firms[0]
+	values := FunctionValues(first.Index)
+	values[[2]string{"shock_sd"}], values[[2]string{"has_stores"}], values[[2]string{"exit_barrier"}] = first.Efficiency.ShockSD, 0, 0
+	for j, cutoff := range first.Cutoffs {
+		values[[2]string{"cutoff_" + strconv.Itoa(j+1)}] = cutoff
+	}
+	for _, f := range firms {
+		values[[2]string{"firm_effect", f.Name}] = f.Efficiency.FirmEffect
+		values[[2]string{"retention", f.Name}] = f.Efficiency.Retention
+		values[[2]string{"size_spillover", f.Name}] = f.Efficiency.SizeSpillover
+	}
+	return values
+}
+
+// FunctionValues returns a function's coefficients by name, with no firm.
+func FunctionValues(function []term.Coefficient) map[[2]string]float64 {
+	values := map[[2]string]float64{}
+	for _, c := range function {
+		values[[2]string{c.Term.Name(Covariates)}] = c.Value
+	}
+	return values
+}

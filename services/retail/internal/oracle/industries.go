@@ -47,9 +47,17 @@ func Oligopoly(firms, maxStores int) *Industry {
 
 // Duopoly has a market size that follows an AR(1), on a lattice so fine that it has the same moments.
 func Duopoly() *Industry {
-	i := &Industry{Base: 1.6, BySize: 0.3, ByOwn: -0.15, ByRivals: -0.1, SalesError: 0.3}
+	return moving(&Industry{Base: 1.6, BySize: 0.3, ByOwn: -0.15, ByRivals: -0.1, SalesError: 0.3}, 2)
+}
+
+// Monopoly is like [Duopoly], with a size that matters enough to serve as a latent efficiency.
+func Monopoly() *Industry {
+	return moving(&Industry{Base: 1.8, BySize: 0.7, ByOwn: -0.15, SalesError: 0.3}, 1)
+}
+
+func moving(i *Industry, firms int) *Industry {
 	g, sizes := Costs, floats.Span(make([]float64, 41), -5, 5)
-	g.Firms, g.MaxStores = 2, 14
+	g.Firms, g.MaxStores = firms, 14
 	for _, from := range sizes {
 		var row []float64
 		for _, to := range sizes {
@@ -62,6 +70,9 @@ func Duopoly() *Industry {
 	return i
 }
 
+// burnIn is the periods for which the size moves before a panel starts.
+const burnIn = 20
+
 // Panel simulates markets from their beginning, with no stores. Its one covariate is "size".
 func (i *Industry) Panel(markets, periods int, seed uint64) *panel.Panel {
 	random := rand.New(rand.NewPCG(seed, 6))
@@ -70,9 +81,12 @@ func (i *Industry) Panel(markets, periods int, seed uint64) *panel.Panel {
 		kind := random.IntN(len(i.Equilibria))
 		e, sizes := i.Equilibria[kind], i.sizes[kind]
 		state, stores := len(sizes)/2, make([]int, e.Firms)
-		for period := range periods {
+		for period := -burnIn; period < periods; period++ {
 			if state = int(distuv.NewCategorical(e.Transition[state], random).Rand()); period > 0 {
 				stores = e.Step(state, stores, random)
+			}
+			if period < 0 {
+				continue
 			}
 			total := 0
 			for _, n := range stores {

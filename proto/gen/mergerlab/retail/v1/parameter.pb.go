@@ -47,7 +47,7 @@ type Parameter struct {
 	SetUpper *float64 `protobuf:"fixed64,9,opt,name=set_upper,json=setUpper,proto3,oneof" json:"set_upper,omitempty"`
 	// estimated, fixed, normalised, at_bound, set_identified or not_identified.
 	Status string `protobuf:"bytes,10,opt,name=status,proto3" json:"status,omitempty"`
-	// Why it has a status other than estimated or fixed.
+	// Why it has a status other than estimated or fixed, or why the bootstrap gave it no standard error.
 	Reason        string `protobuf:"bytes,11,opt,name=reason,proto3" json:"reason,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache

@@ -1,0 +1,100 @@
+package retail_test
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mergerlab/mergerlab/internal/calltest"
+	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/retail/v1"
+)
+
+// The expected values are those of statsmodels 0.15 on the example's panel, with a dummy for each market.
+// Its clustered errors are rescaled to count those dummies as one coefficient.
+func TestDescriptiveRegressionsMatchStatsmodels(t *testing.T) {
+	r := call[*pb.DescribeExpansionResponse](t, "retail-describe")
+	for k, want := range map[int][]float64{
+		0: {4068, -0.0229534779900926, 0.0036010063520793647, 0.005922591488384444, 0.12386073500994044, 3.037217022015254, 3.71238592578141e-10, -0.014146910362638588, -0.029489543653286106},
+		3: {3504, 0.14533451398976344, 0.016315020185825507, 0.018528543920531382, 0.13297677455895096, 3.295126089204114, 1.0956902637089034e-11, 0.19181964748584837, 0.0715758344610024},
+	} {
+		g, b := r.GetRegressions()[k], r.GetBreaks()[k]
+		first := slices.IndexFunc(r.GetCoefficients(), func(c *pb.ExpansionCoefficient) bool {
+			return c.GetOutcome() == g.GetOutcome() && c.GetEffect() == g.GetEffect()
+		})
+		for j, got := range []float64{
+			float64(g.GetObservations()), g.GetSlope(), r.GetCoefficients()[first].GetConventionalStandardError(), g.GetStandardError(), g.GetRSquared(),
+			b.GetChowStatistic(), b.GetChowPValue(), b.GetSlope(), b.GetSlopeAfter(),
+		} {
+			calltest.Near(t, fmt.Sprint(g.GetEffect(), " figure ", j), got/want[j], 1, 1e-6)
+		}
+	}
+}
+
+func TestDescriptionsCoverTheFirmsAskedFor(t *testing.T) {
+	r := call[*pb.DescribeExpansionResponse](t, "retail-describe", "firms=[Cedar, Dahlia]", "by_firm=true")
+	var firms []string
+	for _, g := range r.GetRegressions()[:4] {
+		firms = append(firms, fmt.Sprint(g.GetFirm(), g.GetObservations()))
+	}
+	// Only the regressions of the three together span the merger.
+	if !slices.Equal(firms, []string{"1764", "Cedar612", "CedarDahlia540", "Dahlia612"}) || len(r.GetBreaks()) != 4 {
+		t.Error(firms, r.GetBreaks())
+	}
+}
+
+func TestTheAutoregressionMatchesStatsmodels(t *testing.T) {
+	r := call[*pb.EstimateCovariateProcessResponse](t, "retail-covariates")
+	for k, want := range [][2]float64{{-0.019521141266082863, 0.015901966728082022}, {0.048875626215341514, 0.01904062070621516}, {0.811277995769388, 0.012204750232322042}} {
+		c := r.GetCoefficients()[3+k]
+		calltest.Near(t, c.GetName(), c.GetEstimate(), want[0], 1e-10)
+		calltest.Near(t, c.GetName()+"'s error", c.GetStandardError(), want[1], 1e-10)
+	}
+	calltest.Near(t, "covariance", r.GetCovariances()[1].GetCovariance(), 0.01856180317340239, 1e-12)
+}
+
+func TestATimeTrendIsACovariateWithNoShocks(t *testing.T) {
+	fitted := call[*pb.EstimateModelResponse](t, "retail-estimate", quick("covariates=[rent, period]", "last_stage=policy")...)
+	trend := fitted.GetModel().GetCovariateProcess()[1]
+	if !floats.EqualApprox(slices.Concat([]float64{trend.GetIntercept()}, trend.GetLags(), trend.GetCovariances()), []float64{1, 0, 1, 0, 0}, 1e-8) || calltest.Warns(fitted, "EXPLOSIVE_COVARIATES") {
+		t.Error(trend, fitted.GetWarnings())
+	}
+}
+
+// Without a latent state or market effects, the information and the bootstrap estimate the same thing.
+func TestTheBootstrapAgreesWithTheInformation(t *testing.T) {
+	simulated := call[*pb.SimulatePanelResponse](t, "retail-panel", "copy_count=150", "period_count=6", `model={
+		firms: [{firm: a, actions: [0, 1, 2], cutoffs: [0, 1], index: {name: own_stores, value: -0.2}}], snapshots: {markets: {market: m}}}`)
+	request := &pb.EstimatePolicyRequest{Panel: simulated.GetPanel()}
+	plain := send[*pb.EstimatePolicyResponse](t, "EstimatePolicy", request)
+	request.Bootstrap = &pb.Bootstrap{ReplicationCount: 200}
+	resampled := send[*pb.EstimatePolicyResponse](t, "EstimatePolicy", request)
+	for k, want := range []float64{-0.2, 0, 1} {
+		a, b := plain.GetCoefficients()[k], resampled.GetCoefficients()[k]
+		calltest.Near(t, a.GetName(), b.GetEstimate(), want, 3*a.GetStandardError())
+		// The replications and the 150 markets each add some 5% of noise.
+		calltest.Near(t, a.GetName()+"'s error", b.GetStandardError()/a.GetStandardError(), 1, 0.22)
+		if a.GetStandardError() == b.GetStandardError() || resampled.GetReplicationCount() != 200 {
+			t.Error("the bootstrap did not run")
+		}
+	}
+}
+
+func TestCostsSayWhatIsNotIdentified(t *testing.T) {
+	r := call[*pb.EstimateModelResponse](t, "retail-estimate", quick("costs.terms=[stores]", "bootstrap.replication_count=4")...)
+	for name, reason := range map[string]string{"rent": "cancels from every inequality", "stores": "collinear with opened and closed", "opened": "collinear with stores"} {
+		if p := find(t, r.GetCosts(), "before", name, ""); p.Estimate != nil || p.StandardError != nil || !strings.Contains(p.GetReason(), reason) {
+			t.Error(p)
+		}
+	}
+	if p := find(t, r.GetCosts(), "before", "stores*rent", ""); !(p.GetLower() < p.GetEstimate() && p.GetEstimate() < p.GetUpper()) {
+		t.Error(p)
+	}
+	wide := call[*pb.EstimateModelResponse](t, "retail-estimate", quick("costs.inequality_count=40", "costs.perturbation=5", "costs.fixed={name: shock, value: 500}")...)
+	calltest.RequireWarnings(t, wide, "SET_IDENTIFIED")
+	if p := find(t, wide.GetCosts(), "before", "opened", ""); p.Estimate != nil || p.GetStatus() != "set_identified" || !(p.GetSetLower() < p.GetSetUpper()) {
+		t.Error(p)
+	}
+}
