@@ -17,8 +17,9 @@ from typing import Any
 
 import numpy as np
 import particles
-from gobench import ROOT, data_folder, go_benchmark
 from scipy.special import ndtr
+
+from gobench import ROOT, data_folder, go_benchmark
 
 ROUNDS = 7
 PARTICLES = 1000

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 import pyblp
+
 from gobench import data_folder, go_benchmark
 
 ROUNDS = 7

@@ -68,8 +68,15 @@ func (f *Firm) Cutoff(action int, stores float64) float64 {
 
 // Choose returns the position of the action that a firm takes, given index + Z + ν.
 func (f *Firm) Choose(index, stores float64) (action int) {
-	for action < len(f.Cutoffs) && index > f.Cutoff(action, stores) {
-		action++
+	if Exits(stores, f.Actions[0]) {
+		for action < len(f.Cutoffs) && index > f.Cutoff(action, stores) {
+			action++
+		}
+		return action
+	}
+	// Counting has no branch for the processor to guess wrong.
+	for _, cutoff := range f.Cutoffs {
+		action += int(math.Float64bits(cutoff-index) >> 63)
 	}
 	return action
 }

@@ -38,8 +38,8 @@ func Parse(text string, scope Scope, covariates []string) (Term, error) {
 		switch {
 		case k < 0:
 			return Term{}, fmt.Errorf("%.60q is no variable here; a term is a product such as a*b or a^2 of %s", strings.TrimSpace(name), strings.Join(known, ", "))
-		case err != nil || power < 1 || power > len(Term{}.factors)-len(factors):
-			return Term{}, fmt.Errorf("in %.60q, powers must be whole numbers from 1 that add up to at most %d", text, len(Term{}.factors))
+		case err != nil || power < 1 || power > maxFactors-len(factors):
+			return Term{}, fmt.Errorf("in %.60q, powers must be whole numbers from 1 that add up to at most %d", text, maxFactors)
 		}
 		factors = append(factors, slices.Repeat(variables[k:k+1], power)...)
 	}

@@ -79,38 +79,62 @@ func (v *Values) SetOutcome(before, stores, rivals, efficiency, shock float64) {
 }
 
 // Term is a product of up to four variables. The zero value is the constant.
-type Term struct{ factors [4]Variable }
+type Term struct {
+	// packed has a byte for each factor, in rising order from its lowest, and then zeros. It fits a
+	// register, which matters because forward simulation mostly evaluates terms.
+	packed uint32
+}
+
+const maxFactors = 4
 
 // Of returns the product of up to four variables.
-func Of(factors ...Variable) Term {
-	var t Term
-	copy(t.factors[:len(factors)], factors)
-	// The constants that pad a term go last.
-	slices.SortFunc(t.factors[:], func(a, b Variable) int { return int(a-1) - int(b-1) })
+func Of(factors ...Variable) (t Term) {
+	for _, v := range slices.Backward(slices.Sorted(slices.Values(factors))) {
+		if v != One {
+			t.packed = t.packed<<8 | uint32(v)
+		}
+	}
 	return t
+}
+
+func (t Term) factors() []Variable {
+	factors := []Variable{Variable(t.packed)}
+	for rest := t.packed >> 8; rest != 0; rest >>= 8 {
+		factors = append(factors, Variable(rest))
+	}
+	return factors
 }
 
 // At returns the term's value.
 func (t Term) At(v *Values) float64 {
-	return v[t.factors[0]&63] * v[t.factors[1]&63] * (v[t.factors[2]&63] * v[t.factors[3]&63])
+	x := v[t.packed&63]
+	for rest := t.packed >> 8; rest != 0; rest >>= 8 {
+		x *= v[rest&63]
+	}
+	return x
 }
 
-// Has reports whether a variable is among the term's factors.
-func (t Term) Has(v Variable) bool { return slices.Contains(t.factors[:], v) }
+// Has reports whether a variable other than the constant is among the term's factors.
+func (t Term) Has(v Variable) bool {
+	rest := t.packed
+	for rest != 0 && Variable(rest) != v {
+		rest >>= 8
+	}
+	return rest != 0
+}
 
 // Name writes the term as [Parse] reads it.
 func (t Term) Name(covariates []string) string {
 	var parts []string
-	for k := 0; k < len(t.factors) && (k == 0 || t.factors[k] != One); {
-		v, power := t.factors[k], 1
-		for v != One && k+power < len(t.factors) && t.factors[k+power] == v {
+	for factors := t.factors(); len(factors) > 0; {
+		name, power := nameOf(factors[0], covariates), 1
+		for power < len(factors) && factors[power] == factors[0] {
 			power++
 		}
-		name := nameOf(v, covariates)
 		if power > 1 {
 			name += "^" + strconv.Itoa(power)
 		}
-		parts, k = append(parts, name), k+power
+		parts, factors = append(parts, name), factors[power:]
 	}
 	return strings.Join(parts, "*")
 }

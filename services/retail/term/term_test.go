@@ -1,0 +1,42 @@
+package term
+
+import "testing"
+
+func TestTermsAreReadEvaluatedAndNamed(t *testing.T) {
+	covariates, v := []string{"size", "land price"}, NewValues()
+	copy(v.Covariates(), []float64{2, 10})
+	v.SetOutcome(0, 3, 5, 0.5, 0.25)
+	for written, want := range map[string]struct {
+		name  string
+		value float64
+	}{
+		"land price * stores^2*size": {"stores^2*size*land price", 180},
+		"rivals*stores*rivals":       {"stores*rivals^2", 75},
+		"entry*opened":               {"entry*opened", 3},
+		"closed":                     {"closed", 0},
+		"shock":                      {"shock", -0.75},
+	} {
+		got, err := Parse(written, Cost, covariates)
+		if err != nil || got.Name(covariates) != want.name || got.At(v) != want.value {
+			t.Errorf("%s: %s is %g; %v", written, got.Name(covariates), got.At(v), err)
+		}
+	}
+	if one, err := Parse("constant", Revenue, nil); err != nil || one != (Term{}) || one.At(v) != 1 || one.Name(nil) != "constant" {
+		t.Error(one, err)
+	}
+	for _, written := range []string{"", "size^0", "size^1.5", "size^3*stores^2", "shock*size", "own_stores"} {
+		if _, err := Parse(written, Cost, covariates); err == nil {
+			t.Errorf("%q was accepted", written)
+		}
+	}
+}
+
+func TestASieveTakesNoPowerOfADummy(t *testing.T) {
+	var names string
+	for _, product := range Products([]Variable{OwnStores, Covariate(0)}, 3, func(v Variable) bool { return v != OwnStores }) {
+		names += " " + product.Name([]string{"south"})
+	}
+	if names != " own_stores^2 own_stores*south own_stores^3 own_stores^2*south" {
+		t.Error(names)
+	}
+}
