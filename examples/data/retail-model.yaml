@@ -8,35 +8,34 @@ firms:
   - &chain
     firm: Aster
     actions: [-2, 0, 1, 3, 6]
-    cutoffs: [-2.4, -0.5, 0.6, 1.9]
+    cutoffs: [-2.2, -0.2, 0.7, 2.2]
     index:
-      - {name: own_stores, value: -0.12}
-      - {name: rival_stores, value: -0.005}
+      - {name: rival_stores, value: -0.012}
       - {name: population, value: 0.5}
       - {name: rent, value: -0.3}
-    efficiency: {retention: 0.75, size_spillover: 0.02, shock_sd: 0.7}
+    efficiency: {retention: 0.75, size_spillover: 0.002, shock_sd: 0.7}
     revenue:
       terms:
         - {name: constant, value: 40}
         - {name: stores, value: 150}
         - {name: stores*population, value: 8}
-        - {name: stores^2, value: -0.5}
-        - {name: stores*rivals, value: -0.1}
+        - {name: stores*rivals, value: -0.2}
         - {name: efficiency, value: 10}
       error_sd: 20
       margin: 0.2
     costs:
-      - {name: opened, value: 290}
-      - {name: closed, value: -260}
-      - {name: shock, value: 15}
-      - {name: stores*rent, value: 1.5}
-      - {name: stores*efficiency, value: -1.5}
-  - {<<: *chain, firm: Birch, efficiency: {firm_effect: 0.05, retention: 0.6, size_spillover: 0.03, shock_sd: 0.7}}
-  - {<<: *chain, firm: Cedar, efficiency: {firm_effect: 0.05, retention: 0.8, size_spillover: 0.015, shock_sd: 0.7}}
-  - {<<: *chain, firm: Dahlia, efficiency: {firm_effect: -0.1, retention: 0.65, size_spillover: 0.025, shock_sd: 0.7}}
+      - {name: opened, value: 280}
+      - {name: opened^2, value: 7}
+      - {name: closed, value: -230}
+      - {name: shock, value: 25}
+      - {name: stores*rent, value: 2}
+      - {name: stores*efficiency, value: -8}
+  - {<<: *chain, firm: Birch, efficiency: {firm_effect: 0.05, retention: 0.6, size_spillover: 0.004, shock_sd: 0.7}}
+  - {<<: *chain, firm: Cedar, efficiency: {firm_effect: 0.05, retention: 0.8, size_spillover: 0.002, shock_sd: 0.7}}
+  - {<<: *chain, firm: Dahlia, efficiency: {firm_effect: -0.05, retention: 0.65, size_spillover: 0.003, shock_sd: 0.7}}
 merger: {firms: [Cedar, Dahlia], period: 2006, merged_firm: CedarDahlia}
 firms_after:
-  - {<<: *chain, firm: CedarDahlia, efficiency: {firm_effect: 0, retention: 0.4, size_spillover: 0.04, shock_sd: 0.7}}
+  - {<<: *chain, firm: CedarDahlia, efficiency: {firm_effect: 0, retention: 0.4, size_spillover: 0.002, shock_sd: 0.7}}
 snapshots:
   - period: 1988
     markets:

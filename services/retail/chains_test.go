@@ -11,7 +11,7 @@ import (
 func realPanel(t testing.TB, name string) []string {
 	t.Helper()
 	path := "panel.path=" + calltest.Data(t, "chains/"+name+".csv")
-	return append([]string{path, "excluded_periods=", "efficiency="}, map[string][]string{
+	return append([]string{path, "excluded_periods=", "fixed=", "efficiency="}, map[string][]string{
 		"uk_burger_chains": {
 			"columns={market: district, period: year, firm: chain}", "actions=[0, 1, 2]",
 			"covariates=[ln_population, ln_density, ln_gdp_per_capita, ln_rent, is_mcdonalds]",

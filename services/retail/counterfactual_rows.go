@@ -9,6 +9,7 @@ import (
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/retail/v1"
 	"github.com/mergerlab/mergerlab/services/retail/model"
 	"github.com/mergerlab/mergerlab/services/retail/simulate"
+	"github.com/mergerlab/mergerlab/services/retail/term"
 )
 
 func pathRows(points []simulate.Point) (rows []*pb.PathPoint) {
@@ -27,25 +28,44 @@ func pathRows(points []simulate.Point) (rows []*pb.PathPoint) {
 	return rows
 }
 
-func (c *call) comparisonRow(s simulate.Comparison) *pb.ScenarioComparison {
+func (c *call) comparisonRow(m *model.Model, s simulate.Comparison) *pb.ScenarioComparison {
 	row := &pb.ScenarioComparison{
 		Scenario: scenarioName(s.Scenario), Group: s.Group.Kind, Firm: s.Group.Firm, Measure: measureNames[s.Measure], Value: s.Baseline, ValueAfter: s.Value,
 		Difference: s.Difference.Mean, SimulationError: s.SimulationError, DifferenceLower: s.Difference.Lower, DifferenceUpper: s.Difference.Upper,
 	}
-	if s.Measure > simulate.EfficiencyValue && s.Baseline > 0 {
+	if s.Baseline > 0 && s.Measure > simulate.EfficiencyValue && (s.Measure != simulate.Profit || !lacksRevenue(m)) {
 		row.ValueChange = result.Defined(s.Value/s.Baseline - 1)
 	}
 	row.ConfidenceLower, row.ConfidenceUpper = c.interval(s.Expected)
 	return row
 }
 
+func lacksRevenue(m *model.Model) bool {
+	return slices.ContainsFunc(m.Firms, func(f model.Firm) bool { return f.Revenue == nil && f.Costs != nil })
+}
+
+// ownEffect returns the terms of a firm's index in its own stores.
+func ownEffect(f *model.Firm) []term.Coefficient {
+	return slices.DeleteFunc(slices.Clone(f.Index), func(c term.Coefficient) bool { return !c.Term.Has(term.OwnStores) && !c.Term.Has(term.LogOwnStores) })
+}
+
+func (c *call) noteInheritance(m *model.Model, s simulate.Scenario) {
+	c.warnings.Note(policiesHeld, scenarioName(s))
+	switch party, merged := model.Find(m.Firms, s.Inherits), model.Find(m.FirmsAfter, m.Merger.Name); {
+	case merged == nil:
+		c.warnings.Note(oneAction, scenarioName(s))
+	case m.Merger.Restart && party.Efficiency != nil && party.Efficiency.SizeSpillover != 0 && !slices.Equal(ownEffect(party), ownEffect(merged)):
+		c.warnings.Note(splitDiffers, scenarioName(s))
+	}
+}
+
 func (c *call) noteAssumptions(m *model.Model, outcome *simulate.Outcome) {
 	for _, s := range outcome.Scenarios {
 		if s.Inherits != "" {
-			c.warnings.Note(policiesHeld, scenarioName(s))
+			c.noteInheritance(m, s)
 		}
 		if s.Merges && m.Merger.Restart && model.Find(m.Firms, m.Merger.Firms[0]).Efficiency != nil {
-			c.warnings.Note(levelAssumed, "the results of "+scenarioName(s))
+			c.warnings.Note(levelAssumed, scenarioName(s))
 		}
 	}
 	for k := 0; m.Merger != nil && k < len(m.Merger.Firms); k++ {
@@ -55,13 +75,21 @@ func (c *call) noteAssumptions(m *model.Model, outcome *simulate.Outcome) {
 			c.warnings.Note(partyAbsent, text.Quote(m.Merger.Firms[k]))
 		}
 	}
+	for _, f := range m.FirmsAfter {
+		if f.Name != m.Merger.Name && model.Find(m.Firms, f.Name) == nil {
+			c.warnings.Note(entrantAbsent, text.Quote(f.Name))
+		}
+	}
 	if len(m.Replicates) < 2 {
 		c.warnings.Note(noReplicates, "the results")
+	}
+	if outcome.Extrapolated > 0.02 {
+		c.warnings.Note(extrapolated, fmt.Sprintf("%.0f%%", 100*outcome.Extrapolated))
 	}
 	if outcome.NegativeRevenue > 0.001 {
 		c.warnings.Note(negativeRevenue, fmt.Sprintf("%.1f%%", 100*outcome.NegativeRevenue))
 	}
-	if slices.ContainsFunc(m.Firms, func(f model.Firm) bool { return f.Revenue == nil && f.Costs != nil }) {
+	if lacksRevenue(m) {
 		c.warnings.Note(profitNotMoney, "profit")
 	}
 }

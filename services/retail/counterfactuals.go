@@ -69,7 +69,7 @@ func (service) SimulateCounterfactuals(ctx context.Context, r *pb.SimulateCounte
 		Outcomes: pathRows(slices.DeleteFunc(slices.Clone(outcome.Totals), func(p simulate.Point) bool { return p.Period != report })),
 	}
 	for _, comparison := range comparisons {
-		response.Baseline, response.Comparisons = scenarioName(options.Scenarios[0]), append(response.Comparisons, c.comparisonRow(comparison))
+		response.Baseline, response.Comparisons = scenarioName(options.Scenarios[0]), append(response.Comparisons, c.comparisonRow(m, comparison))
 	}
 	c.noteAssumptions(m, outcome)
 	response.Warnings = c.warnings.List()

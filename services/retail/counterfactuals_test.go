@@ -63,7 +63,7 @@ func TestAMergedFirmInheritsWhatItsScenarioSays(t *testing.T) {
 	proposed := call[*pb.SimulateCounterfactualsResponse](t, "retail-counterfactuals", certain, merger)
 	requirePoint(t, point(t, proposed.GetPaths(), "inherits_a", "a+b", 11), 1.2+0.5*z+0.4, 6)
 	requirePoint(t, point(t, proposed.GetPaths(), "inherits_b", "parties", 11), 0.2+0.9*z, 2, 7)
-	calltest.RequireWarnings(t, proposed, "POLICIES_HELD")
+	calltest.RequireWarnings(t, proposed, "POLICIES_HELD", "ONE_ACTION_FOR_SEVERAL")
 
 	actual := []string{certain, "model." + merger, "model.snapshots.0.markets.0.effect_after=0.5", "report_period=12",
 		"model.firms_after={firm: a+b, actions: [1], efficiency: {firm_effect: 2, retention: 0.2, start_shift: 1, start_slope: 0.25}}"}
@@ -79,6 +79,11 @@ func TestAMergedFirmInheritsWhatItsScenarioSays(t *testing.T) {
 	}
 
 	restarted := call[*pb.SimulateCounterfactualsResponse](t, "retail-counterfactuals", append(actual, "model.restart_efficiency=true")...)
+	doubtful := call[*pb.SimulateCounterfactualsResponse](t, "retail-counterfactuals", append(actual, "model.restart_efficiency=true", "model.warning_codes=[NOT_CONVERGED]",
+		"model.firms.0.index={name: own_stores, value: 1}", "model.firms.0.most_stores_observed=3")...)
+	if calltest.RequireWarnings(t, doubtful, "SPILLOVER_SPLIT_DIFFERS", "EXTRAPOLATED", "ESTIMATE_HAD_WARNINGS"); calltest.Warns(restarted, "SPILLOVER_SPLIT_DIFFERS") {
+		t.Error(restarted.GetWarnings())
+	}
 	const start = 2.5/0.8 + 1 + 0.25*4
 	requirePoint(t, point(t, restarted.GetPaths(), "merger", "a+b", 11), start)
 	requirePoint(t, point(t, restarted.GetPaths(), "inherits_b", "a+b", 12), 0.5+0.9*start)

@@ -30,7 +30,7 @@ func (service) EstimateCovariateProcess(_ context.Context, r *pb.EstimateCovaria
 	c.note("", caveats)
 	c.noteClusters(data)
 	response := &pb.EstimateCovariateProcessResponse{
-		Observations: result.Count(fitted.Observations), SpectralRadius: result.Defined(fitted.Radius), Coefficients: c.processRows(fitted, data.Covariates),
+		Observations: result.Count(fitted.Observations), SpectralRadius: result.Defined(fitted.Process.Radius()), Coefficients: c.processRows(fitted, data.Covariates),
 	}
 	for i, row := range fitted.Process.Covariance {
 		for j, covariance := range row {

@@ -34,7 +34,7 @@ func (service) DescribeExpansion(ctx context.Context, r *pb.DescribeExpansionReq
 	if err != nil {
 		return nil, explain("", err)
 	}
-	c.noteIrregular(parts...)
+	c.noteIrregular(data, merger, parts...)
 	if c.noteClusters(data); merger != nil {
 		// The first change after the merger has the parties' last one as its lag, so keep their past.
 		combined, err := data.Combine(*merger)

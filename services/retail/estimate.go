@@ -52,8 +52,13 @@ func (service) EstimateModel(ctx context.Context, r *pb.EstimateModelRequest) (*
 	if spec.Revenue != nil || r.GetBootstrap() != nil {
 		c.noteClusters(data)
 	}
-	c.noteCosts(spec)
+	c.noteCosts(spec, data.Covariates)
 	response.Warnings = c.warnings.List()
+	for _, w := range response.GetWarnings() {
+		if slices.Contains(lasting, w.GetCode()) {
+			response.Model.WarningCodes = append(response.Model.WarningCodes, w.GetCode())
+		}
+	}
 	return response, nil
 }
 
@@ -66,7 +71,7 @@ func (c *call) readStages(r *pb.EstimateModelRequest, data *panel.Panel) (spec s
 	if err != nil {
 		return spec, explain("", err)
 	}
-	c.noteIrregular(parts...)
+	c.noteIrregular(data, spec.Merger, parts...)
 	// These have the name of every firm, the merged one's included.
 	c.readPayoffs(&spec, r, &panel.Panel{Firms: parts[len(parts)-1].Firms, Covariates: data.Covariates, Markets: data.Markets})
 	if spec.KeepReplicates && r.GetBootstrap() == nil {
@@ -97,7 +102,13 @@ func (c *call) appendRegime(response *pb.EstimateModelResponse, name string, reg
 	response.MarketEffects = append(response.MarketEffects, marketEffectRows(name, regime.Policy.MarketEffects)...)
 	response.Efficiency = append(response.Efficiency, efficiencyRows(name, regime.Panel, regime.Policy.Firms, regime.Tracks)...)
 	response.Revenue = append(response.Revenue, c.parameterRows(name, "revenue's ", regime.Revenue.Parameters)...)
-	response.Costs = append(response.Costs, c.parameterRows(name, "the cost ", regime.Costs.Parameters)...)
+	for _, p := range regime.Costs.Parameters {
+		if p.Status == inference.NotIdentified && (p.Name == "efficiency" || slices.Contains(regime.Panel.Covariates, p.Name)) {
+			response.Costs = append(response.Costs, c.parameterRow(name, p))
+		} else {
+			response.Costs = append(response.Costs, c.parameterRows(name, "the cost ", []inference.Parameter{p})...)
+		}
+	}
 	for _, f := range regime.Revenue.Fits {
 		response.RevenueFits = append(response.RevenueFits, &pb.RevenueFit{Regime: name, Firm: f.Firm, Observations: result.Count(f.Observations), RSquared: result.Defined(f.RSquared)})
 	}
@@ -113,10 +124,15 @@ func (c *call) appendRegime(response *pb.EstimateModelResponse, name string, reg
 	c.note(name, slices.Concat(regime.Revenue.Caveats, regime.Costs.Caveats))
 }
 
-func (c *call) noteCosts(spec stages.Spec) {
+func (c *call) noteCosts(spec stages.Spec, covariates []string) {
 	var lacking []string
 	if spec.Costs != nil {
 		lacking = append(lacking, "costs have no standard errors")
+		for _, t := range spec.Costs.Terms {
+			if name := t.Name(covariates); slices.Contains(covariates, name) || name == "efficiency" && len(spec.Costs.Fixed) == 0 {
+				c.warnings.Note(neverIdentified, name)
+			}
+		}
 		if spec.Revenue == nil {
 			c.warnings.Note(netCosts, "costs")
 		}

@@ -100,5 +100,5 @@ func find(t testing.TB, rows []*pb.Parameter, regime, name, firm string) *pb.Par
 
 // quick makes the example of all three stages cheap.
 func quick(sets ...string) []string {
-	return append([]string{"efficiency=", "costs.inequality_count=200", "costs.path_count=10"}, sets...)
+	return append([]string{"efficiency=", "fixed=", "costs.inequality_count=200", "costs.path_count=10"}, sets...)
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/text"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/retail/v1"
+	"github.com/mergerlab/mergerlab/services/retail/inference"
 	"github.com/mergerlab/mergerlab/services/retail/model"
 	"github.com/mergerlab/mergerlab/services/retail/term"
 )
@@ -33,6 +34,12 @@ func (c *call) readStart(message *pb.Model, period *int32) (*model.Model, error)
 	}
 	if err := m.Validate(); err != nil {
 		return nil, explain("model.", err)
+	}
+	if m.Process.Explodes() {
+		c.note("", inference.Caveats{{Code: inference.Explosive, Subject: fmt.Sprintf("%.6g", m.Process.Radius())}})
+	}
+	for _, code := range message.GetWarningCodes() {
+		c.warnings.Note(estimateWarned, text.Printable(code))
 	}
 	var periods []int32
 	for _, s := range message.GetSnapshots() {
@@ -96,7 +103,7 @@ func (r modelReader) firms(field string, messages []*pb.FirmModel) (firms []mode
 	for k, message := range messages {
 		at := fmt.Sprintf("%s[%d].", field, k)
 		f := model.Firm{
-			Name: text.ID(message.GetFirm()), Cutoffs: message.GetCutoffs(), ExitBarrier: message.GetExitBarrier(),
+			Name: text.ID(message.GetFirm()), Cutoffs: message.GetCutoffs(), ExitBarrier: message.GetExitBarrier(), MostObserved: int(message.GetMostStoresObserved()),
 			Index: r.function(at+"index", message.GetIndex(), term.Policy), Costs: r.function(at+"costs", message.GetCosts(), term.Cost),
 		}
 		for _, action := range message.GetActions() {

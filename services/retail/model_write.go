@@ -95,6 +95,7 @@ func (w modelWriter) market(m model.Market) *pb.MarketState {
 func (w modelWriter) firms(firms []model.Firm) (messages []*pb.FirmModel) {
 	for _, f := range firms {
 		message := &pb.FirmModel{Firm: f.Name, Cutoffs: f.Cutoffs, ExitBarrier: f.ExitBarrier, Index: w.function(f.Index), Costs: w.function(f.Costs)}
+		message.MostStoresObserved = result.Count(f.MostObserved)
 		for _, action := range f.Actions {
 			message.Actions = append(message.Actions, int32(action))
 		}

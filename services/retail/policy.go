@@ -23,7 +23,7 @@ func (service) EstimatePolicy(ctx context.Context, r *pb.EstimatePolicyRequest) 
 		}
 		data = data.Excluding(window)
 	}
-	c.noteIrregular(data)
+	c.noteIrregular(data, nil, data)
 	spec, err := c.readPolicy(r, []*panel.Panel{data}, nil)
 	if err != nil {
 		return nil, err

@@ -54,7 +54,8 @@ func (c *call) readPolicy(r policyRequest, parts []*panel.Panel, merger *model.M
 	spec.Sieve = slices.DeleteFunc(term.Products(variables, int(r.GetSieveDegree()), func(v term.Variable) bool { return binary[v] }),
 		func(t term.Term) bool { return slices.Contains(spec.Terms, t) })
 	if options := r.GetEfficiency(); options != nil {
-		spec.Efficiency = c.readEfficiency(options, data, merger)
+		spec.Efficiency = c.readEfficiency(options, data)
+		c.chooseReference(spec, parts, merger)
 		spec.Efficiency.Seed = r.GetSeed()
 		span := data.Span()
 		if cells := spec.Efficiency.Particles * (span.Last - parts[0].Span().First); cells > maxParticleCells {
@@ -107,7 +108,7 @@ func readFixed(messages []*pb.FixedParameter) (fixed []inference.Fixed) {
 	return fixed
 }
 
-func (c *call) readEfficiency(o *pb.EfficiencyOptions, data *panel.Panel, merger *model.Merger) *policy.Efficiency {
+func (c *call) readEfficiency(o *pb.EfficiencyOptions, data *panel.Panel) *policy.Efficiency {
 	e := &policy.Efficiency{
 		FirmEffects: optional.Or(o.FirmEffects, true), SizeSpillover: optional.Or(o.SizeSpillover, true), MarketEffects: policy.RandomEffects,
 		Common: o.GetCommonProcess(), EstimateStart: o.GetEstimateStart(), Starts: int(o.GetStartCount()), Reference: text.ID(o.GetReferenceFirm()),
@@ -122,17 +123,27 @@ func (c *call) readEfficiency(o *pb.EfficiencyOptions, data *panel.Panel, merger
 		e.Particles = int(optional.Or(o.ParticleCount, 1000))
 	}
 	c.noEffect(e.Particles == 0 && o.ParticleCount != nil, "efficiency.particle_count (the filter is the grid)")
-	// The reference must be there on both sides of a merger.
-	bystanders := slices.DeleteFunc(slices.Clone(data.Firms), func(name string) bool {
-		return merger != nil && (name == merger.Name || slices.Contains(merger.Firms, name))
-	})
-	switch {
-	case e.Reference != "" && !slices.Contains(bystanders, e.Reference):
-		c.faults.Add("efficiency.reference_firm", "%s must be a firm that takes no part in a merger; %s", text.Quote(e.Reference), text.Suggest(e.Reference, bystanders))
-	case e.Reference == "" && len(bystanders) > 0:
-		e.Reference = bystanders[0]
-	}
 	return e
+}
+
+// chooseReference needs a firm that is observed in every regime, and is the same firm in all.
+func (c *call) chooseReference(spec policy.Spec, parts []*panel.Panel, merger *model.Merger) {
+	e, candidates := spec.Efficiency, slices.Clone(parts[0].Firms)
+	for _, part := range parts {
+		observed := map[string]bool{}
+		for o := range part.Observations() {
+			observed[part.Firms[o.Firm]] = true
+		}
+		candidates = slices.DeleteFunc(candidates, func(name string) bool { return !observed[name] || merger != nil && slices.Contains(merger.Firms, name) })
+	}
+	switch {
+	case e.Reference != "" && !slices.Contains(candidates, e.Reference):
+		c.faults.Add("efficiency.reference_firm", "%s must be a firm that takes no part in a merger and is observed on both sides of it; %s", text.Quote(e.Reference), text.Suggest(e.Reference, candidates))
+	case e.Reference == "" && len(candidates) > 0:
+		e.Reference = candidates[0]
+	case e.Reference == "" && merger != nil && e.FirmEffects && !spec.ByFirm:
+		c.warnings.Note(noReference, "firm effects")
+	}
 }
 
 func readBootstrap(r policyRequest) inference.Bootstrap {

@@ -48,25 +48,35 @@ func (c *call) readExcluded(messages []*pb.Periods, data *panel.Panel) (windows 
 	return windows
 }
 
-// noteIrregular warns of what missing rows and cells cost in each regime.
-func (c *call) noteIrregular(parts ...*panel.Panel) {
-	incomplete := make([]int, len(parts[0].Covariates))
+// noteEnds warns of rows that start or end with stores, except as a merger explains.
+func (c *call) noteEnds(data *panel.Panel, merger *model.Merger) {
+	for _, market := range data.Markets {
+		span := market.Span()
+		for _, s := range market.Series {
+			firm := data.Firms[s.Firm]
+			unexplained := func(period int) bool {
+				return merger == nil || period != merger.Period || firm != merger.Name && !slices.Contains(merger.Firms, firm)
+			}
+			if s.First > span.First && s.Cells[0].Stores > 0 && unexplained(s.First) {
+				c.warnings.Note(lateStart, fmt.Sprintf("%s in %d", seriesName(firm, market.Name), s.First))
+			}
+			if s.Last() < span.Last && s.At(s.Last()).Stores > 0 && unexplained(s.Last()+1) {
+				c.warnings.Note(earlyEnd, fmt.Sprintf("%s in %d", seriesName(firm, market.Name), s.Last()))
+			}
+		}
+	}
+}
+
+// noteIrregular warns of what missing rows and cells cost in a panel and its regimes.
+func (c *call) noteIrregular(data *panel.Panel, merger *model.Merger, parts ...*panel.Panel) {
+	c.noteEnds(data, merger)
+	incomplete := make([]int, len(data.Covariates))
 	for _, part := range parts {
 		for _, market := range part.Markets {
-			span := market.Span()
 			for _, s := range market.Series {
-				name := func(period int) string {
-					return fmt.Sprintf("%s in %d", seriesName(part.Firms[s.Firm], market.Name), period)
-				}
-				if s.First > span.First && s.Cells[0].Stores > 0 {
-					c.warnings.Note(lateStart, name(s.First))
-				}
-				if s.Last() < span.Last && s.At(s.Last()).Stores > 0 {
-					c.warnings.Note(earlyEnd, name(s.Last()))
-				}
 				for t, cell := range s.Cells[1:] {
 					if s.Cells[t].Seen && !cell.Seen {
-						c.warnings.Note(gaps, name(s.First+t+1))
+						c.warnings.Note(gaps, fmt.Sprintf("%s in %d", seriesName(part.Firms[s.Firm], market.Name), s.First+t+1))
 					}
 					if k := slices.IndexFunc(cell.Covariates, math.IsNaN); k >= 0 && s.Cells[t].Seen && cell.Seen {
 						incomplete[k]++
@@ -77,7 +87,7 @@ func (c *call) noteIrregular(parts ...*panel.Panel) {
 	}
 	for k, count := range incomplete {
 		if count > 0 {
-			c.warnings.Note(missingCovariates, fmt.Sprintf("%d for %s", count, text.Quote(parts[0].Covariates[k])))
+			c.warnings.Note(missingCovariates, fmt.Sprintf("%d for %s", count, text.Quote(data.Covariates[k])))
 		}
 	}
 }

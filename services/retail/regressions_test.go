@@ -17,8 +17,8 @@ import (
 func TestDescriptiveRegressionsMatchStatsmodels(t *testing.T) {
 	r := call[*pb.DescribeExpansionResponse](t, "retail-describe")
 	for k, want := range map[int][]float64{
-		0: {4068, -0.0229534779900926, 0.0036010063520793647, 0.005922591488384444, 0.12386073500994044, 3.037217022015254, 3.71238592578141e-10, -0.014146910362638588, -0.029489543653286106},
-		3: {3504, 0.14533451398976344, 0.016315020185825507, 0.018528543920531382, 0.13297677455895096, 3.295126089204114, 1.0956902637089034e-11, 0.19181964748584837, 0.0715758344610024},
+		0: {4068, 0.024960157711328167, 0.0021394329743725936, 0.003739847021531493, 0.12896832015144755, 4.473733739795057, 2.284472653582999e-19, 0.04306110729957649, 0.018556799967740588},
+		3: {3358, 0.2847950625728293, 0.016427241512062925, 0.024242546459831815, 0.18578969384290223, 1.8804037870906012, 0.0006153716983340002, 0.3381866155298802, 0.2097869614400825},
 	} {
 		g, b := r.GetRegressions()[k], r.GetBreaks()[k]
 		first := slices.IndexFunc(r.GetCoefficients(), func(c *pb.ExpansionCoefficient) bool {
@@ -92,9 +92,24 @@ func TestCostsSayWhatIsNotIdentified(t *testing.T) {
 	if p := find(t, r.GetCosts(), "before", "stores*rent", ""); !(p.GetLower() < p.GetEstimate() && p.GetEstimate() < p.GetUpper()) {
 		t.Error(p)
 	}
+	mimic := call[*pb.EstimateModelResponse](t, "retail-estimate", quick("costs.terms=[active, stores^2, stores*rivals, stores*population]")...)
+	if p := find(t, mimic.GetCosts(), "before", "shock", ""); p.Estimate != nil || !strings.Contains(p.GetReason(), "can equal revenue") {
+		t.Error(p)
+	}
 	wide := call[*pb.EstimateModelResponse](t, "retail-estimate", quick("costs.inequality_count=40", "costs.perturbation=5", "costs.fixed={name: shock, value: 500}")...)
 	calltest.RequireWarnings(t, wide, "SET_IDENTIFIED")
 	if p := find(t, wide.GetCosts(), "before", "opened", ""); p.Estimate != nil || p.GetStatus() != "set_identified" || !(p.GetSetLower() < p.GetSetUpper()) {
 		t.Error(p)
+	}
+}
+
+func TestSalesThatFollowThePrivateShockAreNoticed(t *testing.T) {
+	for correlation, warned := range map[string]bool{"0": false, "0.5": true} {
+		model := strings.Replace(exampleFile(t, "retail-model.yaml"), "margin: 0.2", "error_correlation: "+correlation, 1)
+		simulated := call[*pb.SimulatePanelResponse](t, "retail-panel", file(t, "model", strings.Replace(model, "- {name: efficiency, value: 10}", "", 1)), "period_count=15")
+		r := send[*pb.EstimateModelResponse](t, "EstimateModel", &pb.EstimateModelRequest{Panel: simulated.GetPanel(), Covariates: []string{"population", "rent"}, Actions: []int32{-2, 0, 1, 3, 6}, LastStage: pb.Stage_STAGE_REVENUE})
+		if calltest.Warns(r, "SALES_FOLLOW_SHOCK") != warned {
+			t.Error(correlation, r.GetWarnings())
+		}
 	}
 }

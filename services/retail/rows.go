@@ -22,14 +22,18 @@ func (c *call) interval(p inference.Parameter) (lower, upper *float64) {
 	return result.Defined(low), result.Defined(high)
 }
 
+func (c *call) parameterRow(regime string, p inference.Parameter) *pb.Parameter {
+	row := &pb.Parameter{
+		Regime: regime, Name: p.Name, Firm: p.Firm, Estimate: known(p), StandardError: result.Defined(p.StandardError),
+		SetLower: result.Defined(p.SetLower), SetUpper: result.Defined(p.SetUpper), Status: string(p.Status), Reason: p.Reason,
+	}
+	row.Lower, row.Upper = c.interval(p)
+	return row
+}
+
 // parameterRows also warns of each parameter that the data leave open.
 func (c *call) parameterRows(regime, stage string, parameters []inference.Parameter) (rows []*pb.Parameter) {
 	for _, p := range parameters {
-		row := &pb.Parameter{
-			Regime: regime, Name: p.Name, Firm: p.Firm, Estimate: known(p), StandardError: result.Defined(p.StandardError),
-			SetLower: result.Defined(p.SetLower), SetUpper: result.Defined(p.SetUpper), Status: string(p.Status), Reason: p.Reason,
-		}
-		row.Lower, row.Upper = c.interval(p)
 		switch label := in(regime, stage+p.Label()); p.Status {
 		case inference.NotIdentified:
 			c.warnings.Note(notIdentified, label+" ("+p.Reason+")")
@@ -43,7 +47,7 @@ func (c *call) parameterRows(regime, stage string, parameters []inference.Parame
 			}
 		default:
 		}
-		rows = append(rows, row)
+		rows = append(rows, c.parameterRow(regime, p))
 	}
 	return rows
 }

@@ -70,6 +70,12 @@ func TestAMergedFirmMayGoOnUnderItsPartiesNames(t *testing.T) {
 			row[firm] = strings.Replace(row[firm], "CedarDahlia", "Dahlia", 1)
 			return row
 		}),
+		"a new one, with their rows empty": edited(t, func(row []string, year int) []string {
+			if row[firm] == "CedarDahlia" {
+				row[extra] = fmt.Sprintf("\n%[1]s,%[2]d,Cedar,,,,,\n%[1]s,%[2]d,Dahlia,,,,,", row[market], year)
+			}
+			return row
+		}),
 		"both": edited(t, func(row []string, _ int) []string {
 			if row[firm] != "CedarDahlia" {
 				return row
@@ -145,5 +151,58 @@ func TestFixedEffectsAbsorbCovariatesAndLoseSeparatedMarkets(t *testing.T) {
 	}
 	if effects := r.GetMarketEffects(); effects[2].Estimate != nil || effects[3].Estimate == nil || r.GetObservations() != 35*4*9 {
 		t.Error(effects[2:4], r.GetObservations())
+	}
+}
+
+func TestAFirmThatNeverEntersStaysOutInSimulation(t *testing.T) {
+	fitted := call[*pb.EstimateModelResponse](t, "retail-estimate", quick("merger=", "excluded_periods=", edited(t, func(row []string, year int) []string {
+		row[stores] = fmt.Sprint(number(row[stores]) + 1)
+		if row[market] < "M13" && row[firm] == "Birch" {
+			row[stores], row[sales] = "0", ""
+		}
+		if year > 2005 {
+			return nil
+		}
+		return row
+	}))...)
+	if p, q := find(t, fitted.GetCosts(), "", "entry", ""), find(t, fitted.GetCoefficients(), "", "has_stores", ""); p.Estimate != nil || q.Estimate != nil {
+		t.Error(p, q)
+	}
+	paths := send[*pb.SimulateCounterfactualsResponse](t, "SimulateCounterfactuals", &pb.SimulateCounterfactualsRequest{Model: fitted.GetModel(), PathCount: new(int32(20)), Markets: []string{"M01"}}).GetMarketPaths()
+	if out, in := point(t, paths, "no_merger", "Birch", 2015), point(t, paths, "no_merger", "Aster", 2015); out.GetStores() != 0 || in.GetStoresLower() == in.GetStoresUpper() {
+		t.Error(out, in)
+	}
+}
+
+func TestRowsThatEndRoundAMergerAreNoticed(t *testing.T) {
+	for warning, edit := range map[string]func(row []string, year int) bool{
+		"EARLY_LAST_ROW":    func(row []string, year int) bool { return row[firm] == "Aster" && year > 2005 },
+		"MARKET_ENDS_EARLY": func(row []string, year int) bool { return row[market] == "M01" && year > 2010 },
+	} {
+		r := call[*pb.EstimateModelResponse](t, "retail-estimate", "last_stage=policy", "efficiency={market_effects: none, common_process: true, start_count: 1, estimate_start: false}", edited(t, func(row []string, year int) []string {
+			if edit(row, year) {
+				return nil
+			}
+			return row
+		}))
+		calltest.RequireWarnings(t, r, warning)
+		reference := map[string]string{"EARLY_LAST_ROW": "Birch", "MARKET_ENDS_EARLY": "Aster"}[warning]
+		for _, regime := range []string{"before", "after"} {
+			if p := find(t, r.GetCoefficients(), regime, "firm_effect", reference); p.GetStatus() != "normalised" {
+				t.Error(p)
+			}
+		}
+	}
+	// One party's 30 stores go on under its own name until 2012, and then its rows stop.
+	apart := call[*pb.EstimateModelResponse](t, "retail-estimate", quick("last_stage=policy", edited(t, func(row []string, year int) []string {
+		if row[firm] == "CedarDahlia" {
+			if row[firm] = "Cedar"; year <= 2012 {
+				row[extra] = fmt.Sprintf("\n%s,%d,Dahlia,30,,%s,%s,", row[market], year, row[population], row[rent])
+			}
+		}
+		return row
+	}))...)
+	if calltest.RequireWarnings(t, apart, "EARLY_LAST_ROW"); apart.GetPolicyFits()[1].GetObservations() != 36*3*15-36 {
+		t.Error(apart.GetPolicyFits())
 	}
 }

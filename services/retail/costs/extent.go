@@ -75,6 +75,12 @@ func (s *minimisers) furthest(target []float64) (distance float64, solved bool) 
 	if s.constraints == nil {
 		return math.Inf(1), false
 	}
+	// The solver panics on some degenerate programs.
+	defer func() {
+		if recover() != nil {
+			distance, solved = math.Inf(1), false
+		}
+	}()
 	distance, _, err := lp.Simplex(s.slack, s.constraints, target, 1e-10, nil)
 	if err != nil {
 		return math.Inf(1), errors.Is(err, lp.ErrInfeasible)

@@ -60,6 +60,7 @@ func (s *system) solve(parameters []inference.Parameter) Fit {
 	// The search runs on orthonormal columns, with constants of at most 1.
 	floats.Scale(1/scale, slack)
 	var weights []float64
+	spanned := spans(&basis, slack)
 	if len(kept) > 0 {
 		rows := mat.NewDense(len(slack), len(kept), nil)
 		for k := range kept {
@@ -72,6 +73,10 @@ func (s *system) solve(parameters []inference.Parameter) Fit {
 		for k, j := range kept {
 			p := &parameters[j]
 			p.Value = scale * values[k]
+			if spanned {
+				*p = p.As(inference.NotIdentified, "the cost terms can equal revenue exactly, which makes every inequality 0; fix shock, or leave a term out")
+				continue
+			}
 			down, up, solved := set.extent(dual(&basis, k))
 			switch fit.Converged = fit.Converged && solved; {
 			case math.IsInf(down, 0) && math.IsInf(up, 0):
@@ -91,6 +96,15 @@ func (s *system) solve(parameters []inference.Parameter) Fit {
 		}
 	}
 	return fit
+}
+
+// spans reports whether a column is a combination of a basis's.
+func spans(basis *regression.Basis, column []float64) bool {
+	rest := slices.Clone(column)
+	for k := range basis.Len() {
+		floats.AddScaled(rest, -floats.Dot(rest, basis.Column(k)), basis.Column(k))
+	}
+	return floats.Norm(rest, 2) <= 1e-7*floats.Norm(column, 2)
 }
 
 // dual returns the vector whose product with weights on a basis is its coefficient k.

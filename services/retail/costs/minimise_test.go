@@ -34,7 +34,7 @@ func TestSetsOfMinimisersHaveTheirExtent(t *testing.T) {
 		violated int
 	}{
 		"a point: a ≥ 3 and a ≤ 1":           {[][]float64{{-3, 1}, {1, -1}}, [][2]float64{{2, 2}}, 2},
-		"a point that violates nothing":      {[][]float64{{-3, 1}, {3, -1}}, [][2]float64{{3, 3}}, 0},
+		"a point that violates nothing":      {[][]float64{{-3, 1}, {3, -1}, {1, 1}}, [][2]float64{{3, 3}}, 0},
 		"a triangle":                         {[][]float64{{-1, 1, 0}, {-2, 0, 1}, {8, -2, -1}}, [][2]float64{{1, 3}, {2, 6}}, 0},
 		"a segment: a + b is 2, b in [0, 5]": {[][]float64{{-3, 1, 1}, {1, -1, -1}, {0, 0, 1}, {5, 0, -1}}, [][2]float64{{-3, 2}, {0, 5}}, 2},
 		"a point and a ray":                  {[][]float64{{-3, 1, 0}, {1, -1, 0}, {-4, 1, 1}, {0, 0, 1}}, [][2]float64{{2, 2}, {2, inf}}, 2},

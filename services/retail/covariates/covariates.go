@@ -3,12 +3,7 @@
 package covariates
 
 import (
-	"math"
-	"math/cmplx"
-	"slices"
-
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/mergerlab/mergerlab/services/retail/inference"
 	"github.com/mergerlab/mergerlab/services/retail/model"
@@ -23,9 +18,7 @@ type Result struct {
 	// market, unless there is only one.
 	Equations    [][]inference.Parameter
 	Observations int
-	// Radius is the largest modulus of an eigenvalue of the lags. Above 1, the process explodes.
-	Radius  float64
-	Caveats inference.Caveats
+	Caveats      inference.Caveats
 }
 
 // Moving returns the positions of the covariates that a process should cover.
@@ -83,15 +76,8 @@ func Estimate(data *panel.Panel, moving []int) (*Result, error) {
 		}
 		r.Process.Covariance = append(r.Process.Covariance, row)
 	}
-	var eigen mat.Eigen
-	if r.Radius = math.NaN(); eigen.Factorize(mat.NewDense(n, n, slices.Concat(r.Process.Lags...)), mat.EigenNone) {
-		r.Radius = 0
-		for _, value := range eigen.Values(nil) {
-			r.Radius = max(r.Radius, cmplx.Abs(value))
-		}
-	}
-	if r.Radius > 1+1e-6 {
-		r.Caveats.Add(inference.Explosive, "%.6g", r.Radius)
+	if r.Process.Explodes() {
+		r.Caveats.Add(inference.Explosive, "%.6g", r.Process.Radius())
 	}
 	return r, nil
 }

@@ -19,6 +19,9 @@ const (
 	NoSales           Code = "NO_SALES"
 	NegativeShock     Code = "SHOCK_SCALE_NOT_POSITIVE"
 	PoorFit           Code = "COSTS_FIT_POORLY"
+	StaleMarket       Code = "MARKET_ENDS_EARLY"
+	SalesFollowShock  Code = "SALES_FOLLOW_SHOCK"
+	NegativeRevenue   Code = "NEGATIVE_REVENUE"
 	MarketLeftOut     Code = "MARKET_LEFT_OUT"
 	ReplicationFailed Code = "REPLICATIONS_FAILED"
 )

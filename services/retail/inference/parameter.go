@@ -34,6 +34,8 @@ type Parameter struct {
 	Reason string
 	// Value is what the fitted model uses. Unless [Parameter.Known], it is one of many that fit.
 	Value, StandardError float64
+	// Lowest and Highest, if they differ, bound the values that it can take.
+	Lowest, Highest float64
 	// Freedom is the degrees of freedom of the standard error, or 0 for the normal distribution.
 	Freedom int
 	// SetLower and SetUpper are the ends of an identified set, and may be infinite. SetLowerError
@@ -73,7 +75,11 @@ func (p Parameter) Interval(level float64) (lower, upper float64) {
 	if p.Status == SetIdentified {
 		return p.SetLower - critical*p.SetLowerError, p.SetUpper + critical*p.SetUpperError
 	}
-	return p.Value - critical*p.StandardError, p.Value + critical*p.StandardError
+	lower, upper = p.Value-critical*p.StandardError, p.Value+critical*p.StandardError
+	if p.Lowest < p.Highest {
+		return max(lower, p.Lowest), min(upper, p.Highest)
+	}
+	return lower, upper
 }
 
 // Fixed holds a parameter at a value. With no firm it applies to all.

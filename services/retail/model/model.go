@@ -10,8 +10,10 @@ package model
 
 import (
 	"math"
+	"math/cmplx"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/mergerlab/mergerlab/services/retail/term"
@@ -40,6 +42,21 @@ type Autoregression struct {
 	Lags, Covariance [][]float64
 }
 
+// Radius returns the largest modulus of an eigenvalue of the lags, which must be square. Above 1, the
+// covariates grow without limit.
+func (a Autoregression) Radius() (radius float64) {
+	var eigen mat.Eigen
+	if n := len(a.Lags); n > 0 && eigen.Factorize(mat.NewDense(n, n, slices.Concat(a.Lags...)), mat.EigenNone) {
+		for _, value := range eigen.Values(nil) {
+			radius = max(radius, cmplx.Abs(value))
+		}
+	}
+	return radius
+}
+
+// Explodes allows for the rounding in a root of 1, such as a time trend has.
+func (a Autoregression) Explodes() bool { return a.Radius() > 1+1e-6 }
+
 // Firm is one chain's behaviour in all markets.
 type Firm struct {
 	Name string
@@ -53,6 +70,8 @@ type Firm struct {
 	Efficiency *Efficiency
 	Revenue    *Revenue
 	Costs      []term.Coefficient
+	// MostObserved, unless 0, is the most stores that it was seen to have in a market.
+	MostObserved int
 }
 
 // Exits reports whether an action closes a firm's last stores.

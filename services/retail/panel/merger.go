@@ -27,7 +27,7 @@ func (p *Panel) Combine(merger model.Merger) (*Panel, error) {
 		var members []Series
 		for _, name := range slices.Concat([]string{merger.Name}, merger.Firms) {
 			if at := slices.IndexFunc(m.Series, func(s Series) bool { return q.Firms[s.Firm] == name }); at >= 0 {
-				members, m.Series = append(members, m.Series[at]), slices.Delete(m.Series, at, at+1)
+				members, m.Series = append(members, trimmed(m.Series[at], merger.Period)), slices.Delete(m.Series, at, at+1)
 			}
 		}
 		if len(members) == 0 {
@@ -41,6 +41,14 @@ func (p *Panel) Combine(merger model.Merger) (*Panel, error) {
 		sum := add(members, merged)
 		m.Series = append(m.Series, sum)
 		m.link()
+		// Stores whose rows start or end at any other time were not seen to open or close.
+		for _, s := range members {
+			for period, stores := range map[int]float64{s.First: s.Cells[0].Stores, s.Last() + 1: s.At(s.Last()).Stores} {
+				if c := sum.At(period); c != nil && stores > 0 && period != merger.Period {
+					c.Usable = false
+				}
+			}
+		}
 		continues = continues || slices.ContainsFunc(sum.Cells[min(max(merger.Period-sum.First, 0), len(sum.Cells)):], func(c Cell) bool { return c.Seen && c.Stores > 0 })
 	}
 	if !continues {
@@ -49,12 +57,21 @@ func (p *Panel) Combine(merger model.Merger) (*Panel, error) {
 	return q, nil
 }
 
+// trimmed drops the empty counts with which a series ends, from a period on. After a merger they
+// mark a firm that is gone, not a gap.
+func trimmed(s Series, period int) Series {
+	for s.Last() >= period && !s.At(s.Last()).Seen {
+		s.Cells = s.Cells[:len(s.Cells)-1]
+	}
+	return s
+}
+
 // checkSuccessor refuses stores under a new name, the first member's, that would be counted twice.
 func checkSuccessor(market string, merger model.Merger, members []Series) error {
 	for t, c := range members[0].Cells {
 		period := members[0].First + t
-		if c.Stores > 0 && period < merger.Period-1 {
-			return inference.Flawed("merger.merged_firm", "%q has stores in market %q in %d, before the merger; if it is a party, list it under firms", merger.Name, market, period)
+		if c.Stores > 0 && period < merger.Period {
+			return inference.Flawed("merger.merged_firm", "%q has stores in market %q in %d, before the merger; if it is a party, list it under firms, and otherwise set period to its first", merger.Name, market, period)
 		}
 		if c.Stores > 0 && slices.ContainsFunc(members[1:], func(s Series) bool { return s.At(period) != nil && s.At(period).Stores > 0 }) {
 			return inference.Flawed("merger.merged_firm", "in market %q in %d, both %q and a merging firm have stores, which would be counted twice; keep one or the other", market, period, merger.Name)
@@ -78,7 +95,7 @@ func add(members []Series, firm int) Series {
 				continue
 			}
 			total.Stores, total.Seen, parts = total.Stores+c.Stores, total.Seen && c.Seen, parts+1
-			if c.Stores > 0 || c.Sales > 0 {
+			if c.Stores > 0 {
 				total.Sales += c.Sales
 			}
 			if c.Covariates != nil && (total.Covariates == nil || slices.ContainsFunc(total.Covariates, math.IsNaN)) {

@@ -58,6 +58,8 @@ func (p *problem) buildDesign(g *group, pinned bool) error {
 		if held := inference.Lookup(p.Fixed, parameter.Name, g.firm); held >= 0 {
 			parameter.Value = p.Fixed[held].Value
 			parameter = parameter.As(inference.Held, "")
+		} else if g.entryPull != 0 && t == term.Of(term.HasStores) {
+			parameter = parameter.As(inference.NotIdentified, "perfect separation: a firm with no stores always does the same, as it then does in simulation")
 		} else if k >= len(p.Terms) && p.sorts(g, raw[k]) {
 			parameter = parameter.As(inference.NotIdentified, "perfect separation: on one side of some value of it, some actions never occur")
 		} else if reason, others := screen.add(parameter.Name, raw[k]); others && k < len(p.Terms) {

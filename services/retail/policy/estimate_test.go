@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/mergerlab/mergerlab/internal/calltest"
 	"github.com/mergerlab/mergerlab/services/retail/inference"
@@ -16,14 +17,11 @@ import (
 	"github.com/mergerlab/mergerlab/services/retail/term"
 )
 
-// atTruth holds all parameters of [oracle.Chains], whose market effects it takes away.
+// atTruth holds all parameters of [oracle.Chains] but those of its market effects.
 func atTruth(truth *model.Model) Spec {
 	spec := Spec{Actions: oracle.Actions, Terms: oracle.Terms, EntryAndExit: true, Efficiency: &Efficiency{FirmEffects: true, SizeSpillover: true}}
 	hold := func(name, firm string, value float64) {
 		spec.Fixed = append(spec.Fixed, inference.Fixed{Name: name, Firm: firm, Value: value})
-	}
-	for k := range truth.Snapshots[0].Markets {
-		truth.Snapshots[0].Markets[k].Effect = 0
 	}
 	for label, value := range oracle.PolicyValues(truth.Firms) {
 		hold(label[0], label[1], value)
@@ -34,6 +32,10 @@ func atTruth(truth *model.Model) Spec {
 func TestBandsHoldTheTrueEfficiencyAtTheirRate(t *testing.T) {
 	truth := oracle.Chains(30, 3, 2)
 	spec := atTruth(truth)
+	for k := range truth.Snapshots[0].Markets {
+		truth.Snapshots[0].Markets[k].Effect = 0.4 * distuv.UnitNormal.Quantile((float64(k)+0.5)/30)
+	}
+	spec.Efficiency.MarketEffects = RandomEffects
 	data, rows := oracle.Simulate(truth, 31, 2)
 	grid := must(must(Estimate(t.Context(), data, spec)).Track(t.Context(), 0.9))
 	var count, filtered, smoothed, filteredError, smoothedError float64

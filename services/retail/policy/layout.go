@@ -86,14 +86,19 @@ func (p *problem) layOut() error {
 	return p.addProcesses()
 }
 
-// impassable is an exit barrier that no shock overcomes.
+// impassable is a barrier to entry or exit that no shock overcomes.
 const impassable = 1000
 
 func (p *problem) addBarrier(g *group) {
 	var exits, stays, shrinks bool
+	// The barrier can be told from a cutoff that it lowers only if that also stands alone.
+	lowered, alone := make([]bool, g.cutoffs()), make([]bool, g.cutoffs())
 	for _, o := range g.rows {
 		s := p.stepOf(o)
-		exits, stays, shrinks = exits || s.upperExits, stays || s.lowerExits, shrinks || s.upper == 0 && !s.upperExits
+		if exits, stays = exits || s.upperExits, stays || s.lowerExits; s.upper != none {
+			lowered[s.upper], alone[s.upper] = lowered[s.upper] || s.upperExits, alone[s.upper] || !s.upperExits
+			shrinks = shrinks || lowered[s.upper] && alone[s.upper]
+		}
 	}
 	barrier := inference.New("exit_barrier", g.firm, 0)
 	switch {
@@ -105,7 +110,7 @@ func (p *problem) addBarrier(g *group) {
 		barrier.Value = impassable
 		barrier = barrier.As(inference.NotIdentified, "no firm closes its last stores, so none does in simulation")
 	case !shrinks:
-		barrier = barrier.As(inference.NotIdentified, "every closure is an exit, so a cutoff takes its place")
+		barrier = barrier.As(inference.NotIdentified, "the actions that close a firm's last stores occur only so, and their cutoffs take its place")
 	}
 	p.add(barrier)
 }
@@ -233,9 +238,9 @@ func (p *problem) addProcessPart(part, firm int, reference bool) int {
 	at := p.add(parameter)
 	switch c := &p.coordinates[at]; {
 	case part == retention:
-		c.lowest, c.highest = -maxRetention, maxRetention
+		c.lowest, c.highest, c.Lowest, c.Highest = -maxRetention, maxRetention, -1, 1
 	case part == shockSD:
-		c.lowest, c.highest = minShockSD, maxShockSD
+		c.lowest, c.highest, c.Highest = minShockSD, maxShockSD, math.Inf(1)
 	case varies:
 		c.unit = math.Sqrt(float64(len(stores))) / floats.Norm(stores, 2)
 	}
@@ -255,11 +260,20 @@ func (p *problem) checkFixed() error {
 		if !slices.ContainsFunc(parameters, func(q inference.Parameter) bool {
 			return q.Status == inference.Held && inference.Lookup(p.Fixed, q.Name, q.Firm) == k
 		}) {
-			var labels []string
-			for _, q := range parameters[:min(len(parameters), 40)] {
-				labels = append(labels, q.Label())
+			label := inference.Parameter{Name: f.Name, Firm: f.Firm}.Label()
+			if inference.Lookup(p.Fixed, f.Name, f.Firm) != k {
+				return inference.Flawed("fixed", "%.80s is listed twice", label)
 			}
-			return inference.Flawed("fixed", "%.80s is listed twice, or is not among the parameters: %s", inference.Parameter{Name: f.Name, Firm: f.Firm}.Label(), strings.Join(labels, ", "))
+			var names []string
+			for _, q := range parameters {
+				if !slices.Contains(names, q.Name) && len(names) < 40 {
+					names = append(names, q.Name)
+				}
+			}
+			if slices.Contains(names, f.Name) {
+				return inference.Flawed("fixed", "%.80s holds nothing: either all firms share it, or there is no such firm, or each firm has its own entry", label)
+			}
+			return inference.Flawed("fixed", "this model has no parameter %.80q; it has %s", f.Name, strings.Join(names, ", "))
 		}
 	}
 	return nil

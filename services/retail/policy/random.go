@@ -54,7 +54,7 @@ func (t trait) of(market panel.Market) float64 {
 	var sum, count float64
 	for _, s := range market.Series {
 		for k, c := range s.Cells {
-			if t.covariate == none && k == 0 {
+			if t.covariate == none && k == 0 && slices.ContainsFunc(s.Cells, func(c panel.Cell) bool { return c.Usable }) {
 				sum, count = sum+c.Stores, count+1
 			} else if t.covariate != none && c.Usable {
 				sum, count = sum+c.Covariates[t.covariate], count+1
@@ -109,7 +109,7 @@ func (p *problem) addRandomEffects() {
 		}
 	}
 	sd := &p.coordinates[p.add(inference.New("market_effect_sd", "", 0.1))]
-	sd.lowest, sd.highest = minEffectSD, maxEffectSD
+	sd.lowest, sd.highest, sd.Highest = minEffectSD, maxEffectSD, math.Inf(1)
 	for m := range p.markets {
 		market := &p.markets[m]
 		for _, t := range p.traits {

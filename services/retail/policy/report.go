@@ -196,6 +196,10 @@ func (p *problem) firmModel(k int, theta []float64) model.Firm {
 		if at := slices.Index(g.free, j); at >= 0 {
 			value = values[g.firstTerm+at]
 		}
+		if t == term.Of(term.HasStores) && g.entryPull != 0 {
+			value -= float64(g.entryPull) * impassable
+			floats.AddConst(-float64(g.entryPull)*impassable, fitted.Cutoffs)
+		}
 		if value != 0 {
 			fitted.Index = append(fitted.Index, term.Coefficient{Term: t, Value: value})
 		}

@@ -78,6 +78,9 @@ type group struct {
 	firm string
 	// all holds its observations, and rows those that are in the likelihood.
 	all, rows []panel.Observation
+	// entryPull is -1 if no firm without stores ever enters, and 1 if each takes the highest action. Their
+	// observations then tell only that has_stores is infinite, and are left out.
+	entryPull int
 	// used holds the positions in Actions of those that occur.
 	used []int
 	design
@@ -134,7 +137,9 @@ func newProblem(data *panel.Panel, spec Spec, traits []trait) (*problem, error) 
 	}
 	for again := true; again; {
 		for _, g := range p.groups {
-			p.classify(g)
+			if p.classify(g); p.leaveOutEntry(g) {
+				p.classify(g)
+			}
 		}
 		again = p.leaveOutMarkets()
 	}
@@ -204,7 +209,7 @@ func (p *problem) checkActions() error {
 func (p *problem) classify(g *group) {
 	occurs := make([]bool, len(p.Actions))
 	for _, o := range g.all {
-		if k, _ := p.action(o); p.markets[o.Market].pull == 0 {
+		if k, _ := p.action(o); p.markets[o.Market].pull == 0 && (g.entryPull == 0 || o.Before.Stores > 0) {
 			occurs[k] = true
 		}
 	}
@@ -218,7 +223,10 @@ func (p *problem) classify(g *group) {
 		k, open := p.action(o)
 		rank, _ := slices.BinarySearch(g.used, k)
 		s := p.stepOf(o)
-		if p.place(g, s, rank, open); s.informs() && p.markets[o.Market].pull == 0 {
+		if p.place(g, s, rank, open); g.entryPull != 0 && s.stores == 0 {
+			*s = step{lower: none, upper: none}
+		}
+		if s.informs() && p.markets[o.Market].pull == 0 {
 			g.rows = append(g.rows, o)
 		}
 	}
@@ -242,6 +250,25 @@ func (p *problem) actionsOf(g *group) (actions []int) {
 		actions = append(actions, p.Actions[k])
 	}
 	return actions
+}
+
+// leaveOutEntry sets a group's entryPull, and reports whether that is news.
+func (p *problem) leaveOutEntry(g *group) bool {
+	var below, above, incumbents bool
+	for _, o := range g.rows {
+		if s := p.stepOf(o); s.stores > 0 {
+			incumbents = true
+		} else {
+			below, above = below || s.lower != none, above || s.upper != none
+		}
+	}
+	if !p.EntryAndExit || !incumbents || below == above {
+		return false
+	}
+	if g.entryPull = 1; above {
+		g.entryPull = -1
+	}
+	return true
 }
 
 // leaveOutMarkets marks the markets whose effect is infinite, and reports whether there were new ones.

@@ -19,7 +19,8 @@ type Belief struct{ Mean, SD, Lower, Upper float64 }
 
 // Moment is what the actions tell of one firm in one market and period, at the fitted parameters.
 type Moment struct {
-	// Filtered rests on the actions so far, and Smoothed on all of them.
+	// Filtered rests on the firm's actions so far, and Smoothed on all of them. Both take the market's effect
+	// from the whole panel.
 	Filtered, Smoothed Belief
 	// Shock is the mean of the private shock ν, given all actions.
 	Shock float64
@@ -42,7 +43,7 @@ func (r *Result) Track(ctx context.Context, level float64) (Tracks, error) {
 	if level > 0 {
 		refinement = bandRefinement
 	}
-	pass := p.passAt(r.at, refinement)
+	pass, coarse := p.passAt(r.at, refinement), p.passAt(r.at, 1)
 	err := p.eachMarket(ctx, func(ctx context.Context, w *worker, _, m int) {
 		for k, s := range p.markets[m].series {
 			if p.firms[s.firm].slots == nil || len(s.steps) == 0 || ctx.Err() != nil {
@@ -51,13 +52,45 @@ func (r *Result) Track(ctx context.Context, level float64) (Tracks, error) {
 			if w.path.set(p.firms[s.firm], s, r.at.theta, r.at.effects[m]); p.Efficiency != nil && p.Efficiency.Particles > 0 {
 				w.swarm.run(&w.path, p.Efficiency.Particles, stream.New(p.Efficiency.Seed, stream.Particles, 0, m, k))
 				w.swarm.track(tracks[m][k][1:], level)
-			} else if !math.IsInf(w.filter.forward(&w.path, pass.ladders[s.firm]), 0) {
-				w.filter.backward()
-				w.filter.track(tracks[m][k][1:], level)
+			} else {
+				w.filter.run(&w.path, pass.ladders[s.firm], tracks[m][k][1:], level)
+			}
+			if level > 0 && r.MarketEffects != nil && r.MarketEffects[m].StandardError > 0 {
+				r.widen(w, coarse.ladders[s.firm], m, s, tracks[m][k][1:])
 			}
 		}
 	})
 	return tracks, err
+}
+
+// widen adds the doubt about a market's effect to a series' beliefs. The mean of Z is close to linear in
+// the effect, so that is how far it moves with one standard error.
+func (r *Result) widen(w *worker, grids *ladder, m int, s series, moments []Moment) {
+	var moved [2][]Moment
+	for side, sign := range []float64{1, -1} {
+		moved[side] = make([]Moment, len(moments))
+		w.path.set(r.problem.firms[s.firm], s, r.at.theta, r.at.effects[m]+sign*r.MarketEffects[m].StandardError)
+		w.filter.run(&w.path, grids, moved[side], 0)
+	}
+	for t := range moments {
+		moments[t].Filtered.widen((moved[0][t].Filtered.Mean - moved[1][t].Filtered.Mean) / 2)
+		moments[t].Smoothed.widen((moved[0][t].Smoothed.Mean - moved[1][t].Smoothed.Mean) / 2)
+	}
+}
+
+// widen adds an independent normal error.
+func (b *Belief) widen(sd float64) {
+	if b.SD > 0 {
+		factor := math.Hypot(b.SD, sd) / b.SD
+		b.SD, b.Lower, b.Upper = factor*b.SD, b.Mean+factor*(b.Lower-b.Mean), b.Mean+factor*(b.Upper-b.Mean)
+	}
+}
+
+func (f *filter) run(p *path, grids *ladder, moments []Moment, level float64) {
+	if !math.IsInf(f.forward(p, grids), 0) {
+		f.backward()
+		f.track(moments, level)
+	}
 }
 
 func (f *filter) track(moments []Moment, level float64) {

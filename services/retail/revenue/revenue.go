@@ -159,13 +159,24 @@ func (s *sample) solve(r *Result, firm string, covariates []string) *model.Reven
 	if fit.Freedom <= 0 {
 		return nil
 	}
+	if s.Control != Shock {
+		s.Regressors = append(s.Regressors, s.shocks)
+		test := inference.Regressor("", firm, s.Solve(), len(names))
+		if lower, upper := test.Interval(0.999); lower > 0 || upper < 0 {
+			r.Caveats.Add(inference.SalesFollowShock, "by %.1f standard errors in %s", math.Abs(test.Value)/test.StandardError, inference.Parameter{Name: "the regression", Firm: firm}.Label())
+		}
+	}
 	r.Parameters = append(r.Parameters, inference.Regressors(names, firm, fit)...)
 	r.Fits = append(r.Fits, Fit{firm, len(s.Outcome), fit.RSquared})
 	fitted, variance := &model.Revenue{Margin: s.Margin}, fit.SumOfSquares/float64(fit.Freedom)
+	means := make([]float64, len(s.Outcome))
 	for k, t := range s.Terms {
-		if !fit.Coefficients[k].Omitted {
+		if floats.AddScaled(means, fit.Coefficients[k].Value, s.Regressors[k]); !fit.Coefficients[k].Omitted {
 			fitted.Mean = append(fitted.Mean, term.Coefficient{Term: t, Value: fit.Coefficients[k].Value})
 		}
+	}
+	if negative := floats.Count(func(mean float64) bool { return mean < 0 }, means); 100*negative > len(means) {
+		r.Caveats.Add(inference.NegativeRevenue, "%d of the %d observations of %s", negative, len(means), inference.Parameter{Name: "the regression", Firm: firm}.Label())
 	}
 	fitted.ErrorSD = math.Sqrt(variance)
 	if loading := fit.Coefficients[len(names)-1].Value; s.Control == Shock && loading != 0 {

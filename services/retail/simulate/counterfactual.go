@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/mergerlab/mergerlab/services/retail/internal/play"
@@ -60,8 +59,9 @@ type Point struct {
 // Outcome is what a model's scenarios lead to.
 type Outcome struct {
 	Totals, ByMarket []Point
-	// NegativeRevenue is the share of firms with stores, over all paths, whose revenue is below 0.
-	NegativeRevenue float64
+	// Of all cases in which a firm has stores, these are the shares in which its revenue is below 0, and in
+	// which it has more stores than it was seen to have.
+	NegativeRevenue, Extrapolated float64
 
 	*engine
 	Options
@@ -78,7 +78,7 @@ func (o *Outcome) cell(scenario, group, step int) int {
 
 // Counterfactuals simulates a model with one snapshot, such as [model.Model.StartingAt] returns.
 func Counterfactuals(ctx context.Context, m *model.Model, options Options) (*Outcome, error) {
-	e, err := newEngine(m)
+	e, err := newEngine(m, options.Periods)
 	if err != nil {
 		return nil, err
 	}
@@ -88,11 +88,10 @@ func Counterfactuals(ctx context.Context, m *model.Model, options Options) (*Out
 	for path := range own {
 		own[path], o.totals[path] = make([]tally, o.cell(len(o.Scenarios), 0, 0)), make([]tally, o.cell(len(o.Scenarios), 0, 0))
 	}
-	negative, active := make([]float64, o.Paths), make([]float64, o.Paths)
+	counts := make([]cases, o.Paths)
 	for k, market := range e.start.Markets {
 		err := parallel.For(progress.WithListener(ctx, nil), "", o.Paths, func(_ context.Context, path int) error {
-			n, a := o.play(k, path, own[path])
-			negative[path], active[path] = negative[path]+n, active[path]+a
+			o.play(k, path, own[path], &counts[path])
 			for c := range own[path] {
 				o.totals[path][c].add(&own[path][c])
 			}
@@ -106,15 +105,21 @@ func Counterfactuals(ctx context.Context, m *model.Model, options Options) (*Out
 		}
 		progress.Report(ctx, "markets", k+1, len(e.start.Markets))
 	}
-	o.NegativeRevenue = floats.Sum(negative) / max(floats.Sum(active), 1)
+	var all cases
+	for _, c := range counts {
+		all = cases{all.active + c.active, all.negative + c.negative, all.extrapolated + c.extrapolated}
+	}
+	o.NegativeRevenue, o.Extrapolated = all.negative/max(all.active, 1), all.extrapolated/max(all.active, 1)
 	if o.Level > 0 {
 		o.Totals, err = o.appendPoints(ctx, nil, o.totals, "")
 	}
 	return o, err
 }
 
-// play fills the tallies of one path of a market, and counts the firms with negative revenue and with stores.
-func (o *Outcome) play(market, path int, tallies []tally) (negative, active float64) {
+type cases struct{ active, negative, extrapolated float64 }
+
+// play fills the tallies of one path of a market, and adds to its cases.
+func (o *Outcome) play(market, path int, tallies []tally, count *cases) {
 	clear(tallies)
 	industry := slices.Index(o.groups, Group{"industry", ""})
 	for s, scenario := range o.Scenarios {
@@ -126,13 +131,15 @@ func (o *Outcome) play(market, path int, tallies []tally) (negative, active floa
 				if o.Merger != nil && o.takesPart(name) {
 					tallies[o.cell(s, 0, step)].add(&t)
 				}
-				if active += min(t.stores, 1); t.revenue < 0 {
-					negative++
+				if count.active += min(t.stores, 1); t.revenue < 0 {
+					count.negative++
+				}
+				if most := players[k].Firm.MostObserved; most > 0 && t.stores > float64(most) {
+					count.extrapolated++
 				}
 			}
 		})
 	}
-	return negative, active
 }
 
 func (o *Outcome) takesPart(firm string) bool {

@@ -24,7 +24,7 @@ type Row struct {
 // simulated in several independent copies; past 1, a copy's number follows its name. Sales are
 // NaN with no stores, and may be negative.
 func Panel(ctx context.Context, m *model.Model, scenario Scenario, periods, copies int, seed uint64) ([]Row, error) {
-	e, err := newEngine(m)
+	e, err := newEngine(m, periods)
 	if err != nil {
 		return nil, err
 	}

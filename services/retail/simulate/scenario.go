@@ -47,12 +47,15 @@ type engine struct {
 	factor [][]float64
 }
 
-func newEngine(m *model.Model) (*engine, error) {
+func newEngine(m *model.Model, periods int) (*engine, error) {
 	if err := m.Validate(); err != nil {
 		return nil, err
 	}
 	if len(m.Snapshots) > 1 || m.Merger != nil && m.Merger.Period <= m.Snapshots[0].Period {
 		return nil, inference.Flawed("merger.period", "it must come after the one snapshot from which the simulation starts")
+	}
+	if radius := m.Process.Radius(); math.Pow(radius, float64(periods)) > 1e30 {
+		return nil, inference.Flawed("covariate_process", "it has a root of %.4g, so the covariates overflow within %d periods", radius, periods)
 	}
 	factor, err := m.Process.Factor()
 	return &engine{m, m.Snapshots[0], factor}, err

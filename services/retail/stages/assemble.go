@@ -30,6 +30,9 @@ func assemble(data *panel.Panel, merger *model.Merger, process model.Autoregress
 				caveats.Add(inference.MarketLeftOut, "%q in %d", market.Name, snapshot.Period)
 				continue
 			}
+			if end := market.Span().Last; end < snapshot.Period {
+				caveats.Add(inference.StaleMarket, "%q in %d", market.Name, end)
+			}
 			if regime != last {
 				state.MergedCovariates = last.covariatesOf(k, merger, variations)
 			}

@@ -2,6 +2,7 @@ package stages
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/mergerlab/mergerlab/services/retail/covariates"
@@ -40,6 +41,10 @@ func (r *Result) bootstrap(ctx context.Context, data *panel.Panel, spec Spec) (e
 			lists := parameterLists(regimes)
 			if spec.KeepReplicates {
 				replicates[replication], err = r.replicate(ctx, data, spec.Merger, process.Process, regimes)
+			}
+			// A replication that makes no model still counts for the standard errors.
+			if _, flawed := errors.AsType[*inference.Flaw](err); flawed {
+				replicates[replication], err = nil, nil
 			}
 			return lists, err
 		})

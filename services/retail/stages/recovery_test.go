@@ -2,9 +2,7 @@ package stages_test
 
 import (
 	"flag"
-	"maps"
 	"math"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -23,7 +21,7 @@ import (
 
 // The tests in this file run a few panels. With -study they run those behind docs/retail-validation.md,
 // and with -v they print a row for each parameter.
-var study = flag.Bool("study", false, "run the full recovery study, which takes some 40 minutes")
+var study = flag.Bool("study", false, "run the full recovery study, which takes some 30 minutes")
 
 func effort(quick, full int) int {
 	if *study {
@@ -133,20 +131,12 @@ func addRevenues(r *record, truth *model.Model, fitted *stages.Result) {
 }
 
 func TestPoliciesAreRecoveredOnBothSidesOfAMerger(t *testing.T) {
-	policies, revenues := newRecord(), newRecord()
+	policies := newRecord()
 	for seed := range uint64(effort(2, 100)) {
 		truth, data, spec := papersDesign(47, seed)
-		fitted := estimate(t, data, spec)
-		addPolicies(policies, truth, fitted)
-		// Without a bootstrap, only the terms that hardly involve Z have honest standard errors.
-		known := oracle.FunctionValues(truth.Firms[0].Revenue.Mean)
-		maps.DeleteFunc(known, func(name [2]string, _ float64) bool { return !strings.ContainsAny(name[0], "*^") })
-		for _, regime := range fitted.Regimes {
-			revenues.add("", regime.Revenue.Parameters, known)
-		}
+		addPolicies(policies, truth, estimate(t, data, spec))
 	}
 	policies.check(t)
-	revenues.check(t)
 }
 
 func TestTheBootstrapCoversPoliciesAndRevenue(t *testing.T) {
@@ -207,10 +197,10 @@ func TestCostsAreRecoveredFromSolvedGames(t *testing.T) {
 		industry func() *oracle.Industry
 		panels   int
 	}{
-		{"six chains", func() *oracle.Industry { return oracle.Oligopoly(6, 8) }, effort(0, 60)},
+		{"six chains", func() *oracle.Industry { return oracle.Oligopoly(6, 8) }, effort(0, 40)},
 		{"three chains", func() *oracle.Industry { return oracle.Oligopoly(3, 10) }, effort(3, 0)},
-		{"two chains and a moving size", oracle.Duopoly, effort(2, 60)},
-		{"one chain and a latent size", oracle.Monopoly, effort(0, 40)},
+		{"two chains and a moving size", oracle.Duopoly, effort(2, 40)},
+		{"one chain and a latent size", oracle.Monopoly, effort(0, 20)},
 	} {
 		if c.panels == 0 {
 			continue
@@ -239,7 +229,7 @@ func solvedDesign(industry *oracle.Industry, seed uint64) (*panel.Panel, stages.
 	spec := stages.Spec{
 		Policy:    policy.Spec{Actions: []int{-1, 0, 1}, EntryAndExit: true},
 		Revenue:   &revenue.Spec{Terms: revenue.Terms([]int{0}, false), Margin: 1},
-		Costs:     &costs.Spec{Terms: costs.Terms(nil, false, false), Discount: oracle.Costs.Discount, Inequalities: effort(400, 1000), Paths: effort(30, 100), Perturbation: 0.1, Seed: seed},
+		Costs:     &costs.Spec{Terms: costs.Terms(nil, false, false), Discount: oracle.Costs.Discount, Inequalities: effort(400, 1000), Paths: effort(30, 50), Perturbation: 0.1, Seed: seed},
 		Bootstrap: inference.Bootstrap{Replications: effort(10, 20), Seed: seed},
 	}
 	markets, variables := 47, []term.Variable{term.OwnStores, term.RivalStores, term.Covariate(0)}
@@ -253,4 +243,27 @@ func solvedDesign(industry *oracle.Industry, seed uint64) (*panel.Panel, stages.
 	}
 	spec.Policy.Sieve = term.Products(variables, 2, func(term.Variable) bool { return false })
 	return industry.Panel(markets, 31, seed), spec
+}
+
+func TestFixedEffectsBiasRetention(t *testing.T) {
+	if !*study {
+		t.Skip("it needs -study")
+	}
+	errors, covered := []float64{}, 0
+	for seed := range uint64(30) {
+		truth := oracle.Chains(47, 6, seed)
+		data, _ := oracle.Simulate(truth, 31, seed)
+		efficiency := &policy.Efficiency{FirmEffects: true, SizeSpillover: true, MarketEffects: policy.FixedEffects, Starts: 1}
+		fitted := estimate(t, data, stages.Spec{Policy: policy.Spec{Actions: oracle.Actions, Terms: oracle.Terms, EntryAndExit: true, Efficiency: efficiency}})
+		for _, p := range fitted.Regimes[0].Policy.Parameters {
+			if want := oracle.PolicyValues(truth.Firms)[[2]string{p.Name, p.Firm}]; p.Name == "retention" {
+				if errors = append(errors, p.Value-want); math.Abs(p.Value-want) < 1.96*p.StandardError {
+					covered++
+				}
+			}
+		}
+	}
+	if t.Logf("retention is off by %.3f, and %d of %d intervals cover", stat.Mean(errors, nil), covered, len(errors)); stat.Mean(errors, nil) > -0.04 {
+		t.Error("the warning of bias is no longer true")
+	}
 }

@@ -78,17 +78,11 @@ func Estimate(ctx context.Context, data *panel.Panel, spec Spec) (*Result, error
 		return nil, err
 	}
 	r := &Result{}
-	moving, caveats := covariates.Moving(data)
-	if r.Covariates, err = covariates.Estimate(data, moving); err != nil {
-		return nil, err
-	}
 	for k, part := range parts {
 		first := []policy.Spec{spec.Policy, spec.PolicyAfter}[k]
 		first.Others = parts
 		regime := &Regime{Panel: part}
-		if regime.Policy, err = policy.Estimate(ctx, part, first); err == nil {
-			err = regime.laterStages(ctx, spec, r.Covariates.Process, 0)
-		}
+		regime.Policy, err = policy.Estimate(ctx, part, first)
 		if flaw := (*inference.Flaw)(nil); errors.As(err, &flaw) && len(parts) > 1 {
 			flaw.Message = fmt.Sprintf("%s the merger, %s", []string{"before", "after"}[k], flaw.Message)
 		}
@@ -97,7 +91,15 @@ func Estimate(ctx context.Context, data *panel.Panel, spec Spec) (*Result, error
 		}
 		r.Regimes = append(r.Regimes, regime)
 	}
+	moving, caveats := covariates.Moving(data)
 	r.Caveats = caveats
+	r.Covariates, err = covariates.Estimate(data, moving)
+	for k := 0; err == nil && k < len(r.Regimes); k++ {
+		err = r.Regimes[k].laterStages(ctx, spec, r.Covariates.Process, 0)
+	}
+	if err != nil {
+		return nil, err
+	}
 	if r.Model, err = assemble(data, spec.Merger, r.Covariates.Process, r.Regimes, &r.Caveats); err != nil {
 		return nil, err
 	}
@@ -146,7 +148,12 @@ func (r *Regime) doubtEfficiency(parameters []inference.Parameter, terms []term.
 // firms returns the firms with all that has been estimated so far.
 func (r *Regime) firms() []model.Firm {
 	firms := slices.Clone(r.Policy.Firms)
+	most := map[string]int{}
+	for o := range r.Panel.Observations() {
+		most[r.Panel.Firms[o.Firm]] = max(most[r.Panel.Firms[o.Firm]], int(o.Now.Stores), int(o.Before.Stores))
+	}
 	for k := range firms {
+		firms[k].MostObserved = most[firms[k].Name]
 		firms[k].Revenue, firms[k].Costs = r.Revenue.Revenues[firms[k].Name], r.Costs.Costs[firms[k].Name]
 	}
 	return firms

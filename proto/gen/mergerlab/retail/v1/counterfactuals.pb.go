@@ -495,8 +495,8 @@ type ScenarioComparison struct {
 	Value float64 `protobuf:"fixed64,5,opt,name=value,proto3" json:"value,omitempty"`
 	// Its mean under the scenario.
 	ValueAfter float64 `protobuf:"fixed64,6,opt,name=value_after,json=valueAfter,proto3" json:"value_after,omitempty"`
-	// The relative change. It is absent for efficiency, whose level is a normalisation, and unless value
-	// is above 0.
+	// The relative change. It is absent for efficiency, whose level is a normalisation, for profit
+	// without revenue, and unless value is above 0.
 	ValueChange *float64 `protobuf:"fixed64,7,opt,name=value_change,json=valueChange,proto3,oneof" json:"value_change,omitempty"`
 	// value_after less value.
 	Difference float64 `protobuf:"fixed64,8,opt,name=difference,proto3" json:"difference,omitempty"`

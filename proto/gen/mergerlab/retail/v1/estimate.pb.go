@@ -446,7 +446,8 @@ func (x *RevenueOptions) GetMargin() float64 {
 }
 
 // Cost has the terms entry, opened, closed and shock, stores times each shifter, and with Z
-// stores*efficiency.
+// stores*efficiency. The paper's terms in a shifter alone and in Z alone get rows too, which say why
+// they are not identified.
 type CostOptions struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The discount factor for one period. The default is 0.9.

@@ -49,7 +49,9 @@ type Model struct {
 	// Required.
 	Snapshots []*Snapshot `protobuf:"bytes,9,rep,name=snapshots,proto3" json:"snapshots,omitempty"`
 	// The same model under each bootstrap replication's parameters, if they were kept.
-	Replicates    []*Model `protobuf:"bytes,10,rep,name=replicates,proto3" json:"replicates,omitempty"`
+	Replicates []*Model `protobuf:"bytes,10,rep,name=replicates,proto3" json:"replicates,omitempty"`
+	// The codes of the warnings that its estimation gave, which simulations repeat.
+	WarningCodes  []string `protobuf:"bytes,11,rep,name=warning_codes,json=warningCodes,proto3" json:"warning_codes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -154,6 +156,13 @@ func (x *Model) GetReplicates() []*Model {
 	return nil
 }
 
+func (x *Model) GetWarningCodes() []string {
+	if x != nil {
+		return x.WarningCodes
+	}
+	return nil
+}
+
 // x = intercept + lags·x₋₁ + e, where e is normal.
 type CovariateEquation struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -246,9 +255,12 @@ type FirmModel struct {
 	// Its revenue, if known.
 	Revenue *RevenueModel `protobuf:"bytes,7,opt,name=revenue,proto3" json:"revenue,omitempty"`
 	// Its cost in a period, if known, in the variables of CostOptions.terms.
-	Costs         []*Term `protobuf:"bytes,8,rep,name=costs,proto3" json:"costs,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Costs []*Term `protobuf:"bytes,8,rep,name=costs,proto3" json:"costs,omitempty"`
+	// The most stores that it had in a market of the panel, past which its policy is an extrapolation.
+	// The default, 0, is no limit.
+	MostStoresObserved int32 `protobuf:"varint,9,opt,name=most_stores_observed,json=mostStoresObserved,proto3" json:"most_stores_observed,omitempty"`
+	unknownFields      protoimpl.UnknownFields
+	sizeCache          protoimpl.SizeCache
 }
 
 func (x *FirmModel) Reset() {
@@ -335,6 +347,13 @@ func (x *FirmModel) GetCosts() []*Term {
 		return x.Costs
 	}
 	return nil
+}
+
+func (x *FirmModel) GetMostStoresObserved() int32 {
+	if x != nil {
+		return x.MostStoresObserved
+	}
+	return 0
 }
 
 // One term of a linear function.
@@ -790,7 +809,7 @@ var File_mergerlab_retail_v1_model_proto protoreflect.FileDescriptor
 
 const file_mergerlab_retail_v1_model_proto_rawDesc = "" +
 	"\n" +
-	"\x1fmergerlab/retail/v1/model.proto\x12\x13mergerlab.retail.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a\x1fmergerlab/retail/v1/panel.proto\"\xfd\x04\n" +
+	"\x1fmergerlab/retail/v1/model.proto\x12\x13mergerlab.retail.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a\x1fmergerlab/retail/v1/panel.proto\"\xac\x05\n" +
 	"\x05Model\x121\n" +
 	"\x0eformat_version\x18\x01 \x01(\x05B\n" +
 	"\xbaH\a\x1a\x05\x18\xe8\a(\x00R\rformatVersion\x12(\n" +
@@ -811,12 +830,13 @@ const file_mergerlab_retail_v1_model_proto_rawDesc = "" +
 	"\n" +
 	"replicates\x18\n" +
 	" \x03(\v2\x1a.mergerlab.retail.v1.ModelB\t\xbaH\x06\x92\x01\x03\x10\x90NR\n" +
-	"replicates:\x04\xd8\xf3\x18\x01\"\xe7\x01\n" +
+	"replicates\x12-\n" +
+	"\rwarning_codes\x18\v \x03(\tB\b\xbaH\x05\x92\x01\x02\x10dR\fwarningCodes:\x04\xd8\xf3\x18\x01\"\xe7\x01\n" +
 	"\x11CovariateEquation\x12%\n" +
 	"\tcovariate\x18\x01 \x01(\tB\a\xbaH\x04r\x02\x10\x01R\tcovariate\x125\n" +
 	"\tintercept\x18\x02 \x01(\x01B\x17\xbaH\x14\x12\x12\x19}Ô%\xadI\xb2T)}Ô%\xadI\xb2\xd4R\tintercept\x122\n" +
 	"\x04lags\x18\x03 \x03(\x01B\x1e\xbaH\x1b\x92\x01\x18\x10d\"\x14\x12\x12\x19}Ô%\xadI\xb2T)}Ô%\xadI\xb2\xd4R\x04lags\x12@\n" +
-	"\vcovariances\x18\x04 \x03(\x01B\x1e\xbaH\x1b\x92\x01\x18\x10d\"\x14\x12\x12\x19}Ô%\xadI\xb2T)}Ô%\xadI\xb2\xd4R\vcovariances\"\xd2\x03\n" +
+	"\vcovariances\x18\x04 \x03(\x01B\x1e\xbaH\x1b\x92\x01\x18\x10d\"\x14\x12\x12\x19}Ô%\xadI\xb2T)}Ô%\xadI\xb2\xd4R\vcovariances\"\x8d\x04\n" +
 	"\tFirmModel\x12\x1b\n" +
 	"\x04firm\x18\x01 \x01(\tB\a\xbaH\x04r\x02\x10\x01R\x04firm\x125\n" +
 	"\aactions\x18\x02 \x03(\x05B\x1b\xbaH\x18\x92\x01\x15\x102\"\x11\x1a\x0f\x18\xc0\x84=(\xc0\xfb\xc2\xff\xff\xff\xff\xff\xff\x01R\aactions\x128\n" +
@@ -827,7 +847,8 @@ const file_mergerlab_retail_v1_model_proto_rawDesc = "" +
 	"efficiency\x18\x06 \x01(\v2&.mergerlab.retail.v1.EfficiencyProcessR\n" +
 	"efficiency\x12;\n" +
 	"\arevenue\x18\a \x01(\v2!.mergerlab.retail.v1.RevenueModelR\arevenue\x12:\n" +
-	"\x05costs\x18\b \x03(\v2\x19.mergerlab.retail.v1.TermB\t\xbaH\x06\x92\x01\x03\x10\xe8\aR\x05costs\"R\n" +
+	"\x05costs\x18\b \x03(\v2\x19.mergerlab.retail.v1.TermB\t\xbaH\x06\x92\x01\x03\x10\xe8\aR\x05costs\x129\n" +
+	"\x14most_stores_observed\x18\t \x01(\x05B\a\xbaH\x04\x1a\x02(\x00R\x12mostStoresObserved\"R\n" +
 	"\x04Term\x12\x1b\n" +
 	"\x04name\x18\x01 \x01(\tB\a\xbaH\x04r\x02\x10\x01R\x04name\x12-\n" +
 	"\x05value\x18\x02 \x01(\x01B\x17\xbaH\x14\x12\x12\x19}Ô%\xadI\xb2T)}Ô%\xadI\xb2\xd4R\x05value\"\xec\x02\n" +

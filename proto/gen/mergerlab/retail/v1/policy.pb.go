@@ -648,8 +648,8 @@ func (x *MarketEffect) GetStandardError() float64 {
 	return 0
 }
 
-// Z for one firm in one market and period. The bands take the parameters and the market's effect as
-// known.
+// Z for one firm in one market and period. The market's effect is estimated from all periods. The bands
+// allow for its error, and take the other parameters as known.
 type EfficiencyPoint struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// before or after, if there is a merger.
