@@ -2,6 +2,7 @@ package regression
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -102,3 +103,16 @@ func (b *Basis) Rotate(dst, row []float64) {
 		dst[k] = (row[k] - floats.Dot(dst[:k], r[:k])) / r[k]
 	}
 }
+
+// Project returns a column's weights on Q's columns, and takes that part out of the column.
+func (b *Basis) Project(column []float64) (weights []float64) {
+	weights = make([]float64, len(b.q))
+	for k, q := range b.q {
+		weights[k] = floats.Dot(q, column)
+		floats.AddScaled(column, -weights[k], q)
+	}
+	return weights
+}
+
+// Branch returns a basis with the same columns, to which others can be added without changing this one.
+func (b *Basis) Branch() *Basis { return &Basis{slices.Clone(b.q), slices.Clone(b.r)} }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/floats/scalar"
 	"gonum.org/v1/gonum/mat"
 )
@@ -100,5 +101,31 @@ func TestRotateGivesRowsOfQ(t *testing.T) {
 	got := make([]float64, 2)
 	if basis.Rotate(got, []float64{x[0][7], x[1][7]}); math.Abs(got[0]-basis.Column(0)[7])+math.Abs(got[1]-basis.Column(1)[7]) > 1e-12 {
 		t.Errorf("got %v", got)
+	}
+}
+
+func TestSeveralEffectsMatchDummies(t *testing.T) {
+	p, effects := randomProblem(), make(Effects, 3)
+	var dummies Basis
+	for d, levels := range []int{4, 9, 5} {
+		for row := range 60 {
+			effects[d] = append(effects[d], (row*row/(d+2)+row/7)%levels)
+		}
+		for level := range levels {
+			dummy := make([]float64, 60)
+			for row := range dummy {
+				if effects[d][row] == level {
+					dummy[row] = 1
+				}
+			}
+			dummies.Add(dummy)
+		}
+	}
+	got, err := effects.Absorb(t.Context(), p.Outcome)
+	if dummies.Project(p.Outcome); err != nil || !floats.EqualApprox(got, p.Outcome, 1e-10) || effects.Levels() != dummies.Len() {
+		t.Errorf("%v: %d levels for %d dummies\n%v", err, effects.Levels(), dummies.Len(), got)
+	}
+	if rest, _ := effects.Absorb(t.Context(), dummies.Column(8)); floats.Norm(rest, 1) != 0 {
+		t.Error(rest)
 	}
 }

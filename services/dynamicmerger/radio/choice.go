@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/integrate/quad"
+
+	"github.com/mergerlab/mergerlab/shared/fastexp"
 )
 
 // alternative is one thing that an owner can do with a chance to move.
@@ -39,11 +41,11 @@ func optionValue(alternatives []alternative) float64 {
 	// Measured from the best, the terms sum to 1 + excess.
 	excess, inverse := 0.0, 1/scale
 	if best > 0 {
-		excess = decay(-best*inverse) - 1
+		excess = fastexp.Decay(-best*inverse) - 1
 	}
 	for k := range alternatives {
 		a := &alternatives[k]
-		a.probability = a.count * decay((a.gain-best)*inverse)
+		a.probability = a.count * fastexp.Decay((a.gain-best)*inverse)
 		excess += a.probability
 	}
 	inverse = 1 / (1 + excess)

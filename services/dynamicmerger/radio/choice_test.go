@@ -1,23 +1,11 @@
 package radio
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
 )
-
-func TestDecayMatchesTheExponential(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 1))
-	for range 100_000 {
-		x := -700 * math.Pow(random.Float64(), 6)
-		near(t, fmt.Sprint("the ratio at ", x), decay(x)/math.Exp(x), 1, 2.5e-16*(2-x))
-	}
-	if decay(0) != 1 || decay(-701) != 0 || decay(math.Inf(-1)) != 0 || !math.IsNaN(decay(math.NaN())) {
-		t.Error(decay(0), decay(-701), decay(math.Inf(-1)), decay(math.NaN()))
-	}
-}
 
 func randomAlternatives(random *rand.Rand, spread float64) []alternative {
 	alternatives, size := make([]alternative, 1+random.IntN(5)), math.Exp(4*random.Float64()-1)

@@ -1,4 +1,5 @@
-package radio
+// Package fastexp is the exponential for kernels that spend most of their time in it.
+package fastexp
 
 import "math"
 
@@ -10,10 +11,10 @@ var rootsOfTwo = func() (roots [256]float64) {
 	return roots
 }()
 
-// decay returns exp(x) for x ≤ 0, to a relative error of 2.5e-16·(2 + |x|), which is about what rounding x
-// causes. It takes a third of the time of [math.Exp], and is the largest part of a sweep. Below −700,
-// where the result would soon lose digits, it returns 0.
-func decay(x float64) float64 {
+// Decay returns exp(x) for x ≤ 0, to a relative error of 2.5e-16·(2 + |x|), which is about what rounding x
+// causes. It takes a third of the time of [math.Exp]. Below −700, where
+// the result would soon lose digits, it returns 0.
+func Decay(x float64) float64 {
 	if x < -700 {
 		return 0
 	}
