@@ -25,6 +25,8 @@ type Column struct {
 type Equation struct {
 	Endogenous, Exogenous, Excluded []Column
 	Effects                         regression.Effects
+	// Nonlinear names the parts of θ that each need an excluded instrument of this equation.
+	Nonlinear []string
 }
 
 // Flaw is the error for equations that cannot be estimated.
@@ -137,9 +139,9 @@ func newDesign(ctx context.Context, k int, e Equation) (*design, []Omission, err
 			omissions = append(omissions, Omission{k, c.Name, reason, true})
 		}
 	}
-	if d.excluded() < d.endogenous {
-		return flaw("instruments", "too few instruments: the %d endogenous regressors (%s) need as many excluded ones, and there are %d (%s)",
-			d.endogenous, strings.Join(names(endogenous), ", "), d.excluded(), describe(basis.names[d.exogenous:], omissions))
+	if needy := append(names(endogenous), e.Nonlinear...); d.excluded() < len(needy) {
+		return flaw("instruments", "too few instruments: it takes one excluded instrument for each of %s, and there are %d (%s)",
+			strings.Join(needy, ", "), d.excluded(), describe(basis.names[d.exogenous:], omissions))
 	}
 	return d, omissions, nil
 }
@@ -152,7 +154,7 @@ func describe(kept []string, omissions []Omission) string {
 			list = append(list, "not "+o.Name+", which is "+o.Reason)
 		}
 	}
-	if list == nil {
+	if len(list) == 0 {
 		return "none"
 	}
 	return strings.Join(list, "; ")

@@ -107,10 +107,11 @@ func (p Problem) Estimate(ctx context.Context) (*Result, error) {
 	if err := e.prepare(ctx, r); err != nil {
 		return nil, err
 	}
-	theta, efficient, err := e.begin(ctx, r)
+	efficient, err := e.begin(ctx, r)
 	if err != nil {
 		return nil, err
 	}
+	var theta []float64
 	for step, starts := 1, e.Starts; ; step, starts = 2, [][]float64{theta} {
 		if theta, err = e.search(ctx, r, step, starts); err == nil {
 			err = e.settle(ctx, r, theta)
@@ -173,9 +174,9 @@ func (e *estimator) spanLinear() error {
 
 // begin makes the first update of the weights that further moments need, at the first start that is
 // defined. It reports whether it did.
-func (e *estimator) begin(ctx context.Context, r *Result) (theta []float64, updated bool, err error) {
+func (e *estimator) begin(ctx context.Context, r *Result) (updated bool, err error) {
 	var first error
-	for _, theta = range e.Starts {
+	for _, theta := range e.Starts {
 		if err = e.settle(ctx, r, theta); !errors.Is(err, leastsquares.ErrUndefined) || ctx.Err() != nil {
 			break
 		}
@@ -185,11 +186,11 @@ func (e *estimator) begin(ctx context.Context, r *Result) (theta []float64, upda
 	}
 	switch {
 	case errors.Is(err, leastsquares.ErrUndefined) && first != nil:
-		return nil, false, first
+		return false, first
 	case err != nil || e.FurtherCovariance == nil:
-		return theta, false, err
+		return false, err
 	}
-	return theta, true, e.reweigh(ctx, r)
+	return true, e.reweigh(ctx, r)
 }
 
 func (e *estimator) whitened(moments []float64) []float64 {

@@ -187,7 +187,7 @@ func TestANonlinearParameterAgreesWithItsLinearForm(t *testing.T) {
 			return nil, fmt.Errorf("it is negative, and so %w", leastsquares.ErrUndefined)
 		}
 		return &gmm.Evaluation{
-			Outcomes: [][]float64{floats.AddScaledTo(make([]float64, n), s.y, -math.Pow(theta[0], 3), q)},
+			Outcomes: [][]float64{floats.AddScaledTo(make([]float64, n), s.y, -theta[0]*theta[0]*theta[0], q)},
 			Slopes:   [][][]float64{{floats.ScaleTo(make([]float64, n), -3*theta[0]*theta[0], q)}},
 		}, nil
 	}
@@ -196,7 +196,7 @@ func TestANonlinearParameterAgreesWithItsLinearForm(t *testing.T) {
 		t.Fatal(r, err)
 	}
 	root, want := r.Parameters[0], linear.Parameters[1]
-	if !floats.EqualApprox([]float64{math.Pow(root.Value, 3), 3 * root.Value * root.Value * root.StandardError, r.Objective}, []float64{want.Value, want.StandardError, linear.Objective}, 1e-6) {
+	if !floats.EqualApprox([]float64{root.Value * root.Value * root.Value, 3 * root.Value * root.Value * root.StandardError, r.Objective}, []float64{want.Value, want.StandardError, linear.Objective}, 1e-6) {
 		t.Error(root, want)
 	}
 
@@ -215,7 +215,7 @@ func TestFlawsNameTheirColumns(t *testing.T) {
 		"the instrument sum is collinear with z1, z3": func(e *gmm.Equation) {
 			e.Excluded = append(e.Excluded, gmm.Column{Name: "sum", Values: floats.AddTo(make([]float64, n), e.Excluded[0].Values, e.Excluded[2].Values)})
 		},
-		"(p, q) need as many excluded ones, and there are 1 (z1)": func(e *gmm.Equation) { e.Excluded = e.Excluded[:1] },
+		"for each of p, q, and there are 1 (z1)": func(e *gmm.Equation) { e.Excluded = e.Excluded[:1] },
 		"the regressor p is absorbed by the fixed effects": func(e *gmm.Equation) {
 			for i := range n {
 				e.Endogenous[0].Values[i] = float64(e.Effects[0][i] + 7*e.Effects[1][i])
