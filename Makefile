@@ -4,7 +4,7 @@ BUF := bin/tools/buf-$(BUF_VERSION)/buf
 GOLANGCI_LINT := bin/tools/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
 PYTHON := .venv/bin/python
 
-.PHONY: build example test lint lint-python generate proto-imports check-generated breaking pin check-pin bench bench-pyblp bench-particles
+.PHONY: build example test lint lint-python generate proto-imports check-generated breaking pin check-pin bench bench-pyblp check-pyblp bench-particles
 
 # Writes mergerlab, the gateway and each service to bin/.
 build:
@@ -53,10 +53,16 @@ check-pin:
 bench:
 	go test -short -run '^$$' -bench . -benchmem work
 
-# Times the cereal merger beside PyBLP. It needs MERGERLAB_TESTDATA.
-bench-pyblp: .venv/installed
+# Checks estimates and mergers against PyBLP. It needs MERGERLAB_TESTDATA.
+check-pyblp: .venv/installed build
+	$(PYTHON) -m pip install --quiet pyblp==1.3.0
+	$(PYTHON) benchmarks/demand_agreement.py
+
+# Times the cereal merger and estimation beside PyBLP. It needs MERGERLAB_TESTDATA.
+bench-pyblp: .venv/installed build
 	$(PYTHON) -m pip install --quiet pyblp==1.3.0
 	$(PYTHON) benchmarks/cereal.py
+	$(PYTHON) benchmarks/demand_speed.py
 
 # Times the UK burger panel's likelihood beside the particles package. It needs MERGERLAB_TESTDATA.
 bench-particles: .venv/installed

@@ -176,6 +176,9 @@ func (d *decoder) field(m protoreflect.Message, field protoreflect.FieldDescript
 	if m.Clear(field); isNull(node) {
 		return nil
 	}
+	if field.IsMap() {
+		return d.mapField(m.Mutable(field).Map(), field, node, path)
+	}
 	if !field.IsList() {
 		value, err := d.value(m.NewField(field), field, node, path)
 		if err == nil {
@@ -199,6 +202,27 @@ func (d *decoder) field(m protoreflect.Message, field protoreflect.FieldDescript
 		list.Append(value)
 	}
 	return nil
+}
+
+// mapField fills a map whose keys are text.
+func (d *decoder) mapField(m protoreflect.Map, field protoreflect.FieldDescriptor, node *yaml.Node, path string) error {
+	entries, err := d.entries(node, path)
+	for k := 0; err == nil && k < len(entries); k++ {
+		err = d.mapEntry(m, field, entries[k].key.Value, entries[k].value, path)
+	}
+	return err
+}
+
+func (d *decoder) mapEntry(m protoreflect.Map, field protoreflect.FieldDescriptor, name string, node *yaml.Node, path string) error {
+	key := protoreflect.ValueOfString(name).MapKey()
+	if m.Clear(key); isNull(node) {
+		return nil
+	}
+	value, err := d.value(m.NewValue(), field.MapValue(), node, path+"."+name)
+	if err == nil {
+		m.Set(key, value)
+	}
+	return err
 }
 
 // value returns one value of a field's kind. A message is decoded into empty.

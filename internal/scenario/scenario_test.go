@@ -68,6 +68,12 @@ func TestOverrides(t *testing.T) {
 		"products.path=b", "request.sides.0.multihoming.sigma=2", "mergers[0].firms[1]=C", "mergers[1]={firms: [D, E]}", "seed=")
 }
 
+func TestAMapIsSetWholeOrByItsKeys(t *testing.T) {
+	const taste = "sides[0].random_coefficients.tastes[0]"
+	requireRequest(t, `{"sides": [{"random_coefficients": {"tastes": [{"demographics": {"007": 1, "log.income": 2.5}}]}}]}`,
+		header+"  sides: {random_coefficients: {tastes: {demographics: {007: 1, age: 3}}}}", taste+".demographics.age=", taste+".demographics.log.income=2.5")
+}
+
 func TestMistakesGetTheirLineAndARemedy(t *testing.T) {
 	for source, want := range map[string]string{
 		"":                                "needs the two keys",

@@ -51,6 +51,13 @@ func (d *decoder) set(m protoreflect.Message, steps []string, value, path string
 			return err
 		}
 		return d.field(m, field, node, path)
+	case field.IsMap():
+		name := strings.Join(steps, ".")
+		node, err := d.override(value, path+"."+name)
+		if err != nil {
+			return err
+		}
+		return d.mapEntry(m.Mutable(field).Map(), field, name, node, path)
 	case field.IsList():
 		return d.setElement(m.Mutable(field).List(), field, steps, value, path)
 	case field.Message() == nil:

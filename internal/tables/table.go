@@ -5,6 +5,7 @@ package tables
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -122,6 +123,21 @@ func (t *Table) Find(name string) *Column {
 		}
 	}
 	return nil
+}
+
+// Match returns the columns whose names fit a pattern, in which * stands for any text.
+func (t *Table) Match(pattern string) (found []*Column) {
+	parts := strings.Split(strings.TrimSpace(pattern), "*")
+	for k := range parts {
+		parts[k] = regexp.QuoteMeta(parts[k])
+	}
+	fits, err := regexp.Compile("(?is)^" + strings.Join(parts, ".*") + "$")
+	for k := 0; err == nil && k < len(t.columns); k++ {
+		if fits.MatchString(t.columns[k].Name) {
+			found = append(found, t.columns[k])
+		}
+	}
+	return found
 }
 
 var underscores = strings.NewReplacer(" ", "_", "-", "_")

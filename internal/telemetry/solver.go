@@ -13,8 +13,16 @@ import (
 
 const scope = "github.com/mergerlab/mergerlab"
 
+type quietKey struct{}
+
+// Quiet returns a context whose phases are not recorded, for work that is repeated many times.
+func Quiet(ctx context.Context) context.Context { return context.WithValue(ctx, quietKey{}, true) }
+
 // Phase runs one phase of the work in a span of its own, and records how long it took.
 func Phase(ctx context.Context, name string, work func(context.Context) error) error {
+	if ctx.Value(quietKey{}) != nil {
+		return work(ctx)
+	}
 	ctx, span := otel.Tracer(scope).Start(ctx, name)
 	defer span.End()
 	start := time.Now()

@@ -1,8 +1,11 @@
 package platform
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/tables"
@@ -20,20 +23,34 @@ func (d *dataset) fill(m *market) {
 		for j, row := range m.rows {
 			i := k*n + j
 			m.price[i], m.quality[i] = s.readLevel(s.price, row, "price"), s.readLevel(s.quality, row, "quality")
-			if cost, known := d.readCost(s, row); known {
+			if s.price == nil && d.asked == sharesOnly {
+				m.price[i] = 1
+			}
+			if cost, known := d.readCost(s, row, m.price[i]); known {
 				if m.cost == nil {
 					m.cost = make(map[int]float64, elements)
 				}
 				m.cost[i] = cost
 			}
 		}
-		if d.form == observations {
+		if d.asked == sharesOnly {
+			s.readInsideSales(m, size)
+		} else if d.form == observations {
 			s.readSales(m, size, m.quantity[k*n:(k+1)*n], m.share[k*n:(k+1)*n])
 		}
 	}
 }
 
-func (d *dataset) readCost(s *side, row int) (cost float64, known bool) {
+func (d *dataset) readCost(s *side, row int, price float64) (cost float64, known bool) {
+	if s.margin != nil && !s.margin.Missing(row) {
+		margin := s.margin.Number(row)
+		if s.cost != nil && !s.cost.Missing(row) {
+			s.margin.Reject(row, "the row has a cost too; give one or the other")
+		} else if margin > 1 && (len(d.sides) == 1 || margin >= 5) {
+			s.margin.Reject(row, "the margin is %g; write it as a fraction of the price, such as 0.4 for 40%%", margin)
+		}
+		return price - margin*math.Abs(price), true
+	}
 	switch {
 	case s.cost == nil:
 		return 0, false
@@ -49,7 +66,7 @@ func (s *side) readLevel(column *tables.Column, row int, what string) float64 {
 		return 0
 	}
 	x := column.Number(row)
-	if x <= 0 && s.GetLogit() == nil {
+	if x <= 0 && s.GetMultihoming() != nil {
 		column.Reject(row, "the %s is %g; it must be positive on a multi-homing side", what, x)
 	}
 	return x
@@ -113,7 +130,30 @@ func (s *side) readSales(m *market, size float64, quantity, share []float64) {
 			}
 		}
 	}
-	if crossed >= 0 && s.GetLogit() != nil {
+	if crossed >= 0 && s.GetMultihoming() == nil {
 		column.Reject(crossed, "the shares in %s reach 1 here and sum to %.6g, but must stay below 1; %s", m.label(), total, remedy)
+	}
+}
+
+// sharesRounding is how far from 1 the sum of rounded shares may be and still count as the whole market.
+const sharesRounding = 0.005
+
+// readInsideSales allows shares that sum to 1, and takes quantities without a size as the whole market.
+func (s *side) readInsideSales(m *market, size float64) {
+	column := cmp.Or(s.share, s.quantity)
+	for j, row := range m.rows {
+		if m.quantity[j] = column.Number(row); m.quantity[j] <= 0 {
+			column.Reject(row, "it is %g, and must be positive, so leave out a product that is not sold", m.quantity[j])
+		}
+	}
+	total := floats.Sum(m.quantity)
+	switch {
+	case s.share != nil:
+		size = 1
+	case s.MarketSize == nil && s.size == nil:
+		size = total
+	}
+	if floats.ScaleTo(m.share, 1/size, m.quantity); total > size*(1+sharesRounding) {
+		column.Reject(m.rows[0], "the shares in %s sum to %.6g, which is more than 1; write them as fractions, or give them as quantities", m.label(), total/size)
 	}
 }

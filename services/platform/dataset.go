@@ -2,6 +2,7 @@ package platform
 
 import (
 	"context"
+	"strconv"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/result"
@@ -27,6 +28,12 @@ const (
 	// pricedQualities are prices and qualities, and perhaps costs. A table that is asked for in this
 	// form may turn out to hold observations.
 	pricedQualities
+	// These three are observations too. In the first two, a column of nests is read if there is one. In
+	// the first, firms are optional and costs are ignored.
+	unestimated
+	uncalibrated
+	// sharesOnly may have no prices and no outside option.
+	sharesOnly
 )
 
 // marketRequest is what every method's request has.
@@ -34,18 +41,21 @@ type marketRequest interface {
 	GetProducts() *commonv1.Table
 	GetColumns() *platformv1.ProductColumns
 	GetSides() []*platformv1.Side
-	GetStakes() []*platformv1.Stake
 }
 
 // dataset is a request's table as markets, with what has been found wrong or doubtful so far.
 type dataset struct {
-	form            form
-	table           *tables.Table
-	sides           []*side
-	markets         []*market
-	firms, products *names
-	faults          *fault.List
-	warnings        result.Warnings
+	// asked is the form that the method asked for, and form the one of the first three that the table has.
+	asked, form form
+	// marketColumn and firmColumn may be nil.
+	marketColumn, firmColumn *tables.Column
+	marketNames              *names
+	table                    *tables.Table
+	sides                    []*side
+	markets                  []*market
+	firms, products          *names
+	faults                   *fault.List
+	warnings                 result.Warnings
 }
 
 // market is one market's rows. Its vectors are stacked by side, as in package demand.
@@ -63,19 +73,27 @@ type market struct {
 // read checks a request's table and then calls more, which checks the rest of the request against
 // it. It returns all the faults of the first stage that has any.
 func read(ctx context.Context, request marketRequest, f form, more func(*dataset)) (*dataset, error) {
-	d := &dataset{form: f, firms: newNames("firm"), products: newNames("product"), faults: new(fault.List)}
+	d := &dataset{asked: f, form: f, marketNames: newNames("market"), firms: newNames("firm"), products: newNames("product"), faults: new(fault.List)}
 	return d, telemetry.Phase(ctx, "read table", func(ctx context.Context) (err error) {
-		if d.nameSides(request.GetSides()); d.faults.Err() != nil {
+		sides, columns, field := d.resolve(request)
+		if d.faults.Err() == nil {
+			d.nameSides(field, sides)
+		}
+		if d.faults.Err() != nil {
 			return d.faults.Err()
 		}
 		if d.table, err = tables.Read("products", request.GetProducts(), d.faults); err != nil {
 			return err
 		}
 		d.table.Warn(&d.warnings)
-		if f == pricedQualities && !d.givesQualities() {
+		if f > pricedQualities || f == pricedQualities && !d.givesQualities() {
 			d.form = observations
 		}
-		if err := d.group(request.GetColumns()); err != nil {
+		var only []string
+		if r, has := request.(interface{ GetMarkets() []string }); has {
+			only = r.GetMarkets()
+		}
+		if err := d.group(columns, only, f == unestimated || field != "sides"); err != nil {
 			return err
 		}
 		for _, m := range d.markets {
@@ -86,6 +104,9 @@ func read(ctx context.Context, request marketRequest, f form, more func(*dataset
 				return ctx.Err()
 			}
 		}
+		if err := d.readTastes(ctx); err != nil {
+			return err
+		}
 		if d.faults.Err() == nil {
 			more(d)
 			d.firms.noteDoubtful(&d.warnings)
@@ -95,11 +116,13 @@ func read(ctx context.Context, request marketRequest, f form, more func(*dataset
 	})
 }
 
-// group finds the columns and sorts the rows into markets.
-func (d *dataset) group(named *platformv1.ProductColumns) error {
+// group finds the columns and sorts the rows into markets, which a list may limit. With anonymous,
+// products need no names.
+func (d *dataset) group(named *platformv1.ProductColumns, only []string, anonymous bool) error {
 	markets := d.table.Role("columns.market", named.GetMarket(), "market", false)
-	products := d.table.Role("columns.product", named.GetProduct(), "product", true)
-	firms := d.table.Role("columns.firm", named.GetFirm(), "firm", d.form == observations)
+	products := d.table.Role("columns.product", named.GetProduct(), "product", !anonymous)
+	firms := d.table.Role("columns.firm", named.GetFirm(), "firm", d.form == observations && d.asked != unestimated)
+	d.marketColumn, d.firmColumn = markets, firms
 	for k := range d.sides {
 		d.findColumns(k)
 	}
@@ -107,19 +130,31 @@ func (d *dataset) group(named *platformv1.ProductColumns) error {
 		return err
 	}
 
-	marketNames := newNames("market")
+	if products == nil {
+		d.warnings.Note(unnamedProducts, `"product"`)
+	}
+
 	type entry struct{ market, product int }
 	first := make(map[entry]int, d.table.Rows())
+	wanted := d.chooseMarkets(only)
 	for row := range d.table.Rows() {
-		name, product := "", products.ID(row)
+		var name, product string
 		if markets != nil {
 			name = markets.ID(row)
+		}
+		if wanted != nil && !wanted[name] {
+			continue
+		}
+		if products != nil {
+			product = products.ID(row)
+		} else {
+			product = strconv.Itoa(row + 1)
 		}
 		firm := product
 		if firms != nil {
 			firm = firms.ID(row)
 		}
-		e := entry{marketNames.number(name), d.products.number(product)}
+		e := entry{d.marketNames.number(name), d.products.number(product)}
 		if e.market == len(d.markets) {
 			d.markets = append(d.markets, &market{name: name})
 		}
@@ -135,8 +170,29 @@ func (d *dataset) group(named *platformv1.ProductColumns) error {
 		}
 		m.rows, m.product, m.firm = append(m.rows, row), append(m.product, e.product), append(m.firm, d.firms.number(firm))
 	}
-	marketNames.noteDoubtful(&d.warnings)
+	d.marketNames.noteDoubtful(&d.warnings)
 	return d.faults.Err()
+}
+
+// chooseMarkets returns the set of those listed, or nil for all.
+func (d *dataset) chooseMarkets(list []string) map[string]bool {
+	if len(list) == 0 {
+		return nil
+	}
+	if d.marketColumn == nil {
+		d.faults.Add("markets", "the table has no column \"market\"; name the one that holds them in columns.market")
+		return nil
+	}
+	all, wanted := newNames("market"), map[string]bool{}
+	for row := range d.table.Rows() {
+		all.number(d.marketColumn.OptionalID(row))
+	}
+	for k := range all.findAll("markets", list, d.faults) {
+		if k >= 0 {
+			wanted[all.list[k]] = true
+		}
+	}
+	return wanted
 }
 
 // label names the market in a sentence.

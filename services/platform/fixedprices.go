@@ -45,7 +45,7 @@ func (d *dataset) readFixedPrices(requested []*platformv1.FixedPrice, use fixing
 			d.faults.Add(f.field, "this method takes a price, but not already_fixed or in_baseline")
 		case use == alreadyFixed && (!r.GetAlreadyFixed() || r.GetInBaseline() || r.Price != nil):
 			d.faults.Add(f.field, "this method changes no price, so it takes only already_fixed: true")
-		case r.Price != nil && r.GetPrice() <= 0 && d.sides[f.side].GetLogit() == nil:
+		case r.Price != nil && r.GetPrice() <= 0 && d.sides[f.side].GetMultihoming() != nil:
 			d.faults.Add(f.field+".price", "it is %g, and must be positive on a multi-homing side", r.GetPrice())
 		default:
 			list = append(list, f)

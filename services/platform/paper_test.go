@@ -147,7 +147,7 @@ func TestTables12And13KeepTheQualitiesOfTheFullModel(t *testing.T) {
 		{Size: 4e7, Logit: &demand.Logit{PriceCoefficient: -0.14, NestingParameter: 0.292, Nest: []int{1, 2, 2, 2, 1, 0, 2, 1, 2, 2, 2, 2, 2, 1, 0}}},
 		{Size: 152, Multihoming: &demand.Multihoming{Sigma: 1.359}},
 	}
-	theirs, err := demand.Invert(sides, observed, share)
+	theirs, err := demand.Invert(t.Context(), sides, observed, share)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -14,24 +14,30 @@ import (
 // side is a request's side with the columns that were found for it. Unused ones are nil.
 type side struct {
 	*platformv1.Side
-	name, field                                       string
-	price, quantity, share, nest, cost, size, quality *tables.Column
+	name, field                                               string
+	price, quantity, share, nest, cost, size, quality, margin *tables.Column
 }
 
 // nameSides checks what the rules on single fields cannot.
-func (d *dataset) nameSides(requested []*platformv1.Side) {
+func (d *dataset) nameSides(field string, requested []*platformv1.Side) {
 	for k, s := range requested {
 		name := cmp.Or(strings.TrimSpace(s.GetName()), fmt.Sprintf("side%d", k+1))
-		d.sides = append(d.sides, &side{Side: s, name: name, field: fmt.Sprintf("sides[%d]", k)})
+		d.sides = append(d.sides, &side{Side: s, name: name, field: fmt.Sprintf("%s[%d]", field, k)})
+		if d.asked == sharesOnly {
+			d.sides[k].name, d.sides[k].field = "", "shares"
+		}
+		if s.GetRandomCoefficients() != nil && len(requested) > 1 {
+			d.faults.Add(d.sides[k].field+".random_coefficients", "random coefficients are for a market with one side")
+		}
 	}
 	first, last := d.sides[0], d.sides[len(d.sides)-1]
 	switch {
-	case first.GetLogit() == nil && last.GetLogit() == nil:
+	case first.GetMultihoming() != nil && last.GetMultihoming() != nil:
 		d.faults.Add(last.field+".multihoming", "multi-homing customers join to reach a logit side, and there is none")
 	case first == last && first.GetLogit().GetNetworkCoefficient() != 0:
-		d.faults.Add("sides[0].logit.network_coefficient", "there is no other side for it to act on; add one, or leave it out")
+		d.faults.Add(first.field+".logit.network_coefficient", "there is no other side for it to act on; add one, or leave it out")
 	case first != last && first.name == last.name:
-		d.faults.Add("sides[1].name", "both sides are named %s; they must differ", text.Quote(first.name))
+		d.faults.Add(last.field+".name", "both sides are named %s; they must differ", text.Quote(first.name))
 	}
 }
 
@@ -62,6 +68,7 @@ var (
 	shareRole    = role{"share", (*platformv1.SideColumns).GetShare}
 	nestRole     = role{"nest", (*platformv1.SideColumns).GetNest}
 	costRole     = role{"cost", (*platformv1.SideColumns).GetCost}
+	marginRole   = role{"margin", (*platformv1.SideColumns).GetMargin}
 	sizeRole     = role{"market_size", (*platformv1.SideColumns).GetMarketSize}
 	qualityRole  = role{"quality", (*platformv1.SideColumns).GetQuality}
 )
@@ -106,9 +113,17 @@ func (d *dataset) givesQualities() bool {
 // findColumns finds those of side k.
 func (d *dataset) findColumns(k int) {
 	s := d.sides[k]
-	s.cost = d.column(k, costRole, d.form == primitives)
+	if d.asked != unestimated {
+		s.cost = d.column(k, costRole, d.form == primitives)
+	}
 	if d.form != primitives {
-		s.price = d.column(k, priceRole, true)
+		s.price = d.column(k, priceRole, d.asked != sharesOnly || s.cost != nil)
+	}
+	if d.form != primitives && d.asked != unestimated {
+		s.margin = d.column(k, marginRole, false)
+	}
+	if s.price == nil && d.asked == sharesOnly {
+		d.warnings.Note(equalPrices, `"price"`)
 	}
 	switch {
 	case s.MarketSize == nil:
@@ -125,7 +140,7 @@ func (d *dataset) findColumns(k int) {
 		s.quality = d.column(k, qualityRole, true)
 	}
 	switch {
-	case sized:
+	case sized, d.asked == sharesOnly:
 	case len(d.sides) == 2:
 		d.faults.Add(s.field+".market_size", "with two sides, each needs a market size: their ratio bears on every markup")
 	case s.quantity != nil:
@@ -133,7 +148,9 @@ func (d *dataset) findColumns(k int) {
 	}
 	switch {
 	case s.GetLogit() == nil && s.names(nestRole):
-		d.faults.Add(s.field+".columns.nest", "a multi-homing side has no nests")
+		d.faults.Add(s.field+".columns.nest", "only a logit side has nests")
+	case s.GetLogit() != nil && s.GetLogit().GetNestingParameter() == 0 && (d.asked == unestimated || d.asked == uncalibrated):
+		s.nest = d.column(k, nestRole, false)
 	case s.GetLogit().GetNestingParameter() > 0:
 		if s.nest = d.column(k, nestRole, false); s.nest == nil {
 			d.warnings.Note(singleNest, s.name)
@@ -141,7 +158,7 @@ func (d *dataset) findColumns(k int) {
 	case s.names(nestRole) && d.column(k, nestRole, true) != nil:
 		d.warnings.Note(unusedSetting, s.field+".columns.nest (the nesting parameter is 0)")
 	}
-	unused := map[form][]role{observations: {qualityRole}, primitives: {priceRole, quantityRole, shareRole}, pricedQualities: {quantityRole, shareRole}}
+	unused := map[form][]role{observations: {qualityRole}, primitives: {priceRole, quantityRole, shareRole, marginRole}, pricedQualities: {quantityRole, shareRole}}
 	for _, r := range unused[d.form] {
 		if s.names(r) {
 			d.warnings.Note(unusedSetting, s.field+".columns."+r.name+" (this method does not read it)")
@@ -175,6 +192,9 @@ func (s *side) demand(size float64, nest []int) demand.Side {
 			PriceCoefficient: l.GetPriceCoefficient(), NetworkCoefficient: l.GetNetworkCoefficient(),
 			NestingParameter: l.GetNestingParameter(), Nest: nest,
 		}}
+	}
+	if s.GetMultihoming() == nil {
+		return demand.Side{Size: size} // readTastes completes it.
 	}
 	return demand.Side{Size: size, Multihoming: &demand.Multihoming{Mu: s.GetMultihoming().GetMu(), Sigma: s.GetMultihoming().GetSigma()}}
 }

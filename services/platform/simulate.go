@@ -26,10 +26,29 @@ type simulation struct {
 type comparison struct{ before, after *merger.Outcome }
 
 func (service) SimulateMerger(ctx context.Context, r *platformv1.SimulateMergerRequest) (*platformv1.SimulateMergerResponse, error) {
-	var x *deal
-	d, err := read(ctx, r, observations, func(d *dataset) { x = readDeal(d, r) })
+	report, draws, err := simulateIn(ctx, r, r)
 	if err != nil {
 		return nil, err
+	}
+	telemetry.Solves(ctx, "platform.SimulateMerger", report.converged, len(report.markets))
+	response := report.finish()
+	if draws != nil {
+		err = telemetry.Phase(ctx, "bootstrap", func(ctx context.Context) error { return report.addIntervals(ctx, r, draws, response) })
+		response.Warnings = report.warnings.List()
+	}
+	return response, err
+}
+
+// simulateIn runs a request's deal in some markets. If those are its own, it also checks its bootstrap.
+func simulateIn(ctx context.Context, r *platformv1.SimulateMergerRequest, markets marketRequest) (_ *mergerReport, draws *sampler, _ error) {
+	var x *deal
+	d, err := read(ctx, markets, observations, func(d *dataset) {
+		if x = readDeal(d, r); r.GetBootstrap() != nil && markets == r {
+			draws = d.readSampler(r.GetDemand())
+		}
+	})
+	if err != nil {
+		return nil, nil, err
 	}
 	options := mergerOptions(r)
 	runs := make([]simulation, len(d.markets))
@@ -44,15 +63,14 @@ func (service) SimulateMerger(ctx context.Context, r *platformv1.SimulateMergerR
 		err = d.phase(ctx, "compare one-sided", func(ctx context.Context, k int) error { return runs[k].compare(ctx, x, options) })
 	}
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 
 	report := newMergerReport(x, r)
 	for k := 0; k < len(runs) && ctx.Err() == nil; k++ {
 		report.add(&runs[k])
 	}
-	telemetry.Solves(ctx, "platform.SimulateMerger", report.converged, len(runs))
-	return report.finish(), ctx.Err()
+	return report, draws, ctx.Err()
 }
 
 func mergerOptions(r *platformv1.SimulateMergerRequest) merger.Options {

@@ -55,3 +55,89 @@ var (
 	noEffect = result.Warning("NO_EFFECT",
 		"The deal changes no price or quantity in %s.")
 )
+
+// These concern agents, and fitted demand.
+var (
+	weightsNotOne = result.Warning("WEIGHTS_DO_NOT_SUM_TO_ONE",
+		"The agents' weights do not sum to 1 in %s. They are used as they are, which is right for importance sampling.")
+	negativeWeights = result.Warning("NEGATIVE_WEIGHTS",
+		"Some agents have negative weights in %s. They are used as they are, as a sparse grid needs; with tastes that vary widely, they can make shares negative.")
+	upwardSloping = result.Warning("UPWARD_SLOPING_AGENTS",
+		"Some agents like higher prices in %s. Their surplus has no meaning, and prices are at best a local maximum of profit.")
+	unnamedProducts = result.Warning("PRODUCTS_NOT_NAMED",
+		"There is no column %s, so products are named by their rows, and a duplicate row would pass unnoticed.")
+	fitWarned = result.Warning("FIT_HAD_WARNINGS",
+		"The fit of this demand warned of %s, which bears on these results too.")
+	drawsLeftOut = result.Warning("DRAWS_LEFT_OUT",
+		"Up to %s draws were no demand system or did not converge, and were left out, so the intervals may be too narrow.")
+)
+
+// These concern estimation and calibration.
+var (
+	searchNotConverged = result.Warning("NOT_CONVERGED",
+		"The search did not reach a minimum in %s steps. The estimates are the last point, with no standard errors. Try other starting values, more starts or max_iterations.")
+	calibrationNotConverged = result.Warning("NOT_CONVERGED",
+		"No search reached a minimum in %s steps in all. The margins may call for parameters without limit, such as a nesting parameter of 1.")
+	startFailed = result.Warning("START_FAILED",
+		"The objective is undefined at start %s; the searches table gives the reason.")
+	severalMinima = result.Warning("SEVERAL_MINIMA",
+		"The starts reached different minima, with objectives from %s. The lowest is reported, and a lower one may exist.")
+	positivePrice = result.Warning("PRICE_COEFFICIENT_NOT_NEGATIVE",
+		"The price coefficient is %s, so demand does not slope down and there is no demand to simulate with. Check the instruments.")
+	nestingOutOfRange = result.Warning("NESTING_PARAMETER_OUT_OF_RANGE",
+		"The nesting parameter is %s. Outside [0, 1) it fits no choices that maximise utility, so there is no demand to simulate with. Try other nests, or instruments for the share within a nest.")
+	sigmaOutOfRange = result.Warning("SIGMA_OUT_OF_RANGE",
+		"Sigma is %s. It is a standard deviation and must lie in (0, 20], so there is no demand to simulate with. Check the instruments and the market size.")
+	negativeSigma = result.Warning("NEGATIVE_SIGMA",
+		"The estimate of %s is negative. Its size is the standard deviation. The sign is kept, since turning it changes the fit unless the draws are exactly symmetric.")
+	heldAtZero = result.Warning("HELD_AT_ZERO",
+		"A starting value of 0 holds a parameter at 0: %s. To estimate it, start from a small value.")
+	tastesHeld = result.Warning("TASTES_HELD",
+		"The tastes of %s were not estimated. Standard errors are what they would be if these were the estimates.")
+	noStandardErrors = result.Warning("NO_STANDARD_ERRORS",
+		"The moments cannot tell %s from the other parameters here, so no estimate has a standard error, and those are not identified.")
+	weakInstruments = result.Warning("WEAK_INSTRUMENTS",
+		"A first-stage F is below 10 for %s, so the estimates may be biased and their intervals too narrow.")
+	overidentified = result.Warning("OVERIDENTIFICATION_REJECTED",
+		"Hansen's test has a p-value of %s: the instruments disagree, so some are not valid or the model is wrong.")
+	regressorAbsorbed = result.Warning("REGRESSOR_ABSORBED",
+		"The fixed effects absorb %s, which therefore has no estimate. The other estimates are unaffected.")
+	instrumentDropped = result.Warning("INSTRUMENT_LEFT_OUT",
+		"These built instruments add nothing, and were left out: %s.")
+	ownInstrument = result.Warning("ENDOGENOUS_INSTRUMENT",
+		"The instruments use %s, and so take it as exogenous.")
+	noOtherSegment = result.Warning("NO_OTHER_SEGMENT",
+		"Some firms have nothing in the other segments, at least in some markets, and get the market's mean: %s.")
+	noConstant = result.Warning("NO_CONSTANT",
+		"There is neither a constant nor a fixed effect for %s. To have one, list constant among the characteristics.")
+	logQuality = result.Warning("LOG_QUALITY_ASSUMED",
+		"Least squares needs a linear equation, so the logarithm of quality is used for %s.")
+	fewClusters = result.Warning("FEW_CLUSTERS",
+		"With only %s clusters, standard errors tend to be too small.")
+	firstSize = result.Warning("FIRST_SIZE_BREAKS_EVEN",
+		"Firms already break even at the first size that was tried, %s, so their profits do not bound it from below.")
+	marginsDoNotFit = result.Warning("MARGINS_DO_NOT_FIT",
+		"The model's margin is more than a point from the known one for %s.")
+	severalCalibrations = result.Warning("SEVERAL_CALIBRATIONS",
+		"Other parameters fit the margins as well: %s, in the order of the table. Add a margin, or give a parameter.")
+	nestingAtZero = result.Warning("NESTING_AT_ZERO",
+		"The margins call for a nesting parameter of 0 or less for %s, so it is 0.")
+)
+
+// These concern screens.
+var (
+	screensFailed = result.Warning("MARKET_FAILED",
+		"Some screens are missing for %s.")
+	noOverlap = result.Warning("NO_OVERLAP",
+		"No two merging firms meet in %s.")
+	noOutsideOption = result.Warning("NO_OUTSIDE_OPTION",
+		"No lost sale leaves the products in %s, which overstates diversion and pricing pressure. Give a market_size or a recapture_rate.")
+	diversionsOverfull = result.Warning("DIVERSIONS_ABOVE_ONE",
+		"With those that follow from shares, the diversion ratios from %s sum to more than 1.")
+	noMargin = result.Warning("NO_MARGIN",
+		"There is no margin or cost for %s, so the figures that need it are absent.")
+	equalPrices = result.Warning("PRICES_ASSUMED_EQUAL",
+		"There is no column %s, so all prices are taken to be 1.")
+	notTested = result.Warning("NOT_TESTED",
+		"The hypothetical monopolist's best prices were not found for the candidate %s. Without a model, that needs the margins of all its firms' products, and at most 1,000 products; with one, a maximum near the observed prices.")
+)

@@ -11,6 +11,8 @@
 // Two single-homing sides are the paper's equations 5 and 6, and one of each is its competitive
 // bottleneck, equations 5 and 8.
 //
+// A market with one side may have random coefficients ([Tastes]).
+//
 // Given prices, shares solve a fixed point that may have several solutions ([Model.Allocations]).
 // Given indices, shares and then prices follow in closed form ([Model.At]). So a [State] is
 // identified by its indices, and solvers search over those.

@@ -27,6 +27,8 @@ type Logit struct {
 	NestingParameter float64
 	// Nest numbers each product's nest from 0. Nil puts all products in one nest.
 	Nest []int
+	// Tastes, if not nil, makes the coefficients random. The side must then be the only one, with no nests.
+	Tastes *Tastes
 }
 
 func (l *Logit) nested() logit.Nested {
@@ -47,6 +49,10 @@ type Model struct {
 	Quality []float64
 }
 
+// IsNestedLogit reports whether the model has one side and no random coefficients, so that its
+// derivatives need no J×J matrix.
+func (m Model) IsNestedLogit() bool { return len(m.Sides) == 1 && m.Sides[0].Logit.Tastes == nil }
+
 // Products returns J.
 func (m Model) Products() int { return len(m.Quality) / len(m.Sides) }
 
@@ -62,6 +68,9 @@ func (m Model) Validate() error {
 		return errors.New("at least one side must have logit demand")
 	}
 	for k, side := range m.Sides {
+		if l := side.Logit; l != nil && l.Tastes != nil && (len(m.Sides) > 1 || l.NestingParameter != 0) {
+			return errors.New("random coefficients go with neither a second side nor nests")
+		}
 		if err := side.validate(m.part(m.Quality, k)); err != nil {
 			return fmt.Errorf("side %d: %w", k, err)
 		}
@@ -97,6 +106,8 @@ func (l *Logit) validate(products int) error {
 		return fmt.Errorf("the nesting parameter must lie in [0, 1), not %g", l.NestingParameter)
 	case len(l.Nest) > 0 && (len(l.Nest) != products || slices.Min(l.Nest) < 0):
 		return errors.New("every product needs a nest, numbered from 0")
+	case l.Tastes != nil:
+		return l.Tastes.validate(products)
 	}
 	return nil
 }
@@ -114,6 +125,11 @@ func (m Model) Keep(products []int) Model {
 			for at, j := range products {
 				choice.Nest[at] = side.Logit.Nest[j]
 			}
+			kept.Sides[k].Logit = &choice
+		}
+		if side.Logit != nil && side.Logit.Tastes != nil {
+			choice := *side.Logit
+			choice.Tastes = choice.Tastes.keep(products)
 			kept.Sides[k].Logit = &choice
 		}
 	}

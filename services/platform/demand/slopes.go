@@ -92,7 +92,7 @@ func (d *Slopes) OutsideDiversions() []float64 {
 	lost := make([]float64, len(s.Price))
 	outside := 1 - floats.Sum(m.part(s.Share, 0))
 	for i := range lost {
-		if d.quantity != nil {
+		if !m.IsNestedLogit() {
 			lost[i] = floats.Sum(m.part(d.Quantities(i), i/m.Products())) / d.At(i, i)
 		} else {
 			lost[i] = outside / s.choice[0].LogSlope(i, i)

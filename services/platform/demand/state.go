@@ -1,6 +1,7 @@
 package demand
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -8,8 +9,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
-
-	"github.com/mergerlab/mergerlab/shared/logit"
 )
 
 // State is a set of prices with shares that are consistent with them. Its vectors are stacked and
@@ -19,8 +18,17 @@ type State struct {
 	Index, Price, Share, Quantity []float64
 
 	// choice is set on a single-homing side, and density, φ(v), on a multi-homing one.
-	choice  [2]*logit.Choice
+	choice  [2]choice
 	density []float64
+	// utility is a single-homing side's expected maximum.
+	utility [2]float64
+}
+
+// choice is the derivatives of a single-homing side's shares by its indices.
+type choice interface {
+	LogSlope(j, k int) float64
+	Slope(dst, x []float64)
+	Curvature(dst, y, x []float64)
 }
 
 // At returns the state with the given indices. The model must be valid.
@@ -43,7 +51,7 @@ func (m Model) At(index []float64) *State {
 
 // Invert recovers the qualities at which the observed prices give the observed shares, and returns
 // the observed state.
-func Invert(sides []Side, price, share []float64) (*State, error) {
+func Invert(ctx context.Context, sides []Side, price, share []float64) (*State, error) {
 	m := Model{Sides: sides, Quality: slices.Repeat([]float64{1}, len(price))}
 	if err := m.validateObserved(price, share); err != nil {
 		return nil, err
@@ -51,9 +59,14 @@ func Invert(sides []Side, price, share []float64) (*State, error) {
 	s := m.blank()
 	for k, side := range sides {
 		index, observed := m.part(s.Index, k), m.part(share, k)
-		if side.Logit != nil {
-			side.Logit.nested().Invert(index, observed)
-		} else {
+		switch l := side.Logit; {
+		case l != nil && l.Tastes != nil:
+			if err := l.Tastes.invert(ctx, m.Quality, index, price, share, l.PriceCoefficient); err != nil {
+				return nil, err
+			}
+		case l != nil:
+			l.nested().Invert(index, observed)
+		default:
 			for j, p := range observed {
 				index[j] = distuv.UnitNormal.Quantile(p)
 			}
@@ -106,10 +119,16 @@ func (m Model) blank() *State {
 func (s *State) choose(k int) {
 	m := s.Model
 	index, share := m.part(s.Index, k), m.part(s.Share, k)
-	if l := m.Sides[k].Logit; l != nil {
-		s.choice[k] = l.nested().Choose(index)
-		copy(share, s.choice[k].Share)
-	} else {
+	switch l := m.Sides[k].Logit; {
+	case l != nil && l.Tastes != nil:
+		c := l.Tastes.choose(index, m.Quality)
+		s.choice[k], s.utility[k] = c, c.Surplus
+		copy(share, c.Share)
+	case l != nil:
+		c := l.nested().Choose(index)
+		s.choice[k], s.utility[k] = c, c.Surplus
+		copy(share, c.Share)
+	default:
 		s.density = make([]float64, len(index))
 		for j, v := range index {
 			share[j], s.density[j] = distuv.UnitNormal.CDF(v), distuv.UnitNormal.Prob(v)
@@ -135,7 +154,7 @@ func (s *State) Surplus(side int) float64 {
 	m := s.Model
 	customers := m.Sides[side]
 	if customers.Logit != nil {
-		return customers.Size * s.choice[side].Surplus / -customers.Logit.PriceCoefficient
+		return customers.Size * s.utility[side] / -customers.Logit.PriceCoefficient
 	}
 	sigma, price, share := customers.Multihoming.Sigma, m.part(s.Price, side), m.part(s.Share, side)
 	total := 0.0

@@ -71,7 +71,7 @@ func TestInvertRefusesImpossibleMarkets(t *testing.T) {
 		"logit demand":            {[]demand.Side{multi, multi}, []float64{1, 1}, []float64{0.1, 0.1}},
 		"prices must be positive": {[]demand.Side{single(-1, 0), multi}, []float64{1, 0}, []float64{0.1, 0.1}},
 	} {
-		if _, err := demand.Invert(c.sides, c.price, c.share); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := demand.Invert(t.Context(), c.sides, c.price, c.share); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)
 		}
 	}

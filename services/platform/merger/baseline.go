@@ -39,7 +39,7 @@ type Options struct {
 
 // Calibrate returns the market before the deal.
 func Calibrate(ctx context.Context, m Market, o Options) (*Outcome, error) {
-	observed, err := demand.Invert(m.Sides, m.Price, m.Share)
+	observed, err := demand.Invert(ctx, m.Sides, m.Price, m.Share)
 	if err != nil {
 		return nil, err
 	}

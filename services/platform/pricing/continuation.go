@@ -47,7 +47,7 @@ func (g Game) Continue(ctx context.Context, start *demand.State, owners Ownershi
 		return Continuation{}, errors.New("the start must have the game's products")
 	}
 	var tried Continuation
-	if g.oneSided() && len(g.Cost) > 0 {
+	if g.Demand.IsNestedLogit() && len(g.Cost) > 0 {
 		var err error
 		if tried, err = g.continueMarkups(ctx, before, start, s); err != nil || tried.Connected || len(g.Cost) > denseLimit {
 			return tried, err

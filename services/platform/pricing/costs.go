@@ -31,7 +31,7 @@ func RecoverCosts(ctx context.Context, slopes *demand.Slopes, owners Ownership, 
 		return g.Cost, err
 	}
 	var err error
-	if g.oneSided() {
+	if g.Demand.IsNestedLogit() {
 		err = recoverByCell(ctx, g, s)
 	} else {
 		err = recoverDense(g, slopes)

@@ -11,5 +11,5 @@
 // [Game.Solve] and [Game.Continue] for prices.
 //
 // With one side, the logit structure keeps time and memory linear in the number of products. With
-// two, the equations are solved in the demand indices by Newton's method, at O(J³) an iteration.
+// two, or with random coefficients, the equations are solved in the demand indices by Newton's method, at O(J³) an iteration.
 package pricing

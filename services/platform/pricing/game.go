@@ -39,8 +39,6 @@ func (g Game) Validate() error {
 	return nil
 }
 
-func (g Game) oneSided() bool { return len(g.Demand.Sides) == 1 }
-
 // freePrices returns the elements whose price each firm chooses.
 func (g Game) freePrices() [][]int {
 	free := make([][]int, g.Ownership.firms())
@@ -132,7 +130,7 @@ func (g Game) conditions(s *demand.State) (f []float64, curvatures func() []floa
 	if len(g.Cost) == 0 {
 		return nil, nil
 	}
-	if g.oneSided() {
+	if g.Demand.IsNestedLogit() {
 		z := newMarkupMap(g)
 		return z.conditions(s.Price), z.curvatures
 	}

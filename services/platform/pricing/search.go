@@ -129,7 +129,7 @@ func (g Game) Solve(ctx context.Context, s Settings) (Equilibrium, error) {
 		return Equilibrium{}, err
 	}
 	guess := g.Demand.At(g.guess())
-	if g.oneSided() || len(g.Cost) == 0 {
+	if len(g.Demand.Sides) == 1 || len(g.Cost) == 0 {
 		c, err := g.Continue(ctx, guess, g.Ownership, g.Cost, s)
 		c.Connected = false
 		return Equilibrium{Solution: c.Solution}, err

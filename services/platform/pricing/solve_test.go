@@ -80,7 +80,7 @@ func randomOneSided(t *testing.T, random *rand.Rand) (*demand.State, Ownership) 
 	if random.IntN(2) == 0 {
 		owners.Weights = []Weight{{0, 2, random.Float64()}, {2, 0, random.Float64()}, {3, 2, random.Float64()}}
 	}
-	s, err := demand.Invert([]demand.Side{{Size: 1, Logit: l}}, price, share)
+	s, err := demand.Invert(t.Context(), []demand.Side{{Size: 1, Logit: l}}, price, share)
 	if err != nil {
 		t.Fatal(err)
 	}

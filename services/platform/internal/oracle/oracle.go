@@ -3,6 +3,7 @@
 package oracle
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -29,6 +30,19 @@ func Demand(m demand.Model, price, share []float64) []float64 {
 			continue
 		}
 		l := side.Logit
+		if t := l.Tastes; t != nil {
+			for i, weight := range t.Weights {
+				appeal, total := make([]float64, n), 1.0
+				for j := range n {
+					appeal[j] = math.Exp(m.Quality[j] + t.Utilities[j*len(t.Weights)+i] + t.Sensitivities[i]*l.PriceCoefficient*price[j])
+					total += appeal[j]
+				}
+				for j := range n {
+					out[j] += weight * appeal[j] / total
+				}
+			}
+			continue
+		}
 		nest := append(slices.Clone(l.Nest), make([]int, n)...)[:n]
 		sums, total := make([]float64, slices.Max(nest)+1), 1.0
 		for j := range n {
@@ -87,11 +101,18 @@ func Markets(n int, seed uint64) map[string]*demand.State {
 		for i := range price {
 			price[i], share[i] = 2+random.Float64(), (0.2+0.7*random.Float64())/float64(n)
 		}
-		state, err := demand.Invert(sides, price, share)
+		state, err := demand.Invert(context.Background(), sides, price, share)
 		if err != nil {
 			panic(err)
 		}
 		return state
+	}
+	mixed := demand.Side{Size: 100, Logit: &demand.Logit{PriceCoefficient: -2, Tastes: &demand.Tastes{}}}
+	for t, other := mixed.Logit.Tastes, rand.New(rand.NewPCG(seed, 2)); len(t.Weights) < 12; {
+		t.Weights, t.Sensitivities = append(t.Weights, 1.0/12), append(t.Sensitivities, 0.7+0.6*other.Float64())
+		for range n {
+			t.Utilities = append(t.Utilities, other.NormFloat64())
+		}
 	}
 	return map[string]*demand.State{
 		"logit":               observe(single(100, -2, 0, 0, 1)),
@@ -99,5 +120,6 @@ func Markets(n int, seed uint64) map[string]*demand.State {
 		"single-homing":       observe(single(100, -2, 1, 0.3, 2), single(30, -1, 0.8, 0.2, 3)),
 		"bottleneck":          observe(single(100, -2, 0.7, 0.3, 2), multi),
 		"nuisance, ads first": observe(multi, single(100, -2, -0.8, 0.2, 2)),
+		"random coefficients": observe(mixed),
 	}
 }

@@ -30,14 +30,19 @@ type ComputeElasticitiesRequest struct {
 	Products *v1.Table `protobuf:"bytes,1,opt,name=products,proto3" json:"products,omitempty"`
 	// The columns that identify a row.
 	Columns *ProductColumns `protobuf:"bytes,2,opt,name=columns,proto3" json:"columns,omitempty"`
-	// One side or two.
+	// One side or two. Give this or demand.
 	Sides []*Side `protobuf:"bytes,3,rep,name=sides,proto3" json:"sides,omitempty"`
 	// Partial holdings, which bear on the markups.
 	Stakes []*Stake `protobuf:"bytes,4,rep,name=stakes,proto3" json:"stakes,omitempty"`
 	// Which pairs to list. The default is all of them.
 	Pairs *PairFilter `protobuf:"bytes,5,opt,name=pairs,proto3" json:"pairs,omitempty"`
 	// Observed prices that no firm chose. Each entry sets already_fixed, and no price.
-	FixedPrices   []*FixedPrice `protobuf:"bytes,6,rep,name=fixed_prices,json=fixedPrices,proto3" json:"fixed_prices,omitempty"`
+	FixedPrices []*FixedPrice `protobuf:"bytes,6,rep,name=fixed_prices,json=fixedPrices,proto3" json:"fixed_prices,omitempty"`
+	// The sides as EstimateDemand or CalibrateDemand found them.
+	// The table may be a part of theirs, or new markets.
+	Demand *Demand `protobuf:"bytes,7,opt,name=demand,proto3" json:"demand,omitempty"`
+	// The markets to use, such as the latest of a panel. The default is all.
+	Markets       []string `protobuf:"bytes,8,rep,name=markets,proto3" json:"markets,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -110,6 +115,20 @@ func (x *ComputeElasticitiesRequest) GetPairs() *PairFilter {
 func (x *ComputeElasticitiesRequest) GetFixedPrices() []*FixedPrice {
 	if x != nil {
 		return x.FixedPrices
+	}
+	return nil
+}
+
+func (x *ComputeElasticitiesRequest) GetDemand() *Demand {
+	if x != nil {
+		return x.Demand
+	}
+	return nil
+}
+
+func (x *ComputeElasticitiesRequest) GetMarkets() []string {
+	if x != nil {
+		return x.Markets
 	}
 	return nil
 }
@@ -713,15 +732,17 @@ var File_mergerlab_platform_v1_elasticities_proto protoreflect.FileDescriptor
 
 const file_mergerlab_platform_v1_elasticities_proto_rawDesc = "" +
 	"\n" +
-	"(mergerlab/platform/v1/elasticities.proto\x12\x15mergerlab.platform.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\x1a\"mergerlab/platform/v1/market.proto\"\x9c\x03\n" +
+	"(mergerlab/platform/v1/elasticities.proto\x12\x15mergerlab.platform.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\x1a\"mergerlab/platform/v1/demand.proto\x1a\"mergerlab/platform/v1/market.proto\"\xf7\x03\n" +
 	"\x1aComputeElasticitiesRequest\x12>\n" +
 	"\bproducts\x18\x01 \x01(\v2\x1a.mergerlab.common.v1.TableB\x06\xbaH\x03\xc8\x01\x01R\bproducts\x12?\n" +
-	"\acolumns\x18\x02 \x01(\v2%.mergerlab.platform.v1.ProductColumnsR\acolumns\x12=\n" +
-	"\x05sides\x18\x03 \x03(\v2\x1b.mergerlab.platform.v1.SideB\n" +
-	"\xbaH\a\x92\x01\x04\b\x01\x10\x02R\x05sides\x12?\n" +
+	"\acolumns\x18\x02 \x01(\v2%.mergerlab.platform.v1.ProductColumnsR\acolumns\x12;\n" +
+	"\x05sides\x18\x03 \x03(\v2\x1b.mergerlab.platform.v1.SideB\b\xbaH\x05\x92\x01\x02\x10\x02R\x05sides\x12?\n" +
 	"\x06stakes\x18\x04 \x03(\v2\x1c.mergerlab.platform.v1.StakeB\t\xbaH\x06\x92\x01\x03\x10\xfa\x01R\x06stakes\x127\n" +
 	"\x05pairs\x18\x05 \x01(\v2!.mergerlab.platform.v1.PairFilterR\x05pairs\x12D\n" +
-	"\ffixed_prices\x18\x06 \x03(\v2!.mergerlab.platform.v1.FixedPriceR\vfixedPrices\"R\n" +
+	"\ffixed_prices\x18\x06 \x03(\v2!.mergerlab.platform.v1.FixedPriceR\vfixedPrices\x125\n" +
+	"\x06demand\x18\a \x01(\v2\x1d.mergerlab.platform.v1.DemandR\x06demand\x12$\n" +
+	"\amarkets\x18\b \x03(\tB\n" +
+	"\xbaH\a\x92\x01\x04\x10\xa0\x8d\x06R\amarkets\"R\n" +
 	"\n" +
 	"PairFilter\x12\x14\n" +
 	"\x05firms\x18\x01 \x03(\tR\x05firms\x12\x1a\n" +
@@ -830,7 +851,8 @@ var file_mergerlab_platform_v1_elasticities_proto_goTypes = []any{
 	(*Side)(nil),                        // 8: mergerlab.platform.v1.Side
 	(*Stake)(nil),                       // 9: mergerlab.platform.v1.Stake
 	(*FixedPrice)(nil),                  // 10: mergerlab.platform.v1.FixedPrice
-	(*v1.Warning)(nil),                  // 11: mergerlab.common.v1.Warning
+	(*Demand)(nil),                      // 11: mergerlab.platform.v1.Demand
+	(*v1.Warning)(nil),                  // 12: mergerlab.common.v1.Warning
 }
 var file_mergerlab_platform_v1_elasticities_proto_depIdxs = []int32{
 	6,  // 0: mergerlab.platform.v1.ComputeElasticitiesRequest.products:type_name -> mergerlab.common.v1.Table
@@ -839,15 +861,16 @@ var file_mergerlab_platform_v1_elasticities_proto_depIdxs = []int32{
 	9,  // 3: mergerlab.platform.v1.ComputeElasticitiesRequest.stakes:type_name -> mergerlab.platform.v1.Stake
 	1,  // 4: mergerlab.platform.v1.ComputeElasticitiesRequest.pairs:type_name -> mergerlab.platform.v1.PairFilter
 	10, // 5: mergerlab.platform.v1.ComputeElasticitiesRequest.fixed_prices:type_name -> mergerlab.platform.v1.FixedPrice
-	3,  // 6: mergerlab.platform.v1.ComputeElasticitiesResponse.products:type_name -> mergerlab.platform.v1.ProductElasticity
-	4,  // 7: mergerlab.platform.v1.ComputeElasticitiesResponse.pairs:type_name -> mergerlab.platform.v1.PairElasticity
-	5,  // 8: mergerlab.platform.v1.ComputeElasticitiesResponse.markets:type_name -> mergerlab.platform.v1.ElasticityDiagnostics
-	11, // 9: mergerlab.platform.v1.ComputeElasticitiesResponse.warnings:type_name -> mergerlab.common.v1.Warning
-	10, // [10:10] is the sub-list for method output_type
-	10, // [10:10] is the sub-list for method input_type
-	10, // [10:10] is the sub-list for extension type_name
-	10, // [10:10] is the sub-list for extension extendee
-	0,  // [0:10] is the sub-list for field type_name
+	11, // 6: mergerlab.platform.v1.ComputeElasticitiesRequest.demand:type_name -> mergerlab.platform.v1.Demand
+	3,  // 7: mergerlab.platform.v1.ComputeElasticitiesResponse.products:type_name -> mergerlab.platform.v1.ProductElasticity
+	4,  // 8: mergerlab.platform.v1.ComputeElasticitiesResponse.pairs:type_name -> mergerlab.platform.v1.PairElasticity
+	5,  // 9: mergerlab.platform.v1.ComputeElasticitiesResponse.markets:type_name -> mergerlab.platform.v1.ElasticityDiagnostics
+	12, // 10: mergerlab.platform.v1.ComputeElasticitiesResponse.warnings:type_name -> mergerlab.common.v1.Warning
+	11, // [11:11] is the sub-list for method output_type
+	11, // [11:11] is the sub-list for method input_type
+	11, // [11:11] is the sub-list for extension type_name
+	11, // [11:11] is the sub-list for extension extendee
+	0,  // [0:11] is the sub-list for field type_name
 }
 
 func init() { file_mergerlab_platform_v1_elasticities_proto_init() }
@@ -855,6 +878,7 @@ func file_mergerlab_platform_v1_elasticities_proto_init() {
 	if File_mergerlab_platform_v1_elasticities_proto != nil {
 		return
 	}
+	file_mergerlab_platform_v1_demand_proto_init()
 	file_mergerlab_platform_v1_market_proto_init()
 	file_mergerlab_platform_v1_elasticities_proto_msgTypes[3].OneofWrappers = []any{}
 	file_mergerlab_platform_v1_elasticities_proto_msgTypes[4].OneofWrappers = []any{}

@@ -108,7 +108,9 @@ type SideColumns struct {
 	// The product's quality, for the methods that take primitives: on a logit side its mean utility
 	// at a price of 0 with nobody on the other side; on a multi-homing side, the positive factor that
 	// scales what customers would pay to reach its members.
-	Quality       string `protobuf:"bytes,7,opt,name=quality,proto3" json:"quality,omitempty"`
+	Quality string `protobuf:"bytes,7,opt,name=quality,proto3" json:"quality,omitempty"`
+	// (price - cost) / price, as a fraction, in place of a cost. Optional with observed prices.
+	Margin        string `protobuf:"bytes,8,opt,name=margin,proto3" json:"margin,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -192,6 +194,13 @@ func (x *SideColumns) GetQuality() string {
 	return ""
 }
 
+func (x *SideColumns) GetMargin() string {
+	if x != nil {
+		return x.Margin
+	}
+	return ""
+}
+
 // One group of customers, such as readers or advertisers.
 type Side struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -202,12 +211,13 @@ type Side struct {
 	// The number of potential customers in each market, in the unit of quantities. With one side
 	// that is given as shares, the default is 1.
 	MarketSize *float64 `protobuf:"fixed64,3,opt,name=market_size,json=marketSize,proto3,oneof" json:"market_size,omitempty"`
-	// How they choose. At least one side is logit.
+	// How they choose. At most one side is multi-homing.
 	//
 	// Types that are valid to be assigned to Demand:
 	//
 	//	*Side_Logit
 	//	*Side_Multihoming
+	//	*Side_RandomCoefficients
 	Demand        isSide_Demand `protobuf_oneof:"demand"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -289,6 +299,15 @@ func (x *Side) GetMultihoming() *Multihoming {
 	return nil
 }
 
+func (x *Side) GetRandomCoefficients() *RandomCoefficients {
+	if x != nil {
+		if x, ok := x.Demand.(*Side_RandomCoefficients); ok {
+			return x.RandomCoefficients
+		}
+	}
+	return nil
+}
+
 type isSide_Demand interface {
 	isSide_Demand()
 }
@@ -303,9 +322,16 @@ type Side_Multihoming struct {
 	Multihoming *Multihoming `protobuf:"bytes,5,opt,name=multihoming,proto3,oneof"`
 }
 
+type Side_RandomCoefficients struct {
+	// Each customer picks at most one product, by tastes of its own. It must be the only side.
+	RandomCoefficients *RandomCoefficients `protobuf:"bytes,6,opt,name=random_coefficients,json=randomCoefficients,proto3,oneof"`
+}
+
 func (*Side_Logit) isSide_Demand() {}
 
 func (*Side_Multihoming) isSide_Demand() {}
+
+func (*Side_RandomCoefficients) isSide_Demand() {}
 
 // Logit or nested logit demand. Mean utility is quality + price_coefficient × price +
 // network_coefficient × the product's share on the other side.
@@ -868,11 +894,11 @@ var File_mergerlab_platform_v1_market_proto protoreflect.FileDescriptor
 
 const file_mergerlab_platform_v1_market_proto_rawDesc = "" +
 	"\n" +
-	"\"mergerlab/platform/v1/market.proto\x12\x15mergerlab.platform.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\"V\n" +
+	"\"mergerlab/platform/v1/market.proto\x12\x15mergerlab.platform.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a\"mergerlab/platform/v1/tastes.proto\"V\n" +
 	"\x0eProductColumns\x12\x16\n" +
 	"\x06market\x18\x01 \x01(\tR\x06market\x12\x18\n" +
 	"\aproduct\x18\x02 \x01(\tR\aproduct\x12\x12\n" +
-	"\x04firm\x18\x03 \x01(\tR\x04firm\"\xb8\x01\n" +
+	"\x04firm\x18\x03 \x01(\tR\x04firm\"\xd0\x01\n" +
 	"\vSideColumns\x12\x14\n" +
 	"\x05price\x18\x01 \x01(\tR\x05price\x12\x1a\n" +
 	"\bquantity\x18\x02 \x01(\tR\bquantity\x12\x14\n" +
@@ -881,14 +907,16 @@ const file_mergerlab_platform_v1_market_proto_rawDesc = "" +
 	"\x04cost\x18\x05 \x01(\tR\x04cost\x12\x1f\n" +
 	"\vmarket_size\x18\x06 \x01(\tR\n" +
 	"marketSize\x12\x18\n" +
-	"\aquality\x18\a \x01(\tR\aquality\"\xaf\x02\n" +
+	"\aquality\x18\a \x01(\tR\aquality\x12\x16\n" +
+	"\x06margin\x18\b \x01(\tR\x06margin\"\x8d\x03\n" +
 	"\x04Side\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12<\n" +
 	"\acolumns\x18\x02 \x01(\v2\".mergerlab.platform.v1.SideColumnsR\acolumns\x126\n" +
 	"\vmarket_size\x18\x03 \x01(\x01B\x10\xbaH\r\x12\v@\x01!\x00\x00\x00\x00\x00\x00\x00\x00H\x01R\n" +
 	"marketSize\x88\x01\x01\x124\n" +
 	"\x05logit\x18\x04 \x01(\v2\x1c.mergerlab.platform.v1.LogitH\x00R\x05logit\x12F\n" +
-	"\vmultihoming\x18\x05 \x01(\v2\".mergerlab.platform.v1.MultihomingH\x00R\vmultihomingB\x0f\n" +
+	"\vmultihoming\x18\x05 \x01(\v2\".mergerlab.platform.v1.MultihomingH\x00R\vmultihoming\x12\\\n" +
+	"\x13random_coefficients\x18\x06 \x01(\v2).mergerlab.platform.v1.RandomCoefficientsH\x00R\x12randomCoefficientsB\x0f\n" +
 	"\x06demand\x12\x05\xbaH\x02\b\x01B\x0e\n" +
 	"\f_market_size\"\x8e\x02\n" +
 	"\x05Logit\x12\x84\x01\n" +
@@ -955,26 +983,28 @@ func file_mergerlab_platform_v1_market_proto_rawDescGZIP() []byte {
 
 var file_mergerlab_platform_v1_market_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
 var file_mergerlab_platform_v1_market_proto_goTypes = []any{
-	(*ProductColumns)(nil),   // 0: mergerlab.platform.v1.ProductColumns
-	(*SideColumns)(nil),      // 1: mergerlab.platform.v1.SideColumns
-	(*Side)(nil),             // 2: mergerlab.platform.v1.Side
-	(*Logit)(nil),            // 3: mergerlab.platform.v1.Logit
-	(*Multihoming)(nil),      // 4: mergerlab.platform.v1.Multihoming
-	(*Stake)(nil),            // 5: mergerlab.platform.v1.Stake
-	(*FixedPrice)(nil),       // 6: mergerlab.platform.v1.FixedPrice
-	(*Solver)(nil),           // 7: mergerlab.platform.v1.Solver
-	(*OtherRoot)(nil),        // 8: mergerlab.platform.v1.OtherRoot
-	(*OtherRootProduct)(nil), // 9: mergerlab.platform.v1.OtherRootProduct
+	(*ProductColumns)(nil),     // 0: mergerlab.platform.v1.ProductColumns
+	(*SideColumns)(nil),        // 1: mergerlab.platform.v1.SideColumns
+	(*Side)(nil),               // 2: mergerlab.platform.v1.Side
+	(*Logit)(nil),              // 3: mergerlab.platform.v1.Logit
+	(*Multihoming)(nil),        // 4: mergerlab.platform.v1.Multihoming
+	(*Stake)(nil),              // 5: mergerlab.platform.v1.Stake
+	(*FixedPrice)(nil),         // 6: mergerlab.platform.v1.FixedPrice
+	(*Solver)(nil),             // 7: mergerlab.platform.v1.Solver
+	(*OtherRoot)(nil),          // 8: mergerlab.platform.v1.OtherRoot
+	(*OtherRootProduct)(nil),   // 9: mergerlab.platform.v1.OtherRootProduct
+	(*RandomCoefficients)(nil), // 10: mergerlab.platform.v1.RandomCoefficients
 }
 var file_mergerlab_platform_v1_market_proto_depIdxs = []int32{
-	1, // 0: mergerlab.platform.v1.Side.columns:type_name -> mergerlab.platform.v1.SideColumns
-	3, // 1: mergerlab.platform.v1.Side.logit:type_name -> mergerlab.platform.v1.Logit
-	4, // 2: mergerlab.platform.v1.Side.multihoming:type_name -> mergerlab.platform.v1.Multihoming
-	3, // [3:3] is the sub-list for method output_type
-	3, // [3:3] is the sub-list for method input_type
-	3, // [3:3] is the sub-list for extension type_name
-	3, // [3:3] is the sub-list for extension extendee
-	0, // [0:3] is the sub-list for field type_name
+	1,  // 0: mergerlab.platform.v1.Side.columns:type_name -> mergerlab.platform.v1.SideColumns
+	3,  // 1: mergerlab.platform.v1.Side.logit:type_name -> mergerlab.platform.v1.Logit
+	4,  // 2: mergerlab.platform.v1.Side.multihoming:type_name -> mergerlab.platform.v1.Multihoming
+	10, // 3: mergerlab.platform.v1.Side.random_coefficients:type_name -> mergerlab.platform.v1.RandomCoefficients
+	4,  // [4:4] is the sub-list for method output_type
+	4,  // [4:4] is the sub-list for method input_type
+	4,  // [4:4] is the sub-list for extension type_name
+	4,  // [4:4] is the sub-list for extension extendee
+	0,  // [0:4] is the sub-list for field type_name
 }
 
 func init() { file_mergerlab_platform_v1_market_proto_init() }
@@ -982,9 +1012,11 @@ func file_mergerlab_platform_v1_market_proto_init() {
 	if File_mergerlab_platform_v1_market_proto != nil {
 		return
 	}
+	file_mergerlab_platform_v1_tastes_proto_init()
 	file_mergerlab_platform_v1_market_proto_msgTypes[2].OneofWrappers = []any{
 		(*Side_Logit)(nil),
 		(*Side_Multihoming)(nil),
+		(*Side_RandomCoefficients)(nil),
 	}
 	file_mergerlab_platform_v1_market_proto_msgTypes[6].OneofWrappers = []any{}
 	file_mergerlab_platform_v1_market_proto_msgTypes[8].OneofWrappers = []any{}

@@ -137,7 +137,7 @@ type SimulateMergerRequest struct {
 	Products *v1.Table `protobuf:"bytes,1,opt,name=products,proto3" json:"products,omitempty"`
 	// The columns that identify a row.
 	Columns *ProductColumns `protobuf:"bytes,2,opt,name=columns,proto3" json:"columns,omitempty"`
-	// One side or two.
+	// One side or two. Give this or demand.
 	Sides []*Side `protobuf:"bytes,3,rep,name=sides,proto3" json:"sides,omitempty"`
 	// Partial holdings before the deal. They carry over to the merged firms.
 	Stakes []*Stake `protobuf:"bytes,4,rep,name=stakes,proto3" json:"stakes,omitempty"`
@@ -173,7 +173,14 @@ type SimulateMergerRequest struct {
 	// Settings for the search for prices.
 	Solver *Solver `protobuf:"bytes,17,opt,name=solver,proto3" json:"solver,omitempty"`
 	// The seed of the random starts. The default is 0.
-	Seed          uint64 `protobuf:"varint,18,opt,name=seed,proto3" json:"seed,omitempty"`
+	Seed uint64 `protobuf:"varint,18,opt,name=seed,proto3" json:"seed,omitempty"`
+	// The sides as EstimateDemand or CalibrateDemand found them.
+	// The table may be a part of theirs, or new markets.
+	Demand *Demand `protobuf:"bytes,19,opt,name=demand,proto3" json:"demand,omitempty"`
+	// If present, the effects get intervals from the covariance in demand.
+	Bootstrap *ParametricBootstrap `protobuf:"bytes,20,opt,name=bootstrap,proto3" json:"bootstrap,omitempty"`
+	// The markets to use, such as the latest of a panel. The default is all.
+	Markets       []string `protobuf:"bytes,21,rep,name=markets,proto3" json:"markets,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -334,6 +341,83 @@ func (x *SimulateMergerRequest) GetSeed() uint64 {
 	return 0
 }
 
+func (x *SimulateMergerRequest) GetDemand() *Demand {
+	if x != nil {
+		return x.Demand
+	}
+	return nil
+}
+
+func (x *SimulateMergerRequest) GetBootstrap() *ParametricBootstrap {
+	if x != nil {
+		return x.Bootstrap
+	}
+	return nil
+}
+
+func (x *SimulateMergerRequest) GetMarkets() []string {
+	if x != nil {
+		return x.Markets
+	}
+	return nil
+}
+
+// Draws parameters from their normal distribution. Each draw recovers qualities and costs again, and
+// simulates the deal.
+type ParametricBootstrap struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The number of draws. The default is 200.
+	DrawCount *int32 `protobuf:"varint,1,opt,name=draw_count,json=drawCount,proto3,oneof" json:"draw_count,omitempty"`
+	// The share of the draws that an interval holds. The default is 0.95.
+	Level         *float64 `protobuf:"fixed64,2,opt,name=level,proto3,oneof" json:"level,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ParametricBootstrap) Reset() {
+	*x = ParametricBootstrap{}
+	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ParametricBootstrap) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ParametricBootstrap) ProtoMessage() {}
+
+func (x *ParametricBootstrap) ProtoReflect() protoreflect.Message {
+	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ParametricBootstrap.ProtoReflect.Descriptor instead.
+func (*ParametricBootstrap) Descriptor() ([]byte, []int) {
+	return file_mergerlab_platform_v1_merger_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *ParametricBootstrap) GetDrawCount() int32 {
+	if x != nil && x.DrawCount != nil {
+		return *x.DrawCount
+	}
+	return 0
+}
+
+func (x *ParametricBootstrap) GetLevel() float64 {
+	if x != nil && x.Level != nil {
+		return *x.Level
+	}
+	return 0
+}
+
 // Firms that become one.
 type Merger struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -345,7 +429,7 @@ type Merger struct {
 
 func (x *Merger) Reset() {
 	*x = Merger{}
-	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[1]
+	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -357,7 +441,7 @@ func (x *Merger) String() string {
 func (*Merger) ProtoMessage() {}
 
 func (x *Merger) ProtoReflect() protoreflect.Message {
-	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[1]
+	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -370,7 +454,7 @@ func (x *Merger) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Merger.ProtoReflect.Descriptor instead.
 func (*Merger) Descriptor() ([]byte, []int) {
-	return file_mergerlab_platform_v1_merger_proto_rawDescGZIP(), []int{1}
+	return file_mergerlab_platform_v1_merger_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *Merger) GetFirms() []string {
@@ -398,7 +482,7 @@ type Divestiture struct {
 
 func (x *Divestiture) Reset() {
 	*x = Divestiture{}
-	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[2]
+	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -410,7 +494,7 @@ func (x *Divestiture) String() string {
 func (*Divestiture) ProtoMessage() {}
 
 func (x *Divestiture) ProtoReflect() protoreflect.Message {
-	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[2]
+	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -423,7 +507,7 @@ func (x *Divestiture) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Divestiture.ProtoReflect.Descriptor instead.
 func (*Divestiture) Descriptor() ([]byte, []int) {
-	return file_mergerlab_platform_v1_merger_proto_rawDescGZIP(), []int{2}
+	return file_mergerlab_platform_v1_merger_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Divestiture) GetProducts() []string {
@@ -496,7 +580,7 @@ type Efficiency struct {
 
 func (x *Efficiency) Reset() {
 	*x = Efficiency{}
-	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[3]
+	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -508,7 +592,7 @@ func (x *Efficiency) String() string {
 func (*Efficiency) ProtoMessage() {}
 
 func (x *Efficiency) ProtoReflect() protoreflect.Message {
-	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[3]
+	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -521,7 +605,7 @@ func (x *Efficiency) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Efficiency.ProtoReflect.Descriptor instead.
 func (*Efficiency) Descriptor() ([]byte, []int) {
-	return file_mergerlab_platform_v1_merger_proto_rawDescGZIP(), []int{3}
+	return file_mergerlab_platform_v1_merger_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Efficiency) GetSide() string {
@@ -572,7 +656,7 @@ type NetworkChange struct {
 
 func (x *NetworkChange) Reset() {
 	*x = NetworkChange{}
-	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[4]
+	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -584,7 +668,7 @@ func (x *NetworkChange) String() string {
 func (*NetworkChange) ProtoMessage() {}
 
 func (x *NetworkChange) ProtoReflect() protoreflect.Message {
-	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[4]
+	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -597,7 +681,7 @@ func (x *NetworkChange) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NetworkChange.ProtoReflect.Descriptor instead.
 func (*NetworkChange) Descriptor() ([]byte, []int) {
-	return file_mergerlab_platform_v1_merger_proto_rawDescGZIP(), []int{4}
+	return file_mergerlab_platform_v1_merger_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *NetworkChange) GetSide() string {
@@ -634,14 +718,19 @@ type SimulateMergerResponse struct {
 	// Their prices and quantities.
 	OtherRootProducts []*OtherRootProduct `protobuf:"bytes,7,rep,name=other_root_products,json=otherRootProducts,proto3" json:"other_root_products,omitempty"`
 	// Reasons for caution.
-	Warnings      []*v1.Warning `protobuf:"bytes,8,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	Warnings []*v1.Warning `protobuf:"bytes,8,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	// With a bootstrap, a row for each side's total price_change, quantity_change, surplus_change and
+	// profit_change.
+	TotalIntervals []*EffectInterval `protobuf:"bytes,9,rep,name=total_intervals,json=totalIntervals,proto3" json:"total_intervals,omitempty"`
+	// The same for each side's surplus_change in each market, and each product's price_change.
+	Intervals     []*EffectInterval `protobuf:"bytes,10,rep,name=intervals,proto3" json:"intervals,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *SimulateMergerResponse) Reset() {
 	*x = SimulateMergerResponse{}
-	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[5]
+	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -653,7 +742,7 @@ func (x *SimulateMergerResponse) String() string {
 func (*SimulateMergerResponse) ProtoMessage() {}
 
 func (x *SimulateMergerResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[5]
+	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -666,7 +755,7 @@ func (x *SimulateMergerResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SimulateMergerResponse.ProtoReflect.Descriptor instead.
 func (*SimulateMergerResponse) Descriptor() ([]byte, []int) {
-	return file_mergerlab_platform_v1_merger_proto_rawDescGZIP(), []int{5}
+	return file_mergerlab_platform_v1_merger_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *SimulateMergerResponse) GetProducts() []*ProductEffect {
@@ -725,6 +814,129 @@ func (x *SimulateMergerResponse) GetWarnings() []*v1.Warning {
 	return nil
 }
 
+func (x *SimulateMergerResponse) GetTotalIntervals() []*EffectInterval {
+	if x != nil {
+		return x.TotalIntervals
+	}
+	return nil
+}
+
+func (x *SimulateMergerResponse) GetIntervals() []*EffectInterval {
+	if x != nil {
+		return x.Intervals
+	}
+	return nil
+}
+
+// The sampling uncertainty of one relative change.
+type EffectInterval struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The market, unless it is a total.
+	Market string `protobuf:"bytes,1,opt,name=market,proto3" json:"market,omitempty"`
+	// The product, if it is one product's.
+	Product string `protobuf:"bytes,2,opt,name=product,proto3" json:"product,omitempty"`
+	// The side.
+	Side string `protobuf:"bytes,3,opt,name=side,proto3" json:"side,omitempty"`
+	// The field whose interval it is.
+	Measure string `protobuf:"bytes,4,opt,name=measure,proto3" json:"measure,omitempty"`
+	// Its value at the estimates.
+	EstimateChange float64 `protobuf:"fixed64,5,opt,name=estimate_change,json=estimateChange,proto3" json:"estimate_change,omitempty"`
+	// The lower quantile of the draws.
+	LowerChange float64 `protobuf:"fixed64,6,opt,name=lower_change,json=lowerChange,proto3" json:"lower_change,omitempty"`
+	// The upper quantile.
+	UpperChange float64 `protobuf:"fixed64,7,opt,name=upper_change,json=upperChange,proto3" json:"upper_change,omitempty"`
+	// The draws that were a demand system and converged.
+	DrawCount     int32 `protobuf:"varint,8,opt,name=draw_count,json=drawCount,proto3" json:"draw_count,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *EffectInterval) Reset() {
+	*x = EffectInterval{}
+	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *EffectInterval) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*EffectInterval) ProtoMessage() {}
+
+func (x *EffectInterval) ProtoReflect() protoreflect.Message {
+	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use EffectInterval.ProtoReflect.Descriptor instead.
+func (*EffectInterval) Descriptor() ([]byte, []int) {
+	return file_mergerlab_platform_v1_merger_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *EffectInterval) GetMarket() string {
+	if x != nil {
+		return x.Market
+	}
+	return ""
+}
+
+func (x *EffectInterval) GetProduct() string {
+	if x != nil {
+		return x.Product
+	}
+	return ""
+}
+
+func (x *EffectInterval) GetSide() string {
+	if x != nil {
+		return x.Side
+	}
+	return ""
+}
+
+func (x *EffectInterval) GetMeasure() string {
+	if x != nil {
+		return x.Measure
+	}
+	return ""
+}
+
+func (x *EffectInterval) GetEstimateChange() float64 {
+	if x != nil {
+		return x.EstimateChange
+	}
+	return 0
+}
+
+func (x *EffectInterval) GetLowerChange() float64 {
+	if x != nil {
+		return x.LowerChange
+	}
+	return 0
+}
+
+func (x *EffectInterval) GetUpperChange() float64 {
+	if x != nil {
+		return x.UpperChange
+	}
+	return 0
+}
+
+func (x *EffectInterval) GetDrawCount() int32 {
+	if x != nil {
+		return x.DrawCount
+	}
+	return 0
+}
+
 // One product on one side.
 type ProductEffect struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -780,7 +992,7 @@ type ProductEffect struct {
 
 func (x *ProductEffect) Reset() {
 	*x = ProductEffect{}
-	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[6]
+	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -792,7 +1004,7 @@ func (x *ProductEffect) String() string {
 func (*ProductEffect) ProtoMessage() {}
 
 func (x *ProductEffect) ProtoReflect() protoreflect.Message {
-	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[6]
+	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -805,7 +1017,7 @@ func (x *ProductEffect) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ProductEffect.ProtoReflect.Descriptor instead.
 func (*ProductEffect) Descriptor() ([]byte, []int) {
-	return file_mergerlab_platform_v1_merger_proto_rawDescGZIP(), []int{6}
+	return file_mergerlab_platform_v1_merger_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *ProductEffect) GetMarket() string {
@@ -999,7 +1211,7 @@ type FirmEffect struct {
 
 func (x *FirmEffect) Reset() {
 	*x = FirmEffect{}
-	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[7]
+	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1011,7 +1223,7 @@ func (x *FirmEffect) String() string {
 func (*FirmEffect) ProtoMessage() {}
 
 func (x *FirmEffect) ProtoReflect() protoreflect.Message {
-	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[7]
+	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1024,7 +1236,7 @@ func (x *FirmEffect) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FirmEffect.ProtoReflect.Descriptor instead.
 func (*FirmEffect) Descriptor() ([]byte, []int) {
-	return file_mergerlab_platform_v1_merger_proto_rawDescGZIP(), []int{7}
+	return file_mergerlab_platform_v1_merger_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *FirmEffect) GetMarket() string {
@@ -1124,7 +1336,7 @@ type WelfareEffect struct {
 
 func (x *WelfareEffect) Reset() {
 	*x = WelfareEffect{}
-	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[8]
+	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1136,7 +1348,7 @@ func (x *WelfareEffect) String() string {
 func (*WelfareEffect) ProtoMessage() {}
 
 func (x *WelfareEffect) ProtoReflect() protoreflect.Message {
-	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[8]
+	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1149,7 +1361,7 @@ func (x *WelfareEffect) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WelfareEffect.ProtoReflect.Descriptor instead.
 func (*WelfareEffect) Descriptor() ([]byte, []int) {
-	return file_mergerlab_platform_v1_merger_proto_rawDescGZIP(), []int{8}
+	return file_mergerlab_platform_v1_merger_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *WelfareEffect) GetMarket() string {
@@ -1244,7 +1456,7 @@ type TotalEffect struct {
 
 func (x *TotalEffect) Reset() {
 	*x = TotalEffect{}
-	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[9]
+	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1256,7 +1468,7 @@ func (x *TotalEffect) String() string {
 func (*TotalEffect) ProtoMessage() {}
 
 func (x *TotalEffect) ProtoReflect() protoreflect.Message {
-	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[9]
+	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1269,7 +1481,7 @@ func (x *TotalEffect) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TotalEffect.ProtoReflect.Descriptor instead.
 func (*TotalEffect) Descriptor() ([]byte, []int) {
-	return file_mergerlab_platform_v1_merger_proto_rawDescGZIP(), []int{9}
+	return file_mergerlab_platform_v1_merger_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *TotalEffect) GetSide() string {
@@ -1389,7 +1601,7 @@ type MarketEffect struct {
 
 func (x *MarketEffect) Reset() {
 	*x = MarketEffect{}
-	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[10]
+	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1401,7 +1613,7 @@ func (x *MarketEffect) String() string {
 func (*MarketEffect) ProtoMessage() {}
 
 func (x *MarketEffect) ProtoReflect() protoreflect.Message {
-	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[10]
+	mi := &file_mergerlab_platform_v1_merger_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1414,7 +1626,7 @@ func (x *MarketEffect) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MarketEffect.ProtoReflect.Descriptor instead.
 func (*MarketEffect) Descriptor() ([]byte, []int) {
-	return file_mergerlab_platform_v1_merger_proto_rawDescGZIP(), []int{10}
+	return file_mergerlab_platform_v1_merger_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *MarketEffect) GetMarket() string {
@@ -1547,12 +1759,12 @@ var File_mergerlab_platform_v1_merger_proto protoreflect.FileDescriptor
 
 const file_mergerlab_platform_v1_merger_proto_rawDesc = "" +
 	"\n" +
-	"\"mergerlab/platform/v1/merger.proto\x12\x15mergerlab.platform.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\x1a\"mergerlab/platform/v1/market.proto\"\xf1\b\n" +
+	"\"mergerlab/platform/v1/merger.proto\x12\x15mergerlab.platform.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\x1a\"mergerlab/platform/v1/demand.proto\x1a\"mergerlab/platform/v1/market.proto\"\x96\n" +
+	"\n" +
 	"\x15SimulateMergerRequest\x12>\n" +
 	"\bproducts\x18\x01 \x01(\v2\x1a.mergerlab.common.v1.TableB\x06\xbaH\x03\xc8\x01\x01R\bproducts\x12?\n" +
-	"\acolumns\x18\x02 \x01(\v2%.mergerlab.platform.v1.ProductColumnsR\acolumns\x12=\n" +
-	"\x05sides\x18\x03 \x03(\v2\x1b.mergerlab.platform.v1.SideB\n" +
-	"\xbaH\a\x92\x01\x04\b\x01\x10\x02R\x05sides\x12?\n" +
+	"\acolumns\x18\x02 \x01(\v2%.mergerlab.platform.v1.ProductColumnsR\acolumns\x12;\n" +
+	"\x05sides\x18\x03 \x03(\v2\x1b.mergerlab.platform.v1.SideB\b\xbaH\x05\x92\x01\x02\x10\x02R\x05sides\x12?\n" +
 	"\x06stakes\x18\x04 \x03(\v2\x1c.mergerlab.platform.v1.StakeB\t\xbaH\x06\x92\x01\x03\x10\xfa\x01R\x06stakes\x127\n" +
 	"\amergers\x18\x05 \x03(\v2\x1d.mergerlab.platform.v1.MergerR\amergers\x12F\n" +
 	"\fdivestitures\x18\x06 \x03(\v2\".mergerlab.platform.v1.DivestitureR\fdivestitures\x12L\n" +
@@ -1569,7 +1781,18 @@ const file_mergerlab_platform_v1_merger_proto_rawDesc = "" +
 	"\xbaH\a\x1a\x05\x18\x90N(\x00R\x10allocationStarts\x12/\n" +
 	"\x13accept_disconnected\x18\x10 \x01(\bR\x12acceptDisconnected\x125\n" +
 	"\x06solver\x18\x11 \x01(\v2\x1d.mergerlab.platform.v1.SolverR\x06solver\x12\x12\n" +
-	"\x04seed\x18\x12 \x01(\x04R\x04seed\"(\n" +
+	"\x04seed\x18\x12 \x01(\x04R\x04seed\x125\n" +
+	"\x06demand\x18\x13 \x01(\v2\x1d.mergerlab.platform.v1.DemandR\x06demand\x12H\n" +
+	"\tbootstrap\x18\x14 \x01(\v2*.mergerlab.platform.v1.ParametricBootstrapR\tbootstrap\x12$\n" +
+	"\amarkets\x18\x15 \x03(\tB\n" +
+	"\xbaH\a\x92\x01\x04\x10\xa0\x8d\x06R\amarkets\"\x93\x01\n" +
+	"\x13ParametricBootstrap\x12/\n" +
+	"\n" +
+	"draw_count\x18\x01 \x01(\x05B\v\xbaH\b\x1a\x06\x18\xa0\x8d\x06(\n" +
+	"H\x00R\tdrawCount\x88\x01\x01\x122\n" +
+	"\x05level\x18\x02 \x01(\x01B\x17\xbaH\x14\x12\x12\x19+\x87\x16\xd9\xce\xf7\xef?)\x00\x00\x00\x00\x00\x00\xe0?H\x01R\x05level\x88\x01\x01B\r\n" +
+	"\v_draw_countB\b\n" +
+	"\x06_level\"(\n" +
 	"\x06Merger\x12\x1e\n" +
 	"\x05firms\x18\x01 \x03(\tB\b\xbaH\x05\x92\x01\x02\b\x02R\x05firms\"}\n" +
 	"\vDivestiture\x12$\n" +
@@ -1588,7 +1811,7 @@ const file_mergerlab_platform_v1_merger_proto_rawDesc = "" +
 	"cost_delta\x18\x05 \x01(\x01B\a\xbaH\x04\x12\x02@\x01R\tcostDelta\"e\n" +
 	"\rNetworkChange\x12\x1a\n" +
 	"\x04side\x18\x01 \x01(\tB\x06\xbaH\x03\xc8\x01\x01R\x04side\x128\n" +
-	"\x13network_coefficient\x18\x02 \x01(\x01B\a\xbaH\x04\x12\x02@\x01R\x12networkCoefficient\"\xaa\x04\n" +
+	"\x13network_coefficient\x18\x02 \x01(\x01B\a\xbaH\x04\x12\x02@\x01R\x12networkCoefficient\"\xc5\x05\n" +
 	"\x16SimulateMergerResponse\x12@\n" +
 	"\bproducts\x18\x01 \x03(\v2$.mergerlab.platform.v1.ProductEffectR\bproducts\x127\n" +
 	"\x05firms\x18\x02 \x03(\v2!.mergerlab.platform.v1.FirmEffectR\x05firms\x12>\n" +
@@ -1598,7 +1821,20 @@ const file_mergerlab_platform_v1_merger_proto_rawDesc = "" +
 	"\vother_roots\x18\x06 \x03(\v2 .mergerlab.platform.v1.OtherRootR\n" +
 	"otherRoots\x12]\n" +
 	"\x13other_root_products\x18\a \x03(\v2'.mergerlab.platform.v1.OtherRootProductB\x04\xc8\xf3\x18\x01R\x11otherRootProducts\x128\n" +
-	"\bwarnings\x18\b \x03(\v2\x1c.mergerlab.common.v1.WarningR\bwarnings\"\xed\b\n" +
+	"\bwarnings\x18\b \x03(\v2\x1c.mergerlab.common.v1.WarningR\bwarnings\x12N\n" +
+	"\x0ftotal_intervals\x18\t \x03(\v2%.mergerlab.platform.v1.EffectIntervalR\x0etotalIntervals\x12I\n" +
+	"\tintervals\x18\n" +
+	" \x03(\v2%.mergerlab.platform.v1.EffectIntervalB\x04\xc8\xf3\x18\x01R\tintervals\"\xfe\x01\n" +
+	"\x0eEffectInterval\x12\x16\n" +
+	"\x06market\x18\x01 \x01(\tR\x06market\x12\x18\n" +
+	"\aproduct\x18\x02 \x01(\tR\aproduct\x12\x12\n" +
+	"\x04side\x18\x03 \x01(\tR\x04side\x12\x18\n" +
+	"\ameasure\x18\x04 \x01(\tR\ameasure\x12'\n" +
+	"\x0festimate_change\x18\x05 \x01(\x01R\x0eestimateChange\x12!\n" +
+	"\flower_change\x18\x06 \x01(\x01R\vlowerChange\x12!\n" +
+	"\fupper_change\x18\a \x01(\x01R\vupperChange\x12\x1d\n" +
+	"\n" +
+	"draw_count\x18\b \x01(\x05R\tdrawCount\"\xed\b\n" +
 	"\rProductEffect\x12\x16\n" +
 	"\x06market\x18\x01 \x01(\tR\x06market\x12\x18\n" +
 	"\aproduct\x18\x02 \x01(\tR\aproduct\x12\x12\n" +
@@ -1753,58 +1989,65 @@ func file_mergerlab_platform_v1_merger_proto_rawDescGZIP() []byte {
 }
 
 var file_mergerlab_platform_v1_merger_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_mergerlab_platform_v1_merger_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
+var file_mergerlab_platform_v1_merger_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
 var file_mergerlab_platform_v1_merger_proto_goTypes = []any{
 	(Baseline)(0),                  // 0: mergerlab.platform.v1.Baseline
 	(SelectionRule)(0),             // 1: mergerlab.platform.v1.SelectionRule
 	(*SimulateMergerRequest)(nil),  // 2: mergerlab.platform.v1.SimulateMergerRequest
-	(*Merger)(nil),                 // 3: mergerlab.platform.v1.Merger
-	(*Divestiture)(nil),            // 4: mergerlab.platform.v1.Divestiture
-	(*Efficiency)(nil),             // 5: mergerlab.platform.v1.Efficiency
-	(*NetworkChange)(nil),          // 6: mergerlab.platform.v1.NetworkChange
-	(*SimulateMergerResponse)(nil), // 7: mergerlab.platform.v1.SimulateMergerResponse
-	(*ProductEffect)(nil),          // 8: mergerlab.platform.v1.ProductEffect
-	(*FirmEffect)(nil),             // 9: mergerlab.platform.v1.FirmEffect
-	(*WelfareEffect)(nil),          // 10: mergerlab.platform.v1.WelfareEffect
-	(*TotalEffect)(nil),            // 11: mergerlab.platform.v1.TotalEffect
-	(*MarketEffect)(nil),           // 12: mergerlab.platform.v1.MarketEffect
-	(*v1.Table)(nil),               // 13: mergerlab.common.v1.Table
-	(*ProductColumns)(nil),         // 14: mergerlab.platform.v1.ProductColumns
-	(*Side)(nil),                   // 15: mergerlab.platform.v1.Side
-	(*Stake)(nil),                  // 16: mergerlab.platform.v1.Stake
-	(*FixedPrice)(nil),             // 17: mergerlab.platform.v1.FixedPrice
-	(*Solver)(nil),                 // 18: mergerlab.platform.v1.Solver
-	(*OtherRoot)(nil),              // 19: mergerlab.platform.v1.OtherRoot
-	(*OtherRootProduct)(nil),       // 20: mergerlab.platform.v1.OtherRootProduct
-	(*v1.Warning)(nil),             // 21: mergerlab.common.v1.Warning
+	(*ParametricBootstrap)(nil),    // 3: mergerlab.platform.v1.ParametricBootstrap
+	(*Merger)(nil),                 // 4: mergerlab.platform.v1.Merger
+	(*Divestiture)(nil),            // 5: mergerlab.platform.v1.Divestiture
+	(*Efficiency)(nil),             // 6: mergerlab.platform.v1.Efficiency
+	(*NetworkChange)(nil),          // 7: mergerlab.platform.v1.NetworkChange
+	(*SimulateMergerResponse)(nil), // 8: mergerlab.platform.v1.SimulateMergerResponse
+	(*EffectInterval)(nil),         // 9: mergerlab.platform.v1.EffectInterval
+	(*ProductEffect)(nil),          // 10: mergerlab.platform.v1.ProductEffect
+	(*FirmEffect)(nil),             // 11: mergerlab.platform.v1.FirmEffect
+	(*WelfareEffect)(nil),          // 12: mergerlab.platform.v1.WelfareEffect
+	(*TotalEffect)(nil),            // 13: mergerlab.platform.v1.TotalEffect
+	(*MarketEffect)(nil),           // 14: mergerlab.platform.v1.MarketEffect
+	(*v1.Table)(nil),               // 15: mergerlab.common.v1.Table
+	(*ProductColumns)(nil),         // 16: mergerlab.platform.v1.ProductColumns
+	(*Side)(nil),                   // 17: mergerlab.platform.v1.Side
+	(*Stake)(nil),                  // 18: mergerlab.platform.v1.Stake
+	(*FixedPrice)(nil),             // 19: mergerlab.platform.v1.FixedPrice
+	(*Solver)(nil),                 // 20: mergerlab.platform.v1.Solver
+	(*Demand)(nil),                 // 21: mergerlab.platform.v1.Demand
+	(*OtherRoot)(nil),              // 22: mergerlab.platform.v1.OtherRoot
+	(*OtherRootProduct)(nil),       // 23: mergerlab.platform.v1.OtherRootProduct
+	(*v1.Warning)(nil),             // 24: mergerlab.common.v1.Warning
 }
 var file_mergerlab_platform_v1_merger_proto_depIdxs = []int32{
-	13, // 0: mergerlab.platform.v1.SimulateMergerRequest.products:type_name -> mergerlab.common.v1.Table
-	14, // 1: mergerlab.platform.v1.SimulateMergerRequest.columns:type_name -> mergerlab.platform.v1.ProductColumns
-	15, // 2: mergerlab.platform.v1.SimulateMergerRequest.sides:type_name -> mergerlab.platform.v1.Side
-	16, // 3: mergerlab.platform.v1.SimulateMergerRequest.stakes:type_name -> mergerlab.platform.v1.Stake
-	3,  // 4: mergerlab.platform.v1.SimulateMergerRequest.mergers:type_name -> mergerlab.platform.v1.Merger
-	4,  // 5: mergerlab.platform.v1.SimulateMergerRequest.divestitures:type_name -> mergerlab.platform.v1.Divestiture
-	16, // 6: mergerlab.platform.v1.SimulateMergerRequest.stake_changes:type_name -> mergerlab.platform.v1.Stake
-	5,  // 7: mergerlab.platform.v1.SimulateMergerRequest.efficiencies:type_name -> mergerlab.platform.v1.Efficiency
-	17, // 8: mergerlab.platform.v1.SimulateMergerRequest.fixed_prices:type_name -> mergerlab.platform.v1.FixedPrice
-	6,  // 9: mergerlab.platform.v1.SimulateMergerRequest.network_changes:type_name -> mergerlab.platform.v1.NetworkChange
+	15, // 0: mergerlab.platform.v1.SimulateMergerRequest.products:type_name -> mergerlab.common.v1.Table
+	16, // 1: mergerlab.platform.v1.SimulateMergerRequest.columns:type_name -> mergerlab.platform.v1.ProductColumns
+	17, // 2: mergerlab.platform.v1.SimulateMergerRequest.sides:type_name -> mergerlab.platform.v1.Side
+	18, // 3: mergerlab.platform.v1.SimulateMergerRequest.stakes:type_name -> mergerlab.platform.v1.Stake
+	4,  // 4: mergerlab.platform.v1.SimulateMergerRequest.mergers:type_name -> mergerlab.platform.v1.Merger
+	5,  // 5: mergerlab.platform.v1.SimulateMergerRequest.divestitures:type_name -> mergerlab.platform.v1.Divestiture
+	18, // 6: mergerlab.platform.v1.SimulateMergerRequest.stake_changes:type_name -> mergerlab.platform.v1.Stake
+	6,  // 7: mergerlab.platform.v1.SimulateMergerRequest.efficiencies:type_name -> mergerlab.platform.v1.Efficiency
+	19, // 8: mergerlab.platform.v1.SimulateMergerRequest.fixed_prices:type_name -> mergerlab.platform.v1.FixedPrice
+	7,  // 9: mergerlab.platform.v1.SimulateMergerRequest.network_changes:type_name -> mergerlab.platform.v1.NetworkChange
 	0,  // 10: mergerlab.platform.v1.SimulateMergerRequest.baseline:type_name -> mergerlab.platform.v1.Baseline
 	1,  // 11: mergerlab.platform.v1.SimulateMergerRequest.selection_rule:type_name -> mergerlab.platform.v1.SelectionRule
-	18, // 12: mergerlab.platform.v1.SimulateMergerRequest.solver:type_name -> mergerlab.platform.v1.Solver
-	8,  // 13: mergerlab.platform.v1.SimulateMergerResponse.products:type_name -> mergerlab.platform.v1.ProductEffect
-	9,  // 14: mergerlab.platform.v1.SimulateMergerResponse.firms:type_name -> mergerlab.platform.v1.FirmEffect
-	10, // 15: mergerlab.platform.v1.SimulateMergerResponse.welfare:type_name -> mergerlab.platform.v1.WelfareEffect
-	11, // 16: mergerlab.platform.v1.SimulateMergerResponse.totals:type_name -> mergerlab.platform.v1.TotalEffect
-	12, // 17: mergerlab.platform.v1.SimulateMergerResponse.markets:type_name -> mergerlab.platform.v1.MarketEffect
-	19, // 18: mergerlab.platform.v1.SimulateMergerResponse.other_roots:type_name -> mergerlab.platform.v1.OtherRoot
-	20, // 19: mergerlab.platform.v1.SimulateMergerResponse.other_root_products:type_name -> mergerlab.platform.v1.OtherRootProduct
-	21, // 20: mergerlab.platform.v1.SimulateMergerResponse.warnings:type_name -> mergerlab.common.v1.Warning
-	21, // [21:21] is the sub-list for method output_type
-	21, // [21:21] is the sub-list for method input_type
-	21, // [21:21] is the sub-list for extension type_name
-	21, // [21:21] is the sub-list for extension extendee
-	0,  // [0:21] is the sub-list for field type_name
+	20, // 12: mergerlab.platform.v1.SimulateMergerRequest.solver:type_name -> mergerlab.platform.v1.Solver
+	21, // 13: mergerlab.platform.v1.SimulateMergerRequest.demand:type_name -> mergerlab.platform.v1.Demand
+	3,  // 14: mergerlab.platform.v1.SimulateMergerRequest.bootstrap:type_name -> mergerlab.platform.v1.ParametricBootstrap
+	10, // 15: mergerlab.platform.v1.SimulateMergerResponse.products:type_name -> mergerlab.platform.v1.ProductEffect
+	11, // 16: mergerlab.platform.v1.SimulateMergerResponse.firms:type_name -> mergerlab.platform.v1.FirmEffect
+	12, // 17: mergerlab.platform.v1.SimulateMergerResponse.welfare:type_name -> mergerlab.platform.v1.WelfareEffect
+	13, // 18: mergerlab.platform.v1.SimulateMergerResponse.totals:type_name -> mergerlab.platform.v1.TotalEffect
+	14, // 19: mergerlab.platform.v1.SimulateMergerResponse.markets:type_name -> mergerlab.platform.v1.MarketEffect
+	22, // 20: mergerlab.platform.v1.SimulateMergerResponse.other_roots:type_name -> mergerlab.platform.v1.OtherRoot
+	23, // 21: mergerlab.platform.v1.SimulateMergerResponse.other_root_products:type_name -> mergerlab.platform.v1.OtherRootProduct
+	24, // 22: mergerlab.platform.v1.SimulateMergerResponse.warnings:type_name -> mergerlab.common.v1.Warning
+	9,  // 23: mergerlab.platform.v1.SimulateMergerResponse.total_intervals:type_name -> mergerlab.platform.v1.EffectInterval
+	9,  // 24: mergerlab.platform.v1.SimulateMergerResponse.intervals:type_name -> mergerlab.platform.v1.EffectInterval
+	25, // [25:25] is the sub-list for method output_type
+	25, // [25:25] is the sub-list for method input_type
+	25, // [25:25] is the sub-list for extension type_name
+	25, // [25:25] is the sub-list for extension extendee
+	0,  // [0:25] is the sub-list for field type_name
 }
 
 func init() { file_mergerlab_platform_v1_merger_proto_init() }
@@ -1812,23 +2055,25 @@ func file_mergerlab_platform_v1_merger_proto_init() {
 	if File_mergerlab_platform_v1_merger_proto != nil {
 		return
 	}
+	file_mergerlab_platform_v1_demand_proto_init()
 	file_mergerlab_platform_v1_market_proto_init()
-	file_mergerlab_platform_v1_merger_proto_msgTypes[2].OneofWrappers = []any{
+	file_mergerlab_platform_v1_merger_proto_msgTypes[1].OneofWrappers = []any{}
+	file_mergerlab_platform_v1_merger_proto_msgTypes[3].OneofWrappers = []any{
 		(*Divestiture_Buyer)(nil),
 		(*Divestiture_Entrant)(nil),
 	}
-	file_mergerlab_platform_v1_merger_proto_msgTypes[6].OneofWrappers = []any{}
-	file_mergerlab_platform_v1_merger_proto_msgTypes[7].OneofWrappers = []any{}
 	file_mergerlab_platform_v1_merger_proto_msgTypes[8].OneofWrappers = []any{}
 	file_mergerlab_platform_v1_merger_proto_msgTypes[9].OneofWrappers = []any{}
 	file_mergerlab_platform_v1_merger_proto_msgTypes[10].OneofWrappers = []any{}
+	file_mergerlab_platform_v1_merger_proto_msgTypes[11].OneofWrappers = []any{}
+	file_mergerlab_platform_v1_merger_proto_msgTypes[12].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_mergerlab_platform_v1_merger_proto_rawDesc), len(file_mergerlab_platform_v1_merger_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   11,
+			NumMessages:   13,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

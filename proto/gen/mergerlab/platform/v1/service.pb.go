@@ -25,37 +25,52 @@ var File_mergerlab_platform_v1_service_proto protoreflect.FileDescriptor
 
 const file_mergerlab_platform_v1_service_proto_rawDesc = "" +
 	"\n" +
-	"#mergerlab/platform/v1/service.proto\x12\x15mergerlab.platform.v1\x1a\x1cgoogle/api/annotations.proto\x1a'mergerlab/platform/v1/allocations.proto\x1a(mergerlab/platform/v1/elasticities.proto\x1a'mergerlab/platform/v1/equilibrium.proto\x1a\"mergerlab/platform/v1/merger.proto2\x91\x05\n" +
+	"#mergerlab/platform/v1/service.proto\x12\x15mergerlab.platform.v1\x1a\x1cgoogle/api/annotations.proto\x1a'mergerlab/platform/v1/allocations.proto\x1a'mergerlab/platform/v1/calibration.proto\x1a(mergerlab/platform/v1/elasticities.proto\x1a'mergerlab/platform/v1/equilibrium.proto\x1a&mergerlab/platform/v1/estimation.proto\x1a\"mergerlab/platform/v1/merger.proto\x1a#mergerlab/platform/v1/screens.proto2\xd5\b\n" +
 	"\x0fPlatformService\x12\x95\x01\n" +
 	"\x0eSimulateMerger\x12,.mergerlab.platform.v1.SimulateMergerRequest\x1a-.mergerlab.platform.v1.SimulateMergerResponse\"&\x82\xd3\xe4\x93\x02 :\x01*\"\x1b/v1/platform:simulateMerger\x12\xa9\x01\n" +
 	"\x13ComputeElasticities\x121.mergerlab.platform.v1.ComputeElasticitiesRequest\x1a2.mergerlab.platform.v1.ComputeElasticitiesResponse\"+\x82\xd3\xe4\x93\x02%:\x01*\" /v1/platform:computeElasticities\x12\x99\x01\n" +
 	"\x0fListAllocations\x12-.mergerlab.platform.v1.ListAllocationsRequest\x1a..mergerlab.platform.v1.ListAllocationsResponse\"'\x82\xd3\xe4\x93\x02!:\x01*\"\x1c/v1/platform:listAllocations\x12\x9d\x01\n" +
-	"\x10SolveEquilibrium\x12..mergerlab.platform.v1.SolveEquilibriumRequest\x1a/.mergerlab.platform.v1.SolveEquilibriumResponse\"(\x82\xd3\xe4\x93\x02\":\x01*\"\x1d/v1/platform:solveEquilibriumBKZIgithub.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1;platformv1b\x06proto3"
+	"\x10SolveEquilibrium\x12..mergerlab.platform.v1.SolveEquilibriumRequest\x1a/.mergerlab.platform.v1.SolveEquilibriumResponse\"(\x82\xd3\xe4\x93\x02\":\x01*\"\x1d/v1/platform:solveEquilibrium\x12\x95\x01\n" +
+	"\x0eEstimateDemand\x12,.mergerlab.platform.v1.EstimateDemandRequest\x1a-.mergerlab.platform.v1.EstimateDemandResponse\"&\x82\xd3\xe4\x93\x02 :\x01*\"\x1b/v1/platform:estimateDemand\x12\x99\x01\n" +
+	"\x0fCalibrateDemand\x12-.mergerlab.platform.v1.CalibrateDemandRequest\x1a..mergerlab.platform.v1.CalibrateDemandResponse\"'\x82\xd3\xe4\x93\x02!:\x01*\"\x1c/v1/platform:calibrateDemand\x12\x8d\x01\n" +
+	"\fScreenMerger\x12*.mergerlab.platform.v1.ScreenMergerRequest\x1a+.mergerlab.platform.v1.ScreenMergerResponse\"$\x82\xd3\xe4\x93\x02\x1e:\x01*\"\x19/v1/platform:screenMergerBKZIgithub.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1;platformv1b\x06proto3"
 
 var file_mergerlab_platform_v1_service_proto_goTypes = []any{
 	(*SimulateMergerRequest)(nil),       // 0: mergerlab.platform.v1.SimulateMergerRequest
 	(*ComputeElasticitiesRequest)(nil),  // 1: mergerlab.platform.v1.ComputeElasticitiesRequest
 	(*ListAllocationsRequest)(nil),      // 2: mergerlab.platform.v1.ListAllocationsRequest
 	(*SolveEquilibriumRequest)(nil),     // 3: mergerlab.platform.v1.SolveEquilibriumRequest
-	(*SimulateMergerResponse)(nil),      // 4: mergerlab.platform.v1.SimulateMergerResponse
-	(*ComputeElasticitiesResponse)(nil), // 5: mergerlab.platform.v1.ComputeElasticitiesResponse
-	(*ListAllocationsResponse)(nil),     // 6: mergerlab.platform.v1.ListAllocationsResponse
-	(*SolveEquilibriumResponse)(nil),    // 7: mergerlab.platform.v1.SolveEquilibriumResponse
+	(*EstimateDemandRequest)(nil),       // 4: mergerlab.platform.v1.EstimateDemandRequest
+	(*CalibrateDemandRequest)(nil),      // 5: mergerlab.platform.v1.CalibrateDemandRequest
+	(*ScreenMergerRequest)(nil),         // 6: mergerlab.platform.v1.ScreenMergerRequest
+	(*SimulateMergerResponse)(nil),      // 7: mergerlab.platform.v1.SimulateMergerResponse
+	(*ComputeElasticitiesResponse)(nil), // 8: mergerlab.platform.v1.ComputeElasticitiesResponse
+	(*ListAllocationsResponse)(nil),     // 9: mergerlab.platform.v1.ListAllocationsResponse
+	(*SolveEquilibriumResponse)(nil),    // 10: mergerlab.platform.v1.SolveEquilibriumResponse
+	(*EstimateDemandResponse)(nil),      // 11: mergerlab.platform.v1.EstimateDemandResponse
+	(*CalibrateDemandResponse)(nil),     // 12: mergerlab.platform.v1.CalibrateDemandResponse
+	(*ScreenMergerResponse)(nil),        // 13: mergerlab.platform.v1.ScreenMergerResponse
 }
 var file_mergerlab_platform_v1_service_proto_depIdxs = []int32{
-	0, // 0: mergerlab.platform.v1.PlatformService.SimulateMerger:input_type -> mergerlab.platform.v1.SimulateMergerRequest
-	1, // 1: mergerlab.platform.v1.PlatformService.ComputeElasticities:input_type -> mergerlab.platform.v1.ComputeElasticitiesRequest
-	2, // 2: mergerlab.platform.v1.PlatformService.ListAllocations:input_type -> mergerlab.platform.v1.ListAllocationsRequest
-	3, // 3: mergerlab.platform.v1.PlatformService.SolveEquilibrium:input_type -> mergerlab.platform.v1.SolveEquilibriumRequest
-	4, // 4: mergerlab.platform.v1.PlatformService.SimulateMerger:output_type -> mergerlab.platform.v1.SimulateMergerResponse
-	5, // 5: mergerlab.platform.v1.PlatformService.ComputeElasticities:output_type -> mergerlab.platform.v1.ComputeElasticitiesResponse
-	6, // 6: mergerlab.platform.v1.PlatformService.ListAllocations:output_type -> mergerlab.platform.v1.ListAllocationsResponse
-	7, // 7: mergerlab.platform.v1.PlatformService.SolveEquilibrium:output_type -> mergerlab.platform.v1.SolveEquilibriumResponse
-	4, // [4:8] is the sub-list for method output_type
-	0, // [0:4] is the sub-list for method input_type
-	0, // [0:0] is the sub-list for extension type_name
-	0, // [0:0] is the sub-list for extension extendee
-	0, // [0:0] is the sub-list for field type_name
+	0,  // 0: mergerlab.platform.v1.PlatformService.SimulateMerger:input_type -> mergerlab.platform.v1.SimulateMergerRequest
+	1,  // 1: mergerlab.platform.v1.PlatformService.ComputeElasticities:input_type -> mergerlab.platform.v1.ComputeElasticitiesRequest
+	2,  // 2: mergerlab.platform.v1.PlatformService.ListAllocations:input_type -> mergerlab.platform.v1.ListAllocationsRequest
+	3,  // 3: mergerlab.platform.v1.PlatformService.SolveEquilibrium:input_type -> mergerlab.platform.v1.SolveEquilibriumRequest
+	4,  // 4: mergerlab.platform.v1.PlatformService.EstimateDemand:input_type -> mergerlab.platform.v1.EstimateDemandRequest
+	5,  // 5: mergerlab.platform.v1.PlatformService.CalibrateDemand:input_type -> mergerlab.platform.v1.CalibrateDemandRequest
+	6,  // 6: mergerlab.platform.v1.PlatformService.ScreenMerger:input_type -> mergerlab.platform.v1.ScreenMergerRequest
+	7,  // 7: mergerlab.platform.v1.PlatformService.SimulateMerger:output_type -> mergerlab.platform.v1.SimulateMergerResponse
+	8,  // 8: mergerlab.platform.v1.PlatformService.ComputeElasticities:output_type -> mergerlab.platform.v1.ComputeElasticitiesResponse
+	9,  // 9: mergerlab.platform.v1.PlatformService.ListAllocations:output_type -> mergerlab.platform.v1.ListAllocationsResponse
+	10, // 10: mergerlab.platform.v1.PlatformService.SolveEquilibrium:output_type -> mergerlab.platform.v1.SolveEquilibriumResponse
+	11, // 11: mergerlab.platform.v1.PlatformService.EstimateDemand:output_type -> mergerlab.platform.v1.EstimateDemandResponse
+	12, // 12: mergerlab.platform.v1.PlatformService.CalibrateDemand:output_type -> mergerlab.platform.v1.CalibrateDemandResponse
+	13, // 13: mergerlab.platform.v1.PlatformService.ScreenMerger:output_type -> mergerlab.platform.v1.ScreenMergerResponse
+	7,  // [7:14] is the sub-list for method output_type
+	0,  // [0:7] is the sub-list for method input_type
+	0,  // [0:0] is the sub-list for extension type_name
+	0,  // [0:0] is the sub-list for extension extendee
+	0,  // [0:0] is the sub-list for field type_name
 }
 
 func init() { file_mergerlab_platform_v1_service_proto_init() }
@@ -64,9 +79,12 @@ func file_mergerlab_platform_v1_service_proto_init() {
 		return
 	}
 	file_mergerlab_platform_v1_allocations_proto_init()
+	file_mergerlab_platform_v1_calibration_proto_init()
 	file_mergerlab_platform_v1_elasticities_proto_init()
 	file_mergerlab_platform_v1_equilibrium_proto_init()
+	file_mergerlab_platform_v1_estimation_proto_init()
 	file_mergerlab_platform_v1_merger_proto_init()
+	file_mergerlab_platform_v1_screens_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

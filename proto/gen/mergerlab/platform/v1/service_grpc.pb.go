@@ -23,6 +23,9 @@ const (
 	PlatformService_ComputeElasticities_FullMethodName = "/mergerlab.platform.v1.PlatformService/ComputeElasticities"
 	PlatformService_ListAllocations_FullMethodName     = "/mergerlab.platform.v1.PlatformService/ListAllocations"
 	PlatformService_SolveEquilibrium_FullMethodName    = "/mergerlab.platform.v1.PlatformService/SolveEquilibrium"
+	PlatformService_EstimateDemand_FullMethodName      = "/mergerlab.platform.v1.PlatformService/EstimateDemand"
+	PlatformService_CalibrateDemand_FullMethodName     = "/mergerlab.platform.v1.PlatformService/CalibrateDemand"
+	PlatformService_ScreenMerger_FullMethodName        = "/mergerlab.platform.v1.PlatformService/ScreenMerger"
 )
 
 // PlatformServiceClient is the client API for PlatformService service.
@@ -39,6 +42,12 @@ type PlatformServiceClient interface {
 	ListAllocations(ctx context.Context, in *ListAllocationsRequest, opts ...grpc.CallOption) (*ListAllocationsResponse, error)
 	// Solves for prices and shares from qualities and costs.
 	SolveEquilibrium(ctx context.Context, in *SolveEquilibriumRequest, opts ...grpc.CallOption) (*SolveEquilibriumResponse, error)
+	// Estimates logit, nested logit, two-sided or random-coefficients demand from a product table.
+	EstimateDemand(ctx context.Context, in *EstimateDemandRequest, opts ...grpc.CallOption) (*EstimateDemandResponse, error)
+	// Finds the demand parameters that explain a few known margins.
+	CalibrateDemand(ctx context.Context, in *CalibrateDemandRequest, opts ...grpc.CallOption) (*CalibrateDemandResponse, error)
+	// Computes concentration, diversion, pricing pressure and the hypothetical monopolist test.
+	ScreenMerger(ctx context.Context, in *ScreenMergerRequest, opts ...grpc.CallOption) (*ScreenMergerResponse, error)
 }
 
 type platformServiceClient struct {
@@ -89,6 +98,36 @@ func (c *platformServiceClient) SolveEquilibrium(ctx context.Context, in *SolveE
 	return out, nil
 }
 
+func (c *platformServiceClient) EstimateDemand(ctx context.Context, in *EstimateDemandRequest, opts ...grpc.CallOption) (*EstimateDemandResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(EstimateDemandResponse)
+	err := c.cc.Invoke(ctx, PlatformService_EstimateDemand_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *platformServiceClient) CalibrateDemand(ctx context.Context, in *CalibrateDemandRequest, opts ...grpc.CallOption) (*CalibrateDemandResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(CalibrateDemandResponse)
+	err := c.cc.Invoke(ctx, PlatformService_CalibrateDemand_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *platformServiceClient) ScreenMerger(ctx context.Context, in *ScreenMergerRequest, opts ...grpc.CallOption) (*ScreenMergerResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ScreenMergerResponse)
+	err := c.cc.Invoke(ctx, PlatformService_ScreenMerger_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // PlatformServiceServer is the server API for PlatformService service.
 // All implementations must embed UnimplementedPlatformServiceServer
 // for forward compatibility.
@@ -103,6 +142,12 @@ type PlatformServiceServer interface {
 	ListAllocations(context.Context, *ListAllocationsRequest) (*ListAllocationsResponse, error)
 	// Solves for prices and shares from qualities and costs.
 	SolveEquilibrium(context.Context, *SolveEquilibriumRequest) (*SolveEquilibriumResponse, error)
+	// Estimates logit, nested logit, two-sided or random-coefficients demand from a product table.
+	EstimateDemand(context.Context, *EstimateDemandRequest) (*EstimateDemandResponse, error)
+	// Finds the demand parameters that explain a few known margins.
+	CalibrateDemand(context.Context, *CalibrateDemandRequest) (*CalibrateDemandResponse, error)
+	// Computes concentration, diversion, pricing pressure and the hypothetical monopolist test.
+	ScreenMerger(context.Context, *ScreenMergerRequest) (*ScreenMergerResponse, error)
 	mustEmbedUnimplementedPlatformServiceServer()
 }
 
@@ -124,6 +169,15 @@ func (UnimplementedPlatformServiceServer) ListAllocations(context.Context, *List
 }
 func (UnimplementedPlatformServiceServer) SolveEquilibrium(context.Context, *SolveEquilibriumRequest) (*SolveEquilibriumResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method SolveEquilibrium not implemented")
+}
+func (UnimplementedPlatformServiceServer) EstimateDemand(context.Context, *EstimateDemandRequest) (*EstimateDemandResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method EstimateDemand not implemented")
+}
+func (UnimplementedPlatformServiceServer) CalibrateDemand(context.Context, *CalibrateDemandRequest) (*CalibrateDemandResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method CalibrateDemand not implemented")
+}
+func (UnimplementedPlatformServiceServer) ScreenMerger(context.Context, *ScreenMergerRequest) (*ScreenMergerResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ScreenMerger not implemented")
 }
 func (UnimplementedPlatformServiceServer) mustEmbedUnimplementedPlatformServiceServer() {}
 func (UnimplementedPlatformServiceServer) testEmbeddedByValue()                         {}
@@ -218,6 +272,60 @@ func _PlatformService_SolveEquilibrium_Handler(srv interface{}, ctx context.Cont
 	return interceptor(ctx, in, info, handler)
 }
 
+func _PlatformService_EstimateDemand_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(EstimateDemandRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(PlatformServiceServer).EstimateDemand(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: PlatformService_EstimateDemand_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(PlatformServiceServer).EstimateDemand(ctx, req.(*EstimateDemandRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _PlatformService_CalibrateDemand_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(CalibrateDemandRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(PlatformServiceServer).CalibrateDemand(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: PlatformService_CalibrateDemand_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(PlatformServiceServer).CalibrateDemand(ctx, req.(*CalibrateDemandRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _PlatformService_ScreenMerger_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ScreenMergerRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(PlatformServiceServer).ScreenMerger(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: PlatformService_ScreenMerger_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(PlatformServiceServer).ScreenMerger(ctx, req.(*ScreenMergerRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // PlatformService_ServiceDesc is the grpc.ServiceDesc for PlatformService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -240,6 +348,18 @@ var PlatformService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "SolveEquilibrium",
 			Handler:    _PlatformService_SolveEquilibrium_Handler,
+		},
+		{
+			MethodName: "EstimateDemand",
+			Handler:    _PlatformService_EstimateDemand_Handler,
+		},
+		{
+			MethodName: "CalibrateDemand",
+			Handler:    _PlatformService_CalibrateDemand_Handler,
+		},
+		{
+			MethodName: "ScreenMerger",
+			Handler:    _PlatformService_ScreenMerger_Handler,
 		},
 	},
 	Streams:  []grpc.StreamDesc{},

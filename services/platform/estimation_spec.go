@@ -1,0 +1,191 @@
+package platform
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/optional"
+	"github.com/mergerlab/mergerlab/internal/tables"
+	"github.com/mergerlab/mergerlab/internal/text"
+	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
+	"github.com/mergerlab/mergerlab/services/platform/estimate"
+	"github.com/mergerlab/mergerlab/shared/gmm"
+)
+
+// maxDesignCells bounds rows times the columns of all equations, at 32 bytes each.
+const maxDesignCells = 40_000_000
+
+// estimation is a checked EstimateDemand request.
+type estimation struct {
+	*dataset
+	request *platformv1.EstimateDemandRequest
+	spec    estimate.Spec
+	// rows holds the table's rows, one market after another.
+	rows []int
+	// population is nil without random coefficients.
+	population *population
+	cells      int
+}
+
+func readEstimation(ctx context.Context, r *platformv1.EstimateDemandRequest) (*estimation, error) {
+	request, e := tableRequest{products: r.GetProducts(), columns: r.GetColumns()}, &estimation{request: r}
+	for _, s := range r.GetSides() {
+		size := s.MarketSize
+		if s.GetMultihoming() != nil && r.GetMarketSizeSearch() != nil && size == nil {
+			size = new(1e100) // Until the search sets it.
+		}
+		request.sides = append(request.sides, standIn(s, size, s.GetMultihoming() != nil))
+	}
+	var failed error
+	_, err := read(ctx, request, unestimated, func(d *dataset) { e.dataset = d; failed = e.readSpec() })
+	return e, cmp.Or(failed, err)
+}
+
+func (e *estimation) readSpec() error {
+	r := e.request
+	e.spec = estimate.Spec{Bounds: []int{0}, OLS: r.GetOls()}
+	for _, m := range e.markets {
+		e.rows = append(e.rows, m.rows...)
+		e.spec.Bounds = append(e.spec.Bounds, len(e.rows))
+	}
+	e.spec.Settings = gmm.Problem{TwoStep: optional.Or(r.GmmSteps, 2) == 2, MaxIterations: int(optional.Or(r.MaxIterations, 500))}
+	if r.GetClusters() != "" {
+		if e.spec.Settings.Clusters = e.levels("clusters", r.GetClusters()); e.spec.Settings.Clusters != nil {
+			if n := slices.Max(e.spec.Settings.Clusters) + 1; n < 2 {
+				e.faults.Add("clusters", "there is only one, so there are no standard errors")
+			} else if n < 30 {
+				e.warnings.Note(fewClusters, fmt.Sprint(n))
+			}
+		}
+	}
+	if r.GetOls() && r.GmmSteps != nil {
+		e.warnings.Note(unusedSetting, "gmm_steps (with ols)")
+	}
+	for k, s := range r.GetSides() {
+		side, err := e.readSide(k, s)
+		if err != nil {
+			return err
+		}
+		e.spec.Sides = append(e.spec.Sides, side)
+	}
+	return nil
+}
+
+// stacked returns one side's part of a vector of each market, one market after another.
+func (e *estimation) stacked(side int, of func(*market) []float64) []float64 {
+	all := make([]float64, 0, len(e.rows))
+	for _, m := range e.markets {
+		all = append(all, of(m)[side*len(m.rows):][:len(m.rows)]...)
+	}
+	return all
+}
+
+func (e *estimation) readSide(k int, r *platformv1.SideToEstimate) (side estimate.Side, err error) {
+	s := e.sides[k]
+	side = estimate.Side{
+		Price: gmm.Column{Name: s.price.Name, Values: e.stacked(k, func(m *market) []float64 { return m.price })},
+		Share: e.stacked(k, func(m *market) []float64 { return m.share }), Quantity: e.stacked(k, func(m *market) []float64 { return m.quantity }),
+	}
+	for j := 0; s.nest != nil && j < len(e.markets); j++ {
+		side.Nest = append(side.Nest, e.markets[j].sides[k].Logit.Nest...)
+	}
+	side.Characteristics, side.Endogenous = e.columns(s.field+".characteristics", r.GetCharacteristics()), e.columns(s.field+".endogenous", r.GetEndogenous())
+	for j := range side.Characteristics {
+		side.Characteristics[j].Optional = len(r.GetFixedEffects()) > 0
+	}
+	for j, name := range r.GetFixedEffects() {
+		side.Effects = append(side.Effects, e.levels(fmt.Sprintf("%s.fixed_effects[%d]", s.field, j), name))
+	}
+	if side.Instruments = e.columns(s.field+".instruments", r.GetInstruments()); e.cells > maxDesignCells {
+		return side, fault.TooLarge("the regressors and instruments", e.cells, maxDesignCells, "rows × columns", "use fewer")
+	}
+	built, err := e.buildInstruments(s, r, side.Nest)
+	if side.Instruments = append(side.Instruments, built...); err != nil {
+		return side, err
+	}
+	e.checkColumns(s, r, side)
+	if m := r.GetMultihoming(); m != nil {
+		side.Multihoming = &estimate.Multihoming{LogQuality: m.GetLogQuality() || e.spec.OLS, Start: m.GetSigma()}
+	}
+	if r.GetRandomCoefficients() != nil {
+		side.Random, err = e.readRandom(s, r.GetRandomCoefficients())
+	}
+	return side, err
+}
+
+func (e *estimation) checkColumns(s *side, r *platformv1.SideToEstimate, side estimate.Side) {
+	has := func(columns []gmm.Column, name string) bool {
+		return slices.ContainsFunc(columns, func(c gmm.Column) bool { return c.Name == name })
+	}
+	if has(side.Characteristics, s.price.Name) || has(side.Endogenous, s.price.Name) {
+		e.faults.Add(s.field+".characteristics", "the price, %s, is in the model already; leave it out", text.Quote(s.price.Name))
+	}
+	for _, c := range slices.Concat(side.Characteristics, side.Endogenous) {
+		if slices.Contains([]string{estimate.Nesting, estimate.Network, estimate.Sigma, priceCoefficient}, c.Name) {
+			e.faults.Add(s.field+".characteristics", "%s is the name of a parameter; rename the column", text.Quote(c.Name))
+		}
+	}
+	for _, c := range append(slices.Clone(side.Endogenous), side.Price) {
+		if has(side.Instruments, c.Name) {
+			e.warnings.Note(ownInstrument, c.Name)
+		}
+	}
+	if len(side.Effects) == 0 && !slices.ContainsFunc(side.Characteristics, func(c gmm.Column) bool { return floats.Min(c.Values) == floats.Max(c.Values) }) {
+		e.warnings.Note(noConstant, s.name)
+	}
+	if e.spec.OLS && len(side.Instruments) > 0 {
+		e.warnings.Note(unusedSetting, s.field+".instruments (with ols)")
+	}
+	if e.spec.OLS && r.GetMultihoming() != nil && !r.GetMultihoming().GetLogQuality() {
+		e.warnings.Note(logQuality, s.name)
+	}
+}
+
+// columns reads a list of names and patterns. A column that two of them cover counts once.
+func (e *estimation) columns(field string, names []string) (columns []gmm.Column) {
+	var found []*tables.Column
+	for k, name := range names {
+		field, matches := fmt.Sprintf("%s[%d]", field, k), []*tables.Column(nil)
+		if !strings.Contains(name, "*") || e.table.Find(name) != nil {
+			matches = append(matches, e.characteristic(field, name))
+		} else if matches = e.table.Match(name); matches == nil {
+			e.table.Missing(field, name)
+		}
+		for _, c := range matches {
+			if !slices.Contains(found, c) {
+				found = append(found, c)
+			}
+		}
+	}
+	if e.cells += len(found) * len(e.rows); e.cells > maxDesignCells {
+		return nil
+	}
+	for _, c := range found {
+		column := gmm.Column{Name: constantName, Values: values(c, e.rows)}
+		if c != nil {
+			column.Name = c.Name
+		}
+		columns = append(columns, column)
+	}
+	return columns
+}
+
+// levels numbers the values of a column.
+func (e *estimation) levels(field, name string) []int {
+	column := e.table.Role(field, name, "", true)
+	if column == nil {
+		return nil
+	}
+	levels, labels := newNames(column.Name+" level"), make([]int, len(e.rows))
+	for k, row := range e.rows {
+		labels[k] = levels.number(column.ID(row))
+	}
+	levels.noteDoubtful(&e.warnings)
+	return labels
+}
