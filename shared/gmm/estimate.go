@@ -45,6 +45,9 @@ type Problem struct {
 	// MaxIterations bounds each search. With Hold there is none, and θ stays at the first start.
 	MaxIterations int
 	Hold          bool
+	// Flat, if not nil, marks a part of θ at a value where the moments have no slope in it, as they have none
+	// in a standard deviation at 0. It gets no standard error, and the others take it as known.
+	Flat func(k int, value float64) bool
 }
 
 // Run is one search, from a start in step one or from the best of those in step two.

@@ -111,14 +111,22 @@ func (e *estimator) infer(ctx context.Context, r *Result, efficient bool) error 
 		product.Product(e.whiten, s, e.whiten.T())
 		s = mat.NewSymDense(e.size, product.RawMatrix().Data)
 	}
-	var basis regression.Basis
+	var (
+		basis regression.Basis
+		kept  []int
+	)
 	r.Overidentification = math.NaN()
 	for k, column := range columns {
+		if k < len(e.Nonlinear) && e.Flat != nil && e.Flat(k, r.Parameters[k].Value) {
+			continue
+		}
 		if _, added := basis.Add(column); !added {
 			r.Undetermined = append(r.Undetermined, r.Parameters[k].Name)
 		}
+		columns[len(kept)], kept = column, append(kept, k)
 	}
-	if r.Undetermined != nil {
+	columns = columns[:len(kept)]
+	if r.Undetermined != nil || kept == nil {
 		return nil
 	}
 	// Row m of influence is how the parameters follow moment m.
@@ -131,8 +139,11 @@ func (e *estimator) infer(ctx context.Context, r *Result, efficient bool) error 
 	}
 	var sandwich mat.Dense
 	sandwich.Product(influence.T(), s, influence)
-	r.Covariance = mat.NewSymDense(len(columns), sandwich.RawMatrix().Data)
-	for k := range r.Parameters {
+	r.Covariance = mat.NewSymDense(len(r.Parameters), nil)
+	for row, k := range kept {
+		for column := row; column < len(kept); column++ {
+			r.Covariance.SetSym(k, kept[column], sandwich.At(row, column))
+		}
 		r.Parameters[k].StandardError = math.Sqrt(max(r.Covariance.At(k, k), 0))
 	}
 	switch {

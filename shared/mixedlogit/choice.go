@@ -37,6 +37,9 @@ func Choose(weights, sensitivity, mu, delta, v []float64) *Choice {
 	return c
 }
 
+// Direct returns the first term of ∂sⱼ/∂vⱼ, which is Σᵢ wᵢ·rᵢ·pᵢⱼ.
+func (c *Choice) Direct(j int) float64 { return c.own[j] }
+
 // LogSlope returns ∂log sⱼ/∂v_k.
 func (c *Choice) LogSlope(j, k int) float64 {
 	slope := -floats.Dot(floats.MulTo(c.work[0], c.once, c.row(j)), c.row(k))
