@@ -9,7 +9,7 @@ require (
 	github.com/felixge/httpsnoop v1.1.0
 	github.com/grpc-ecosystem/grpc-gateway/v2 v2.34.0
 	github.com/mattn/go-runewidth v0.0.33
-	github.com/mergerlab/mergerlab/shared v0.0.0-20261219230122-00f75984e77e
+	github.com/mergerlab/mergerlab/shared v0.0.0-20261219231025-9efde7f2526b
 	github.com/prometheus/client_golang v1.25.0
 	github.com/schollz/progressbar/v3 v3.19.1
 	github.com/spf13/cobra v1.10.2

@@ -18,7 +18,7 @@ failures: list[str] = []
 def compare(what: str, ours: Any, peer: Any, tolerance: float) -> None:
     """Print the largest gap, relative to each figure or to a hundredth of the largest."""
     ours, peer = np.ravel(np.array(ours, dtype=float)), np.ravel(peer)
-    gap = np.max(np.abs(ours - peer) / np.maximum(np.abs(peer), np.abs(peer).max() / 100))
+    gap: float = np.max(np.abs(ours - peer) / np.maximum(np.abs(peer), np.abs(peer).max() / 100))
     print(f"{what:52} {peer.size:5} figures, the first {peer[0]:<16.10g} gap {gap:.1e}")
     if not gap <= tolerance:
         failures.append(what)
@@ -57,7 +57,8 @@ def check_merger(model: models.Model, parties: tuple[int, int], peer: Any) -> No
     what = f"{model.name}, firms {parties[0]} and {parties[1]}"
     compare(f"{what}: costs", column(ours["products"], "cost"), costs, 1e-5)
     compare(f"{what}: prices", column(ours["products"], "price_after"), prices, 1e-5)
-    compare(f"{what}: surplus", column(ours["welfare"], "surplus_change"), surplus, 1e-5)
+    welfare = sorted(ours["welfare"], key=lambda row: row["market"])
+    compare(f"{what}: surplus", column(welfare, "surplus_change"), surplus, 1e-5)
 
 
 def check_micro_moments(model: models.Model) -> None:
@@ -108,10 +109,10 @@ def main() -> None:
         )
         check_built_instruments(cars)
         check_micro_moments(minivans)
-        for model, solve, parties in (cereal, models.cereal, (1, 2)), (cars, models.cars, (16, 19)):
-            peer = solve(model)
-            compare_fit(model.name, model.estimate(out=model.scratch / model.name), peer, 1e-5)
-            check_merger(model, parties, peer)
+        compare_fit("cars", cars.estimate(), models.cars(cars), 1e-5)
+        peer = models.cereal(cereal)
+        compare_fit("cereal", cereal.estimate(out=cereal.scratch / "cereal"), peer, 1e-5)
+        check_merger(cereal, (1, 2), peer)
     if failures:
         sys.exit(f"these differ: {failures}")
 

@@ -116,7 +116,8 @@ def minivans(model: Model) -> Any:
             "1 + hpwt + space + air + mpd + fwd + mi + sw + su + pv + pgnp + trend + trend2"
         ),
         "1 + prices + hpwt + space + air + mpd + fwd + mi + sw + su + pv",
-        "0 + I(low/income) + I(mid/income) + I(high/income) + I(log(fs)*fv) + age + fs + mid + high",
+        "0 + I(low/income) + I(mid/income) + I(high/income) + I(log(fs)*fv)"
+        " + age + fs + mid + high",
     )
     pi = np.zeros((11, 8))
     pi[1, :3], pi[7:, 3] = [-7.52, -31.13, -34.49], [0.57, 0.28, 0.31, 0.42]

@@ -44,7 +44,8 @@ def compare(model: models.Model, solve: Callable[[models.Model], Any]) -> None:
     theirs, one, every = (statistics.median(times) for times in zip(*rounds, strict=True))
     print(
         f"{model.name}: objective {ours['objective']:.7g}; PyBLP {theirs:.1f} s; mergerlab "
-        f"{one:.3f} s on 1 core ({theirs / one:.0f}x), {every:.3f} s on {cores} ({theirs / every:.0f}x)"
+        f"{one:.3f} s on 1 core ({theirs / one:.0f}x), "
+        f"{every:.3f} s on {cores} ({theirs / every:.0f}x)"
     )
 
 

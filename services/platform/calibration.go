@@ -49,7 +49,7 @@ func (service) CalibrateDemand(ctx context.Context, r *platformv1.CalibrateDeman
 		return err
 	})
 	if k, is := errors.AsType[calibrate.UndeterminedError](err); is {
-		return nil, fault.Invalid("products", "the known margins cannot tell %s from the other parameters; a firm's products in one nest have one markup, so add a margin of another firm or nest, or give the parameter",
+		return nil, fault.Invalid("products", "the known margins cannot tell %s from the other parameters; a firm's products in one nest have one markup, so add a margin of another firm, nest or side, or give the parameter",
 			d.unknownName(problem.Unknowns[k]))
 	} else if err != nil && ctx.Err() == nil {
 		return nil, fault.Invalid("products", "no parameters that were tried give margins: %s", strings.ReplaceAll(err.Error(), "\n", "; "))
@@ -112,8 +112,10 @@ func (d *dataset) readCalibration(r *platformv1.CalibrateDemandRequest, p *calib
 func (d *dataset) calibrationResponse(r *platformv1.CalibrateDemandRequest, p calibrate.Problem, found *calibrate.Result) *platformv1.CalibrateDemandResponse {
 	response, sides := &platformv1.CalibrateDemandResponse{Converged: found.Converged, Iterations: result.Count(found.Iterations)}, []*platformv1.Side{}
 	for _, s := range d.sides {
-		sides = append(sides, proto.CloneOf(s.Side))
-		sides[len(sides)-1].Name = s.name
+		side := proto.CloneOf(s.Side)
+		if side.Name, sides = s.name, append(sides, side); side.Columns != nil {
+			side.Columns.Cost, side.Columns.Margin = "", ""
+		}
 	}
 	for k, u := range p.Unknowns {
 		value := found.Values[k]

@@ -47,15 +47,17 @@ type marketRequest interface {
 type dataset struct {
 	// asked is the form that the method asked for, and form the one of the first three that the table has.
 	asked, form form
-	// marketColumn and firmColumn may be nil.
-	marketColumn, firmColumn *tables.Column
-	marketNames              *names
-	table                    *tables.Table
-	sides                    []*side
-	markets                  []*market
-	firms, products          *names
-	faults                   *fault.List
-	warnings                 result.Warnings
+	// fitted says that the sides are those of an estimated or calibrated demand.
+	fitted bool
+	// These may be nil.
+	marketColumn, productColumn, firmColumn *tables.Column
+	marketNames                             *names
+	table                                   *tables.Table
+	sides                                   []*side
+	markets                                 []*market
+	firms, products                         *names
+	faults                                  *fault.List
+	warnings                                result.Warnings
 }
 
 // market is one market's rows. Its vectors are stacked by side, as in package demand.
@@ -76,7 +78,7 @@ func read(ctx context.Context, request marketRequest, f form, more func(*dataset
 	d := &dataset{asked: f, form: f, marketNames: newNames("market"), firms: newNames("firm"), products: newNames("product"), faults: new(fault.List)}
 	return d, telemetry.Phase(ctx, "read table", func(ctx context.Context) (err error) {
 		sides, columns, field := d.resolve(request)
-		if d.faults.Err() == nil {
+		if d.fitted = field == fittedField; d.faults.Err() == nil {
 			d.nameSides(field, sides)
 		}
 		if d.faults.Err() != nil {
@@ -93,7 +95,7 @@ func read(ctx context.Context, request marketRequest, f form, more func(*dataset
 		if r, has := request.(interface{ GetMarkets() []string }); has {
 			only = r.GetMarkets()
 		}
-		if err := d.group(columns, only, f == unestimated || field != "sides"); err != nil {
+		if err := d.group(columns, only); err != nil {
 			return err
 		}
 		for _, m := range d.markets {
@@ -116,13 +118,14 @@ func read(ctx context.Context, request marketRequest, f form, more func(*dataset
 	})
 }
 
-// group finds the columns and sorts the rows into markets, which a list may limit. With anonymous,
-// products need no names.
-func (d *dataset) group(named *platformv1.ProductColumns, only []string, anonymous bool) error {
+// group finds the columns and sorts the rows into markets, which a list may limit.
+func (d *dataset) group(named *platformv1.ProductColumns, only []string) error {
 	markets := d.table.Role("columns.market", named.GetMarket(), "market", false)
-	products := d.table.Role("columns.product", named.GetProduct(), "product", !anonymous)
+	products := d.table.Role("columns.product", named.GetProduct(), "product", !d.fitted && d.asked != unestimated && d.asked != sharesOnly)
 	firms := d.table.Role("columns.firm", named.GetFirm(), "firm", d.form == observations && d.asked != unestimated)
-	d.marketColumn, d.firmColumn = markets, firms
+	if d.marketColumn, d.firmColumn, d.productColumn = markets, firms, products; products == nil && d.asked == sharesOnly {
+		products = firms
+	}
 	for k := range d.sides {
 		d.findColumns(k)
 	}

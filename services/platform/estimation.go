@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
@@ -94,7 +95,9 @@ func (e *estimation) fittedSides(fitted *estimate.Result, size *float64) (sides 
 	if p := e.population; p != nil {
 		p.values = nil
 		for k, name := range p.names {
-			if p.values = append(p.values, fitted.Parameters[k].Value); strings.HasPrefix(name, "sigma:") && p.values[k] < 0 {
+			if p.values = append(p.values, fitted.Parameters[k].Value); e.spec.Settings.Flat(k, p.values[k]) {
+				e.warnings.Note(sigmaAtZero, name)
+			} else if strings.HasPrefix(name, "sigma:") && p.values[k] < 0 {
 				e.warnings.Note(negativeSigma, name)
 			}
 		}
@@ -147,7 +150,7 @@ func (e *estimation) sidesAt(fitted *estimate.Result, size *float64) (sides []*p
 func (e *estimation) covariances(fitted *estimate.Result, sides []*platformv1.Side) (rows []*platformv1.ParameterCovariance) {
 	var stored []int
 	for k, p := range fitted.Parameters {
-		if _, set := parameterOf(sides[p.Equation], e.storedName(p)); set != nil && fitted.Covariance != nil {
+		if _, set := parameterOf(sides[p.Equation], e.storedName(p)); set != nil && !math.IsNaN(p.StandardError) {
 			stored = append(stored, k)
 		}
 	}

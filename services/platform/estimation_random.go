@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -67,12 +68,21 @@ func (e *estimation) readRandom(s *side, r *platformv1.RandomCoefficientsToEstim
 		}
 		random.System.Markets = append(random.System.Markets, observed)
 	}
+	e.spec.Settings.Flat = func(k int, value float64) bool { return p.negligible(random.System, k, value) }
 	for k, moment := range moments {
 		if !moment.covers && e.faults.Err() == nil {
 			e.faults.Add(fmt.Sprintf("%s.micro_moments[%d]", field, k), "no agent or no product in its markets is among those that it selects")
 		}
 	}
 	return random, nil
+}
+
+// negligible reports whether parameter k is a sigma that moves no utility by more than rounding.
+func (p *population) negligible(system *mixedlogit.System, k int, value float64) bool {
+	return strings.HasPrefix(p.names[k], "sigma:") && !slices.ContainsFunc(system.Markets, func(m mixedlogit.Observed) bool {
+		q := p.parameters[k]
+		return math.Abs(value)*floats.Norm(m.Characteristics[q.Characteristic], math.Inf(1))*floats.Norm(m.Traits[q.Trait], math.Inf(1)) > 1e-4
+	})
 }
 
 // microMoment has nil for a column that is 1 throughout.

@@ -131,6 +131,14 @@ func (e *estimation) checkColumns(s *side, r *platformv1.SideToEstimate, side es
 			e.faults.Add(s.field+".characteristics", "%s is the name of a parameter; rename the column", text.Quote(c.Name))
 		}
 	}
+	for _, c := range side.Instruments {
+		if has(side.Characteristics, c.Name) {
+			e.faults.Add(s.field+".instruments", "%s is a characteristic, and so an instrument already; leave it out", text.Quote(c.Name))
+		}
+	}
+	for _, c := range side.Endogenous {
+		e.warnings.Note(endogenousHeld, c.Name)
+	}
 	for _, c := range append(slices.Clone(side.Endogenous), side.Price) {
 		if has(side.Instruments, c.Name) {
 			e.warnings.Note(ownInstrument, c.Name)
@@ -154,7 +162,7 @@ func (e *estimation) columns(field string, names []string) (columns []gmm.Column
 		field, matches := fmt.Sprintf("%s[%d]", field, k), []*tables.Column(nil)
 		if !strings.Contains(name, "*") || e.table.Find(name) != nil {
 			matches = append(matches, e.characteristic(field, name))
-		} else if matches = e.table.Match(name); matches == nil {
+		} else if matches = slices.DeleteFunc(e.table.Match(name), e.hasRole); len(matches) == 0 {
 			e.table.Missing(field, name)
 		}
 		for _, c := range matches {
@@ -174,6 +182,12 @@ func (e *estimation) columns(field string, names []string) (columns []gmm.Column
 		columns = append(columns, column)
 	}
 	return columns
+}
+
+// hasRole reports whether a column identifies rows, or holds prices or sales.
+func (e *estimation) hasRole(c *tables.Column) bool {
+	return c == e.marketColumn || c == e.productColumn || c == e.firmColumn ||
+		slices.ContainsFunc(e.sides, func(s *side) bool { return c == s.price || c == s.quantity || c == s.share || c == s.size })
 }
 
 // levels numbers the values of a column.

@@ -98,7 +98,7 @@ func TestEstimationNamesWhatIsWrong(t *testing.T) {
 		{"yogurt", "", "sides[0].logit={};sides[0].instruments=;sides[0].built_instruments=", "sides[0].instruments", "for each of price, and there are 0 (none)"},
 		{"yogurt", "", "sides[0].built_instruments=", "sides[0].instruments", "1 moments are left for the 2 parameters price:income, sigma:sugar"},
 		{"yogurt", wide, "sides[0].instruments=[milk_price, blend]", "sides[0].instruments", "the instrument blend is collinear with sugar, milk_price"},
-		{"yogurt", wide, "sides[0].characteristics=[sugar, milk_price, blend]", "sides[0].characteristics", "the regressor blend is collinear with sugar, milk_price"},
+		{"yogurt", wide, "sides[0].characteristics=[sugar, milk_price, blend];sides[0].instruments=", "sides[0].characteristics", "the regressor blend is collinear with sugar, milk_price"},
 		{"yogurt", "", "sides[0].fixed_effects=price", "sides[0].characteristics", "absorbed by the fixed effects"},
 		{"yogurt", strings.Replace(pots, "firm", "owner", 1), "", "columns.firm", "built_instruments needs to know each product's firm"},
 		{"yogurt", "", "sides[0].instruments=cost*", "sides[0].instruments[0]", `no column "cost*"`},
@@ -131,6 +131,7 @@ func TestDoubtfulEstimatesAreFlagged(t *testing.T) {
 	}{
 		{"yogurt", "", tastes + ".tastes[1].sigma=-0.5", "NEGATIVE_SIGMA", true, true},
 		{"yogurt", "", tastes + ".tastes[1].sigma=0", "HELD_AT_ZERO", true, true},
+		{"yogurt", "", "sides[0].characteristics=[constant, s*];sides[0].endogenous=milk_price;sides[0].instruments=", "ENDOGENOUS_HELD", true, true},
 		{"yogurt", "", "max_iterations=1", "NOT_CONVERGED", false, false},
 		{"yogurt", "", "sides[0].fixed_effects=market", "REGRESSOR_ABSORBED", true, true},
 		{"yogurt", "", "sides[0].fixed_effects=market", "INSTRUMENT_LEFT_OUT", true, true},
@@ -160,6 +161,21 @@ func TestNegativeWeightsAreUsedAsTheyAre(t *testing.T) {
 	requireWarnings(t, got, "NEGATIVE_WEIGHTS")
 	for k, c := range got.GetCoefficients() {
 		near(t, c.GetName(), c.GetEstimate(), want.GetCoefficients()[k].GetEstimate(), 1e-7)
+	}
+}
+
+func TestASigmaAtZeroHasNoStandardErrorAndIsHeldInTheBootstrap(t *testing.T) {
+	// The column is noise, and has the name of a role.
+	pots := withColumn(exampleTable(t, "yogurt"), "cost", func(c []string) float64 { return math.Sin(1e6 * number(c[6])) })
+	r := estimate(t, "yogurt", pots, tastes+".tastes[2]={characteristic: cost, sigma: 0.2}", tastes+".draws.count=5", tastes+".start_count=1")
+	if !warns(r, "SIGMA_AT_ZERO") || coefficient(t, r, "sigma:cost").StandardError != nil || coefficient(t, r, "price").GetStandardError() > 0.05 {
+		t.Fatal(r.GetCoefficients(), r.GetWarnings())
+	}
+	s := load(t, "publishing-merger", "", "markets=town 1", "mergers={firms: [A, B]}", "bootstrap.draw_count=20")
+	deal := s.Request.(*platformv1.SimulateMergerRequest)
+	deal.Products.Data, deal.Demand = []byte(pots), r.GetDemand()
+	if merged := call[*platformv1.SimulateMergerResponse](t, s); merged.GetTotalIntervals()[0].GetDrawCount() != 20 || len(merged.GetWarnings()) > 0 {
+		t.Error(merged.GetTotalIntervals(), merged.GetWarnings())
 	}
 }
 

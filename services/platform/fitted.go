@@ -1,9 +1,10 @@
 package platform
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
+
+	"google.golang.org/protobuf/proto"
 
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/text"
@@ -15,11 +16,14 @@ import (
 // demandFormat is the version of the Demand message. Every later release must read this one.
 const demandFormat = 1
 
+// fittedField is where a request has the sides of a fitted demand.
+const fittedField = "demand.sides"
+
 // priceCoefficient names that parameter in a Demand message.
 const priceCoefficient = "price_coefficient"
 
 // lasting lists the warnings that fitted demand carries to later calls.
-var lasting = []string{"WEAK_INSTRUMENTS", "OVERIDENTIFICATION_REJECTED", "NO_STANDARD_ERRORS", "SEVERAL_MINIMA", "SEVERAL_CALIBRATIONS", "MARGINS_DO_NOT_FIT"}
+var lasting = []string{"WEAK_INSTRUMENTS", "OVERIDENTIFICATION_REJECTED", "NO_STANDARD_ERRORS", "SEVERAL_MINIMA", "SEVERAL_CALIBRATIONS", "MARGINS_DO_NOT_FIT", "ENDOGENOUS_HELD"}
 
 // resolve returns a request's sides and columns, which its demand may supply, and the field that holds the sides.
 func (d *dataset) resolve(request marketRequest) (sides []*platformv1.Side, columns *platformv1.ProductColumns, field string) {
@@ -40,7 +44,15 @@ func (d *dataset) resolve(request marketRequest) (sides []*platformv1.Side, colu
 	for _, code := range fitted.GetWarningCodes() {
 		d.warnings.Note(fitWarned, text.Printable(code))
 	}
-	return fitted.GetSides(), cmp.Or(request.GetColumns(), fitted.GetColumns()), "demand.sides"
+	return fitted.GetSides(), columnsOver(fitted, request.GetColumns()), fittedField
+}
+
+// columnsOver returns a demand's columns, with the roles that a request names replaced.
+func columnsOver(fitted *platformv1.Demand, named *platformv1.ProductColumns) *platformv1.ProductColumns {
+	columns := new(platformv1.ProductColumns)
+	proto.Merge(columns, fitted.GetColumns())
+	proto.Merge(columns, named)
+	return columns
 }
 
 // newDemand takes sides with their parameters set, and the warnings of their fit.
@@ -108,15 +120,17 @@ func standIn(s sideRequest, size *float64, multihoming bool) *platformv1.Side {
 	return side
 }
 
-// tableRequest is a request whose sides are stand-ins.
+// tableRequest is a request whose sides are stand-ins, or whose demand is drawn.
 type tableRequest struct {
 	products *commonv1.Table
 	columns  *platformv1.ProductColumns
 	sides    []*platformv1.Side
 	markets  []string
+	demand   *platformv1.Demand
 }
 
 func (r tableRequest) GetProducts() *commonv1.Table           { return r.products }
 func (r tableRequest) GetColumns() *platformv1.ProductColumns { return r.columns }
 func (r tableRequest) GetSides() []*platformv1.Side           { return r.sides }
 func (r tableRequest) GetMarkets() []string                   { return r.markets }
+func (r tableRequest) GetDemand() *platformv1.Demand          { return r.demand }

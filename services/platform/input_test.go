@@ -77,12 +77,7 @@ func TestBadInputNamesItsCause(t *testing.T) {
 		if c.from != "" {
 			table = strings.Replace(exampleTable(t, c.example), c.from, c.to, 1)
 		}
-		_, err := try(t.Context(), load(t, c.example, table, strings.FieldsFunc(c.sets, func(r rune) bool { return r == ';' })...))
-		violations := fault.Violations(err)
-		if status.Code(err) != codes.InvalidArgument || len(violations) == 0 ||
-			violations[0].GetField() != c.field || !strings.Contains(violations[0].GetDescription(), c.want) {
-			t.Errorf("got %v\nwant %s: … %s …", err, c.field, c.want)
-		}
+		requireFault(t, load(t, c.example, table, splitSets(c.sets)...), c.field, c.want)
 	}
 }
 

@@ -1,7 +1,6 @@
 package platform
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -125,7 +124,7 @@ func (d *dataset) addIntervals(ctx context.Context, r *platformv1.SimulateMerger
 	err := parallel.For(telemetry.Quiet(ctx), "bootstrap", len(draws), func(ctx context.Context, k int) error {
 		if sides := s.draw(r.GetSeed(), k); sides != nil {
 			// Drawn tastes may give a price coefficient that is refused, and that draw is left out.
-			if again, _, err := simulateIn(ctx, r, tableRequest{r.GetProducts(), cmp.Or(r.GetColumns(), s.GetColumns()), sides, r.GetMarkets()}); err == nil {
+			if again, _, err := simulateIn(ctx, r, tableRequest{r.GetProducts(), r.GetColumns(), nil, r.GetMarkets(), &platformv1.Demand{Columns: s.GetColumns(), Sides: sides}}); err == nil {
 				d.effects(again.finish(), markets, func(_, _, _, _ string, value float64) { draws[k] = append(draws[k], value) })
 			}
 		}

@@ -140,7 +140,7 @@ func (s *screening) test(ctx context.Context, m *market, at screen.Market, c can
 	var tests []screen.Monopolist
 	increase := optional.Or(s.request.PriceIncrease, 0.05)
 	switch {
-	case products == nil:
+	case products == nil, part.fitted == nil && len(m.cost) == 0:
 	case part.fitted != nil:
 		tests, err = at.Modelled(ctx, part.fitted, products, increase)
 	case len(products) <= maxScreened:

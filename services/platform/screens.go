@@ -17,6 +17,9 @@ import (
 // maxScreened bounds the elements of a merged firm or a candidate in one market, whose tests take cubic time.
 const maxScreened = 1000
 
+// nearlyAll is the sum from which rounded shares may be the whole market.
+const nearlyAll = 0.975
+
 // screening is a checked ScreenMerger request.
 type screening struct {
 	*deal
@@ -41,12 +44,14 @@ func (service) ScreenMerger(ctx context.Context, r *platformv1.ScreenMergerReque
 		return nil, fault.Invalid("shares", "give exactly one of shares, sides and demand; shares: {} needs no model of demand")
 	} else if shares != nil {
 		side := standIn(&platformv1.Side{Columns: shares.GetColumns()}, shares.MarketSize, false)
-		request, form = tableRequest{r.GetProducts(), r.GetColumns(), []*platformv1.Side{side}, r.GetMarkets()}, sharesOnly
+		request, form = tableRequest{r.GetProducts(), r.GetColumns(), []*platformv1.Side{side}, r.GetMarkets(), nil}, sharesOnly
 	}
 	d, err := read(ctx, request, form, func(d *dataset) {
 		s.deal = readDeal(d, &platformv1.SimulateMergerRequest{Mergers: r.GetMergers(), Efficiencies: r.GetEfficiencies()})
-		s.readCandidates()
-		s.readDiversions()
+		if d.faults.Err() == nil {
+			s.readCandidates()
+			s.readDiversions()
+		}
 	})
 	if err == nil {
 		err = s.checkSize()
@@ -78,11 +83,11 @@ func (s *screening) readCandidates() {
 		s.candidates = append(s.candidates, candidate{cmp.Or(c.GetName(), fmt.Sprint(k+1)), s.selection(fmt.Sprintf("candidates[%d]", k), c)})
 	}
 	if s.candidates == nil {
-		merging := selection{firms: map[int]bool{}}
-		for firm := range s.group {
-			merging.firms[firm] = true
+		for _, merger := range s.request.GetMergers() {
+			merging := s.selection("mergers", &platformv1.CandidateMarket{Firms: merger.GetFirms()})
+			s.candidates = append(s.candidates, candidate{s.title[s.firms.lookup(merger.GetFirms()[0])], merging})
 		}
-		s.candidates = []candidate{{"merging firms", merging}, {name: "all products"}}
+		s.candidates = append(s.candidates, candidate{name: "all products"})
 	}
 }
 
@@ -135,7 +140,7 @@ func (s *screening) fromShares(m *market, part *screened) screen.Market {
 		at.Markup[i] = m.price[i] - cost
 	}
 	inside, rate := floats.Sum(m.share), s.request.GetShares().RecaptureRate
-	part.closed = rate == nil && inside > 1-sharesRounding
+	part.closed = rate == nil && inside > nearlyAll
 	at.Diversion = func(k, i int) float64 {
 		if ratio, given := s.known[[2]int{m.product[i], m.product[k]}]; given {
 			return ratio
@@ -162,6 +167,14 @@ func (s *screening) fromShares(m *market, part *screened) screen.Market {
 func (s *screening) note(m *market, part *screened) {
 	if m.failure != "" {
 		s.warnings.Note(screensFailed, m.label()+" ("+m.failure+")")
+	}
+	if inside := floats.Sum(m.share); s.request.GetShares() != nil && s.sides[0].share != nil && inside < nearlyAll {
+		s.warnings.Note(partialTable, fmt.Sprintf("%s their shares sum to %.3g", m.label(), inside))
+	} else if !slices.ContainsFunc(m.firm, func(firm int) bool { return s.firmAfter(firm) != s.firmAfter(m.firm[0]) }) && part.pressure != nil {
+		s.warnings.Note(partialTable, m.label()+" all are the merging firms'")
+	}
+	if s.request.GetShares() != nil && s.sides[0].price == nil && len(m.cost) > 0 {
+		s.warnings.Note(equalPrices, m.label())
 	}
 	if part.closed && part.pressure != nil {
 		s.warnings.Note(noOutsideOption, m.label())

@@ -144,6 +144,14 @@ func TestAMonopolistOfAllProductsIsTheMergerOfAllFirms(t *testing.T) {
 	}
 }
 
+func TestATableThatMayLeaveOutFirmsIsFlagged(t *testing.T) {
+	for table, flagged := range map[string]bool{"share\nA,0.12\nB,0.08\nC,0.3": true, "quantity\nA,12\nB,8": true, "share\nA,0.33\nB,0.33\nC,0.33": false} {
+		if r := screens(t, "firm,"+table); warns(r, "CONCENTRATION_OF_LISTED") != flagged || !flagged && !warns(r, "NO_OUTSIDE_OPTION") {
+			t.Error(table, r.GetWarnings())
+		}
+	}
+}
+
 func TestScreensNameWhatIsWrong(t *testing.T) {
 	for _, c := range []struct{ from, to, sets, field, want string }{
 		{"", "", "shares=", "shares", "exactly one of"},

@@ -113,17 +113,16 @@ func (d *dataset) givesQualities() bool {
 // findColumns finds those of side k.
 func (d *dataset) findColumns(k int) {
 	s := d.sides[k]
-	if d.asked != unestimated {
+	// With fitted demand, a column that merely has the name of a cost is more likely an instrument.
+	reads := func(r role) bool { return d.asked != unestimated && (!d.fitted || s.names(r)) }
+	if reads(costRole) {
 		s.cost = d.column(k, costRole, d.form == primitives)
 	}
 	if d.form != primitives {
 		s.price = d.column(k, priceRole, d.asked != sharesOnly || s.cost != nil)
 	}
-	if d.form != primitives && d.asked != unestimated {
+	if d.form != primitives && reads(marginRole) {
 		s.margin = d.column(k, marginRole, false)
-	}
-	if s.price == nil && d.asked == sharesOnly {
-		d.warnings.Note(equalPrices, `"price"`)
 	}
 	switch {
 	case s.MarketSize == nil:

@@ -63,13 +63,13 @@ var (
 	negativeWeights = result.Warning("NEGATIVE_WEIGHTS",
 		"Some agents have negative weights in %s. They are used as they are, as a sparse grid needs; with tastes that vary widely, they can make shares negative.")
 	upwardSloping = result.Warning("UPWARD_SLOPING_AGENTS",
-		"Some agents like higher prices in %s. Their surplus has no meaning, and prices are at best a local maximum of profit.")
+		"Some agents like higher prices in %s. Their surplus has no meaning, yet it counts in that of the market and in the total, and can swamp both. Prices are at best a local maximum of profit.")
 	unnamedProducts = result.Warning("PRODUCTS_NOT_NAMED",
 		"There is no column %s, so products are named by their rows, and a duplicate row would pass unnoticed.")
 	fitWarned = result.Warning("FIT_HAD_WARNINGS",
 		"The fit of this demand warned of %s, which bears on these results too.")
 	drawsLeftOut = result.Warning("DRAWS_LEFT_OUT",
-		"Up to %s draws were no demand system or did not converge, and were left out, so the intervals may be too narrow.")
+		"Up to %s draws were no demand system or did not converge, and were left out, so the intervals may be too narrow, or absent.")
 )
 
 // These concern estimation and calibration.
@@ -90,6 +90,10 @@ var (
 		"Sigma is %s. It is a standard deviation and must lie in (0, 20], so there is no demand to simulate with. Check the instruments and the market size.")
 	negativeSigma = result.Warning("NEGATIVE_SIGMA",
 		"The estimate of %s is negative. Its size is the standard deviation. The sign is kept, since turning it changes the fit unless the draws are exactly symmetric.")
+	sigmaAtZero = result.Warning("SIGMA_AT_ZERO",
+		"The estimate of %s is 0, where it has no standard error. The other standard errors take it as known.")
+	endogenousHeld = result.Warning("ENDOGENOUS_HELD",
+		"A merger will hold %s as it is. If it is made from price, this demand gives wrong elasticities.")
 	heldAtZero = result.Warning("HELD_AT_ZERO",
 		"A starting value of 0 holds a parameter at 0: %s. To estimate it, start from a small value.")
 	tastesHeld = result.Warning("TASTES_HELD",
@@ -130,14 +134,16 @@ var (
 		"Some screens are missing for %s.")
 	noOverlap = result.Warning("NO_OVERLAP",
 		"No two merging firms meet in %s.")
+	partialTable = result.Warning("CONCENTRATION_OF_LISTED",
+		"Concentration counts only the listed products, and in %s. If other firms make up the rest, list them, or it is overstated.")
 	noOutsideOption = result.Warning("NO_OUTSIDE_OPTION",
-		"No lost sale leaves the products in %s, which overstates diversion and pricing pressure. Give a market_size or a recapture_rate.")
+		"Next to no lost sale leaves the products in %s, which overstates diversion and pricing pressure. Give a market_size or a recapture_rate.")
 	diversionsOverfull = result.Warning("DIVERSIONS_ABOVE_ONE",
 		"With those that follow from shares, the diversion ratios from %s sum to more than 1.")
 	noMargin = result.Warning("NO_MARGIN",
 		"There is no margin or cost for %s, so the figures that need it are absent.")
 	equalPrices = result.Warning("PRICES_ASSUMED_EQUAL",
-		"There is no column %s, so all prices are taken to be 1.")
+		"There is no column of prices, so all are taken to be 1 in %s.")
 	notTested = result.Warning("NOT_TESTED",
 		"The hypothetical monopolist's best prices were not found for the candidate %s. Without a model, that needs the margins of all its firms' products, and at most 1,000 products; with one, a maximum near the observed prices.")
 )

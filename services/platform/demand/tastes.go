@@ -40,6 +40,12 @@ func (t *Tastes) choose(index, quality []float64) *mixedlogit.Choice {
 	return mixedlogit.Choose(t.Weights, t.Sensitivities, t.Utilities, quality, floats.SubTo(make([]float64, len(index)), index, quality))
 }
 
+// Agents returns their choices, or nil without random coefficients.
+func (s *State) Agents() *mixedlogit.Choice {
+	c, _ := s.choice[0].(*mixedlogit.Choice)
+	return c
+}
+
 // invert writes the qualities and the indices that give some shares at some prices.
 func (t *Tastes) invert(ctx context.Context, quality, index, price, share []float64, beta float64) error {
 	n, mu := len(t.Weights), make([]float64, len(t.Utilities))

@@ -47,7 +47,7 @@ func (g Game) Continue(ctx context.Context, start *demand.State, owners Ownershi
 		return Continuation{}, errors.New("the start must have the game's products")
 	}
 	var tried Continuation
-	if g.Demand.IsNestedLogit() && len(g.Cost) > 0 {
+	if len(g.Demand.Sides) == 1 && len(g.Cost) > 0 {
 		var err error
 		if tried, err = g.continueMarkups(ctx, before, start, s); err != nil || tried.Connected || len(g.Cost) > denseLimit {
 			return tried, err
@@ -55,7 +55,8 @@ func (g Game) Continue(ctx context.Context, start *demand.State, owners Ownershi
 	} else if at := g.check(start, s); at.Residual <= s.aim() {
 		return unmoved(at), nil
 	}
-	c, err := g.continueDense(ctx, before, start, s)
+	// With agents, a search for further roots takes many seconds, so it has to be asked for.
+	c, err := g.continueDense(ctx, before, start, s, start.Agents() == nil || s.Starts > 0)
 	if tried.State != nil && !c.Converged && tried.Residual < c.Residual {
 		c.Point = tried.Point
 	}
@@ -70,11 +71,11 @@ func unmoved(start Point) Continuation {
 }
 
 func (g Game) continueMarkups(ctx context.Context, before Game, start *demand.State, s Settings) (Continuation, error) {
-	after := newMarkupMap(g)
+	after := newOneSided(g)
 	if at := s.judge(start, after.conditions(start.Price)); at.Residual <= s.aim() {
 		return unmoved(at), nil
 	}
-	forward, err := after.iterate(ctx, after.markups(start.Price), nil, s)
+	forward, err := iterate(ctx, after, after.markups(start.Price), nil, s)
 	if err != nil {
 		return Continuation{}, err
 	}
@@ -83,23 +84,23 @@ func (g Game) continueMarkups(ctx context.Context, before Game, start *demand.St
 	if !c.Converged {
 		return c, nil
 	}
-	if after.rho == 0 && len(g.Fixed)+len(g.Ownership.Weights) == 0 {
+	if g.Demand.IsNestedLogit() && after.slack() == 1 && len(g.Fixed)+len(g.Ownership.Weights) == 0 {
 		c.Connected, c.Reached = true, 1
 		return c, nil
 	}
-	undo := newMarkupMap(before)
+	undo := newOneSided(before)
 	origin, offset := undo.markups(start.Price), make([]float64, len(g.Cost))
 	undo.apply(offset, origin)
 	floats.Sub(offset, origin)
 	s.Tolerance = sameRoot / 10
-	back, err := undo.iterate(ctx, undo.markups(c.State.Price), offset, s)
+	back, err := iterate(ctx, undo, undo.markups(c.State.Price), offset, s)
 	if floats.Distance(back.X, origin, math.Inf(1)) < sameRoot {
 		c.Connected, c.Reached = true, 1
 	}
 	return c, err
 }
 
-func (g Game) continueDense(ctx context.Context, before Game, start *demand.State, s Settings) (Continuation, error) {
+func (g Game) continueDense(ctx context.Context, before Game, start *demand.State, s Settings, search bool) (Continuation, error) {
 	homotopy := blend(newEquations(before), newEquations(g), start.Index)
 	path, err := roots.Follow(ctx, func(h []float64, jacobian *mat.Dense, index []float64, t float64) {
 		progress.Report(ctx, "percent phased in", int(100*min(max(t, 0), 0.99)), 100)
@@ -114,6 +115,10 @@ func (g Game) continueDense(ctx context.Context, before Game, start *demand.Stat
 		if c.Connected = c.Converged; c.Connected || err != nil {
 			return c, err
 		}
+	}
+	if !search {
+		c.Point = g.check(start, s)
+		return c, nil
 	}
 	if err := c.run(ctx, g, roots.LeastSquares, start.Index, s); err != nil {
 		return c, err

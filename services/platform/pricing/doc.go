@@ -11,5 +11,6 @@
 // [Game.Solve] and [Game.Continue] for prices.
 //
 // With one side, the logit structure keeps time and memory linear in the number of products. With
-// two, or with random coefficients, the equations are solved in the demand indices by Newton's method, at O(J³) an iteration.
+// random coefficients an iteration costs firms × products × agents. With two sides, the equations are
+// solved in the demand indices by Newton's method, at O(J³) an iteration.
 package pricing

@@ -172,9 +172,28 @@ func (z *markupMap) conditions(price []float64) []float64 {
 // quickIterations is how long acceleration gets before the iteration is damped.
 const quickIterations = 100
 
+// oneSided is a map ζ whose fixed points are a one-sided game's markups.
+type oneSided interface {
+	markups(price []float64) []float64
+	apply(dst, markup []float64)
+	conditions(price []float64) []float64
+	state(markup []float64) *demand.State
+	// slack is about the size of ζ − μ where F is 1.
+	slack() float64
+}
+
+func newOneSided(g Game) oneSided {
+	if g.Demand.IsNestedLogit() {
+		return newMarkupMap(g)
+	}
+	return tasteMap{g, g.Demand.Sides[0].Logit.PriceCoefficient, g.Ownership.interests()}
+}
+
+func (z *markupMap) slack() float64 { return 1 - z.rho }
+
 // iterate solves μ = ζ(μ) − offset from start. A nil offset is zero. With tight nests and a dominant
 // firm the plain map can cycle, so damped stretches alternate with the accelerated ones.
-func (z *markupMap) iterate(ctx context.Context, start, offset []float64, s Settings) (fixedpoint.Result, error) {
+func iterate(ctx context.Context, z oneSided, start, offset []float64, s Settings) (fixedpoint.Result, error) {
 	step := func(dst, markup []float64) {
 		if z.apply(dst, markup); offset != nil {
 			floats.Sub(dst, offset)
@@ -182,7 +201,7 @@ func (z *markupMap) iterate(ctx context.Context, start, offset []float64, s Sett
 	}
 	used := 0
 	stretch := func(n int) fixedpoint.Settings {
-		return fixedpoint.Settings{Tolerance: s.aim() * (1 - z.rho), MaxIterations: min(n, s.MaxIterations-used)}
+		return fixedpoint.Settings{Tolerance: s.aim() * z.slack(), MaxIterations: min(n, s.MaxIterations-used)}
 	}
 	best := fixedpoint.Result{X: start, Residual: math.Inf(1)}
 	for {

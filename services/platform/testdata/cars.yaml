@@ -13,6 +13,7 @@ request:
       agents: {path: cars/agents.csv}
       columns: {weight: weights}
       no_mean_price_coefficient: true
+      start_count: 2 # There is a minimum for each sign of air's sigma, and the first start finds the higher.
       tastes:
         - {characteristic: constant, draw: nodes0, sigma: 3.612}
         - {characteristic: prices, demographics: {1/income: -43.501}}

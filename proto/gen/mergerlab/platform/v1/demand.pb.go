@@ -28,7 +28,7 @@ type Demand struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The version of this layout, which is 1.
 	FormatVersion int32 `protobuf:"varint,1,opt,name=format_version,json=formatVersion,proto3" json:"format_version,omitempty"`
-	// The columns that identify a row, for a request that names none.
+	// The columns that identify a row, for the roles that a request does not name.
 	Columns *ProductColumns `protobuf:"bytes,2,opt,name=columns,proto3" json:"columns,omitempty"`
 	// One side or two. Required.
 	Sides []*Side `protobuf:"bytes,3,rep,name=sides,proto3" json:"sides,omitempty"`

@@ -43,7 +43,7 @@ type ScreenMergerRequest struct {
 	Efficiencies []*Efficiency `protobuf:"bytes,7,rep,name=efficiencies,proto3" json:"efficiencies,omitempty"`
 	// Whether concentration is measured on revenue, not on quantities. The default is false.
 	RevenueShares bool `protobuf:"varint,8,opt,name=revenue_shares,json=revenueShares,proto3" json:"revenue_shares,omitempty"`
-	// The sets of products for the hypothetical monopolist test. The default is the merging firms'
+	// The sets of products for the hypothetical monopolist test. The default is each merger's
 	// products, and all products.
 	Candidates []*CandidateMarket `protobuf:"bytes,9,rep,name=candidates,proto3" json:"candidates,omitempty"`
 	// That test's small but significant increase. The default is 0.05.
