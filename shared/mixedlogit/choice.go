@@ -14,12 +14,13 @@ type Choice struct {
 	// once and twice are w·r and w·r². own is Σ w·r·p for each product.
 	once, twice, own []float64
 	work             [3][]float64
+	byProduct        []float64
 }
 
 // Choose returns the probabilities at the utilities δⱼ + μᵢⱼ + rᵢ·vⱼ.
 func Choose(weights, sensitivity, mu, delta, v []float64) *Choice {
 	n := len(weights)
-	c := &Choice{once: floats.MulTo(make([]float64, n), weights, sensitivity)}
+	c := &Choice{once: floats.MulTo(make([]float64, n), weights, sensitivity), byProduct: make([]float64, len(v))}
 	c.twice, c.inside = floats.MulTo(make([]float64, n), c.once, sensitivity), make([]float64, len(mu))
 	for j, x := range v {
 		floats.AddScaledTo(c.inside[j*n:][:n], mu[j*n:][:n], x, sensitivity)
@@ -55,8 +56,8 @@ func (c *Choice) LogSlope(j, k int) float64 {
 func (c *Choice) Slope(dst, x []float64) {
 	mean := c.mean(c.work[0], x)
 	floats.Mul(mean, c.once)
-	for j, value := range x {
-		dst[j] = value*c.own[j] - floats.Dot(c.row(j), mean)
+	for j, lost := range c.total(c.byProduct, mean) {
+		dst[j] = x[j]*c.own[j] - lost
 	}
 }
 

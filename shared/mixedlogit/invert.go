@@ -5,7 +5,6 @@ import (
 	"errors"
 	"math"
 
-	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
@@ -149,9 +148,7 @@ func (s *solver) factorise(f *factors) {
 	a := f.lu.Data
 	if products <= agents {
 		for j := range n {
-			floats.MulTo(s.byAgent, s.row(j), s.weights)
-			for k := range j + 1 {
-				both := floats.Dot(s.byAgent, s.row(k))
+			for k, both := range s.total(a[j*n:][:min(n, (j+4)&^3)], floats.MulTo(s.byAgent, s.row(j), s.weights))[:j+1] {
 				a[j*n+k], a[k*n+j] = -both/s.shares[j], -both/s.shares[k]
 			}
 		}
@@ -165,8 +162,8 @@ func (s *solver) factorise(f *factors) {
 			}
 		}
 		for i := range n {
-			for k := range i + 1 {
-				both := floats.Dot(s.block[i*products:][:products], s.block[k*products:][:products])
+			dots(a[i*n:][:i+1], s.block, s.block[i*products:][:products])
+			for k, both := range a[i*n:][:i+1] {
 				a[i*n+k], a[k*n+i] = -both*s.weights[k], -both*s.weights[i]
 			}
 		}
@@ -193,8 +190,11 @@ func (f *factors) solve(x []float64) {
 	for k, pivot := range f.pivots {
 		x[k], x[pivot] = x[pivot], x[k]
 	}
-	triangle, vector := blas64.Triangular{N: len(x), Stride: len(x), Data: f.lu.Data, Uplo: blas.Lower, Diag: blas.Unit}, blas64.Vector{N: len(x), Inc: 1, Data: x}
-	blas64.Trsv(blas.NoTrans, triangle, vector)
-	triangle.Uplo, triangle.Diag = blas.Upper, blas.NonUnit
-	blas64.Trsv(blas.NoTrans, triangle, vector)
+	n := len(x)
+	for k := range x {
+		x[k] -= floats.Dot(f.lu.Data[k*n:][:k], x[:k])
+	}
+	for k := n - 1; k >= 0; k-- {
+		x[k] = (x[k] - floats.Dot(f.lu.Data[k*n+k+1:(k+1)*n], x[k+1:])) / f.lu.Data[k*n+k]
+	}
 }

@@ -108,8 +108,6 @@ func (p *probabilities) mean(dst, x []float64) []float64 {
 
 // total sets each product's Σᵢ pᵢⱼ·aᵢ.
 func (p *probabilities) total(dst, a []float64) []float64 {
-	for j := range dst {
-		dst[j] = floats.Dot(p.row(j), a)
-	}
+	dots(dst, p.inside, a)
 	return dst
 }

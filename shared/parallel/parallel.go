@@ -21,7 +21,7 @@ func For(ctx context.Context, phase string, n int, work func(ctx context.Context
 	l := &loop{phase: phase, total: n, work: work, failedAt: n}
 	inner := ctx
 	if n > 1 {
-		inner = progress.WithListener(ctx, nil)
+		inner = progress.WithListener(inside(ctx), nil)
 	}
 	var workers sync.WaitGroup
 	for range min(n, runtime.GOMAXPROCS(0)) - 1 {
