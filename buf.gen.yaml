@@ -18,5 +18,6 @@ plugins:
       - allow_merge=true
       - merge_file_name=mergerlab
       - openapi_naming_strategy=fqn
+      - expand_slashed_path_patterns=true
       - json_names_for_fields=false
       - openapi_configuration=proto/openapi.yaml

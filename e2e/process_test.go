@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -9,8 +10,11 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"syscall"
 	"testing"
+	"time"
 )
 
 // bin is the folder of the programs under test.
@@ -33,32 +37,53 @@ func TestMain(m *testing.M) {
 	os.Exit(status)
 }
 
-// command prepares a program that sees no telemetry settings but those in env.
-func command(t *testing.T, env []string, name string, args ...string) *exec.Cmd {
+// command prepares a program that sees no settings of telemetry or mergerlab but those in env.
+func command(t testing.TB, env []string, name string, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(t.Context(), filepath.Join(bin, name), args...)
-	inherited := slices.DeleteFunc(os.Environ(), func(setting string) bool { return strings.HasPrefix(setting, "OTEL_") })
+	inherited := slices.DeleteFunc(os.Environ(), func(setting string) bool {
+		return strings.HasPrefix(setting, "OTEL_") || strings.HasPrefix(setting, "MERGERLAB_")
+	})
 	cmd.Dir, cmd.Env = t.TempDir(), slices.Concat(inherited, env)
 	return cmd
 }
 
+// mergerlab runs the command line, checks its exit status, and returns what it printed or else its complaint.
+func mergerlab(t testing.TB, env []string, status int, args ...string) string {
+	t.Helper()
+	var out, log strings.Builder
+	cmd := command(t, env, "mergerlab", args...)
+	cmd.Stdout, cmd.Stderr = &out, &log
+	if err := cmd.Run(); cmd.ProcessState.ExitCode() != status {
+		t.Fatalf("%v: %v, want status %d\n%s", args, err, status, &log)
+	}
+	return strings.TrimSpace(cmp.Or(out.String(), log.String()))
+}
+
 // record is a line of a server's log.
 type record struct {
-	Msg, Protocol, Address string
-	TraceID                string `json:"trace_id"`
+	Msg, Protocol, Address, Job, Step string
+	Child                             int
+	TraceID                           string `json:"trace_id"`
 }
 
 // process is a running server.
 type process struct {
 	cmd *exec.Cmd
-	log *bufio.Scanner
 	// address maps grpc and http to where it listens.
 	address map[string]string
+	// ended is closed once it has, and its log is complete.
+	ended chan struct{}
+	// complaints allows lines of plain text in its log.
+	complaints atomic.Bool
+
+	mu      sync.Mutex
+	records []record
 }
 
 // start runs a server and waits until it has announced its listeners.
-func start(t *testing.T, listeners int, env []string, name string, args ...string) *process {
+func start(t testing.TB, listeners int, env []string, name string, args ...string) *process {
 	t.Helper()
-	p := &process{cmd: command(t, env, name, args...), address: map[string]string{}}
+	p := &process{cmd: command(t, env, name, args...), address: map[string]string{}, ended: make(chan struct{})}
 	log, err := p.cmd.StderrPipe()
 	if err == nil {
 		err = p.cmd.Start()
@@ -66,38 +91,61 @@ func start(t *testing.T, listeners int, env []string, name string, args ...strin
 	if err != nil {
 		t.Fatal(err)
 	}
-	for p.log = bufio.NewScanner(log); len(p.address) < listeners; {
-		if !p.log.Scan() {
-			t.Fatalf("%s ended at start", name)
-		}
-		if r := p.record(t); r.Msg == "listening" {
+	t.Cleanup(p.kill)
+	go p.follow(t, bufio.NewScanner(log))
+	eventually(t, 30*time.Second, name+" listens", func() bool {
+		for _, r := range p.logged("listening") {
 			p.address[r.Protocol] = r.Address
 		}
-	}
+		return len(p.address) == listeners || t.Failed()
+	})
 	return p
 }
 
-func (p *process) record(t *testing.T) record {
-	t.Helper()
-	var r record
-	if err := json.Unmarshal(p.log.Bytes(), &r); err != nil {
-		t.Fatalf("the log line %q is not JSON", p.log.Text())
+func (p *process) follow(t testing.TB, log *bufio.Scanner) {
+	for log.Scan() {
+		var r record
+		if err := json.Unmarshal(log.Bytes(), &r); err != nil && !p.complaints.Load() {
+			t.Errorf("the log line %q is not JSON", log.Text())
+		}
+		p.mu.Lock()
+		p.records = append(p.records, r)
+		p.mu.Unlock()
 	}
-	return r
+	_ = p.cmd.Wait() // Its state is kept.
+	close(p.ended)
 }
 
-// stop asks for a graceful shutdown and returns the rest of the log.
-func (p *process) stop(t *testing.T) []record {
+// logged returns the records so far that have a message.
+func (p *process) logged(message string) []record {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return slices.DeleteFunc(slices.Clone(p.records), func(r record) bool { return r.Msg != message })
+}
+
+// stop asks for a graceful shutdown and returns the log.
+func (p *process) stop(t testing.TB) []record {
 	t.Helper()
 	if err := p.cmd.Process.Signal(syscall.SIGTERM); err != nil {
 		t.Fatal(err)
 	}
-	var records []record
-	for p.log.Scan() {
-		records = append(records, p.record(t))
+	if <-p.ended; !p.cmd.ProcessState.Success() {
+		t.Errorf("%s: %v", p.cmd.Path, p.cmd.ProcessState)
 	}
-	if err := p.cmd.Wait(); err != nil {
-		t.Errorf("%s: %v", p.cmd.Path, err)
+	return p.records
+}
+
+// kill is kill -9.
+func (p *process) kill() {
+	_ = p.cmd.Process.Kill() // It may have ended.
+	<-p.ended
+}
+
+func eventually(t testing.TB, within time.Duration, what string, holds func() bool) {
+	t.Helper()
+	for start := time.Now(); !holds(); time.Sleep(5 * time.Millisecond) {
+		if time.Since(start) > within {
+			t.Fatalf("not within %s: %s", within, what)
+		}
 	}
-	return records
 }

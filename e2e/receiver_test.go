@@ -29,7 +29,7 @@ type receiver struct {
 }
 
 func newReceiver(t *testing.T) *receiver {
-	listener, err := server.Listen("127.0.0.1:0", false)
+	listener, err := server.Access{}.Listen(anyPort)
 	if err != nil {
 		t.Fatal(err)
 	}

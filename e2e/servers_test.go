@@ -32,17 +32,27 @@ func magazines(t *testing.T) *platformv1.SimulateMergerRequest {
 }
 
 // fetch posts a message, or gets the path if that is nil, and checks the status.
-func fetch(t *testing.T, p *process, path string, message proto.Message, status int) (string, http.Header) {
+func fetch(t testing.TB, p *process, path string, message proto.Message, status int) (string, http.Header) {
 	t.Helper()
-	method, body := http.MethodGet, []byte(nil)
-	if message != nil {
-		method, body = http.MethodPost, []byte(protojson.Format(message))
+	if message == nil {
+		return send(t, http.DefaultClient, "GET http://"+p.address["http"]+path, nil, nil, status)
 	}
-	request, err := http.NewRequestWithContext(t.Context(), method, "http://"+p.address["http"]+path, bytes.NewReader(body))
+	return send(t, http.DefaultClient, "POST http://"+p.address["http"]+path, nil, []byte(protojson.Format(message)), status)
+}
+
+// send takes a method and a URL, with a space between them.
+func send(t testing.TB, client *http.Client, path string, headers map[string]string, body []byte, status int) (string, http.Header) {
+	t.Helper()
+	method, address, _ := strings.Cut(path, " ")
+	request, err := http.NewRequestWithContext(t.Context(), method, address, bytes.NewReader(body))
 	if err != nil {
 		t.Fatal(err)
 	}
-	response, err := http.DefaultClient.Do(request)
+	for name, value := range headers {
+		request.Header.Set(name, value)
+	}
+	request.Host = headers["Host"]
+	response, err := client.Do(request)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -53,7 +63,7 @@ func fetch(t *testing.T, p *process, path string, message proto.Message, status 
 	return string(body), response.Header
 }
 
-func requireContains(t *testing.T, text string, parts ...string) {
+func requireContains(t testing.TB, text string, parts ...string) {
 	t.Helper()
 	for _, part := range parts {
 		if !strings.Contains(text, part) {
@@ -76,7 +86,7 @@ func TestRESTAndGRPCAgreeAndOneTraceCrossesBothProcesses(t *testing.T) {
 	if err := protojson.Unmarshal([]byte(body), byREST); err != nil {
 		t.Fatal(err)
 	}
-	conn, err := server.Dial(service.address["grpc"])
+	conn, err := server.Client{}.Dial(service.address["grpc"])
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -155,7 +165,7 @@ func TestTheGatewayReachesEachServiceOnItsOwn(t *testing.T) {
 }
 
 func TestServeGivesWhatTheCommandLineComputesAlone(t *testing.T) {
-	all := start(t, 2, nil, "mergerlab", "serve", "--grpc", anyPort, "--http", anyPort)
+	all := start(t, 2, nil, "mergerlab", "serve", "--grpc", anyPort, "--http", anyPort, "--data-dir", t.TempDir())
 	run := []string{"run", "--example", "magazines", "--format", "json"}
 	remotely := append(slices.Clone(run), "--server", all.address["grpc"])
 	alone, err := command(t, nil, "mergerlab", run...).Output()

@@ -3,35 +3,35 @@
 package gateway
 
 import (
+	"cmp"
 	"context"
-	"encoding/json"
 	"io"
 	"log/slog"
 	"net/http"
-	"strings"
-	"time"
 
 	"github.com/felixge/httpsnoop"
 	"github.com/grpc-ecosystem/grpc-gateway/v2/runtime"
 	"go.opentelemetry.io/contrib/instrumentation/net/http/otelhttp"
 	"go.opentelemetry.io/otel/trace"
 	"google.golang.org/grpc"
-	"google.golang.org/grpc/health/grpc_health_v1"
 
+	"github.com/mergerlab/mergerlab/internal/server"
 	auctionv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
 	dynamicmergerv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
+	jobsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/jobs/v1"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 	retailv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/retail/v1"
 	"github.com/mergerlab/mergerlab/proto/gen/openapi"
 )
 
-// probeTime bounds the wait for a service's health.
-const probeTime = 2 * time.Second
-
 // Config says what a gateway stands in front of.
 type Config struct {
 	// The connections to the services. A nil one has no routes.
 	Platform, DynamicMerger, Auction, Retail grpc.ClientConnInterface
+	// Jobs, if not nil, reaches the job service.
+	Jobs grpc.ClientConnInterface
+	// MaxRequestBytes bounds a request's body. The default is 128 MiB.
+	MaxRequestBytes int
 	// Metrics, if not nil, is served at /metrics.
 	Metrics http.Handler
 }
@@ -39,7 +39,7 @@ type Config struct {
 // New returns the gateway's routes.
 func New(c Config) (http.Handler, error) {
 	api := runtime.NewServeMux(
-		runtime.WithMarshalerOption(runtime.MIMEWildcard, &marshaler{}),
+		runtime.WithMarshalerOption(runtime.MIMEWildcard, newMarshaler()),
 		runtime.WithErrorHandler(writeError),
 		runtime.WithRoutingErrorHandler(writeRoutingError),
 		runtime.WithMiddlewares(nameSpan))
@@ -61,12 +61,15 @@ func New(c Config) (http.Handler, error) {
 		services[retailv1.RetailService_ServiceDesc.ServiceName] = c.Retail
 		err = retailv1.RegisterRetailServiceHandlerClient(ctx, api, retailv1.NewRetailServiceClient(c.Retail))
 	}
+	if c.Jobs != nil && err == nil {
+		err = jobsv1.RegisterJobServiceHandlerClient(ctx, api, jobsv1.NewJobServiceClient(c.Jobs))
+	}
 	if err != nil {
 		return nil, err
 	}
 
 	routes := http.NewServeMux()
-	instrumented := otelhttp.NewHandler(logged(limited(api)), "gateway")
+	instrumented := otelhttp.NewHandler(logged(limited(api, int64(cmp.Or(c.MaxRequestBytes, server.MaxRequestBytes)))), "gateway")
 	routes.HandleFunc("/v1/", func(w http.ResponseWriter, r *http.Request) {
 		r.Pattern = "" // Otherwise the span ends up named after this prefix.
 		instrumented.ServeHTTP(w, r)
@@ -102,23 +105,4 @@ func logged(next http.Handler) http.Handler {
 		m := httpsnoop.CaptureMetrics(next, w, r)
 		slog.InfoContext(r.Context(), "request", "method", r.Method, "path", r.URL.Path, "status", m.Code, "seconds", m.Duration.Seconds())
 	})
-}
-
-// readiness reports the health of services, by name, with status 503 if any is not serving.
-type readiness map[string]grpc.ClientConnInterface
-
-func (services readiness) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	code, states := http.StatusOK, map[string]string{"gateway": "SERVING"}
-	for name, conn := range services {
-		family := strings.Split(name, ".")[1]
-		states[family] = "SERVING"
-		ctx, cancel := context.WithTimeout(r.Context(), probeTime)
-		health, _ := grpc_health_v1.NewHealthClient(conn).Check(ctx, &grpc_health_v1.HealthCheckRequest{Service: name})
-		if cancel(); health.GetStatus() != grpc_health_v1.HealthCheckResponse_SERVING {
-			code, states[family] = http.StatusServiceUnavailable, "NOT_SERVING"
-		}
-	}
-	w.Header().Set("Content-Type", "application/json")
-	w.WriteHeader(code)
-	_ = json.NewEncoder(w).Encode(states)
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/grpc-ecosystem/grpc-gateway/v2/runtime"
+	"golang.org/x/sync/semaphore"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/encoding/protojson"
@@ -22,6 +23,11 @@ import (
 // marshaler writes JSON as the command line does, and reads it strictly: an unknown field or
 // anything after the request is an error.
 type marshaler struct{ runtime.JSONPb }
+
+// newMarshaler's options are for the messages of a stream, which come wrapped.
+func newMarshaler() *marshaler {
+	return &marshaler{runtime.JSONPb{MarshalOptions: protojson.MarshalOptions{UseProtoNames: true, EmitDefaultValues: true}}}
+}
 
 func (m *marshaler) Marshal(v any) ([]byte, error) {
 	if message, ok := v.(proto.Message); ok {
@@ -40,20 +46,30 @@ func (m *marshaler) NewDecoder(r io.Reader) runtime.Decoder {
 	})
 }
 
-// limited refuses a body past the limit, before reading it if its length is declared.
-func limited(api *runtime.ServeMux) http.Handler {
+// limited refuses a body past the limit, before reading it if its length is declared. The bodies of all running
+// requests may take 1 GiB together.
+func limited(api *runtime.ServeMux, limit int64) http.Handler {
+	bodies := semaphore.NewWeighted(8 * server.MaxRequestBytes)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if r.ContentLength > server.MaxRequestBytes {
-			writeTooLarge(r.Context(), api, w, r, fault.TooLarge("the request", int(r.ContentLength), server.MaxRequestBytes, "bytes", "send it in parts"))
+		size := r.ContentLength
+		if size > limit {
+			writeTooLarge(r.Context(), api, w, r, fault.TooLarge("the request", int(size), int(limit), "bytes", "send it in parts"))
+			return
+		} else if size < 0 {
+			size = limit
+		}
+		if !bodies.TryAcquire(size) {
+			writeError(r.Context(), api, newMarshaler(), w, r, fault.Busy("it is reading too many large requests"))
 			return
 		}
-		r.Body = http.MaxBytesReader(w, r.Body, server.MaxRequestBytes)
+		defer bodies.Release(size)
+		r.Body = http.MaxBytesReader(w, r.Body, limit)
 		api.ServeHTTP(w, r)
 	})
 }
 
 func writeTooLarge(ctx context.Context, api *runtime.ServeMux, w http.ResponseWriter, r *http.Request, err error) {
-	runtime.DefaultHTTPErrorHandler(ctx, api, &marshaler{}, w, r, &runtime.HTTPStatusError{HTTPStatus: http.StatusRequestEntityTooLarge, Err: err})
+	runtime.DefaultHTTPErrorHandler(ctx, api, newMarshaler(), w, r, &runtime.HTTPStatusError{HTTPStatus: http.StatusRequestEntityTooLarge, Err: err})
 }
 
 // writeError gives the gateway's own complaints about a body the same form as a service's.
@@ -71,6 +87,13 @@ func writeError(ctx context.Context, api *runtime.ServeMux, m runtime.Marshaler,
 			}
 			err = fault.Invalid("body", "the JSON does not fit the request: %s", strings.TrimSpace(cause))
 		}
+	}
+	if fault.IsBusy(err) {
+		w.Header().Set("Retry-After", "1")
+	}
+	if cause := status.Convert(err).Message(); status.Code(err) == codes.Unavailable && !strings.HasPrefix(cause, "the job store") &&
+		(strings.HasPrefix(r.URL.Path, "/v1/operations") || strings.HasPrefix(r.URL.Path, "/v1/uploads")) {
+		err = status.Error(codes.Unavailable, "no service that reaches a job store answers; a service on its own needs --database: "+cause)
 	}
 	runtime.DefaultHTTPErrorHandler(ctx, api, m, w, r, err)
 }

@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/spf13/pflag"
+
 	"github.com/mergerlab/mergerlab/examples"
 	"github.com/mergerlab/mergerlab/internal/scenario"
 	"github.com/mergerlab/mergerlab/internal/server"
@@ -18,6 +20,7 @@ import (
 type input struct {
 	*scenario.Scenario
 	path, example string
+	sets          []string
 	// read lists the files on disk that went into it.
 	read []os.FileInfo
 }
@@ -29,7 +32,18 @@ func (in *input) name() string {
 	return in.path
 }
 
-func (in *input) load(sets []string) error {
+func (in *input) addFlags(set *pflag.FlagSet) {
+	set.StringVar(&in.example, "example", "", "take the built-in example `NAME` in place of a file")
+	set.StringArrayVar(&in.sets, "set", nil, "override a field of the request, as `path=value`; may be repeated")
+}
+
+// load takes the command's arguments.
+func (in *input) load(args []string) error {
+	if (len(args) == 1) == (in.example != "") {
+		return badInput("give either a scenario file or --example NAME; mergerlab examples lists the names")
+	} else if len(args) == 1 {
+		in.path = args[0]
+	}
 	var (
 		data []byte
 		err  error
@@ -45,7 +59,7 @@ func (in *input) load(sets []string) error {
 	if in.Scenario, err = scenario.Parse(data); err != nil {
 		return badInput("%s: %s", in.name(), err)
 	}
-	for _, assignment := range sets {
+	for _, assignment := range in.sets {
 		if err := in.Set(assignment); err != nil {
 			return badInput("--set %s: %s", assignment, err)
 		}

@@ -1,5 +1,5 @@
-// Command mergerlab runs scenarios, lists the built-in examples, and serves every service and the
-// gateway from one process.
+// Command mergerlab runs scenarios here or as jobs, lists the built-in examples, and serves the
+// services and the gateway.
 package main
 
 import (
@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mergerlab/mergerlab/internal/daemon"
 	"github.com/mergerlab/mergerlab/internal/server"
 	"github.com/mergerlab/mergerlab/internal/text"
 	"github.com/mergerlab/mergerlab/services/auction"
@@ -28,7 +29,7 @@ const (
 	exitNotConverged = 3
 )
 
-// services are those that this program runs in process.
+// services are those that this program runs in process, in the order of [daemon.Families].
 var services = []server.Service{platform.Register, dynamicmerger.Register, auction.Register, retail.Register}
 
 // exitError ends the program with a status, after printing each line.
@@ -46,7 +47,7 @@ func badInput(format string, args ...any) error {
 }
 
 func main() {
-	os.Exit(execute(server.UntilSignal(), os.Args[1:], os.Stdout, os.Stderr))
+	os.Exit(execute(daemon.UntilSignal(), os.Args[1:], os.Stdout, os.Stderr))
 }
 
 // execute runs a command line and returns its exit status.
@@ -61,7 +62,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	if build, known := debug.ReadBuildInfo(); known {
 		root.Version = build.Main.Version
 	}
-	root.AddCommand(runCommand(), examplesCommand(), serveCommand())
+	root.AddCommand(runCommand(), examplesCommand(), serveCommand(), jobsCommand(), uploadsCommand())
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

@@ -1,32 +1,26 @@
 package main
 
 import (
-	"context"
-	"errors"
-	"io"
-	"log/slog"
-
 	"github.com/spf13/cobra"
 
-	"github.com/mergerlab/mergerlab/gateway"
-	"github.com/mergerlab/mergerlab/internal/server"
-	"github.com/mergerlab/mergerlab/internal/telemetry"
+	"github.com/mergerlab/mergerlab/internal/daemon"
 )
 
-type serveFlags struct {
-	http, grpc string
-	exposed    bool
+func serveCommand() *cobra.Command {
+	command := programCommand("serve", "Serve every method over gRPC and REST, and run jobs", daemon.All(services...))
+	command.AddCommand(programCommand("gateway", "Serve REST alone, in front of services in other processes", daemon.Gateway()))
+	for k, family := range daemon.Families {
+		command.AddCommand(programCommand(family, "Serve the "+family+" service alone", daemon.Service(family, services[k])))
+	}
+	return command
 }
 
-func serveCommand() *cobra.Command {
-	var flags serveFlags
+func programCommand(use, short string, p *daemon.Program) *cobra.Command {
 	command := &cobra.Command{
-		Use:   "serve",
-		Short: "Serve every method over gRPC and REST",
-		Args:  cobra.NoArgs,
+		Use: use, Short: short, Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
-			switch err := flags.serve(command.Context(), command.ErrOrStderr()); {
-			case errors.Is(err, server.ErrAddress):
+			switch err := p.Run(command.Context(), command.ErrOrStderr()); {
+			case daemon.IsBadFlag(err):
 				return badInput("%s", err)
 			case err != nil:
 				return failure(err)
@@ -34,36 +28,6 @@ func serveCommand() *cobra.Command {
 			return nil
 		},
 	}
-	set := command.Flags()
-	set.StringVar(&flags.http, "http", "127.0.0.1:8080", "`address` for REST, health checks and metrics")
-	set.StringVar(&flags.grpc, "grpc", "127.0.0.1:9090", "`address` for gRPC")
-	set.BoolVar(&flags.exposed, "allow-unauthenticated", false, server.ExposeUsage)
+	command.Flags().AddGoFlagSet(p.Flags)
 	return command
-}
-
-func (f serveFlags) serve(ctx context.Context, stderr io.Writer) error {
-	instruments, err := telemetry.Start(ctx, "mergerlab", stderr, slog.LevelInfo)
-	if err != nil {
-		return err
-	}
-	defer instruments.Stop()
-	e := server.Endpoints{Services: services}
-	if e.GRPC, err = server.Listen(f.grpc, f.exposed); err != nil {
-		return err
-	}
-	defer e.GRPC.Close()
-	if e.HTTP, err = server.Listen(f.http, f.exposed); err != nil {
-		return err
-	}
-	defer e.HTTP.Close()
-	conn, err := server.Dial(e.GRPC.Addr().String())
-	if err != nil {
-		return err
-	}
-	defer conn.Close()
-	conn.Connect()
-	if e.Handler, err = gateway.New(gateway.Config{Platform: conn, DynamicMerger: conn, Auction: conn, Retail: conn, Metrics: instruments.Metrics}); err != nil {
-		return err
-	}
-	return e.Serve(ctx)
 }

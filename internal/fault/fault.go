@@ -5,10 +5,12 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"google.golang.org/genproto/googleapis/rpc/errdetails"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/types/known/durationpb"
 )
 
 // listed is the most violations that one error spells out.
@@ -75,6 +77,23 @@ func Violations(err error) []*errdetails.BadRequest_FieldViolation {
 		}
 	}
 	return nil
+}
+
+// Busy returns RESOURCE_EXHAUSTED for a limit that other calls have reached, so that a later try may succeed.
+func Busy(format string, args ...any) error {
+	s := status.New(codes.ResourceExhausted, "the server is busy: "+fmt.Sprintf(format, args...))
+	if detailed, err := s.WithDetails(&errdetails.RetryInfo{RetryDelay: durationpb.New(time.Second)}); err == nil {
+		s = detailed
+	}
+	return s.Err()
+}
+
+// IsBusy reports whether an error is one of [Busy].
+func IsBusy(err error) bool {
+	return slices.ContainsFunc(status.Convert(err).Details(), func(detail any) bool {
+		_, retry := detail.(*errdetails.RetryInfo)
+		return retry
+	})
 }
 
 // TooLarge returns RESOURCE_EXHAUSTED for something of the given size, in units, past a limit.

@@ -32,24 +32,30 @@ const namedPlaces = 6
 // Warnings gathers one warning of each kind, however many places it concerns.
 type Warnings []noted
 
+// noted has exported fields, since it may pass between workers.
 type noted struct {
-	Kind
-	places []string
-	total  int
+	Code, Sentence string
+	Places         []string
+	Total          int
 }
 
 // Note records that a kind of warning concerns a place, such as a market.
 func (w *Warnings) Note(kind Kind, place string) {
-	k := 0
-	for k < len(*w) && (*w)[k].code != kind.code {
-		k++
-	}
-	if k == len(*w) {
-		*w = append(*w, noted{Kind: kind})
-	}
-	n := &(*w)[k]
-	if n.total++; n.total <= namedPlaces {
-		n.places = append(n.places, place)
+	w.Add(Warnings{{kind.code, kind.sentence, []string{place}, 1}})
+}
+
+// Add records what another list has noted.
+func (w *Warnings) Add(other Warnings) {
+	for _, more := range other {
+		k := 0
+		for k < len(*w) && (*w)[k].Code != more.Code {
+			k++
+		}
+		if k == len(*w) {
+			*w = append(*w, noted{Code: more.Code, Sentence: more.Sentence})
+		}
+		n := &(*w)[k]
+		n.Places, n.Total = append(n.Places, more.Places[:min(len(more.Places), namedPlaces-len(n.Places))]...), n.Total+more.Total
 	}
 }
 
@@ -57,7 +63,7 @@ func (w *Warnings) Note(kind Kind, place string) {
 func (w *Warnings) List() []*commonv1.Warning {
 	var list []*commonv1.Warning
 	for _, n := range *w {
-		list = append(list, &commonv1.Warning{Code: n.code, Message: fmt.Sprintf(n.sentence, text.List(n.places, n.total, namedPlaces))})
+		list = append(list, &commonv1.Warning{Code: n.Code, Message: fmt.Sprintf(n.Sentence, text.List(n.Places, n.Total, namedPlaces))})
 	}
 	return list
 }

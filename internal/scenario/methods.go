@@ -16,12 +16,12 @@ import (
 // Method is an RPC of the API.
 type Method struct{ protoreflect.MethodDescriptor }
 
-// Methods returns the RPCs linked into the program, by names such as platform.SimulateMerger.
+// Methods returns the model RPCs linked into the program, by names such as platform.SimulateMerger.
 func Methods() map[string]Method {
 	methods := map[string]Method{}
 	protoregistry.GlobalFiles.RangeFiles(func(file protoreflect.FileDescriptor) bool {
 		path := strings.Split(string(file.Package()), ".")
-		for s := 0; len(path) == 3 && path[0] == "mergerlab" && s < file.Services().Len(); s++ {
+		for s := 0; len(path) == 3 && path[0] == "mergerlab" && path[1] != "jobs" && s < file.Services().Len(); s++ {
 			list := file.Services().Get(s).Methods()
 			for k := range list.Len() {
 				methods[path[1]+"."+string(list.Get(k).Name())] = Method{list.Get(k)}
@@ -43,6 +43,9 @@ func findMethod(name string) (Method, error) {
 
 // Path returns the name by which gRPC calls the method.
 func (m Method) Path() string { return fmt.Sprintf("/%s/%s", m.Parent().FullName(), m.Name()) }
+
+// NewRequest returns an empty request.
+func (m Method) NewRequest() proto.Message { return newMessage(m.Input()) }
 
 // NewResponse returns an empty response.
 func (m Method) NewResponse() proto.Message { return newMessage(m.Output()) }

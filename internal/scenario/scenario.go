@@ -54,7 +54,7 @@ func Parse(data []byte) (*Scenario, error) {
 	if d.Method, err = findMethod(parts["method"].Value); err != nil {
 		return nil, d.fail(parts["method"], "method", "%s", err)
 	}
-	d.Request = newMessage(d.Method.Input())
+	d.Request = d.Method.NewRequest()
 	return d.Scenario, d.message(d.Request.ProtoReflect(), parts["request"], "")
 }
 

@@ -21,7 +21,9 @@ func undefinedValue(v reflect.Value, fields []int) (path string, found bool) {
 	case reflect.Pointer, reflect.Interface:
 		return undefinedValue(v.Elem(), fields)
 	case reflect.Slice:
-		if row := v.Type().Elem(); row.Kind() == reflect.Pointer {
+		if row := v.Type().Elem(); row.Kind() == reflect.Uint8 {
+			break
+		} else if row.Kind() == reflect.Pointer {
 			fields = numericFields(row.Elem())
 		}
 		for k := 0; k < v.Len() && !found; k++ {

@@ -36,7 +36,7 @@ func intercept(ctx context.Context, request any, info *grpc.UnaryServerInfo, han
 // guard validates the request, turns a panic into an error and lets no NaN or infinity out.
 func guard(ctx context.Context, request any, handler grpc.UnaryHandler) (response any, err error) {
 	defer recoverPanic(ctx, &err)
-	if err := validate(request.(proto.Message)); err != nil {
+	if err := Validate(request.(proto.Message)); err != nil {
 		return nil, err
 	}
 	if response, err = handler(ctx, request); err != nil {
@@ -70,7 +70,8 @@ func shorten(number string) string {
 	return number
 }
 
-func validate(request proto.Message) error {
+// Validate applies a request's own rules.
+func Validate(request proto.Message) error {
 	err := protovalidate.Validate(request)
 	var invalid *protovalidate.ValidationError
 	if !errors.As(err, &invalid) {

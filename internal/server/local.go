@@ -51,3 +51,9 @@ func (l *Local) Call(ctx context.Context, method string, request proto.Message) 
 	}
 	return response.(proto.Message), nil
 }
+
+// Has reports whether some service here has a method.
+func (l *Local) Has(method string) bool {
+	_, found := l.methods[method]
+	return found
+}

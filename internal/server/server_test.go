@@ -38,7 +38,7 @@ func (s scripted) SolveEquilibrium(context.Context, *platformv1.SolveEquilibrium
 // start serves a scripted service. stop begins the shutdown, and done yields its outcome.
 func start(t *testing.T, price func() float64) (conn *grpc.ClientConn, stop func(), done <-chan error) {
 	t.Helper()
-	listener, err := Listen("127.0.0.1:0", false)
+	listener, err := Access{}.Listen("127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -46,7 +46,7 @@ func start(t *testing.T, price func() float64) (conn *grpc.ClientConn, stop func
 	ctx, stop := context.WithCancel(t.Context())
 	outcome := make(chan error, 1)
 	go func() { outcome <- Endpoints{GRPC: listener, Services: []Service{service}}.Serve(ctx) }()
-	if conn, err = Dial(listener.Addr().String()); err != nil {
+	if conn, err = (Client{}).Dial(listener.Addr().String()); err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { conn.Close() })
@@ -123,13 +123,15 @@ func TestReflectionListsTheServices(t *testing.T) {
 }
 
 // This test opens no socket.
-func TestAddressesBeyondLoopbackNeedConsent(t *testing.T) {
+func TestAddressesBeyondLoopbackNeedKeysOrConsent(t *testing.T) {
 	for address, loopback := range map[string]bool{"127.0.0.1:80": true, "[::1]:80": true, ":80": false, "0.0.0.0:80": false} {
-		if _, err := resolve(address, false); (err == nil) != loopback {
+		if _, err := (Access{}).resolve(address); (err == nil) != loopback {
 			t.Errorf("%s: %v", address, err)
 		}
-		if _, err := resolve(address, true); err != nil {
-			t.Errorf("%s with consent: %v", address, err)
+		for _, access := range []Access{{Unauthenticated: true}, {Keys: Keys{}}} {
+			if _, err := access.resolve(address); err != nil {
+				t.Errorf("%s with %v: %v", address, access, err)
+			}
 		}
 	}
 }

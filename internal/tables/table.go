@@ -48,6 +48,8 @@ func Read(field string, message *commonv1.Table, faults *fault.List) (*Table, er
 	t := &Table{field: field, filename: message.GetFilename(), faults: faults}
 	var err error
 	switch typed, file := len(message.GetColumns()) > 0, len(message.GetData()) > 0; {
+	case message.GetUpload() != "":
+		err = fault.Invalid(field+".upload", "only a server that keeps jobs has uploads; call one with --server, or give the table itself")
 	case typed && file:
 		err = fault.Invalid(field, "give either columns or data, not both")
 	case typed:

@@ -62,16 +62,15 @@ func (service) FindEquilibria(ctx context.Context, r *pb.FindEquilibriaRequest) 
 		return nil, err
 	}
 	if !r.GetValidateOnly() {
-		solutions := make([]*strategy.Solution, len(b.draws))
-		err = telemetry.Phase(ctx, "equilibria", func(ctx context.Context) error {
-			return parallel.For(ctx, "draws", len(b.draws), func(ctx context.Context, k int) (err error) {
+		var solutions []*strategy.Solution
+		err = telemetry.Phase(ctx, "equilibria", func(ctx context.Context) (err error) {
+			solutions, err = parallel.Map(ctx, "draws", len(b.draws), func(ctx context.Context, k int) (*strategy.Solution, error) {
 				if exhaustive {
-					solutions[k], err = b.game.Enumerate(ctx, b.draws[k].values)
-				} else {
-					solutions[k], err = b.game.Search(ctx, b.draws[k].values, starts, r.GetSeed())
+					return b.game.Enumerate(ctx, b.draws[k].values)
 				}
-				return err
+				return b.game.Search(ctx, b.draws[k].values, starts, r.GetSeed())
 			})
+			return err
 		})
 		if err != nil {
 			return nil, err

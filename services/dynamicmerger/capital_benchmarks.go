@@ -12,7 +12,7 @@ import (
 var benchmarkNames = [...]string{capital.Monopolist: "monopolist", capital.Planner: "planner", capital.FirstBest: "first_best"}
 
 func (service) SolveCapitalBenchmarks(ctx context.Context, r *pb.SolveCapitalBenchmarksRequest) (*pb.SolveCapitalBenchmarksResponse, error) {
-	in, err := readIndustry(r, r.EntryProbability)
+	in, err := readIndustry(ctx, r, r.EntryProbability)
 	if err != nil {
 		return nil, err
 	}

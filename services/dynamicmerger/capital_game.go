@@ -27,7 +27,7 @@ type gameReport struct {
 }
 
 func (service) SolveCapitalGame(ctx context.Context, r *pb.SolveCapitalGameRequest) (*pb.SolveCapitalGameResponse, error) {
-	in, err := readIndustry(r, r.EntryProbability)
+	in, err := readIndustry(ctx, r, r.EntryProbability)
 	if err != nil {
 		return nil, err
 	}

@@ -4,7 +4,10 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
+	"runtime"
 
+	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
@@ -31,7 +34,7 @@ type industry struct {
 }
 
 // readIndustry checks what the rules on single fields cannot. Its error is for a size past the limit.
-func readIndustry(r capitalRequest, entryProbability *float64) (*industry, error) {
+func readIndustry(ctx context.Context, r capitalRequest, entryProbability *float64) (*industry, error) {
 	d, p, invest := r.GetDemand(), r.GetProduction(), r.GetInvestment()
 	in := &industry{settings: capital.Settings{Tolerance: r.GetSolver().GetTolerance(), MaxIterations: int(r.GetSolver().GetMaxIterations())}}
 	in.Model = capital.Model{
@@ -48,6 +51,10 @@ func readIndustry(r capitalRequest, entryProbability *float64) (*industry, error
 	}
 	if levels, limit := in.MaxCapital+1, capital.CapitalLimit+1; levels > limit {
 		return nil, fault.TooLarge(fmt.Sprint("a game with investment.max_capital ", in.MaxCapital), levels*levels, limit*limit, "states", fmt.Sprintf("count capital in larger units, so that %d are enough", capital.CapitalLimit))
+	}
+	// Each core solves a start, in about 60 bytes times the cube of the limit on capital.
+	if err := budget.Reserve(ctx, 60*math.Pow(float64(in.MaxCapital+1), 3)*float64(runtime.GOMAXPROCS(0))); err != nil {
+		return nil, err
 	}
 	if in.GreenfieldCost.Low < in.AugmentationCost.High {
 		in.faults.Add("investment.greenfield_cost.low", "it is %g, but must be at least the highest augmentation cost, %g: a firm doubles its own units first",

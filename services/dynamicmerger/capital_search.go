@@ -22,7 +22,7 @@ const (
 )
 
 func (service) SearchCapitalPolicies(ctx context.Context, r *pb.SearchCapitalPoliciesRequest) (*pb.SearchCapitalPoliciesResponse, error) {
-	in, err := readIndustry(r, r.EntryProbability)
+	in, err := readIndustry(ctx, r, r.EntryProbability)
 	if err != nil {
 		return nil, err
 	}

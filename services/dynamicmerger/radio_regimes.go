@@ -4,13 +4,19 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sync"
 
+	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/optional"
+	"github.com/mergerlab/mergerlab/internal/result"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio"
+	"github.com/mergerlab/mergerlab/shared/parallel"
 	"github.com/mergerlab/mergerlab/shared/progress"
 )
+
+const maxPathBytes = 1 << 29
 
 // regimeReport builds the comparison, one market at a time.
 type regimeReport struct {
@@ -21,6 +27,8 @@ type regimeReport struct {
 	regimes  []string
 	// sums holds each regime's comparison, summed over the markets so far.
 	sums []comparison
+	// pathBytes is the memory of one market's simulated paths, which are kept until they are paired.
+	pathBytes int
 }
 
 func (service) CompareRadioRegimes(ctx context.Context, request *pb.CompareRadioRegimesRequest) (*pb.CompareRadioRegimesResponse, error) {
@@ -30,10 +38,12 @@ func (service) CompareRadioRegimes(ctx context.Context, request *pb.CompareRadio
 		return nil, err
 	}
 	if !request.GetValidateOnly() {
-		for _, m := range markets {
-			if err := r.addMarket(ctx, m); err != nil {
-				return nil, err
-			}
+		solved, err := r.solveMarkets(ctx, markets)
+		if err != nil {
+			return nil, err
+		}
+		for k, m := range markets {
+			r.addMarket(m, solved[k])
 		}
 		r.addSums()
 		r.response.Converged = new(!slices.ContainsFunc(r.response.GetSolves(), func(s *pb.RadioSolve) bool { return !s.GetConverged() }))
@@ -47,6 +57,9 @@ func (r *regimeReport) read() (markets []*market, err error) {
 	regimes, points := r.request.GetRegimes(), len(r.outlook.Horizons)
 	if rows := (len(r.request.GetMarkets()) + 1) * len(regimes) * points * (1 + len(radioMeasures)); rows > maxResultRows {
 		return nil, fault.TooLarge("the comparison", rows, maxResultRows, "rows", "ask for fewer horizons, regimes or markets")
+	}
+	if r.pathBytes = 8 * len(radio.Outcome{}) * r.outlook.Paths * points * len(regimes); r.pathBytes > maxPathBytes {
+		return nil, fault.TooLarge("one market's simulation under all regimes", r.pathBytes, maxPathBytes, "bytes", "ask for fewer paths, horizons or regimes")
 	}
 	for k, regime := range regimes {
 		r.regimes = append(r.regimes, r.newName(fmt.Sprintf("regimes[%d].name", k), regime.GetName(), fmt.Sprint("regime ", k+1), r.regimes))
@@ -87,31 +100,86 @@ func labelled(ctx context.Context, label string) context.Context {
 	return progress.WithListener(ctx, func(phase string, done, total int) { progress.Report(ctx, label+": "+phase, done, total) })
 }
 
-func (r *regimeReport) addMarket(ctx context.Context, m *market) error {
-	ctx = labelled(ctx, fmt.Sprintf("market %d of %d", m.Outlook.Stream+1, len(r.request.GetMarkets())))
-	game, err := m.newGame(ctx)
-	if err != nil {
-		return err
+// regimeResult is one market under one regime. Difference is from the first regime.
+type regimeResult struct {
+	Row        result.Message[*pb.RadioSolve]
+	Forecast   *radio.Forecast
+	Difference []radio.Estimate
+	Warnings   result.Warnings
+}
+
+// solveMarkets lets a job spread the markets over workers, or else each one's regimes if those are more.
+func (r *regimeReport) solveMarkets(ctx context.Context, markets []*market) (solved [][]regimeResult, err error) {
+	if len(markets) >= len(r.regimes) {
+		return parallel.MapInTurn(ctx, "markets", len(markets), func(ctx context.Context, k int) ([]regimeResult, error) {
+			return r.solveMarket(ctx, markets[k])
+		})
 	}
-	var baseline *radio.Forecast
-	for k, name := range r.regimes {
-		factor := optional.Or(r.request.GetRegimes()[k].NationalFactor, m.Model.FixedCost.NationalFactor)
-		s, err := m.solve(labelled(ctx, fmt.Sprint("regime ", k+1)), "dynamicmerger.CompareRadioRegimes", game.WithNationalFactor(factor), r.request, k, name, 1)
-		if err != nil {
-			return err
+	solved = make([][]regimeResult, len(markets))
+	for k := 0; err == nil && k < len(markets); k++ {
+		solved[k], err = r.solveMarket(ctx, markets[k])
+	}
+	return solved, err
+}
+
+// stageGames holds a market's, which are solved when a regime in this process first needs them.
+type stageGames struct {
+	mu   sync.Mutex
+	game *radio.Game
+}
+
+func (s *stageGames) of(ctx context.Context, m *market) (_ *radio.Game, err error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.game != nil {
+		return s.game, nil
+	}
+	game, err := m.newGame(ctx)
+	if err == nil {
+		s.game = game
+	}
+	return game, err
+}
+
+// solveMarket returns a result for each regime.
+func (r *regimeReport) solveMarket(ctx context.Context, m *market) ([]regimeResult, error) {
+	label, stages := fmt.Sprintf("market %d of %d", m.Outlook.Stream+1, len(r.request.GetMarkets())), new(stageGames)
+	results, err := parallel.MapInTurn(ctx, "regimes", len(r.regimes), func(ctx context.Context, k int) (regimeResult, error) {
+		if err := budget.Reserve(ctx, m.Size().Bytes+float64(r.pathBytes)); err != nil {
+			return regimeResult{}, err
 		}
-		r.response.Solves, r.response.Path = append(r.response.Solves, s.row), append(r.response.Path, m.pathRows(name, s.forecasts[0])...)
+		game, err := stages.of(labelled(ctx, label), m)
+		if err != nil {
+			return regimeResult{}, err
+		}
+		own, factor := *m, optional.Or(r.request.GetRegimes()[k].NationalFactor, m.Model.FixedCost.NationalFactor)
+		own.call = new(radioCall)
+		s, err := own.solve(labelled(ctx, fmt.Sprint(label, ": regime ", k+1)), "dynamicmerger.CompareRadioRegimes", game.WithNationalFactor(factor), r.request, k, r.regimes[k], 1)
+		if err != nil {
+			return regimeResult{}, err
+		}
+		return regimeResult{Row: result.Message[*pb.RadioSolve]{Value: s.row}, Forecast: s.forecasts[0], Warnings: own.call.warnings}, nil
+	})
+	for k := len(results) - 1; err == nil && k >= 0; k-- {
+		results[k].Difference = results[k].Forecast.Minus(results[0].Forecast)
+		results[k].Forecast.Paths = nil
+	}
+	return results, err
+}
+
+func (r *regimeReport) addMarket(m *market, results []regimeResult) {
+	for k, s := range results {
+		r.warnings.Add(s.Warnings)
+		r.response.Solves, r.response.Path = append(r.response.Solves, s.Row.Value), append(r.response.Path, m.pathRows(r.regimes[k], s.Forecast)...)
 		if k == 0 {
-			baseline = s.forecasts[0]
 			continue
 		}
-		c, sum := compare(s.forecasts[0], baseline), r.sums[k]
-		r.response.Differences = append(r.response.Differences, c.rows(r.outlook, m.name, name)...)
+		c, sum := comparison{results[0].Forecast.Points, s.Difference}, r.sums[k]
+		r.response.Differences = append(r.response.Differences, c.rows(r.outlook, m.name, r.regimes[k])...)
 		for h := range sum.base {
 			sum.base[h], sum.difference[h] = sum.base[h].Plus(c.base[h]), sum.difference[h].Plus(c.difference[h])
 		}
 	}
-	return nil
 }
 
 func (r *regimeReport) addSums() {

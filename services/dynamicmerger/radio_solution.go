@@ -10,6 +10,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/result"
@@ -85,6 +86,9 @@ func (m *market) measure(further ...float64) (*pb.RadioSize, error) {
 // newGame states the size, and solves the stage games.
 func (m *market) newGame(ctx context.Context) (game *radio.Game, err error) {
 	size, level := m.Size(), slog.LevelInfo
+	if err := budget.Reserve(ctx, size.Bytes); err != nil {
+		return nil, err
+	}
 	if size.States >= announcedStates {
 		level = slog.LevelWarn
 	}

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/text"
@@ -52,6 +53,8 @@ type population struct {
 	parameters              []mixedlogit.Parameter
 	names                   []string
 	values                  []float64
+	// bytes is the memory that check expects.
+	bytes float64
 }
 
 // tasteValue is one number of a taste. Its demographic is empty for sigma.
@@ -217,6 +220,9 @@ func (p *population) check(kept bool) error {
 			return fault.TooLarge("the population", size(traits), maxTraitCells, "agents × traits or more", "use fewer draws or markets")
 		}
 	}
+	if p.bytes = 16 * traits; kept {
+		p.bytes += 80 * cells
+	}
 	return p.faults.Err()
 }
 
@@ -290,6 +296,9 @@ func (d *dataset) readTastes(ctx context.Context) error {
 	p, err := d.readPopulation(d.sides[0], r)
 	if err == nil {
 		err = p.check(true)
+	}
+	if err == nil {
+		err = budget.Reserve(ctx, p.bytes)
 	}
 	for k := 0; err == nil && k < len(d.markets); k++ {
 		d.markets[k].sides[0].Logit, err = p.logit(d.markets[k], r.GetPriceCoefficient()), ctx.Err()

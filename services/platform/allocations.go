@@ -35,18 +35,27 @@ func (service) ListAllocations(ctx context.Context, r *platformv1.ListAllocation
 	if err != nil {
 		return nil, err
 	}
+	response, _, err := inBatches(ctx, d, func(ctx context.Context, d *dataset) (*platformv1.ListAllocationsResponse, bool, error) {
+		rows, err := d.listAllocations(ctx, w, fixed, demand.Search{Starts: cmp.Or(int(r.GetStarts()), defaultAllocationStarts), Seed: r.GetSeed()})
+		return rows, false, err
+	})
+	if err != nil {
+		return nil, err
+	}
+	response.Warnings = d.warnings.List()
+	return response, nil
+}
+
+func (d *dataset) listAllocations(ctx context.Context, w weights, fixed fixedPrices, search demand.Search) (_ *platformv1.ListAllocationsResponse, err error) {
 	runs := make([]listing, len(d.markets))
 	for k, m := range d.markets {
 		runs[k].market, runs[k].summary = m, &platformv1.AllocationDiagnostics{Market: m.name}
-		if runs[k].model, runs[k].costs = m.primitives(); d.form != observations && len(m.cost) < len(m.price) {
-			d.warnings.Note(noCosts, m.label())
-		}
+		runs[k].model, runs[k].costs = m.primitives()
 	}
 	if d.form == observations {
 		err = d.phase(ctx, "recover costs", func(ctx context.Context, k int) error { return runs[k].calibrate(ctx, w) })
 	}
 	if err == nil {
-		search := demand.Search{Starts: cmp.Or(int(r.GetStarts()), defaultAllocationStarts), Seed: r.GetSeed()}
 		err = d.phase(ctx, "search allocations", func(ctx context.Context, k int) error { return runs[k].search(ctx, d, fixed, search) })
 	}
 	if err != nil {
@@ -58,6 +67,9 @@ func (service) ListAllocations(ctx context.Context, r *platformv1.ListAllocation
 		run := &runs[k]
 		run.summary.Converged, run.summary.Failure = run.failure == "", run.failure
 		response.Markets = append(response.Markets, run.summary)
+		if d.form != observations && len(run.cost) < len(run.price) {
+			d.warnings.Note(noCosts, run.label())
+		}
 		if run.failure != "" {
 			d.warnings.Note(marketFailed, run.label())
 			continue
@@ -72,7 +84,6 @@ func (service) ListAllocations(ctx context.Context, r *platformv1.ListAllocation
 		}
 	}
 	telemetry.Solves(ctx, "platform.ListAllocations", converged, len(runs))
-	response.Warnings = d.warnings.List()
 	return response, nil
 }
 

@@ -12,10 +12,8 @@ import (
 // mergerReport lays simulations out as the rows of a response.
 type mergerReport struct {
 	*deal
-	request   *platformv1.SimulateMergerRequest
-	response  *platformv1.SimulateMergerResponse
-	totals    []total
-	converged int
+	request  *platformv1.SimulateMergerRequest
+	response *platformv1.SimulateMergerResponse
 	// changed reports that the deal moved some market, or that one failed.
 	changed bool
 	values  block
@@ -38,14 +36,13 @@ func (b *block) defined(x float64) *float64 {
 
 func (b *block) change(before, after float64) *float64 { return b.defined(relative(before, after)) }
 
-// total sums one side over markets. Each pair holds the values before and after.
-type total struct {
-	basket, quantity, surplus, profit [2]float64
-}
-
 func newMergerReport(x *deal, r *platformv1.SimulateMergerRequest) *mergerReport {
-	products := make([]*platformv1.ProductEffect, 0, x.table.Rows()*len(x.sides))
-	return &mergerReport{deal: x, request: r, response: &platformv1.SimulateMergerResponse{Products: products}, totals: make([]total, len(x.sides))}
+	rows := 0
+	for _, m := range x.markets {
+		rows += len(m.price)
+	}
+	products := make([]*platformv1.ProductEffect, 0, rows)
+	return &mergerReport{deal: x, request: r, response: &platformv1.SimulateMergerResponse{Products: products}}
 }
 
 func (r *mergerReport) add(s *simulation) {
@@ -65,12 +62,6 @@ func (r *mergerReport) add(s *simulation) {
 		if k == 0 {
 			diagnostics.Hhi, diagnostics.HhiAfter = welfare.Hhi, welfare.HhiAfter
 		}
-		if diagnostics.GetConverged() {
-			r.totals[k].add(products[k*len(s.rows):(k+1)*len(s.rows)], welfare)
-		}
-	}
-	if diagnostics.GetConverged() {
-		r.converged++
 	}
 	r.response.OtherRoots = append(r.response.OtherRoots, s.roots.summaries...)
 	r.response.OtherRootProducts = append(r.response.OtherRootProducts, s.roots.products...)
@@ -182,35 +173,4 @@ func (r *mergerReport) welfare(s *simulation, side int) *platformv1.WelfareEffec
 		r.warnings.Note(oneSidedFailed, s.locate(row.GetSide()))
 	}
 	return row
-}
-
-func (t *total) add(products []*platformv1.ProductEffect, welfare *platformv1.WelfareEffect) {
-	add := func(pair *[2]float64, before, after float64) { pair[0], pair[1] = pair[0]+before, pair[1]+after }
-	add(&t.surplus, welfare.GetSurplus(), welfare.GetSurplusAfter())
-	for _, p := range products {
-		add(&t.quantity, p.GetQuantity(), p.GetQuantityAfter())
-		add(&t.profit, p.GetProfit(), p.GetProfitAfter())
-		if !p.GetWithdrawn() {
-			add(&t.basket, p.GetPrice()*p.GetQuantity(), p.GetPriceAfter()*p.GetQuantity())
-		}
-	}
-}
-
-func (r *mergerReport) finish() *platformv1.SimulateMergerResponse {
-	if r.converged == 0 {
-		r.totals = nil
-	}
-	for k, t := range r.totals {
-		r.response.Totals = append(r.response.Totals, &platformv1.TotalEffect{
-			Side: r.sides[k].name, Markets: result.Count(r.converged),
-			PriceChange: change(t.basket[0], t.basket[1]), QuantityChange: change(t.quantity[0], t.quantity[1]),
-			Surplus: t.surplus[0], SurplusAfter: t.surplus[1], SurplusChange: change(t.surplus[0], t.surplus[1]),
-			Profit: t.profit[0], ProfitAfter: t.profit[1], ProfitChange: change(t.profit[0], t.profit[1]),
-		})
-	}
-	if !r.changed {
-		r.warnings.Note(noEffect, "any market")
-	}
-	r.response.Warnings = r.warnings.List()
-	return r.response
 }

@@ -33,9 +33,20 @@ func (service) SolveEquilibrium(ctx context.Context, r *platformv1.SolveEquilibr
 	if err != nil {
 		return nil, err
 	}
-	settings := solverSettings(r.GetSolver(), r.GetSeed())
+	response, _, err := inBatches(ctx, d, func(ctx context.Context, d *dataset) (*platformv1.SolveEquilibriumResponse, bool, error) {
+		rows, err := d.solveEquilibria(ctx, w, fixed, solverSettings(r.GetSolver(), r.GetSeed()))
+		return rows, false, err
+	})
+	if err != nil {
+		return nil, err
+	}
+	response.Warnings = d.warnings.List()
+	return response, nil
+}
+
+func (d *dataset) solveEquilibria(ctx context.Context, w weights, fixed fixedPrices, settings pricing.Settings) (*platformv1.SolveEquilibriumResponse, error) {
 	runs := make([]equilibrium, len(d.markets))
-	err = d.phase(ctx, "solve prices", func(ctx context.Context, k int) error {
+	err := d.phase(ctx, "solve prices", func(ctx context.Context, k int) error {
 		runs[k].prepare(d, d.markets[k], w, fixed)
 		return runs[k].solve(ctx, settings)
 	})
@@ -53,7 +64,6 @@ func (service) SolveEquilibrium(ctx context.Context, r *platformv1.SolveEquilibr
 		}
 	}
 	telemetry.Solves(ctx, "platform.SolveEquilibrium", converged, len(runs))
-	response.Warnings = d.warnings.List()
 	return response, nil
 }
 

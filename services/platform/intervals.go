@@ -111,24 +111,38 @@ func (d *dataset) effects(r *platformv1.SimulateMergerResponse, markets int32, v
 
 var totalMeasures = [...]string{"price_change", "quantity_change", "surplus_change", "profit_change"}
 
+// simulate returns the effects at draw k, or nil if that is no demand system.
+func (s *sampler) simulate(ctx context.Context, r *platformv1.SimulateMergerRequest, k int, markets int32) (effects []float64, err error) {
+	sides := s.draw(r.GetSeed(), k)
+	if sides == nil {
+		return nil, nil
+	}
+	var x *deal
+	drawn := tableRequest{r.GetProducts(), r.GetColumns(), nil, r.GetMarkets(), &platformv1.Demand{Columns: s.GetColumns(), Sides: sides}}
+	if _, err := read(ctx, drawn, observations, func(d *dataset) { x = readDeal(d, r) }); fault.Violations(err) != nil {
+		return nil, nil // Drawn tastes may give a price coefficient that is refused.
+	} else if err != nil {
+		return nil, err
+	}
+	response, err := x.simulate(ctx, r)
+	if err == nil {
+		x.effects(response, markets, func(_, _, _, _ string, value float64) { effects = append(effects, value) })
+	}
+	return effects, err
+}
+
 // addIntervals simulates the request again at each draw.
 func (d *dataset) addIntervals(ctx context.Context, r *platformv1.SimulateMergerRequest, s *sampler, response *platformv1.SimulateMergerResponse) error {
 	if len(response.GetTotals()) == 0 {
 		d.warnings.Note(unusedSetting, "bootstrap (no market converged)")
 		return nil
 	}
-	markets, draws := response.GetTotals()[0].GetMarkets(), make([][]float64, optional.Or(r.GetBootstrap().DrawCount, 200))
-	if cells := len(draws) * (len(response.GetProducts()) + len(response.GetWelfare())); cells > maxDrawCells {
+	markets, count := response.GetTotals()[0].GetMarkets(), int(optional.Or(r.GetBootstrap().DrawCount, 200))
+	if cells := count * (len(response.GetProducts()) + len(response.GetWelfare())); cells > maxDrawCells {
 		return fault.TooLarge("the bootstrap", cells, maxDrawCells, "draws × rows", "use fewer draws or markets")
 	}
-	err := parallel.For(telemetry.Quiet(ctx), "bootstrap", len(draws), func(ctx context.Context, k int) error {
-		if sides := s.draw(r.GetSeed(), k); sides != nil {
-			// Drawn tastes may give a price coefficient that is refused, and that draw is left out.
-			if again, _, err := simulateIn(ctx, r, tableRequest{r.GetProducts(), r.GetColumns(), nil, r.GetMarkets(), &platformv1.Demand{Columns: s.GetColumns(), Sides: sides}}); err == nil {
-				d.effects(again.finish(), markets, func(_, _, _, _ string, value float64) { draws[k] = append(draws[k], value) })
-			}
-		}
-		return nil
+	draws, err := parallel.Map(ctx, "bootstrap", count, func(ctx context.Context, k int) ([]float64, error) {
+		return s.simulate(telemetry.Quiet(ctx), r, k, markets)
 	})
 	if err != nil {
 		return err

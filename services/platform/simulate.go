@@ -26,30 +26,51 @@ type simulation struct {
 type comparison struct{ before, after *merger.Outcome }
 
 func (service) SimulateMerger(ctx context.Context, r *platformv1.SimulateMergerRequest) (*platformv1.SimulateMergerResponse, error) {
-	report, draws, err := simulateIn(ctx, r, r)
-	if err != nil {
-		return nil, err
-	}
-	telemetry.Solves(ctx, "platform.SimulateMerger", report.converged, len(report.markets))
-	response := report.finish()
-	if draws != nil {
-		err = telemetry.Phase(ctx, "bootstrap", func(ctx context.Context) error { return report.addIntervals(ctx, r, draws, response) })
-		response.Warnings = report.warnings.List()
-	}
-	return response, err
-}
-
-// simulateIn runs a request's deal in some markets. If those are its own, it also checks its bootstrap.
-func simulateIn(ctx context.Context, r *platformv1.SimulateMergerRequest, markets marketRequest) (_ *mergerReport, draws *sampler, _ error) {
-	var x *deal
-	d, err := read(ctx, markets, observations, func(d *dataset) {
-		if x = readDeal(d, r); r.GetBootstrap() != nil && markets == r {
+	var (
+		x     *deal
+		draws *sampler
+	)
+	d, err := read(ctx, r, observations, func(d *dataset) {
+		if x = readDeal(d, r); r.GetBootstrap() != nil {
 			draws = d.readSampler(r.GetDemand())
 		}
 	})
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
+	response, err := x.simulate(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	converged := 0
+	if len(response.GetTotals()) > 0 {
+		converged = int(response.GetTotals()[0].GetMarkets())
+	}
+	if telemetry.Solves(ctx, "platform.SimulateMerger", converged, len(d.markets)); draws != nil {
+		err = telemetry.Phase(ctx, "bootstrap", func(ctx context.Context) error { return d.addIntervals(ctx, r, draws, response) })
+	}
+	response.Warnings = d.warnings.List()
+	return response, err
+}
+
+// simulate returns the response but for its warnings and intervals.
+func (x *deal) simulate(ctx context.Context, r *platformv1.SimulateMergerRequest) (*platformv1.SimulateMergerResponse, error) {
+	response, changed, err := inBatches(ctx, x.dataset, func(ctx context.Context, d *dataset) (*platformv1.SimulateMergerResponse, bool, error) {
+		part := *x
+		part.dataset = d
+		return part.simulateMarkets(ctx, r)
+	})
+	if err != nil {
+		return nil, err
+	}
+	if x.addTotals(response); !changed {
+		x.warnings.Note(noEffect, "any market")
+	}
+	return response, nil
+}
+
+func (x *deal) simulateMarkets(ctx context.Context, r *platformv1.SimulateMergerRequest) (rows *platformv1.SimulateMergerResponse, changed bool, err error) {
+	d := x.dataset
 	options := mergerOptions(r)
 	runs := make([]simulation, len(d.markets))
 	for k, m := range d.markets {
@@ -63,14 +84,14 @@ func simulateIn(ctx context.Context, r *platformv1.SimulateMergerRequest, market
 		err = d.phase(ctx, "compare one-sided", func(ctx context.Context, k int) error { return runs[k].compare(ctx, x, options) })
 	}
 	if err != nil {
-		return nil, nil, err
+		return nil, false, err
 	}
 
 	report := newMergerReport(x, r)
 	for k := 0; k < len(runs) && ctx.Err() == nil; k++ {
 		report.add(&runs[k])
 	}
-	return report, draws, ctx.Err()
+	return report.response, report.changed, ctx.Err()
 }
 
 func mergerOptions(r *platformv1.SimulateMergerRequest) merger.Options {

@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
@@ -48,6 +49,9 @@ func (service) SimulateCounterfactuals(ctx context.Context, r *pb.SimulateCounte
 		return nil, err
 	}
 	options, report, err := c.readPlan(r, m)
+	if err == nil { // A tally has five measures, and room for the garbage collector.
+		err = budget.Reserve(ctx, 80*float64(len(options.Scenarios)*len(simulate.Groups(m))*options.Periods*options.Paths))
+	}
 	if err != nil {
 		return nil, err
 	}

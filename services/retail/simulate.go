@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/result"
@@ -34,6 +35,9 @@ func (service) SimulatePanel(ctx context.Context, r *pb.SimulatePanelRequest) (*
 	}
 	if limit := min(maxPanelRows, maxPanelCells/(len(panelHeaders)+1+len(m.Covariates))); size > limit {
 		return nil, fault.TooLarge("the panel", size, limit, "rows", "simulate fewer periods or copies")
+	}
+	if err := budget.Reserve(ctx, 80*float64(size*(len(panelHeaders)+1+len(m.Covariates)))); err != nil {
+		return nil, err
 	}
 	if k := slices.IndexFunc(m.Covariates, func(name string) bool { return slices.Contains(panelHeaders, name) }); k >= 0 {
 		return nil, fault.Invalid("model.covariates", "%s is the name of another of the panel's columns; rename it", text.Quote(m.Covariates[k]))

@@ -5,10 +5,11 @@ package main
 import (
 	"log"
 	"os"
+	"slices"
 
 	"buf.build/gen/go/bufbuild/protovalidate/protocolbuffers/go/buf/validate"
+	"cloud.google.com/go/longrunning/autogen/longrunningpb"
 	"github.com/jhump/protoreflect/v2/protoprint"
-	"google.golang.org/genproto/googleapis/api/annotations"
 	"google.golang.org/protobuf/reflect/protoreflect"
 )
 
@@ -16,10 +17,14 @@ func main() {
 	if len(os.Args) != 2 {
 		log.Fatal("usage: protoimports DIR")
 	}
-	files := []protoreflect.FileDescriptor{
-		validate.File_buf_validate_validate_proto,
-		annotations.File_google_api_annotations_proto,
-		annotations.File_google_api_http_proto,
+	files := []protoreflect.FileDescriptor{validate.File_buf_validate_validate_proto, longrunningpb.File_google_longrunning_operations_proto}
+	for k := 0; k < len(files); k++ {
+		for j := range files[k].Imports().Len() {
+			// buf has the well-known types built in.
+			if file := files[k].Imports().Get(j).FileDescriptor; file.Package() != "google.protobuf" && !slices.Contains(files, file) {
+				files = append(files, file)
+			}
+		}
 	}
 	if err := new(protoprint.Printer).PrintProtosToFileSystem(files, os.Args[1]); err != nil {
 		log.Fatal(err)

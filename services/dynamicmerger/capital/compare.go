@@ -72,10 +72,10 @@ func (g *Game) Compare(ctx context.Context, policies []Policy, c Comparison) ([]
 		}
 		groups[first[key]] = append(groups[first[key]], k)
 	}
-	return standings, parallel.For(ctx, "policies", len(groups), func(ctx context.Context, n int) error {
+	found, err := parallel.Map(ctx, "policies", len(groups), func(ctx context.Context, n int) (group []Standing, err error) {
 		ends, chosen, err := g.Survey(ctx, policies[groups[n][0]], c.Starts, c.Seed, c.Settings)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		e := ends[chosen]
 		s := Standing{
@@ -91,12 +91,21 @@ func (g *Game) Compare(ctx context.Context, policies []Policy, c Comparison) ([]
 				e.wouldMerge = rule
 			}
 			if s.LimitProbability, err = e.limitProbability(ctx, c.From); err != nil {
-				return err
+				return nil, err
 			}
-			standings[k] = s
+			group = append(group, s)
 		}
-		return nil
+		return group, nil
 	})
+	if err != nil {
+		return nil, err
+	}
+	for n, group := range groups {
+		for at, k := range group {
+			standings[k] = found[n][at]
+		}
+	}
+	return standings, nil
 }
 
 // limitProbability returns the highest in the steady state and on the way to it, if from is not nil.

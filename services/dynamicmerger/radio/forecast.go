@@ -67,8 +67,8 @@ type Forecast struct {
 	// Converged is false if the discounted distribution may be off by more than 1e-7 in all.
 	Converged bool
 
-	// paths holds the simulated outcomes by point and path.
-	paths [][]Outcome
+	// Paths holds the simulated outcomes by point and path.
+	Paths [][]Outcome
 }
 
 // Estimate is an expected outcome. Its standard error is 0 unless it was simulated.
@@ -113,8 +113,8 @@ func (f *Forecast) Minus(base *Forecast) []Estimate {
 	differences := slices.Clone(f.Points)
 	for k := range differences {
 		differences[k].Mean.add(-1, base.Points[k].Mean)
-		if f.paths != nil {
-			differences[k].StandardError = summarise(len(f.paths[k]), func(path int, m Measure) float64 { return f.paths[k][path][m] - base.paths[k][path][m] }).StandardError
+		if f.Paths != nil {
+			differences[k].StandardError = summarise(len(f.Paths[k]), func(path int, m Measure) float64 { return f.Paths[k][path][m] - base.Paths[k][path][m] }).StandardError
 		}
 	}
 	return differences

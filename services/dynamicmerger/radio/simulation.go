@@ -60,9 +60,9 @@ func (w *walker) draw() (chosen *move) {
 }
 
 func (e *Equilibrium) simulate(ctx context.Context, o Outlook, start int) (*Forecast, error) {
-	f := &Forecast{paths: make([][]Outcome, o.points()), Converged: true}
-	for k := range f.paths {
-		f.paths[k] = make([]Outcome, o.Paths)
+	f := &Forecast{Paths: make([][]Outcome, o.points()), Converged: true}
+	for k := range f.Paths {
+		f.Paths[k] = make([]Outcome, o.Paths)
 	}
 	order, discount := o.inOrder(), e.game.model.DiscountRate
 	span := integratedSpan / discount
@@ -74,14 +74,14 @@ func (e *Equilibrium) simulate(ctx context.Context, o Outlook, start int) (*Fore
 		for ; ctx.Err() == nil; w.enter(w.draw().next) {
 			outcome := e.game.outcome(w.Number, w.Block.Locals)
 			for ; len(waiting) > 0 && o.Horizons[waiting[0]] < w.until; waiting = waiting[1:] {
-				f.paths[waiting[0]][path] = outcome
+				f.Paths[waiting[0]][path] = outcome
 			}
 			if o.Discounted {
 				weight := math.Exp(-discount*min(w.since, span)) - math.Exp(-discount*min(w.until, span))
 				if w.since <= last && last < w.until {
 					weight += math.Exp(-integratedSpan)
 				}
-				f.paths[len(order)][path].add(weight, outcome)
+				f.Paths[len(order)][path].add(weight, outcome)
 			}
 			if len(waiting) == 0 && last < w.until {
 				return
@@ -91,7 +91,7 @@ func (e *Equilibrium) simulate(ctx context.Context, o Outlook, start int) (*Fore
 	if err != nil {
 		return nil, err
 	}
-	for _, outcomes := range f.paths {
+	for _, outcomes := range f.Paths {
 		f.Points = append(f.Points, summarise(o.Paths, func(path int, m Measure) float64 { return outcomes[path][m] }))
 	}
 	return f, nil

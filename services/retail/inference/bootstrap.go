@@ -20,40 +20,48 @@ type Bootstrap struct {
 	Seed         uint64
 }
 
-// Replicate estimates again on the drawn markets. It returns lists in the order of those given to
-// [Bootstrap.Run]. A [*Flaw] marks a replication that failed.
-type Replicate func(ctx context.Context, replication int, markets []int) ([][]Parameter, error)
+// Replication is one estimate on drawn markets.
+type Replication[Kept any] struct {
+	// Lists are in the order of those given to [Run].
+	Lists [][]Parameter
+	// Kept is what else the caller wants of it.
+	Kept Kept
+	// Flaw, if not nil, says why it failed.
+	Flaw *Flaw
+}
 
 // Run replaces the standard errors in each list of parameters with the bootstrap's, and returns the
-// number of replications that succeeded.
-func (b Bootstrap) Run(ctx context.Context, markets int, lists [][]Parameter, caveats *Caveats, replicate Replicate) (int, error) {
+// replications that succeeded. An error of replicate that is a [*Flaw] marks one that failed.
+func Run[Kept any](ctx context.Context, b Bootstrap, markets int, lists [][]Parameter, caveats *Caveats,
+	replicate func(ctx context.Context, replication int, markets []int) (Replication[Kept], error),
+) ([]Replication[Kept], error) {
 	if b.Replications == 0 {
-		return 0, nil
+		return nil, nil
 	}
 	if markets < 2 {
-		return 0, Flawed("bootstrap", "it draws whole markets, and the panel has only one")
+		return nil, Flawed("bootstrap", "it draws whole markets, and the panel has only one")
 	}
-	draws, flaws := make([][][]Parameter, b.Replications), make([]*Flaw, b.Replications)
-	err := parallel.For(ctx, "bootstrap", b.Replications, func(ctx context.Context, r int) (err error) {
+	draws, err := parallel.Map(ctx, "bootstrap", b.Replications, func(ctx context.Context, r int) (Replication[Kept], error) {
 		random, drawn := stream.New(b.Seed, stream.Bootstrap, r), make([]int, markets)
 		for k := range drawn {
 			drawn[k] = random.IntN(markets)
 		}
-		if draws[r], err = replicate(ctx, r, drawn); errors.As(err, &flaws[r]) {
-			return nil
+		again, err := replicate(ctx, r, drawn)
+		if errors.As(err, &again.Flaw) {
+			err = nil
 		}
-		return err
+		return again, err
 	})
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
 	succeeded, cause := 0, ""
-	for r, flaw := range flaws {
-		if flaw == nil {
-			draws[succeeded] = draws[r]
+	for _, draw := range draws {
+		if draw.Flaw == nil {
+			draws[succeeded] = draw
 			succeeded++
 		} else if cause == "" {
-			cause = flaw.Message
+			cause = draw.Flaw.Message
 		}
 	}
 	if succeeded < b.Replications {
@@ -62,7 +70,7 @@ func (b Bootstrap) Run(ctx context.Context, markets int, lists [][]Parameter, ca
 	for l, list := range lists {
 		again := map[[2]string][]Parameter{}
 		for _, draw := range draws[:succeeded] {
-			for _, p := range draw[l] {
+			for _, p := range draw.Lists[l] {
 				again[[2]string{p.Name, p.Firm}] = append(again[[2]string{p.Name, p.Firm}], p)
 			}
 		}
@@ -74,7 +82,7 @@ func (b Bootstrap) Run(ctx context.Context, markets int, lists [][]Parameter, ca
 			p.Freedom = max(min(markets, succeeded)-1, 0)
 		}
 	}
-	return succeeded, nil
+	return draws[:succeeded], nil
 }
 
 // summarise sets a parameter's standard errors, and reports whether the replications allowed it.

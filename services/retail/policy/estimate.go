@@ -148,14 +148,15 @@ func (r *Result) ScalesEfficiency(firm string) bool {
 // Bootstrap replaces the parameters' standard errors, and returns the replications that succeeded.
 func (r *Result) Bootstrap(ctx context.Context, b inference.Bootstrap) (int, error) {
 	data := r.problem.panel
-	return b.Run(ctx, len(data.Markets), [][]inference.Parameter{r.Parameters}, &r.Caveats,
-		func(ctx context.Context, _ int, markets []int) ([][]inference.Parameter, error) {
+	draws, err := inference.Run(ctx, b, len(data.Markets), [][]inference.Parameter{r.Parameters}, &r.Caveats,
+		func(ctx context.Context, _ int, markets []int) (draw inference.Replication[struct{}], err error) {
 			again, err := r.Again(ctx, data.Resample(markets))
-			if err != nil {
-				return nil, err
+			if err == nil {
+				draw.Lists = [][]inference.Parameter{again.Parameters}
 			}
-			return [][]inference.Parameter{again.Parameters}, nil
+			return draw, err
 		})
+	return len(draws), err
 }
 
 // Apply holds this result's parameters and fits only the market effects of another sample.

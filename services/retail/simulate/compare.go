@@ -69,15 +69,14 @@ func (o *Outcome) Compare(ctx context.Context, period int) ([]Comparison, error)
 
 // addUncertainty simulates each replicate, and takes the spread of their mean differences.
 func (o *Outcome) addUncertainty(ctx context.Context, comparisons []Comparison) error {
-	means := make([][]float64, len(o.Replicates))
-	err := parallel.For(ctx, "replicates", len(means), func(ctx context.Context, r int) error {
+	means, err := parallel.Map(ctx, "replicates", len(o.Replicates), func(ctx context.Context, r int) (means []float64, err error) {
 		replicate := *o.Replicates[r]
 		replicate.Merger = o.Merger
 		again, err := Counterfactuals(ctx, &replicate, Options{Scenarios: o.Scenarios, Periods: o.Periods, Paths: min(o.Paths, replicatePaths), Seed: o.Seed})
 		for k := 0; err == nil && k < len(comparisons); k++ {
-			means[r] = append(means[r], stat.Mean(comparisons[k].differences(again.totals), nil))
+			means = append(means, stat.Mean(comparisons[k].differences(again.totals), nil))
 		}
-		return err
+		return means, err
 	})
 	for k := 0; err == nil && k < len(comparisons); k++ {
 		var values []float64

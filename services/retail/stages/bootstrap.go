@@ -3,7 +3,6 @@ package stages
 import (
 	"context"
 	"errors"
-	"slices"
 
 	"github.com/mergerlab/mergerlab/services/retail/covariates"
 	"github.com/mergerlab/mergerlab/services/retail/inference"
@@ -19,36 +18,39 @@ func parameterLists(regimes []*Regime) (lists [][]inference.Parameter) {
 }
 
 // bootstrap runs everything again on resampled markets, which are the same in both regimes.
-func (r *Result) bootstrap(ctx context.Context, data *panel.Panel, spec Spec) (err error) {
-	replicates := make([]*model.Model, spec.Bootstrap.Replications)
-	r.Replications, err = spec.Bootstrap.Run(ctx, len(data.Markets), parameterLists(r.Regimes), &r.Caveats,
-		func(ctx context.Context, replication int, markets []int) ([][]inference.Parameter, error) {
+func (r *Result) bootstrap(ctx context.Context, data *panel.Panel, spec Spec) error {
+	draws, err := inference.Run(ctx, spec.Bootstrap, len(data.Markets), parameterLists(r.Regimes), &r.Caveats,
+		func(ctx context.Context, replication int, markets []int) (draw inference.Replication[*model.Model], err error) {
 			process, err := covariates.Estimate(data.Resample(markets), r.Covariates.Process.Covariates)
 			if err != nil {
-				return nil, err
+				return draw, err
 			}
 			var regimes []*Regime
 			for _, original := range r.Regimes {
 				regime := &Regime{Panel: original.Panel.Resample(markets)}
 				if regime.Policy, err = original.Policy.Again(ctx, regime.Panel); err != nil {
-					return nil, err
+					return draw, err
 				}
 				if err := regime.laterStages(ctx, spec, process.Process, 1+replication); err != nil {
-					return nil, err
+					return draw, err
 				}
 				regimes = append(regimes, regime)
 			}
-			lists := parameterLists(regimes)
-			if spec.KeepReplicates {
-				replicates[replication], err = r.replicate(ctx, data, spec.Merger, process.Process, regimes)
+			if draw.Lists = parameterLists(regimes); spec.KeepReplicates {
+				draw.Kept, err = r.replicate(ctx, data, spec.Merger, process.Process, regimes)
 			}
 			// A replication that makes no model still counts for the standard errors.
 			if _, flawed := errors.AsType[*inference.Flaw](err); flawed {
-				replicates[replication], err = nil, nil
+				draw.Kept, err = nil, nil
 			}
-			return lists, err
+			return draw, err
 		})
-	r.Model.Replicates = slices.DeleteFunc(replicates, func(m *model.Model) bool { return m == nil })
+	r.Replications = len(draws)
+	for _, draw := range draws {
+		if draw.Kept != nil {
+			r.Model.Replicates = append(r.Model.Replicates, draw.Kept)
+		}
+	}
 	return err
 }
 

@@ -3,6 +3,7 @@
 package term
 
 import (
+	"encoding/binary"
 	"fmt"
 	"math"
 	"slices"
@@ -95,6 +96,17 @@ func Of(factors ...Variable) (t Term) {
 		}
 	}
 	return t
+}
+
+// MarshalBinary implements [encoding.BinaryMarshaler], so that a model can pass between workers.
+func (t Term) MarshalBinary() ([]byte, error) {
+	return binary.Append(nil, binary.LittleEndian, t.packed)
+}
+
+// UnmarshalBinary implements [encoding.BinaryUnmarshaler].
+func (t *Term) UnmarshalBinary(data []byte) error {
+	_, err := binary.Decode(data, binary.LittleEndian, &t.packed)
+	return err
 }
 
 func (t Term) factors() []Variable {

@@ -2,10 +2,10 @@
 package main
 
 import (
-	"github.com/mergerlab/mergerlab/internal/server"
+	"github.com/mergerlab/mergerlab/internal/daemon"
 	"github.com/mergerlab/mergerlab/services/auction"
 )
 
 func main() {
-	server.ServiceMain("mergerlab-auction", "127.0.0.1:9093", "127.0.0.1:9193", auction.Register)
+	daemon.Service("auction", auction.Register).Main()
 }

@@ -2,10 +2,10 @@
 package main
 
 import (
-	"github.com/mergerlab/mergerlab/internal/server"
+	"github.com/mergerlab/mergerlab/internal/daemon"
 	"github.com/mergerlab/mergerlab/services/platform"
 )
 
 func main() {
-	server.ServiceMain("mergerlab-platform", "127.0.0.1:9091", "127.0.0.1:9191", platform.Register)
+	daemon.Service("platform", platform.Register).Main()
 }

@@ -2,10 +2,10 @@
 package main
 
 import (
-	"github.com/mergerlab/mergerlab/internal/server"
+	"github.com/mergerlab/mergerlab/internal/daemon"
 	"github.com/mergerlab/mergerlab/services/retail"
 )
 
 func main() {
-	server.ServiceMain("mergerlab-retail", "127.0.0.1:9094", "127.0.0.1:9194", retail.Register)
+	daemon.Service("retail", retail.Register).Main()
 }

@@ -21,7 +21,7 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
-// A table of input data: either typed columns or the bytes of a file. A server never opens a path.
+// A table of input data: typed columns, the bytes of a file, or an upload. A server never opens a path.
 type Table struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Typed columns, all of one length.
@@ -29,7 +29,9 @@ type Table struct {
 	// The contents of a CSV file with a header row; base64 in JSON.
 	Data []byte `protobuf:"bytes,2,opt,name=data,proto3" json:"data,omitempty"`
 	// The name of that file. It is used only in messages. Optional.
-	Filename      string `protobuf:"bytes,3,opt,name=filename,proto3" json:"filename,omitempty"`
+	Filename string `protobuf:"bytes,3,opt,name=filename,proto3" json:"filename,omitempty"`
+	// The name of a table that the server keeps, as uploads/ID.
+	Upload        string `protobuf:"bytes,4,opt,name=upload,proto3" json:"upload,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -81,6 +83,13 @@ func (x *Table) GetData() []byte {
 func (x *Table) GetFilename() string {
 	if x != nil {
 		return x.Filename
+	}
+	return ""
+}
+
+func (x *Table) GetUpload() string {
+	if x != nil {
+		return x.Upload
 	}
 	return ""
 }
@@ -153,11 +162,12 @@ var File_mergerlab_common_v1_table_proto protoreflect.FileDescriptor
 
 const file_mergerlab_common_v1_table_proto_rawDesc = "" +
 	"\n" +
-	"\x1fmergerlab/common/v1/table.proto\x12\x13mergerlab.common.v1\"n\n" +
+	"\x1fmergerlab/common/v1/table.proto\x12\x13mergerlab.common.v1\"\x86\x01\n" +
 	"\x05Table\x125\n" +
 	"\acolumns\x18\x01 \x03(\v2\x1b.mergerlab.common.v1.ColumnR\acolumns\x12\x12\n" +
 	"\x04data\x18\x02 \x01(\fR\x04data\x12\x1a\n" +
-	"\bfilename\x18\x03 \x01(\tR\bfilename\"L\n" +
+	"\bfilename\x18\x03 \x01(\tR\bfilename\x12\x16\n" +
+	"\x06upload\x18\x04 \x01(\tR\x06upload\"L\n" +
 	"\x06Column\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\anumbers\x18\x02 \x03(\x01R\anumbers\x12\x14\n" +

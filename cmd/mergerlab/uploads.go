@@ -1,0 +1,59 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"github.com/mergerlab/mergerlab/internal/text"
+	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
+	jobsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/jobs/v1"
+)
+
+func uploadsCommand() *cobra.Command {
+	r := new(remote)
+	command := r.group("uploads", "Keep large tables on a server, for scenarios to name as {upload: NAME}")
+	command.AddCommand(
+		r.command("add FILE", "Upload a table, and print its name", addUpload),
+		r.command("list", "List uploads, the newest first", listUploads),
+		r.command("delete NAME", "Forget an upload", func(ctx context.Context, c jobCall) error {
+			_, err := c.DeleteUpload(ctx, &jobsv1.DeleteUploadRequest{Name: "uploads/" + strings.TrimPrefix(c.args[0], "uploads/")})
+			return err
+		}))
+	return command
+}
+
+func addUpload(ctx context.Context, c jobCall) error {
+	data, err := new(input).readFile(c.args[0])
+	if err != nil {
+		return badInput("%s", err)
+	} else if len(data) == 0 {
+		return badInput("%s is empty", c.args[0])
+	}
+	upload, err := c.CreateUpload(ctx, &jobsv1.CreateUploadRequest{Table: &commonv1.Table{Data: data, Filename: strings.ToValidUTF8(filepath.Base(c.args[0]), "\uFFFD")}})
+	if err == nil {
+		_, err = fmt.Fprintln(c.stdout, text.Printable(upload.GetName()))
+	}
+	return err
+}
+
+func listUploads(ctx context.Context, c jobCall) error {
+	rows := [][]string{{"name", "file", "size", "uploaded"}}
+	for request := new(jobsv1.ListUploadsRequest); ; {
+		page, err := c.ListUploads(ctx, request)
+		if err != nil {
+			return err
+		}
+		for _, u := range page.GetUploads() {
+			rows = append(rows, []string{u.GetName(), u.GetFilename(), humanize.IBytes(uint64(u.GetSizeBytes())), localTime(u.GetCreateTime())})
+		}
+		if request.PageToken = page.GetNextPageToken(); request.GetPageToken() == "" {
+			_, err := fmt.Fprint(c.stdout, columns(rows))
+			return err
+		}
+	}
+}

@@ -1,0 +1,91 @@
+package daemon
+
+import (
+	"cmp"
+	"context"
+	"flag"
+	"math"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"time"
+
+	"github.com/KimMachineGun/automemlimit/memlimit"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/mergerlab/mergerlab/internal/budget"
+	"github.com/mergerlab/mergerlab/internal/jobs"
+	"github.com/mergerlab/mergerlab/internal/jobs/store"
+	"github.com/mergerlab/mergerlab/internal/server"
+	jobsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/jobs/v1"
+)
+
+// workFlags are those of a server that solves.
+type workFlags struct {
+	jobs.Settings
+	database  string
+	maxSolves int
+	memory    size
+}
+
+func newWorkFlags(set *flag.FlagSet) *workFlags {
+	f, cores := &workFlags{memory: size(min(machineMemory()/4*3, math.MaxInt64))}, runtime.GOMAXPROCS(0)
+	set.StringVar(&f.database, "database", "", "keep jobs in the PostgreSQL database at this `URL`, and share them with its other servers (default $MERGERLAB_DATABASE)")
+	set.IntVar(&f.Workers, "workers", cores, "the jobs of each service to run at a time; 0 only queues them")
+	set.IntVar(&f.maxSolves, "max-solves", max(16, 4*cores), "the direct calls to solve at a time")
+	set.Var(&f.memory, "max-memory", "the memory that all solves may expect to use, as a `size`")
+	set.IntVar(&f.MaxQueue, "max-queue", 1000, "the unfinished jobs past which more are refused")
+	set.IntVar(&f.MaxCrashes, "max-crashes", 6, "fail a job once this many workers have died under it with no child finished in between")
+	set.DurationVar(&f.MaxAge, "max-age", 0, "delete results and unused uploads after this `time`, such as 720h; 0 keeps them")
+	set.DurationVar(&f.Lease, "lease", 15*time.Second, "take over the work of a process that has been silent for this `time`")
+	return f
+}
+
+// machineMemory returns the container's limit, or else the machine's memory.
+func machineMemory() uint64 {
+	least := uint64(math.MaxUint64)
+	for _, ask := range []memlimit.Provider{memlimit.FromCgroup, memlimit.FromSystem} {
+		if limit, err := ask(); err == nil && limit > 0 {
+			least = min(least, limit)
+		}
+	}
+	return least
+}
+
+// open returns the store in the database or else in a folder, or nil if that is empty too.
+func (f *workFlags) open(ctx context.Context, dir string) (*store.Store, error) {
+	switch database := cmp.Or(f.database, os.Getenv("MERGERLAB_DATABASE")); {
+	case f.Workers < 0 || f.Workers > 10_000 || f.maxSolves < 0 || f.MaxQueue < 0 || f.MaxAge < 0:
+		return nil, badFlag("--workers, --max-solves, --max-queue and --max-age cannot be negative, and --workers is at most 10000")
+	case f.MaxCrashes < 1 || f.MaxCrashes > math.MaxInt32 || f.Lease < 2*time.Second:
+		return nil, badFlag("--max-crashes must be at least 1, and --lease at least 2s")
+	case database != "" && dir != "":
+		return nil, badFlag("give either --data-dir or a database, not both")
+	case database != "":
+		return store.OpenURL(ctx, database)
+	case dir != "":
+		return store.OpenDir(ctx, dir)
+	}
+	return nil, nil
+}
+
+// equip gives some endpoints their limits, and jobs if there is a store. It returns the function that serves them.
+func (f *workFlags) equip(e *server.Endpoints, s *store.Store) func(context.Context) error {
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(max(int64(f.memory), 256<<20))
+	}
+	f.Memory = budget.NewPool(int64(f.memory))
+	if e.Admission = (&server.Admission{MaxSolves: f.maxSolves, Memory: f.Memory}); s == nil {
+		return func(ctx context.Context) error { return e.Serve(ctx) }
+	}
+	engine := jobs.New(s, f.Settings, e.Services...)
+	e.Services, e.Admission.Resolve = append(e.Services, engine.Register), engine.Resolve
+	e.Checks = map[string]func() bool{jobsv1.JobService_ServiceDesc.ServiceName: engine.Healthy}
+	return func(ctx context.Context) error {
+		defer s.Close()
+		group, ctx := errgroup.WithContext(ctx)
+		group.Go(func() error { return engine.Run(ctx) })
+		group.Go(func() error { return e.Serve(ctx) })
+		return group.Wait()
+	}
+}

@@ -1,0 +1,182 @@
+// Package store keeps jobs, their results and uploads in SQLite or PostgreSQL, with the same statements.
+//
+// River hands out the work. Each of its jobs has a ticket of the same id, which says whether that is a whole
+// job or one child of it. A worker writes only while its ticket exists, so deleting a ticket both cancels its
+// work and fences off a worker that was given up for dead. A transaction that touches several tables locks its
+// job's row first.
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/riverqueue/river"
+	"github.com/riverqueue/river/riverdriver"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+	"modernc.org/sqlite"
+	sqlite3 "modernc.org/sqlite/lib"
+)
+
+// MaxBytes is the largest value that both databases hold.
+const MaxBytes = 990_000_000
+
+// Store is an open database. The errors of its methods have gRPC codes.
+type Store struct {
+	// Driver is for a River client that works tickets.
+	Driver riverdriver.Driver[*sql.Tx]
+	// Exclusive says that no other process has it open.
+	Exclusive bool
+
+	// With SQLite, writer is one connection, and reads do not wait for it.
+	writer, reader *sql.DB
+	queue          *river.Client[*sql.Tx]
+	closers        []func() error
+}
+
+// Close releases the database.
+func (s *Store) Close() (err error) {
+	for _, closer := range slices.Backward(s.closers) {
+		err = errors.Join(err, closer())
+	}
+	return err
+}
+
+// ErrFull means that a write found no room.
+var ErrFull = status.Error(codes.ResourceExhausted, "the disk of the job store is full; free some space, or delete jobs and uploads")
+
+// ErrUnreachable stands for any other failure of the database, whose details are logged.
+var ErrUnreachable = status.Error(codes.Unavailable, "the job store cannot be reached or written; the server's log has the cause")
+
+// Transient reports whether an error is the database's, so that the same call may succeed later.
+func Transient(err error) bool { return errors.Is(err, ErrFull) || errors.Is(err, ErrUnreachable) }
+
+func isFull(err error) bool {
+	if e, is := errors.AsType[*sqlite.Error](err); is {
+		return e.Code()&0xff == sqlite3.SQLITE_FULL || e.Code() == sqlite3.SQLITE_IOERR_SHMSIZE
+	}
+	e, is := errors.AsType[*pgconn.PgError](err)
+	return is && e.Code == "53100"
+}
+
+func explain(ctx context.Context, err error) error {
+	if _, explained := status.FromError(err); explained {
+		return err
+	}
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	if slog.WarnContext(ctx, "the job store failed", "error", err); isFull(err) {
+		return ErrFull
+	}
+	return ErrUnreachable
+}
+
+// session runs statements until one fails, and keeps that error.
+type session struct {
+	ctx context.Context
+	on  interface {
+		ExecContext(context.Context, string, ...any) (sql.Result, error)
+		QueryContext(context.Context, string, ...any) (*sql.Rows, error)
+	}
+	err error
+}
+
+// exec reports whether the statement changed any row.
+func (q *session) exec(statement string, args ...any) bool {
+	var (
+		result  sql.Result
+		changed int64
+	)
+	if q.err == nil {
+		result, q.err = q.on.ExecContext(q.ctx, statement, args...)
+	}
+	if q.err == nil {
+		changed, q.err = result.RowsAffected()
+	}
+	return changed > 0
+}
+
+// each scans every row into some variables, and calls visit.
+func (q *session) each(into []any, visit func(), statement string, args ...any) {
+	if q.err != nil {
+		return
+	}
+	rows, err := q.on.QueryContext(q.ctx, statement, args...)
+	if q.err = err; err != nil {
+		return
+	}
+	for q.err == nil && rows.Next() {
+		if q.err = rows.Scan(into...); q.err == nil {
+			visit()
+		}
+	}
+	q.err = errors.Join(q.err, rows.Err(), rows.Close())
+}
+
+// one reports whether there is a row.
+func (q *session) one(into []any, statement string, args ...any) (found bool) {
+	q.each(into, func() { found = true }, statement, args...)
+	return found
+}
+
+// fail ends the session with an error, unless a statement already has.
+func (q *session) fail(err error) {
+	if q.err == nil {
+		q.err = err
+	}
+}
+
+func (s *Store) read(ctx context.Context, work func(*session)) error {
+	q := &session{ctx: ctx, on: s.reader}
+	work(q)
+	return explain(ctx, q.err)
+}
+
+func (s *Store) write(ctx context.Context, work func(*session)) error {
+	return explain(ctx, s.transact(ctx, work))
+}
+
+func (s *Store) transact(ctx context.Context, work func(*session)) error {
+	if s.Exclusive { // SQLite's writes are short, and interrupting one would cost its only connection.
+		ctx = context.WithoutCancel(ctx)
+	}
+	tx, err := s.writer.BeginTx(ctx, nil)
+	if err != nil {
+		return err
+	}
+	q := &session{ctx: ctx, on: tx}
+	if work(q); q.err != nil {
+		_ = tx.Rollback() // The first error says more.
+		return q.err
+	}
+	return tx.Commit()
+}
+
+// Time is microseconds since 1970, or 0 for none.
+type Time int64
+
+// Now returns the present time.
+func Now() Time { return Time(time.Now().UnixMicro()) }
+
+// Add returns a time that is later by d.
+func (t Time) Add(d time.Duration) Time { return t + Time(d.Microseconds()) }
+
+// Page is a position in a list that runs from the newest to the oldest.
+type Page struct {
+	Size int
+	// Created and ID are those of the last entry before it, if there was one.
+	Created Time
+	ID      string
+}
+
+// clause selects the page and one more entry, given $2 and $3 for Created and ID.
+func (p Page) clause() string {
+	return fmt.Sprintf(" AND ($3 = '' OR (created, id) < ($2, $3)) ORDER BY created DESC, id DESC LIMIT %d", p.Size+1)
+}

@@ -1,0 +1,15 @@
+package result
+
+import "google.golang.org/protobuf/proto"
+
+// Message holds a protobuf message within the result of a loop that a job may spread over workers.
+type Message[M proto.Message] struct{ Value M }
+
+// MarshalBinary implements [encoding.BinaryMarshaler].
+func (m Message[M]) MarshalBinary() ([]byte, error) { return proto.Marshal(m.Value) }
+
+// UnmarshalBinary implements [encoding.BinaryUnmarshaler].
+func (m *Message[M]) UnmarshalBinary(data []byte) error {
+	m.Value = m.Value.ProtoReflect().New().Interface().(M)
+	return proto.Unmarshal(data, m.Value)
+}

@@ -1,0 +1,116 @@
+package server
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+	"google.golang.org/grpc/tap"
+	"google.golang.org/protobuf/encoding/protojson"
+
+	"github.com/mergerlab/mergerlab/internal/text"
+)
+
+// Access says who may call a server. The zero value lets in anybody on this machine.
+type Access struct {
+	Keys Keys
+	// Unauthenticated allows addresses beyond loopback without keys.
+	Unauthenticated bool
+	// Hosts lists further names by which browsers may reach it.
+	Hosts []string
+	// TLS is nil for plain text.
+	TLS *tls.Config
+}
+
+// ErrAddress marks an address that cannot be used as given.
+var ErrAddress = errors.New("cannot use the address")
+
+// Listen opens a TCP address.
+func (a Access) Listen(address string) (net.Listener, error) {
+	resolved, err := a.resolve(address)
+	if err != nil {
+		return nil, err
+	}
+	if !resolved.IP.IsLoopback() && a.Keys != nil && a.TLS == nil {
+		slog.Warn("API keys will cross the network in plain text; give --tls-cert and --tls-key", "address", address)
+	}
+	return net.ListenTCP("tcp", resolved)
+}
+
+func (a Access) resolve(address string) (*net.TCPAddr, error) {
+	resolved, err := net.ResolveTCPAddr("tcp", address)
+	if err != nil {
+		return nil, fmt.Errorf("%w %q: %w", ErrAddress, address, err)
+	}
+	if !resolved.IP.IsLoopback() && a.Keys == nil && !a.Unauthenticated {
+		return nil, fmt.Errorf("%w %q: anyone who can reach it could use the server; give --api-keys, or "+
+			"a loopback address such as 127.0.0.1:%d, or pass --allow-unauthenticated", ErrAddress, address, resolved.Port)
+	}
+	return resolved, nil
+}
+
+// authenticate runs before a gRPC call's message is read.
+func (a Access) authenticate(ctx context.Context, call *tap.Info) (context.Context, error) {
+	if strings.HasPrefix(call.FullMethodName, "/grpc.health.") {
+		return ctx, nil
+	}
+	owner, err := a.Keys.owner(call.Header.Get("authorization"))
+	return context.WithValue(ctx, ownerKey{}, owner), err
+}
+
+// protect checks an HTTP request's headers before its body is read.
+func (a Access) protect(listener net.Listener, next http.Handler) http.Handler {
+	address, _ := listener.Addr().(*net.TCPAddr)
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		code, err := http.StatusForbidden, a.checkSite(r, address.IP.IsLoopback())
+		if err == nil && !slices.Contains([]string{"/healthz", "/readyz", "/openapi.json"}, r.URL.Path) {
+			if _, err = a.Keys.owner(r.Header.Values("Authorization")); err != nil {
+				code = http.StatusUnauthorized
+				w.Header().Set("WWW-Authenticate", "Bearer")
+			}
+		}
+		if w.Header().Set("X-Content-Type-Options", "nosniff"); err == nil {
+			next.ServeHTTP(w, r)
+			return
+		}
+		slog.Info("refused", "method", r.Method, "path", r.URL.Path, "status", code)
+		body, _ := protojson.Marshal(status.Convert(err).Proto()) // It has only a code and quoted text.
+		w.Header().Set("Content-Type", "application/json")
+		w.WriteHeader(code)
+		_, _ = w.Write(append(body, '\n'))
+	})
+}
+
+// checkSite keeps other sites' pages from using the server through a browser: by a name of theirs that they
+// have pointed at loopback, or by a request across sites.
+func (a Access) checkSite(r *http.Request, loopback bool) error {
+	host := url.URL{Host: r.Host}
+	if loopback && !isLoopback(host.Hostname()) && !a.allows(host.Hostname()) {
+		return status.Errorf(codes.PermissionDenied, "the Host %s is not this machine; call localhost, or start the server with --allow-host", text.Quote(r.Host))
+	}
+	for _, header := range r.Header.Values("Origin") {
+		origin, err := url.Parse(header)
+		if err != nil || origin.Host == "" || !strings.EqualFold(origin.Host, r.Host) && !a.allows(origin.Hostname()) &&
+			(!isLoopback(origin.Hostname()) || !isLoopback(host.Hostname()) || origin.Port() != host.Port()) {
+			return status.Errorf(codes.PermissionDenied, "the Origin %s is another site; to allow it, start the server with --allow-host", text.Quote(header))
+		}
+	}
+	return nil
+}
+
+func (a Access) allows(name string) bool {
+	return slices.ContainsFunc(a.Hosts, func(allowed string) bool { return strings.EqualFold(allowed, name) })
+}
+
+func isLoopback(name string) bool {
+	return strings.EqualFold(strings.TrimSuffix(name, "."), "localhost") || net.ParseIP(name).IsLoopback()
+}

@@ -1,0 +1,52 @@
+package server
+
+import (
+	"context"
+	"strings"
+	"sync/atomic"
+
+	"google.golang.org/grpc"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/mergerlab/mergerlab/internal/budget"
+	"github.com/mergerlab/mergerlab/internal/fault"
+)
+
+// Admission lets direct calls of the models in, or refuses them at once.
+type Admission struct {
+	MaxSolves int
+	Memory    *budget.Pool
+	// Resolve, if not nil, puts the uploads that a request names into it.
+	Resolve func(ctx context.Context, owner string, request proto.Message) error
+
+	solves atomic.Int64
+}
+
+// admit wraps a method's handler. A nil Admission lets everything in.
+func (a *Admission) admit(method string, handler grpc.UnaryHandler) grpc.UnaryHandler {
+	if a == nil || !strings.HasPrefix(method, "/mergerlab.") || strings.HasPrefix(method, "/mergerlab.jobs.") {
+		return handler
+	}
+	return func(ctx context.Context, request any) (any, error) {
+		if a.solves.Add(1) > int64(a.MaxSolves) {
+			a.solves.Add(-1)
+			return nil, fault.Busy("it is at its --max-solves of %d; try again, or submit a job", a.MaxSolves)
+		}
+		defer a.solves.Add(-1)
+		if a.Resolve != nil {
+			if err := a.Resolve(ctx, Owner(ctx), request.(proto.Message)); err != nil {
+				return nil, err
+			}
+		}
+		ctx, free, err := a.Memory.Open(ctx, proto.Size(request.(proto.Message)))
+		if err != nil {
+			return nil, err
+		}
+		defer free()
+		return handler(ctx, request)
+	}
+}
+
+func (a *Admission) intercept(ctx context.Context, request any, info *grpc.UnaryServerInfo, handler grpc.UnaryHandler) (any, error) {
+	return intercept(ctx, request, info, a.admit(info.FullMethod, handler))
+}

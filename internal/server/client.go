@@ -1,0 +1,93 @@
+package server
+
+import (
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"fmt"
+	"math"
+	"net"
+	"os"
+	"strings"
+	"time"
+
+	"go.opentelemetry.io/contrib/instrumentation/google.golang.org/grpc/otelgrpc"
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/backoff"
+	"google.golang.org/grpc/credentials"
+	"google.golang.org/grpc/credentials/insecure"
+	"google.golang.org/grpc/keepalive"
+	"google.golang.org/grpc/resolver"
+	"google.golang.org/grpc/resolver/manual"
+)
+
+// Client says how to call mergerlab's gRPC servers. The zero value uses plain text and no key.
+type Client struct {
+	// TLS trusts the system's authorities. Authority, a PEM file, trusts its own in their place and implies TLS.
+	TLS       bool
+	Authority string
+	Key       string
+}
+
+// Dial returns a connection that carries traces and large results. It takes turns among a name's addresses.
+func (c Client) Dial(address string, options ...grpc.DialOption) (*grpc.ClientConn, error) {
+	if strings.HasPrefix(address, "http://") || strings.HasPrefix(address, "https://") {
+		return nil, fmt.Errorf("%w %q: give the gRPC host and port, such as 127.0.0.1:9090, not a URL", ErrAddress, address)
+	}
+	transport, err := c.transport()
+	if err != nil {
+		return nil, err
+	}
+	if c.Key != "" {
+		options = append(options, grpc.WithPerRPCCredentials(bearer(c.Key)))
+	}
+	retry := backoff.DefaultConfig
+	retry.BaseDelay, retry.MaxDelay = 100*time.Millisecond, 2*time.Second
+	return grpc.NewClient(address, append([]grpc.DialOption{
+		grpc.WithTransportCredentials(transport),
+		grpc.WithConnectParams(grpc.ConnectParams{Backoff: retry, MinConnectTimeout: 10 * time.Second}),
+		grpc.WithKeepaliveParams(keepalive.ClientParameters{Time: pingAfter, Timeout: pingAfter}),
+		grpc.WithDisableServiceConfig(), grpc.WithDefaultServiceConfig(`{"loadBalancingConfig": [{"round_robin": {}}]}`),
+		grpc.WithStatsHandler(otelgrpc.NewClientHandler(traced())),
+		grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(math.MaxInt32)),
+	}, options...)...)
+}
+
+// DialAny returns a connection to those of some servers at which a service is healthy.
+func (c Client) DialAny(service string, addresses []string) (*grpc.ClientConn, error) {
+	var state resolver.State
+	for _, address := range addresses {
+		host, _, _ := net.SplitHostPort(address) // A bad address fails when it is dialled.
+		state.Addresses = append(state.Addresses, resolver.Address{Addr: address, ServerName: host})
+	}
+	listed := manual.NewBuilderWithScheme("listed")
+	listed.InitialState(state)
+	return c.Dial("listed:///any", grpc.WithResolvers(listed),
+		grpc.WithDefaultServiceConfig(fmt.Sprintf(`{"loadBalancingConfig": [{"round_robin": {}}], "healthCheckConfig": {"serviceName": %q}}`, service)))
+}
+
+func (c Client) transport() (credentials.TransportCredentials, error) {
+	if !c.TLS && c.Authority == "" {
+		return insecure.NewCredentials(), nil
+	}
+	config := &tls.Config{MinVersion: tls.VersionTLS12}
+	if c.Authority != "" {
+		pem, err := os.ReadFile(c.Authority)
+		if config.RootCAs = x509.NewCertPool(); err == nil && !config.RootCAs.AppendCertsFromPEM(pem) {
+			err = fmt.Errorf("%s has no certificate in PEM form", c.Authority)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return credentials.NewTLS(config), nil
+}
+
+type bearer string
+
+func (b bearer) GetRequestMetadata(context.Context, ...string) (map[string]string, error) {
+	return map[string]string{"authorization": "Bearer " + string(b)}, nil
+}
+
+// RequireTransportSecurity is false, for loopback and for a proxy that adds TLS.
+func (bearer) RequireTransportSecurity() bool { return false }

@@ -1,0 +1,43 @@
+package platform
+
+import (
+	"context"
+
+	"google.golang.org/protobuf/proto"
+
+	"github.com/mergerlab/mergerlab/internal/result"
+	"github.com/mergerlab/mergerlab/shared/parallel"
+)
+
+// batch is what some markets add to a response.
+type batch[Rows proto.Message] struct {
+	Rows     result.Message[Rows]
+	Warnings result.Warnings
+	// Changed says that a deal moved one of them, or that one failed.
+	Changed bool
+}
+
+// inBatches calls run on copies of the dataset that each have some of its markets, so that a job can spread
+// them over workers. It joins their rows, and adds their warnings to its own.
+func inBatches[Rows proto.Message](ctx context.Context, d *dataset, run func(context.Context, *dataset) (rows Rows, changed bool, err error)) (rows Rows, changed bool, err error) {
+	batches, err := parallel.Batches(ctx, "markets", len(d.markets), func(ctx context.Context, from, to int) (b batch[Rows], err error) {
+		part := *d
+		part.markets, part.warnings = nil, nil
+		for _, m := range d.markets[from:to] {
+			part.markets = append(part.markets, new(*m))
+		}
+		b.Rows.Value, b.Changed, err = run(ctx, &part)
+		b.Warnings = part.warnings
+		return b, err
+	})
+	for k := 0; err == nil && k < len(batches); k++ {
+		if k == 0 {
+			rows = batches[k].Rows.Value
+		} else {
+			proto.Merge(rows, batches[k].Rows.Value)
+		}
+		d.warnings.Add(batches[k].Warnings)
+		changed = changed || batches[k].Changed
+	}
+	return rows, changed, err
+}
