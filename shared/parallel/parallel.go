@@ -2,6 +2,7 @@
 package parallel
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"runtime"
@@ -11,6 +12,16 @@ import (
 
 	"github.com/mergerlab/mergerlab/shared/progress"
 )
+
+// helpers counts the goroutines that all loops have added to those of their callers.
+var helpers, threads atomic.Int64
+
+// Threads returns the cores that loops use. However they nest or overlap, they add fewer running goroutines
+// than that.
+func Threads() int { return cmp.Or(int(threads.Load()), runtime.GOMAXPROCS(0)) }
+
+// SetThreads is for a program that sets GOMAXPROCS above its cores. With 0, loops follow GOMAXPROCS.
+func SetThreads(n int) { threads.Store(int64(n)) }
 
 // For calls work(ctx, i) for each i in [0, n) and reports progress under the name phase, one
 // report at a time. Loops inside work report nothing, unless n is 1, when they report instead.
@@ -23,12 +34,12 @@ func For(ctx context.Context, phase string, n int, work func(ctx context.Context
 	if n > 1 {
 		inner = progress.WithListener(inside(ctx), nil)
 	}
-	var workers sync.WaitGroup
-	for range min(n, runtime.GOMAXPROCS(0)) - 1 {
-		workers.Go(func() { l.run(ctx, inner) })
-	}
+	l.threads = int64(Threads())
 	l.run(ctx, inner)
-	workers.Wait()
+	// While this goroutine only waits, the loops within the last pieces may use its core.
+	helpers.Add(-1)
+	l.helping.Wait()
+	helpers.Add(1)
 	if l.panicked != "" {
 		panic(l.panicked)
 	}
@@ -65,6 +76,8 @@ type loop struct {
 	total int
 	work  func(context.Context, int) error
 
+	threads int64
+	helping sync.WaitGroup
 	next    atomic.Int64
 	stopped atomic.Bool
 
@@ -89,8 +102,20 @@ func (l *loop) run(outer, inner context.Context) {
 		if i >= l.total {
 			return
 		}
+		if i+1 < l.total && l.recruit() {
+			l.helping.Go(func() {
+				defer helpers.Add(-1)
+				l.run(outer, inner)
+			})
+		}
 		l.finish(outer, i, l.work(inner, i))
 	}
+}
+
+// recruit takes a core for one more goroutine, if one is free.
+func (l *loop) recruit() bool {
+	n := helpers.Load()
+	return n+1 < l.threads && l.threads > 1 && helpers.CompareAndSwap(n, n+1)
 }
 
 func (l *loop) finish(ctx context.Context, i int, err error) {

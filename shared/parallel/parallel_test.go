@@ -7,7 +7,9 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/mergerlab/mergerlab/shared/parallel"
 	"github.com/mergerlab/mergerlab/shared/progress"
@@ -80,5 +82,47 @@ func TestForegroundPassesOnTheLowestRunningPiece(t *testing.T) {
 	})
 	if err != nil || len(heard) != 1 || heard[0] != "1 of 2: work" {
 		t.Errorf("heard %q, %v", heard, err)
+	}
+}
+
+func TestNestedLoopsRunNoMorePiecesThanThreads(t *testing.T) {
+	parallel.SetThreads(3)
+	defer parallel.SetThreads(0)
+	var running, most atomic.Int64
+	err := parallel.For(t.Context(), "", 4, func(ctx context.Context, _ int) error {
+		return parallel.For(ctx, "", 6, func(context.Context, int) error {
+			if now := running.Add(1); now > most.Load() {
+				most.Store(now)
+			}
+			time.Sleep(5 * time.Millisecond)
+			running.Add(-1)
+			return nil
+		})
+	})
+	// A loop's caller that has lent its core may take it back before the borrower is done.
+	if err != nil || most.Load() < 3 || most.Load() > 4 {
+		t.Error(err, most.Load())
+	}
+}
+
+func TestOnlyTheOutermostLoopWithSeveralPiecesIsSpread(t *testing.T) {
+	var spread []string
+	ctx := parallel.WithSpreader(t.Context(), func(ctx context.Context, w parallel.Work) error {
+		spread = append(spread, w.Phase)
+		for _, part := range [][2]int{{0, 1}, {1, w.Pieces}} {
+			result, err := w.Run(ctx, part[0], part[1])
+			if err = errors.Join(err, w.Accept(func(into any) error { *into.(*[][]int) = result.([][]int); return nil })); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	got, err := parallel.MapInTurn(ctx, "one", 1, func(ctx context.Context, _ int) ([][]int, error) {
+		return parallel.Map(ctx, "outer", 3, func(ctx context.Context, i int) ([]int, error) {
+			return parallel.Map(ctx, "inner", 2, func(_ context.Context, k int) (int, error) { return 10*i + k, nil })
+		})
+	})
+	if fmt.Sprint(got, spread, err) != "[[[0 1] [10 11] [20 21]]] [outer] <nil>" {
+		t.Error(got, spread, err)
 	}
 }
