@@ -4,7 +4,7 @@ BUF := bin/tools/buf-$(BUF_VERSION)/buf
 GOLANGCI_LINT := bin/tools/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
 PYTHON := .venv/bin/python
 
-.PHONY: build example test lint lint-python generate proto-imports check-generated breaking pin check-pin bench bench-pyblp check-pyblp bench-particles
+.PHONY: build example test test-deploy release lint lint-python generate proto-imports check-generated breaking pin check-pin bench bench-pyblp check-pyblp bench-particles
 
 # Writes mergerlab, the gateway and each service to bin/.
 build:
@@ -17,9 +17,18 @@ example: build
 test:
 	go test $(TESTFLAGS) work
 
+# Checks the files in deploy/. Its module is outside the workspace.
+test-deploy:
+	cd deploy/test && GOWORK=off go test $(TESTFLAGS) .
+
+# Writes an archive for each system to dist/.
+release:
+	go run ./tools/release dist
+
 lint: $(GOLANGCI_LINT) proto-imports $(BUF)
 	go vet work
 	$(GOLANGCI_LINT) run ./... ./shared/... ./tools/...
+	cd deploy/test && export GOWORK=off && go vet . && $(abspath $(GOLANGCI_LINT)) run .
 	$(BUF) lint proto
 	$(BUF) format --diff --exit-code proto
 

@@ -61,6 +61,11 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	}
 	if build, known := debug.ReadBuildInfo(); known {
 		root.Version = build.Main.Version
+		for _, s := range build.Settings {
+			if s.Key == "vcs.revision" && root.Version == "(devel)" {
+				root.Version = s.Value
+			}
+		}
 	}
 	root.AddCommand(runCommand(), examplesCommand(), serveCommand(), jobsCommand(), uploadsCommand())
 	root.SetArgs(args)

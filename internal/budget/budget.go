@@ -1,15 +1,19 @@
-// Package budget shares a server's memory among its solves, by their own estimates of what they need.
+// Package budget shares a server's memory among its solves, by their own estimates of what they need, and
+// keeps them from delaying its small calls.
 package budget
 
 import (
 	"context"
+	"runtime"
 	"sync"
+	"time"
 
 	"github.com/dustin/go-humanize"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/shared/parallel"
 )
 
 // Every solve is taken to need leastBytes, and perRequestByte for its tables as they are parsed and its rows
@@ -21,10 +25,28 @@ type Pool struct {
 	limit int64
 	mu    sync.Mutex
 	used  int64
+	// solves counts the open accounts.
+	solves int
 }
 
-// NewPool returns one of some bytes.
-func NewPool(limit int64) *Pool { return &Pool{limit: limit} }
+// NewPool returns one of some bytes, which manages GOMAXPROCS until the context ends.
+func NewPool(ctx context.Context, limit int64) *Pool {
+	p := &Pool{limit: limit}
+	parallel.SetThreads(parallel.Threads())
+	go func() {
+		// Changing it stops every goroutine for a moment, so it is lowered only now and then.
+		for ; ctx.Err() == nil; time.Sleep(time.Second) {
+			p.mu.Lock()
+			runtime.GOMAXPROCS(p.processors())
+			p.mu.Unlock()
+		}
+	}()
+	return p
+}
+
+// processors is the GOMAXPROCS that gives every solving goroutine one, and leaves two over. Go would queue a
+// health check behind busy goroutines, for 10 ms each and at every hop. The system favours a thread that has slept.
+func (p *Pool) processors() int { return parallel.Threads() + p.solves + 1 }
 
 // account is one solve's part of a pool, whose lock guards it.
 type account struct {
@@ -39,11 +61,19 @@ type accountKey struct{}
 func (p *Pool) Open(ctx context.Context, requestBytes int) (context.Context, func(), error) {
 	a := &account{pool: p, base: leastBytes + perRequestByte*int64(requestBytes)}
 	ctx = context.WithValue(ctx, accountKey{}, a)
+	if err := Reserve(ctx, 0); err != nil {
+		return nil, nil, err
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.solves++; p.processors() > runtime.GOMAXPROCS(0) {
+		runtime.GOMAXPROCS(p.processors())
+	}
 	return ctx, func() {
 		p.mu.Lock()
 		defer p.mu.Unlock()
-		p.used, a.held = p.used-a.held, 0
-	}, Reserve(ctx, 0)
+		p.used, p.solves, a.held = p.used-a.held, p.solves-1, 0
+	}, nil
 }
 
 // Reserve says that a solve is about to need some bytes beyond what its request's size suggests. It keeps the

@@ -72,12 +72,12 @@ func All(services ...server.Service) *Program {
 			return err
 		}
 		defer conn.Close()
-		serve := work.equip(&e, s)
+		serve := work.equip(ctx, &e, s)
 		e.Handler, err = gateway.New(gateway.Config{Platform: conn, DynamicMerger: conn, Auction: conn, Retail: conn, Jobs: conn, Metrics: metrics, MaxRequestBytes: e.RequestBytes})
 		if err != nil {
 			return err
 		}
-		return serve(ctx)
+		return serve()
 	}
 	return p
 }
@@ -104,7 +104,7 @@ func Service(family string, service server.Service) *Program {
 			fmt.Fprintf(w, "{%q:\"SERVING\"}\n", family)
 		})
 		e.Services, e.Handler = []server.Service{service}, routes
-		return work.equip(&e, s)(ctx)
+		return work.equip(ctx, &e, s)()
 	}
 	return p
 }

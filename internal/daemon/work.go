@@ -70,18 +70,18 @@ func (f *workFlags) open(ctx context.Context, dir string) (*store.Store, error) 
 }
 
 // equip gives some endpoints their limits, and jobs if there is a store. It returns the function that serves them.
-func (f *workFlags) equip(e *server.Endpoints, s *store.Store) func(context.Context) error {
+func (f *workFlags) equip(ctx context.Context, e *server.Endpoints, s *store.Store) func() error {
 	if os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(max(int64(f.memory), 256<<20))
 	}
-	f.Memory = budget.NewPool(int64(f.memory))
+	f.Memory = budget.NewPool(ctx, int64(f.memory))
 	if e.Admission = (&server.Admission{MaxSolves: f.maxSolves, Memory: f.Memory}); s == nil {
-		return func(ctx context.Context) error { return e.Serve(ctx) }
+		return func() error { return e.Serve(ctx) }
 	}
 	engine := jobs.New(s, f.Settings, e.Services...)
 	e.Services, e.Admission.Resolve = append(e.Services, engine.Register), engine.Resolve
 	e.Checks = map[string]func() bool{jobsv1.JobService_ServiceDesc.ServiceName: engine.Healthy}
-	return func(ctx context.Context) error {
+	return func() error {
 		defer s.Close()
 		group, ctx := errgroup.WithContext(ctx)
 		group.Go(func() error { return engine.Run(ctx) })

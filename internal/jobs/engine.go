@@ -79,6 +79,7 @@ func (e *Engine) Run(ctx context.Context) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	context.AfterFunc(ctx, func() { close(e.stopping) })
+	go build() // Before the program's file can be replaced.
 	leases := &leases{Engine: e}
 	if e.store.Exclusive {
 		leases.rescue(ctx, 0)

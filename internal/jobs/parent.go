@@ -4,9 +4,6 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
-	"runtime"
-	"runtime/debug"
-	"sync"
 	"time"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
@@ -21,15 +18,6 @@ const (
 	// childPoll is how often a parent with nothing left to take looks for the last results.
 	childPoll = 20 * time.Millisecond
 )
-
-// build is what must agree for two processes to compute the same bytes, and to read each other's.
-var build = sync.OnceValue(func() string {
-	version := "unknown"
-	if info, known := debug.ReadBuildInfo(); known {
-		version = info.Main.Version
-	}
-	return version + " " + runtime.GOARCH
-})
 
 // step is one of a job's loops, cut into children.
 type step struct {

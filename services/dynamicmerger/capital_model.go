@@ -5,13 +5,13 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"runtime"
 
 	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/capital"
+	"github.com/mergerlab/mergerlab/shared/parallel"
 )
 
 const defaultMaxCapital = 20
@@ -53,7 +53,7 @@ func readIndustry(ctx context.Context, r capitalRequest, entryProbability *float
 		return nil, fault.TooLarge(fmt.Sprint("a game with investment.max_capital ", in.MaxCapital), levels*levels, limit*limit, "states", fmt.Sprintf("count capital in larger units, so that %d are enough", capital.CapitalLimit))
 	}
 	// Each core solves a start, in about 60 bytes times the cube of the limit on capital.
-	if err := budget.Reserve(ctx, 60*math.Pow(float64(in.MaxCapital+1), 3)*float64(runtime.GOMAXPROCS(0))); err != nil {
+	if err := budget.Reserve(ctx, 60*math.Pow(float64(in.MaxCapital+1), 3)*float64(parallel.Threads())); err != nil {
 		return nil, err
 	}
 	if in.GreenfieldCost.Low < in.AugmentationCost.High {
