@@ -52,7 +52,8 @@ def compare(model: models.Model, solve: Callable[[models.Model], Any]) -> None:
 def nested_logit(rows: int, folder: Path) -> None:
     """Markets have 50 of 2,000 products, in 5 nests. The price coefficient is -1, and rho 0.4."""
     random, row = np.random.default_rng(0), np.arange(rows)
-    market, nest, x, cost, xi = row // 50, row % 5, *random.normal(size=(3, rows))
+    market, nest = row // 50, row % 5
+    x, cost, xi = random.normal(size=(3, rows))
     product, price = row % 50 + 50 * (market % 40), 5 + (cost + xi) / 3
     within = np.exp((x / 2 - price + xi / 3) / 0.6)
     total = np.bincount(5 * market + nest, within)
