@@ -98,6 +98,13 @@ func TestServicesCheckKeysThemselvesAndEveryPortHasTLS(t *testing.T) {
 	}
 }
 
+func TestAServiceWithoutKeysRefusesAGatewayThatHasThem(t *testing.T) {
+	service := start(t, 2, nil, "mergerlab-platform", "--grpc", anyPort, "--metrics", anyPort)
+	gateway := start(t, 1, nil, "mergerlab-gateway", keysFlag(t), "--http", anyPort, "--platform", service.address["grpc"], "--dynamicmerger=", "--auction=", "--retail=")
+	body, _ := send(t, http.DefaultClient, "POST http://"+gateway.address["http"]+simulate, bearer(ana), []byte(protojson.Format(magazines(t))), http.StatusBadRequest)
+	requireContains(t, body, "give it the same --api-keys")
+}
+
 // Every request goes to the test's own server; only its headers name other hosts.
 func TestForeignHostsAndOriginsAreRefusedOnLoopback(t *testing.T) {
 	n := backend{dir: t.TempDir()}.serve(t, "--allow-host=lab.example")

@@ -42,6 +42,7 @@ func New(c Config) (http.Handler, error) {
 		runtime.WithMarshalerOption(runtime.MIMEWildcard, newMarshaler()),
 		runtime.WithErrorHandler(writeError),
 		runtime.WithRoutingErrorHandler(writeRoutingError),
+		runtime.WithMetadata(server.Forwarded),
 		runtime.WithMiddlewares(nameSpan))
 	var err error
 	ctx, services := context.Background(), readiness{}

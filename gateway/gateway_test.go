@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"golang.org/x/sync/semaphore"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
@@ -80,6 +81,14 @@ func TestABodyPastTheLimitIsRefused(t *testing.T) {
 		if w := serve(t, r); w.Code != 413 || !strings.Contains(w.Body.String(), `"code":8`) {
 			t.Errorf("declared length %d: %d %s", declared, w.Code, w.Body)
 		}
+	}
+}
+
+func TestABodyOfUnknownLengthGivesBackTheRoomThatItDidNotNeed(t *testing.T) {
+	bodies := semaphore.NewWeighted(100)
+	bodies.TryAcquire(100)
+	if _, err := io.ReadAll(&countedBody{ReadCloser: io.NopCloser(strings.NewReader("{}")), bodies: bodies, held: 100}); err != nil || bodies.TryAcquire(99) || !bodies.TryAcquire(98) {
+		t.Error("it does not hold two bytes", err)
 	}
 }
 

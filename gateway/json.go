@@ -62,10 +62,31 @@ func limited(api *runtime.ServeMux, limit int64) http.Handler {
 			writeError(r.Context(), api, newMarshaler(), w, r, fault.Busy("it is reading too many large requests"))
 			return
 		}
-		defer bodies.Release(size)
-		r.Body = http.MaxBytesReader(w, r.Body, limit)
+		body := &countedBody{ReadCloser: http.MaxBytesReader(w, r.Body, limit), bodies: bodies, held: size}
+		defer body.keep(0)
+		r.Body = body
 		api.ServeHTTP(w, r)
 	})
+}
+
+// countedBody gives back, at its end, the room that it did not need. A call may wait for days after that.
+type countedBody struct {
+	io.ReadCloser
+	bodies     *semaphore.Weighted
+	held, read int64
+}
+
+func (b *countedBody) Read(p []byte) (int, error) {
+	n, err := b.ReadCloser.Read(p)
+	if b.read += int64(n); err != nil {
+		b.keep(min(b.read, b.held))
+	}
+	return n, err
+}
+
+func (b *countedBody) keep(size int64) {
+	b.bodies.Release(b.held - size)
+	b.held = size
 }
 
 func writeTooLarge(ctx context.Context, api *runtime.ServeMux, w http.ResponseWriter, r *http.Request, err error) {

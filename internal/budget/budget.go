@@ -59,9 +59,9 @@ type accountKey struct{}
 // Open returns the context for a solve whose request has a size, and the function that frees its memory.
 // Its errors are those of [Reserve].
 func (p *Pool) Open(ctx context.Context, requestBytes int) (context.Context, func(), error) {
-	a := &account{pool: p, base: leastBytes + perRequestByte*int64(requestBytes)}
+	a := &account{pool: p}
 	ctx = context.WithValue(ctx, accountKey{}, a)
-	if err := Reserve(ctx, 0); err != nil {
+	if err := Resize(ctx, requestBytes); err != nil {
 		return nil, nil, err
 	}
 	p.mu.Lock()
@@ -74,6 +74,14 @@ func (p *Pool) Open(ctx context.Context, requestBytes int) (context.Context, fun
 		defer p.mu.Unlock()
 		p.used, p.solves, a.held = p.used-a.held, p.solves-1, 0
 	}, nil
+}
+
+// Resize says that a solve's request is about to grow to a size. Its errors are those of [Reserve].
+func Resize(ctx context.Context, requestBytes int) error {
+	if a, _ := ctx.Value(accountKey{}).(*account); a != nil {
+		a.base = leastBytes + perRequestByte*int64(requestBytes)
+	}
+	return Reserve(ctx, 0)
 }
 
 // Reserve says that a solve is about to need some bytes beyond what its request's size suggests. It keeps the

@@ -62,7 +62,7 @@ func (f *workFlags) open(ctx context.Context, dir string) (*store.Store, error) 
 	case database != "" && dir != "":
 		return nil, badFlag("give either --data-dir or a database, not both")
 	case database != "":
-		return store.OpenURL(ctx, database)
+		return store.OpenURL(ctx, database, f.Lease)
 	case dir != "":
 		return store.OpenDir(ctx, dir)
 	}

@@ -75,6 +75,12 @@ func (l *loop) close() {
 	l.leaving.Wait()
 }
 
+func (l *loop) inUse() bool {
+	l.engine.mu.Lock()
+	defer l.engine.mu.Unlock()
+	return l.users > 0
+}
+
 func (l *loop) leave() {
 	l.engine.mu.Lock()
 	defer l.engine.mu.Unlock()

@@ -19,12 +19,19 @@ const beatEvery = 400 * time.Millisecond
 func (t *task) beat(ctx context.Context) {
 	for pause(ctx, beatEvery) {
 		// A connection that has gone silent must not hold up the next beat for long.
-		attempt, cancel := context.WithTimeout(ctx, max(t.Lease/2, 5*time.Second))
-		err := t.store.Beat(attempt, t.Ticket, t.progress())
+		attempt, cancel := context.WithTimeout(ctx, max(t.Lease/4, time.Second))
+		err := t.store.Beat(attempt, t.Ticket)
 		if cancel(); errors.Is(err, store.ErrRevoked) {
 			t.cancel(err)
-		} else if err != nil {
-			pause(ctx, beatEvery)
+		}
+	}
+}
+
+// report stores a job's progress whenever it has changed, until the context ends.
+func (t *task) report(ctx context.Context) {
+	for stored := (store.Progress{}); pause(ctx, beatEvery); {
+		if now := t.progress(); now != stored && t.store.Report(ctx, t.Ticket, now) == nil {
+			stored = now
 		}
 	}
 }
@@ -55,6 +62,10 @@ func (l *leases) rescue(ctx context.Context, silence time.Duration) {
 		}
 		if l.running(id) {
 			continue
+		}
+		// Time in which a beat could not have been written does not count.
+		if time.Since(last.since) > silence/4 && silence > 0 && store.Transient(l.store.Probe(ctx, id)) {
+			last.since = time.Now()
 		}
 		if l.seen[id] = last; time.Since(last.since) < silence {
 			continue

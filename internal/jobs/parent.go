@@ -72,7 +72,7 @@ func (t *task) spread(ctx context.Context, s step) error {
 		if child < 0 {
 			break
 		}
-		result, err := s.run(ctx, child)
+		result, err := l.runOwn(ctx, child)
 		if err != nil && (ctx.Err() != nil || fault.IsBusy(err)) {
 			return err
 		} else if err != nil {
@@ -85,6 +85,18 @@ func (t *task) spread(ctx context.Context, s step) error {
 		return failure
 	}
 	return t.gather(ctx, s)
+}
+
+// runOwn runs a child in its parent. While the loop's other children may be what holds the memory, it waits
+// for them, since giving the job back would throw their work away.
+func (l *loop) runOwn(ctx context.Context, child int) ([]byte, error) {
+	for {
+		shared := l.inUse()
+		result, err := l.step.run(ctx, child)
+		if !fault.IsBusy(err) || !shared && !l.inUse() || !pause(ctx, 10*childPoll) {
+			return result, err
+		}
+	}
 }
 
 // nextChild waits until it can take one of the first children for the parent, or returns -1 when those are finished.

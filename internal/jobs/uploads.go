@@ -10,6 +10,7 @@ import (
 	"google.golang.org/protobuf/reflect/protoreflect"
 	"google.golang.org/protobuf/types/known/emptypb"
 
+	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/jobs/store"
 	"github.com/mergerlab/mergerlab/internal/server"
@@ -57,7 +58,7 @@ func uploadsIn(request proto.Message) (uploads map[string][]*commonv1.Table, err
 	return uploads, err
 }
 
-// Resolve replaces each name of an upload in an owner's request with its table.
+// Resolve replaces each name of an upload in an owner's request with its table, once it has the memory.
 func (e *Engine) Resolve(ctx context.Context, owner string, request proto.Message) error {
 	uploads, err := uploadsIn(request)
 	if err != nil {
@@ -65,10 +66,20 @@ func (e *Engine) Resolve(ctx context.Context, owner string, request proto.Messag
 	}
 	size := 0
 	for id, tables := range uploads {
-		stored, err := e.store.Table(ctx, owner, id)
-		if size += len(stored) * len(tables); size > maxResolvedBytes {
-			err = fault.TooLarge("the request, with its uploads so far,", size, maxResolvedBytes, "bytes", "send it in parts")
+		upload, err := e.store.Upload(ctx, owner, id)
+		if err != nil {
+			return err
 		}
+		size += int(upload.Size) * len(tables)
+	}
+	if size > maxResolvedBytes {
+		return fault.TooLarge("the request, with its uploads,", size, maxResolvedBytes, "bytes", "send it in parts")
+	}
+	if err := budget.Resize(ctx, proto.Size(request)+size); err != nil {
+		return err
+	}
+	for id, tables := range uploads {
+		stored, err := e.store.Table(ctx, owner, id)
 		for k := 0; err == nil && k < len(tables); k++ {
 			err = proto.Unmarshal(stored, tables[k])
 		}

@@ -139,6 +139,7 @@ func (t *task) runJob(ctx context.Context) error {
 	if err := t.insist(ctx, func() error { return t.store.Start(ctx, t.Ticket) }); err != nil {
 		return err
 	}
+	go t.report(ctx)
 	slog.InfoContext(ctx, "job started", "job", jobPrefix+t.Job.ID, "method", t.Job.Method)
 	reporting := progress.WithListener(ctx, func(phase string, done, total int) {
 		t.reported.Store(&store.Progress{Phase: phase, Done: int64(done), Total: int64(total)})
@@ -178,9 +179,6 @@ func (t *task) call(ctx context.Context) (proto.Message, error) {
 		if err == nil {
 			err = proto.Unmarshal(stored, request)
 		}
-		if err == nil {
-			err = t.Resolve(ctx, t.Job.Owner, request)
-		}
 		return err
 	})
 	if err != nil {
@@ -191,6 +189,9 @@ func (t *task) call(ctx context.Context) (proto.Message, error) {
 		return nil, err
 	}
 	defer free()
+	if err := t.insist(ctx, func() error { return t.Resolve(ctx, t.Job.Owner, request) }); err != nil {
+		return nil, err
+	}
 	return t.services.Call(ctx, method.Path(), request)
 }
 

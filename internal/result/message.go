@@ -13,3 +13,11 @@ func (m *Message[M]) UnmarshalBinary(data []byte) error {
 	m.Value = m.Value.ProtoReflect().New().Interface().(M)
 	return proto.Unmarshal(data, m.Value)
 }
+
+// Merge is [proto.Merge], except that it keeps the sign of a zero as the wire does.
+func Merge(dst, src proto.Message) {
+	encoded, err := proto.Marshal(src)
+	if err != nil || (proto.UnmarshalOptions{Merge: true}).Unmarshal(encoded, dst) != nil {
+		proto.Merge(dst, src) // It has text that is not UTF-8.
+	}
+}

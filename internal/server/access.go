@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/metadata"
 	"google.golang.org/grpc/status"
 	"google.golang.org/grpc/tap"
 	"google.golang.org/protobuf/encoding/protojson"
@@ -58,10 +59,24 @@ func (a Access) resolve(address string) (*net.TCPAddr, error) {
 	return resolved, nil
 }
 
+// keyedHeader marks a call that a gateway with keys passes on.
+const keyedHeader = "mergerlab-keyed"
+
+// Forwarded returns the metadata that a gateway adds to a call.
+func Forwarded(ctx context.Context, _ *http.Request) metadata.MD {
+	if Owner(ctx) == "" {
+		return nil
+	}
+	return metadata.Pairs(keyedHeader, "true")
+}
+
 // authenticate runs before a gRPC call's message is read.
 func (a Access) authenticate(ctx context.Context, call *tap.Info) (context.Context, error) {
 	if strings.HasPrefix(call.FullMethodName, "/grpc.health.") {
 		return ctx, nil
+	}
+	if a.Keys == nil && len(call.Header.Get(keyedHeader)) > 0 {
+		return ctx, status.Error(codes.FailedPrecondition, "the gateway has API keys and this service has none, so it cannot tell callers apart; give it the same --api-keys")
 	}
 	owner, err := a.Keys.owner(call.Header.Get("authorization"))
 	return context.WithValue(ctx, ownerKey{}, owner), err
@@ -73,10 +88,12 @@ func (a Access) protect(listener net.Listener, next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		code, err := http.StatusForbidden, a.checkSite(r, address.IP.IsLoopback())
 		if err == nil && !slices.Contains([]string{"/healthz", "/readyz", "/openapi.json"}, r.URL.Path) {
-			if _, err = a.Keys.owner(r.Header.Values("Authorization")); err != nil {
+			var owner string
+			if owner, err = a.Keys.owner(r.Header.Values("Authorization")); err != nil {
 				code = http.StatusUnauthorized
 				w.Header().Set("WWW-Authenticate", "Bearer")
 			}
+			r = r.WithContext(context.WithValue(r.Context(), ownerKey{}, owner))
 		}
 		if w.Header().Set("X-Content-Type-Options", "nosniff"); err == nil {
 			next.ServeHTTP(w, r)

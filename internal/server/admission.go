@@ -33,16 +33,16 @@ func (a *Admission) admit(method string, handler grpc.UnaryHandler) grpc.UnaryHa
 			return nil, fault.Busy("it is at its --max-solves of %d; try again, or submit a job", a.MaxSolves)
 		}
 		defer a.solves.Add(-1)
-		if a.Resolve != nil {
-			if err := a.Resolve(ctx, Owner(ctx), request.(proto.Message)); err != nil {
-				return nil, err
-			}
-		}
 		ctx, free, err := a.Memory.Open(ctx, proto.Size(request.(proto.Message)))
 		if err != nil {
 			return nil, err
 		}
 		defer free()
+		if a.Resolve != nil {
+			if err := a.Resolve(ctx, Owner(ctx), request.(proto.Message)); err != nil {
+				return nil, err
+			}
+		}
 		return handler(ctx, request)
 	}
 }

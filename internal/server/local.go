@@ -7,6 +7,8 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
+
+	"github.com/mergerlab/mergerlab/internal/result"
 )
 
 // Local calls handlers in this process, through the same checks as a server. The caller's context
@@ -43,7 +45,7 @@ func (l *Local) Call(ctx context.Context, method string, request proto.Message) 
 		return nil, status.Errorf(codes.Unimplemented, "no service here has the method %s", method)
 	}
 	response, err := m.handler(m.service, ctx, func(into any) error {
-		proto.Merge(into.(proto.Message), request)
+		result.Merge(into.(proto.Message), request)
 		return nil
 	}, intercept)
 	if err != nil {

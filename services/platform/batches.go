@@ -34,7 +34,7 @@ func inBatches[Rows proto.Message](ctx context.Context, d *dataset, run func(con
 		if k == 0 {
 			rows = batches[k].Rows.Value
 		} else {
-			proto.Merge(rows, batches[k].Rows.Value)
+			result.Merge(rows, batches[k].Rows.Value)
 		}
 		d.warnings.Add(batches[k].Warnings)
 		changed = changed || batches[k].Changed

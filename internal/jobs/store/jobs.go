@@ -81,6 +81,12 @@ type Submission struct {
 // Submit stores a job, unless that would make more than limit unfinished ones. If the owner has one with its
 // request id, it returns that.
 func (s *Store) Submit(ctx context.Context, n Submission, limit int) (j Job, err error) {
+	select {
+	case s.submitting <- struct{}{}:
+		defer func() { <-s.submitting }()
+	case <-ctx.Done():
+		return j, ctx.Err()
+	}
 	err = s.write(ctx, func(q *session) {
 		var (
 			id, digest string
@@ -119,7 +125,7 @@ func (s *Store) Job(ctx context.Context, owner, id string) (j Job, err error) {
 // Message returns the request of an unfinished job, or the response of one that has ended.
 func (s *Store) Message(ctx context.Context, id string, ended bool) (message []byte, err error) {
 	err = s.read(ctx, func(q *session) {
-		if !q.one([]any{&message}, "SELECT message FROM mergerlab_messages JOIN mergerlab_jobs ON id = job WHERE id = $1 AND (ended > 0) = $2", id, ended) {
+		if !q.large(&message, "message", "mergerlab_messages JOIN mergerlab_jobs ON id = job WHERE id = $1 AND (ended > 0) = $2", id, ended) {
 			q.fail(ErrNoJob)
 		}
 	})

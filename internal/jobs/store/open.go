@@ -27,14 +27,14 @@ func OpenDir(ctx context.Context, dir string) (*Store, error) {
 	return s.opened(s.openDir(ctx, dir), "in "+dir)
 }
 
-// OpenURL opens the store in a PostgreSQL database.
-func OpenURL(ctx context.Context, address string) (*Store, error) {
-	s := new(Store)
+// OpenURL opens the store in a PostgreSQL database, whose workers have a lease.
+func OpenURL(ctx context.Context, address string, lease time.Duration) (*Store, error) {
+	s := &Store{patience: min(max(lease, 5*time.Second), time.Minute)}
 	return s.opened(s.openURL(ctx, address), "in PostgreSQL")
 }
 
 func (s *Store) opened(err error, where string) (*Store, error) {
-	if err == nil {
+	if s.submitting = make(chan struct{}, 1); err == nil {
 		s.queue, err = river.NewClient(s.Driver, &river.Config{Logger: slog.Default(), FetchCooldown: FetchCooldown})
 	}
 	if err == nil {
@@ -85,7 +85,7 @@ func (s *Store) openDir(ctx context.Context, dir string) error {
 	if err != nil {
 		return err
 	}
-	s.Driver = riversqlite.New(s.writer)
+	s.Driver, s.beats = riversqlite.New(s.writer), s.writer
 	if err := s.migrate(ctx, version); err != nil {
 		return err
 	}
@@ -105,11 +105,16 @@ func (s *Store) openURL(ctx context.Context, address string) error {
 		config.ConnConfig.ConnectTimeout = 5 * time.Second
 	}
 	// A machine that vanishes within a transaction must not keep its locks.
-	config.ConnConfig.RuntimeParams["idle_in_transaction_session_timeout"] = "30s"
-	s.writer = stdlib.OpenDB(*config.ConnConfig)
-	s.writer.SetMaxOpenConns(8)
-	s.writer.SetMaxIdleConns(8)
-	s.reader, s.closers = s.writer, append(s.closers, s.writer.Close)
+	config.ConnConfig.RuntimeParams["idle_in_transaction_session_timeout"] = fmt.Sprint(s.patience.Milliseconds() / 2)
+	connect := func(connections int) *sql.DB {
+		db := stdlib.OpenDB(*config.ConnConfig)
+		db.SetMaxOpenConns(connections)
+		db.SetMaxIdleConns(connections)
+		s.closers = append(s.closers, db.Close)
+		return db
+	}
+	s.writer, s.beats = connect(6), connect(2)
+	s.reader = s.writer
 	listeners, err := pgxpool.NewWithConfig(ctx, config)
 	if err != nil {
 		return err

@@ -34,7 +34,10 @@ var migrations = []struct {
 	`CREATE TABLE mergerlab_tickets (
 		id BIGINT PRIMARY KEY, job TEXT NOT NULL REFERENCES mergerlab_jobs, step TEXT NOT NULL, child INTEGER NOT NULL,
 		started INTEGER NOT NULL DEFAULT 0, beat BIGINT NOT NULL DEFAULT 0, UNIQUE (job, step, child))`,
-	`CREATE TABLE mergerlab_steps (job TEXT NOT NULL REFERENCES mergerlab_jobs, step TEXT NOT NULL, PRIMARY KEY (job, step))`,
+	// A step's losses are the times that workers have died under its children since one finished. lost is the last.
+	`CREATE TABLE mergerlab_steps (
+		job TEXT NOT NULL REFERENCES mergerlab_jobs, step TEXT NOT NULL, losses INTEGER NOT NULL DEFAULT 0, lost BIGINT NOT NULL DEFAULT 0,
+		PRIMARY KEY (job, step))`,
 	`CREATE TABLE mergerlab_children (
 		job TEXT NOT NULL REFERENCES mergerlab_jobs, step TEXT NOT NULL, child INTEGER NOT NULL, result BYTEA NOT NULL,
 		PRIMARY KEY (job, step, child))`,
@@ -91,12 +94,14 @@ func (s *Store) migrate(ctx context.Context, version int) error {
 		if _, err = migrator.Migrate(ctx, rivermigrate.DirectionUp, &rivermigrate.MigrateOpts{TargetVersion: next.river}); err != nil {
 			break
 		}
-		err = s.transact(ctx, func(q *session) {
+		q := &session{ctx: ctx}
+		s.transact(q, s.writer, func(q *session) {
 			for _, statement := range next.statements {
 				q.exec(statement)
 			}
 			q.exec("UPDATE mergerlab_format SET version = $1", version+1)
 		})
+		err = q.err
 	}
 	return err
 }

@@ -34,10 +34,15 @@ type Store struct {
 	// Exclusive says that no other process has it open.
 	Exclusive bool
 
-	// With SQLite, writer is one connection, and reads do not wait for it.
-	writer, reader *sql.DB
-	queue          *river.Client[*sql.Tx]
-	closers        []func() error
+	// With SQLite, writer is one connection, and reads do not wait for it. With PostgreSQL, beats have
+	// connections that no other call can take.
+	writer, reader, beats *sql.DB
+	// patience is how long a small statement may take in PostgreSQL before its connection counts as lost.
+	patience time.Duration
+	// submitting lets one submission at a time wait in the database.
+	submitting chan struct{}
+	queue      *river.Client[*sql.Tx]
+	closers    []func() error
 }
 
 // Close releases the database.
@@ -76,87 +81,6 @@ func explain(ctx context.Context, err error) error {
 		return ErrFull
 	}
 	return ErrUnreachable
-}
-
-// session runs statements until one fails, and keeps that error.
-type session struct {
-	ctx context.Context
-	on  interface {
-		ExecContext(context.Context, string, ...any) (sql.Result, error)
-		QueryContext(context.Context, string, ...any) (*sql.Rows, error)
-	}
-	err error
-}
-
-// exec reports whether the statement changed any row.
-func (q *session) exec(statement string, args ...any) bool {
-	var (
-		result  sql.Result
-		changed int64
-	)
-	if q.err == nil {
-		result, q.err = q.on.ExecContext(q.ctx, statement, args...)
-	}
-	if q.err == nil {
-		changed, q.err = result.RowsAffected()
-	}
-	return changed > 0
-}
-
-// each scans every row into some variables, and calls visit.
-func (q *session) each(into []any, visit func(), statement string, args ...any) {
-	if q.err != nil {
-		return
-	}
-	rows, err := q.on.QueryContext(q.ctx, statement, args...)
-	if q.err = err; err != nil {
-		return
-	}
-	for q.err == nil && rows.Next() {
-		if q.err = rows.Scan(into...); q.err == nil {
-			visit()
-		}
-	}
-	q.err = errors.Join(q.err, rows.Err(), rows.Close())
-}
-
-// one reports whether there is a row.
-func (q *session) one(into []any, statement string, args ...any) (found bool) {
-	q.each(into, func() { found = true }, statement, args...)
-	return found
-}
-
-// fail ends the session with an error, unless a statement already has.
-func (q *session) fail(err error) {
-	if q.err == nil {
-		q.err = err
-	}
-}
-
-func (s *Store) read(ctx context.Context, work func(*session)) error {
-	q := &session{ctx: ctx, on: s.reader}
-	work(q)
-	return explain(ctx, q.err)
-}
-
-func (s *Store) write(ctx context.Context, work func(*session)) error {
-	return explain(ctx, s.transact(ctx, work))
-}
-
-func (s *Store) transact(ctx context.Context, work func(*session)) error {
-	if s.Exclusive { // SQLite's writes are short, and interrupting one would cost its only connection.
-		ctx = context.WithoutCancel(ctx)
-	}
-	tx, err := s.writer.BeginTx(ctx, nil)
-	if err != nil {
-		return err
-	}
-	q := &session{ctx: ctx, on: tx}
-	if work(q); q.err != nil {
-		_ = tx.Rollback() // The first error says more.
-		return q.err
-	}
-	return tx.Commit()
 }
 
 // Time is microseconds since 1970, or 0 for none.

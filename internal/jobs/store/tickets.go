@@ -112,11 +112,18 @@ func (q *session) queued(id, why string) {
 	q.exec("UPDATE mergerlab_jobs SET state = 'queued', phase = $2, phase_done = 0, phase_total = 0 WHERE id = $1", id, why)
 }
 
-// Beat renews a ticket's lease, and records a job's progress.
-func (s *Store) Beat(ctx context.Context, t Ticket, p Progress) error {
-	if t.Step != "" {
-		return s.write(ctx, func(q *session) { q.beat(t) })
-	}
+// Beat renews a ticket's lease. It does not wait for its job's lock.
+func (s *Store) Beat(ctx context.Context, t Ticket) error {
+	return s.writeTo(ctx, s.beats, func(q *session) { q.beat(t) })
+}
+
+// Probe writes a ticket as a beat would, but leaves it as it is.
+func (s *Store) Probe(ctx context.Context, ticket int64) error {
+	return s.write(ctx, func(q *session) { q.exec("UPDATE mergerlab_tickets SET beat = beat WHERE id = $1", ticket) })
+}
+
+// Report records the progress of a ticket's job.
+func (s *Store) Report(ctx context.Context, t Ticket, p Progress) error {
 	return s.holding(ctx, t, func(q *session) {
 		q.exec("UPDATE mergerlab_jobs SET phase = $2, phase_done = $3, phase_total = $4 WHERE id = $1 AND state = 'running'", t.Job.ID, p.Phase, p.Done, p.Total)
 	})
@@ -159,6 +166,9 @@ func (s *Store) Rescue(ctx context.Context, t Ticket, beat int64, limit int32, g
 		}
 		crashes := q.job(t.Job.Owner, t.Job.ID).Crashes
 		switch {
+		case t.Step != "" && beat > 0:
+			q.loseChild(t)
+			s.release(q, t, "")
 		case started == 0:
 			s.release(q, t, "")
 		case crashes+1 >= limit:

@@ -60,7 +60,7 @@ func (s *Store) Upload(ctx context.Context, owner, id string) (u Upload, err err
 func (s *Store) Table(ctx context.Context, owner, id string) (table []byte, err error) {
 	_ = s.write(ctx, func(q *session) { q.use(owner, id) })
 	err = s.read(ctx, func(q *session) {
-		if !q.one([]any{&table}, "SELECT message FROM mergerlab_tables WHERE owner = $1 AND id = $2", owner, id) {
+		if !q.large(&table, "message", "mergerlab_tables WHERE owner = $1 AND id = $2", owner, id) {
 			q.fail(noUpload(id))
 		}
 	})
