@@ -5,6 +5,7 @@ package e2e
 import (
 	"fmt"
 	"net/http"
+	"os"
 	"strconv"
 	"strings"
 	"sync"
@@ -13,6 +14,7 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"google.golang.org/grpc/codes"
 
 	"github.com/mergerlab/mergerlab/internal/pgtest"
 	jobsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/jobs/v1"
@@ -105,4 +107,22 @@ func TestChildrenThatKeepKillingHelpersAreLeftToTheirParent(t *testing.T) {
 	}
 	eventually(t, time.Minute, "the queue is empty", func() bool { return tickets("beat = 0") == 0 })
 	requireOneAttempt(t, n, job)
+}
+
+func TestAFrozenServiceHoldsUpNoCallAboutJobs(t *testing.T) {
+	b, flags := backend{postgres: pgtest.Start(t, 0)}, []string{"--grpc", anyPort, "--metrics", anyPort}
+	frozen, well := start(t, 2, nil, "mergerlab-platform", append(flags, "--database", b.postgres.URL)...), start(t, 2, nil, "mergerlab-retail", append(flags, "--database", b.postgres.URL)...)
+	gateway := start(t, 1, nil, "mergerlab-gateway", "--http", anyPort, "--platform", frozen.address["grpc"], "--retail", well.address["grpc"], "--dynamicmerger=", "--auction=")
+	fetch(t, gateway, "/readyz", nil, http.StatusOK)
+	check(t, frozen.cmd.Process.Signal(syscall.SIGSTOP))
+	for range 6 {
+		fetch(t, gateway, "/v1/uploads", nil, http.StatusOK)
+	}
+}
+
+func TestNothingIsAcknowledgedOnceTheDataFolderIsGone(t *testing.T) {
+	b := backend{dir: t.TempDir()}
+	n := b.serve(t)
+	check(t, os.RemoveAll(b.dir))
+	requireCode(t, failure(n.SubmitJob(t.Context(), submission(example(t, "coffee"), ""))), codes.Unavailable, "job store")
 }

@@ -28,7 +28,7 @@ import (
 type Config struct {
 	// The connections to the services. A nil one has no routes.
 	Platform, DynamicMerger, Auction, Retail grpc.ClientConnInterface
-	// Jobs, if not nil, reaches the job service.
+	// Jobs reaches the job service. If it is nil, any of the services that keeps jobs does.
 	Jobs grpc.ClientConnInterface
 	// MaxRequestBytes bounds a request's body. The default is 128 MiB.
 	MaxRequestBytes int
@@ -62,7 +62,10 @@ func New(c Config) (http.Handler, error) {
 		services[retailv1.RetailService_ServiceDesc.ServiceName] = c.Retail
 		err = retailv1.RegisterRetailServiceHandlerClient(ctx, api, retailv1.NewRetailServiceClient(c.Retail))
 	}
-	if c.Jobs != nil && err == nil {
+	if c.Jobs == nil {
+		c.Jobs = anyStore(services)
+	}
+	if err == nil {
 		err = jobsv1.RegisterJobServiceHandlerClient(ctx, api, jobsv1.NewJobServiceClient(c.Jobs))
 	}
 	if err != nil {
@@ -70,7 +73,7 @@ func New(c Config) (http.Handler, error) {
 	}
 
 	routes := http.NewServeMux()
-	instrumented := otelhttp.NewHandler(logged(limited(api, int64(cmp.Or(c.MaxRequestBytes, server.MaxRequestBytes)))), "gateway")
+	instrumented := otelhttp.NewHandler(logged(withSoundURL(api, limited(api, int64(cmp.Or(c.MaxRequestBytes, server.MaxRequestBytes))))), "gateway")
 	routes.HandleFunc("/v1/", func(w http.ResponseWriter, r *http.Request) {
 		r.Pattern = "" // Otherwise the span ends up named after this prefix.
 		instrumented.ServeHTTP(w, r)

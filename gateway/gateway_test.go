@@ -59,6 +59,11 @@ func TestRequestsThatReachNoServiceGetAClearAnswer(t *testing.T) {
 		{"POST", simulate, "\uFEFF{}", 503, `"code":14`},
 		{"GET", simulate, "", 405, "HTTP method"},
 		{"POST", "/v1/platform:nothing", "{}", 404, "no such route"},
+		{"GET", "/v1/operations?pagesize=1", "", 400, `did you mean \"page_size\"`},
+		{"POST", "/v1/operations/a:wait?timeout=1s", "", 400, "in the body"},
+		{"GET", "/v1/operations/%ff", "", 400, "not UTF-8"},
+		{"GET", "/v1/operations?pageSize=1", "", 503, "no service that keeps jobs answers"},
+		{"POST", simulate, "{}", 503, "the platform service does not answer"},
 		{"GET", "/healthz", "", 200, `{"gateway":"SERVING"}`},
 		{"GET", "/readyz", "", 503, `"platform":"NOT_SERVING"`},
 	} {

@@ -53,7 +53,7 @@ func limited(api *runtime.ServeMux, limit int64) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		size := r.ContentLength
 		if size > limit {
-			writeTooLarge(r.Context(), api, w, r, fault.TooLarge("the request", int(size), int(limit), "bytes", "send it in parts"))
+			writeTooLarge(r.Context(), api, w, r, fault.TooLarge("the request", int(size), int(limit), "bytes", "send less, or raise --max-request"))
 			return
 		} else if size < 0 {
 			size = limit
@@ -99,7 +99,7 @@ func writeError(ctx context.Context, api *runtime.ServeMux, m runtime.Marshaler,
 		// A limited body repeats its error.
 		var tooLarge *http.MaxBytesError
 		if _, read := r.Body.Read(make([]byte, 1)); errors.As(read, &tooLarge) {
-			writeTooLarge(ctx, api, w, r, status.Errorf(codes.ResourceExhausted, "the request is past the limit of %d bytes; send it in parts", tooLarge.Limit))
+			writeTooLarge(ctx, api, w, r, status.Errorf(codes.ResourceExhausted, "the request is past the limit of %d bytes; send less, or raise --max-request", tooLarge.Limit))
 			return
 		}
 		if cause, inBody := strings.CutPrefix(status.Convert(err).Message(), "proto:"); inBody {
@@ -112,9 +112,9 @@ func writeError(ctx context.Context, api *runtime.ServeMux, m runtime.Marshaler,
 	if fault.IsBusy(err) {
 		w.Header().Set("Retry-After", "1")
 	}
-	if cause := status.Convert(err).Message(); status.Code(err) == codes.Unavailable && !strings.HasPrefix(cause, "the job store") &&
-		(strings.HasPrefix(r.URL.Path, "/v1/operations") || strings.HasPrefix(r.URL.Path, "/v1/uploads")) {
-		err = status.Error(codes.Unavailable, "no service that reaches a job store answers; a service on its own needs --database: "+cause)
+	if family, _, isModel := strings.Cut(strings.TrimPrefix(r.URL.Path, "/v1/"), ":"); isModel && !strings.Contains(family, "/") &&
+		status.Code(err) == codes.Unavailable && !strings.HasPrefix(status.Convert(err).Message(), "the job store") {
+		err = unanswered("the "+family+" service does not answer", err)
 	}
 	runtime.DefaultHTTPErrorHandler(ctx, api, m, w, r, err)
 }
@@ -122,7 +122,7 @@ func writeError(ctx context.Context, api *runtime.ServeMux, m runtime.Marshaler,
 func writeRoutingError(ctx context.Context, api *runtime.ServeMux, m runtime.Marshaler, w http.ResponseWriter, r *http.Request, code int) {
 	err := status.Error(codes.NotFound, "there is no such route; /openapi.json lists them")
 	if code == http.StatusMethodNotAllowed {
-		err = status.Error(codes.Unimplemented, "this route does not take that HTTP method; /openapi.json says which it takes")
+		err = status.Error(codes.Unimplemented, "there is no such route for that HTTP method; /openapi.json lists them")
 	}
 	runtime.DefaultHTTPErrorHandler(ctx, api, m, w, r, &runtime.HTTPStatusError{HTTPStatus: code, Err: err})
 }

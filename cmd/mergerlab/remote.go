@@ -110,6 +110,10 @@ func (r *remote) explain(err error, in *input) error {
 		}
 		return exit
 	case fault.IsBusy(err), strings.Contains(s.Message(), "job store"):
+	case strings.Contains(s.Message(), "received message larger than max"):
+		return badInput("%sthe request is past the server's --max-request: %s", source, s.Message())
+	case strings.Contains(s.Message(), "invalid UTF-8"):
+		return badInput("%sa name or an id is not UTF-8", source)
 	case s.Code() == codes.InvalidArgument || s.Code() == codes.ResourceExhausted || s.Code() == codes.NotFound || s.Code() == codes.AlreadyExists:
 		return badInput("%s%s", source, s.Message())
 	case s.Code() == codes.Unauthenticated:
@@ -118,6 +122,8 @@ func (r *remote) explain(err error, in *input) error {
 		return failure(fmt.Errorf("no gRPC server answers at %s%s: %s", r.address, r.tlsHint(s.Message()), s.Message()))
 	case s.Code() == codes.Unimplemented && strings.Contains(s.Message(), "JobService"):
 		return failure(fmt.Errorf("the service at %s keeps no jobs; start it with --database", r.address))
+	case s.Code() == codes.Unimplemented && strings.HasPrefix(s.Message(), "unknown service"):
+		return failure(fmt.Errorf("the server at %s runs other services; call the method's own, or submit a job: %s", r.address, s.Message()))
 	case s.Code() == codes.Canceled || errors.Is(err, context.Canceled):
 		return failure(errors.New("interrupted"))
 	}

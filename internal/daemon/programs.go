@@ -15,7 +15,6 @@ import (
 
 	"github.com/mergerlab/mergerlab/gateway"
 	"github.com/mergerlab/mergerlab/internal/server"
-	jobsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/jobs/v1"
 )
 
 // Families names the services, in the order of their default ports.
@@ -127,7 +126,7 @@ func Gateway() *Program {
 		if err != nil {
 			return err
 		}
-		config, addresses := gateway.Config{Metrics: metrics, MaxRequestBytes: e.RequestBytes}, []string(nil)
+		config := gateway.Config{Metrics: metrics, MaxRequestBytes: e.RequestBytes}
 		for k, slot := range []*grpc.ClientConnInterface{&config.Platform, &config.DynamicMerger, &config.Auction, &config.Retail} {
 			if *targets[k] == "" {
 				continue
@@ -137,15 +136,8 @@ func Gateway() *Program {
 				return badFlag("--%s: %w", Families[k], err)
 			}
 			defer conn.Close()
-			*slot, addresses = conn, append(addresses, *targets[k])
+			*slot = conn
 		}
-		// The services share their jobs, so any of them can answer for all.
-		conn, err := client.DialAny(jobsv1.JobService_ServiceDesc.ServiceName, addresses)
-		if err != nil {
-			return err
-		}
-		defer conn.Close()
-		config.Jobs = conn
 		if e.Handler, err = gateway.New(config); err != nil {
 			return err
 		}

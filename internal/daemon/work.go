@@ -3,11 +3,13 @@ package daemon
 import (
 	"cmp"
 	"context"
+	"errors"
 	"flag"
 	"math"
 	"os"
 	"runtime"
 	"runtime/debug"
+	"strings"
 	"time"
 
 	"github.com/KimMachineGun/automemlimit/memlimit"
@@ -36,9 +38,22 @@ func newWorkFlags(set *flag.FlagSet) *workFlags {
 	set.Var(&f.memory, "max-memory", "the memory that all solves may expect to use, as a `size`")
 	set.IntVar(&f.MaxQueue, "max-queue", 1000, "the unfinished jobs past which more are refused")
 	set.IntVar(&f.MaxCrashes, "max-crashes", 6, "fail a job once this many workers have died under it with no child finished in between")
-	set.DurationVar(&f.MaxAge, "max-age", 0, "delete results and unused uploads after this `time`, such as 720h; 0 keeps them")
+	set.Func("max-age", "delete results and unused uploads after this `time`, such as 30d or 12h; by default they are kept", f.setMaxAge)
 	set.DurationVar(&f.Lease, "lease", 15*time.Second, "take over the work of a process that has been silent for this `time`")
 	return f
+}
+
+func (f *workFlags) setMaxAge(value string) (err error) {
+	if days, inDays := strings.CutSuffix(value, "d"); inDays {
+		f.MaxAge, err = time.ParseDuration(days + "h")
+		f.MaxAge = 24 * min(f.MaxAge, math.MaxInt64/24)
+	} else {
+		f.MaxAge, err = time.ParseDuration(value)
+	}
+	if err != nil || f.MaxAge < 0 {
+		return errors.New("it must be a time such as 30d, 12h or 90m")
+	}
+	return nil
 }
 
 // machineMemory returns the container's limit, or else the machine's memory.
@@ -55,12 +70,16 @@ func machineMemory() uint64 {
 // open returns the store in the database or else in a folder, or nil if that is empty too.
 func (f *workFlags) open(ctx context.Context, dir string) (*store.Store, error) {
 	switch database := cmp.Or(f.database, os.Getenv("MERGERLAB_DATABASE")); {
-	case f.Workers < 0 || f.Workers > 10_000 || f.maxSolves < 0 || f.MaxQueue < 0 || f.MaxAge < 0:
-		return nil, badFlag("--workers, --max-solves, --max-queue and --max-age cannot be negative, and --workers is at most 10000")
+	case f.Workers < 0 || f.Workers > 10_000:
+		return nil, badFlag("--workers must be from 0 to 10000")
+	case f.maxSolves < 0 || f.MaxQueue < 0:
+		return nil, badFlag("--max-solves and --max-queue cannot be negative; 0 refuses everything")
+	case f.memory < 16<<20:
+		return nil, badFlag("--max-memory is %s, in which no solve fits; give it a unit, as in 4GiB", &f.memory)
 	case f.MaxCrashes < 1 || f.MaxCrashes > math.MaxInt32 || f.Lease < 2*time.Second:
 		return nil, badFlag("--max-crashes must be at least 1, and --lease at least 2s")
 	case database != "" && dir != "":
-		return nil, badFlag("give either --data-dir or a database, not both")
+		return nil, badFlag("give either --data-dir or a database (--database or $MERGERLAB_DATABASE), not both")
 	case database != "":
 		return store.OpenURL(ctx, database, f.Lease)
 	case dir != "":

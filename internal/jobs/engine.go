@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"github.com/riverqueue/river"
+	"golang.org/x/time/rate"
 
 	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/jobs/store"
@@ -136,17 +137,22 @@ func (e *Engine) newClient(ctx context.Context) (*river.Client[*sql.Tx], error) 
 	river.AddWorker(workers, river.WorkFunc(func(_ context.Context, job *river.Job[store.Args]) error { return e.work(ctx, job.ID) }))
 	return river.NewClient(e.store.Driver, &river.Config{
 		ID: rand.Text(), Queues: queues, Workers: workers, JobTimeout: -1, FetchCooldown: store.FetchCooldown,
-		Logger: slog.New(atLeast{slog.Default().Handler(), slog.LevelWarn}), ReindexerSchedule: river.NeverSchedule(),
+		Logger: slog.New(sparing{slog.Default().Handler(), &rate.Sometimes{Interval: 10 * time.Second}}), ReindexerSchedule: river.NeverSchedule(),
 	})
 }
 
-// atLeast drops the records below a level.
-type atLeast struct {
+// sparing passes on warnings and errors alone, and only now and then.
+type sparing struct {
 	slog.Handler
-	level slog.Level
+	sometimes *rate.Sometimes
 }
 
-func (h atLeast) Enabled(_ context.Context, level slog.Level) bool { return level >= h.level }
+func (h sparing) Enabled(_ context.Context, level slog.Level) bool { return level >= slog.LevelWarn }
+
+func (h sparing) Handle(ctx context.Context, record slog.Record) (err error) {
+	h.sometimes.Do(func() { err = h.Handler.Handle(ctx, record) })
+	return err
+}
 
 // pause reports whether the context outlasts it.
 func pause(ctx context.Context, d time.Duration) bool {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"go.yaml.in/yaml/v3"
 	"google.golang.org/protobuf/reflect/protoreflect"
@@ -101,6 +102,9 @@ func (d *decoder) entries(node *yaml.Node, path string) ([]entry, error) {
 func (d *decoder) message(m protoreflect.Message, node *yaml.Node, path string) error {
 	kind := d.fileKind(m)
 	if kind != "" && node.Kind == yaml.ScalarNode {
+		if strings.HasPrefix(node.Value, "uploads/") {
+			return d.fail(node, path, "an upload is written as {upload: %s}, and a file as {path: FILE}", text.Quote(node.Value))
+		}
 		return d.fail(node, path, "a %s in a file is written as {path: %s}", kind, text.Quote(node.Value))
 	}
 	// A message that holds only a list may be written as that list, so a matrix is a list of lists.

@@ -6,7 +6,6 @@ import (
 	"crypto/x509"
 	"fmt"
 	"math"
-	"net"
 	"os"
 	"strings"
 	"time"
@@ -17,8 +16,6 @@ import (
 	"google.golang.org/grpc/credentials"
 	"google.golang.org/grpc/credentials/insecure"
 	"google.golang.org/grpc/keepalive"
-	"google.golang.org/grpc/resolver"
-	"google.golang.org/grpc/resolver/manual"
 )
 
 // Client says how to call mergerlab's gRPC servers. The zero value uses plain text and no key.
@@ -51,19 +48,6 @@ func (c Client) Dial(address string, options ...grpc.DialOption) (*grpc.ClientCo
 		grpc.WithStatsHandler(otelgrpc.NewClientHandler(traced())),
 		grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(math.MaxInt32)),
 	}, options...)...)
-}
-
-// DialAny returns a connection to those of some servers at which a service is healthy.
-func (c Client) DialAny(service string, addresses []string) (*grpc.ClientConn, error) {
-	var state resolver.State
-	for _, address := range addresses {
-		host, _, _ := net.SplitHostPort(address) // A bad address fails when it is dialled.
-		state.Addresses = append(state.Addresses, resolver.Address{Addr: address, ServerName: host})
-	}
-	listed := manual.NewBuilderWithScheme("listed")
-	listed.InitialState(state)
-	return c.Dial("listed:///any", grpc.WithResolvers(listed),
-		grpc.WithDefaultServiceConfig(fmt.Sprintf(`{"loadBalancingConfig": [{"round_robin": {}}], "healthCheckConfig": {"serviceName": %q}}`, service)))
 }
 
 func (c Client) transport() (credentials.TransportCredentials, error) {

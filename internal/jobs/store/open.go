@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/gofrs/flock"
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/riverqueue/river"
@@ -42,6 +43,11 @@ func (s *Store) opened(err error, where string) (*Store, error) {
 	}
 	if _ = s.Close(); isFull(err) {
 		err = fmt.Errorf("its disk is full: %w", err)
+	}
+	// A failed connection lists every attempt, of which the last says most.
+	if failed, is := errors.AsType[*pgconn.ConnectError](err); is {
+		attempts := strings.Split(failed.Unwrap().Error(), "\n")
+		err = errors.New(strings.TrimSpace(attempts[len(attempts)-1]))
 	}
 	return nil, fmt.Errorf("cannot open the job store %s: %w", where, err)
 }
@@ -89,7 +95,16 @@ func (s *Store) openDir(ctx context.Context, dir string) error {
 	if err := s.migrate(ctx, version); err != nil {
 		return err
 	}
-	s.reader, err = connect("_pragma=query_only(1)", 4)
+	if s.reader, err = connect("_pragma=query_only(1)", 4); err != nil {
+		return err
+	}
+	opened, err := os.Stat(path)
+	s.inPlace = func() error {
+		if now, err := os.Stat(path); err != nil || !os.SameFile(opened, now) {
+			return fmt.Errorf("%s has been removed or replaced; restart the server", path)
+		}
+		return nil
+	}
 	return err
 }
 

@@ -104,7 +104,13 @@ func (s *Store) watched(ctx context.Context, db *sql.DB, run func(*session)) err
 		defer cancel(nil)
 		defer q.watchdog.Stop()
 	}
-	if run(q); q.err != nil && errors.Is(context.Cause(q.ctx), errSilent) {
+	if s.inPlace != nil {
+		q.err = s.inPlace()
+	}
+	if q.err == nil {
+		run(q)
+	}
+	if q.err != nil && errors.Is(context.Cause(q.ctx), errSilent) {
 		for _, db := range []*sql.DB{s.writer, s.beats} {
 			db.SetMaxIdleConns(0)
 			db.SetMaxIdleConns(db.Stats().MaxOpenConnections)

@@ -18,6 +18,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver"
+	"golang.org/x/time/rate"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 	"modernc.org/sqlite"
@@ -39,6 +40,8 @@ type Store struct {
 	writer, reader, beats *sql.DB
 	// patience is how long a small statement may take in PostgreSQL before its connection counts as lost.
 	patience time.Duration
+	// inPlace, unless nil, reports a file that has been removed, since what is written to it would be lost.
+	inPlace func() error
 	// submitting lets one submission at a time wait in the database.
 	submitting chan struct{}
 	queue      *river.Client[*sql.Tx]
@@ -54,7 +57,7 @@ func (s *Store) Close() (err error) {
 }
 
 // ErrFull means that a write found no room.
-var ErrFull = status.Error(codes.ResourceExhausted, "the disk of the job store is full; free some space, or delete jobs and uploads")
+var ErrFull = status.Error(codes.ResourceExhausted, "the disk of the job store is full; free some space on it")
 
 // ErrUnreachable stands for any other failure of the database, whose details are logged.
 var ErrUnreachable = status.Error(codes.Unavailable, "the job store cannot be reached or written; the server's log has the cause")
@@ -70,6 +73,9 @@ func isFull(err error) bool {
 	return is && e.Code == "53100"
 }
 
+// failures keeps an outage from flooding the log.
+var failures = rate.Sometimes{Interval: 10 * time.Second}
+
 func explain(ctx context.Context, err error) error {
 	if _, explained := status.FromError(err); explained {
 		return err
@@ -77,7 +83,7 @@ func explain(ctx context.Context, err error) error {
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
-	if slog.WarnContext(ctx, "the job store failed", "error", err); isFull(err) {
+	if failures.Do(func() { slog.WarnContext(ctx, "the job store failed", "error", err) }); isFull(err) {
 		return ErrFull
 	}
 	return ErrUnreachable
