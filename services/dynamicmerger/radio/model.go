@@ -53,8 +53,8 @@ type Synergy struct {
 	SameFormat float64
 }
 
-// apply returns the marginal cost of one of an owner's inFormat stations, out of size in all.
-func (s Synergy) apply(cost float64, inFormat, size int) float64 {
+// Apply returns the marginal cost of one of an owner's inFormat stations, out of size in all.
+func (s Synergy) Apply(cost float64, inFormat, size int) float64 {
 	if len(s.Factors) > 0 {
 		cost *= s.Factors[min(size, len(s.Factors))-1]
 	}
@@ -146,13 +146,28 @@ func DescribeStations(stations []int, formats []string) string {
 // Stations returns the number of stations.
 func (s State) Stations() int { return states.State(s).Stations() }
 
+// Clone returns a copy that shares no memory.
+func (s State) Clone() State {
+	clone := State{National: slices.Clone(s.National), Local: slices.Clone(s.Local)}
+	for k, stations := range s.National {
+		clone.National[k] = slices.Clone(stations)
+	}
+	return clone
+}
+
 // AfterAcquisition returns the state once a national owner has bought a local one in a format.
 func (s State) AfterAcquisition(owner, format int) State {
-	next := State{National: slices.Clone(s.National), Local: slices.Clone(s.Local)}
-	next.National[owner] = slices.Clone(s.National[owner])
+	next := s.Clone()
 	next.National[owner][format]++
 	next.Local[format]--
 	return next
+}
+
+func sum(counts []int) (total int) {
+	for _, n := range counts {
+		total += n
+	}
+	return total
 }
 
 func require(holds bool, message string) error {

@@ -233,7 +233,7 @@ func TestTheProfitOfADeviationMatchesThePlainGame(t *testing.T) {
 	for seed := range uint64(30) {
 		plan := randomPlan(seed, 7)
 		solver := stageSolverAt(t, plan.Model, plan.States[0])
-		plain := newPlainStage(plan.Model, State(solver.cursor.State))
+		plain := newPlainStage(plan.Model, plan.States[0])
 		solver.evaluate(all(len(solver.classes), 1.0))
 		// The first owner moves one station in each of its classes.
 		var x []complex128
@@ -250,14 +250,12 @@ func TestTheProfitOfADeviationMatchesThePlainGame(t *testing.T) {
 	}
 }
 
-func stageSolverAt(t testing.TB, m Model, s State) *stageSolver {
-	g := newGame(t, still(m, s))
-	rules := m.Stage.rules()
-	cohorts, _ := newCohorts(t.Context(), rules.listeners)
-	solver := g.newStageSolver(&rules, cohorts)
-	number, _, _ := solve(t, still(m, s), Settings{}).locate(s)
-	solver.cursor.Seek(number)
-	solver.listClasses()
+func stageSolverAt(t testing.TB, m Model, s State) *StageSolver {
+	solver, err := NewStageSolver(t.Context(), m, s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	solver.listClasses(s)
 	return solver
 }
 
@@ -291,7 +289,7 @@ func TestTheSecondOrderTestMatchesTheEigenvaluesOfEachOwnersHessian(t *testing.T
 		s := plan.States[0]
 		slices.SortFunc(s.National, slices.Compare)
 		solver := stageSolverAt(t, plan.Model, s)
-		plain := newPlainStage(plan.Model, State(solver.cursor.State))
+		plain := newPlainStage(plan.Model, s)
 		var (
 			z []float64
 			x []complex128
