@@ -104,3 +104,23 @@ func RequireWarnings(t testing.TB, r Warned, codes ...string) {
 		}
 	}
 }
+
+// File returns the override that gives a table, or a stored message, the contents of a file named mine.csv.
+func File(t testing.TB, field, contents string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "mine.csv")
+	if err := os.WriteFile(path, []byte(contents), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return field + ".path=" + path
+}
+
+// Example returns a file under examples/data.
+func Example(t testing.TB, name string) string {
+	t.Helper()
+	data, err := fs.ReadFile(examples.Files, "data/"+name)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(data)
+}

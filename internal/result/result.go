@@ -4,7 +4,11 @@ package result
 import (
 	"fmt"
 	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/text"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 )
@@ -44,6 +48,13 @@ func (w *Warnings) Note(kind Kind, place string) {
 	w.Add(Warnings{{kind.code, kind.sentence, []string{place}, 1}})
 }
 
+// NoteOnce is like [Warnings.Note], unless the warning already names the place.
+func (w *Warnings) NoteOnce(kind Kind, place string) {
+	if !slices.ContainsFunc(*w, func(n noted) bool { return n.Code == kind.code && slices.Contains(n.Places, place) }) {
+		w.Note(kind, place)
+	}
+}
+
 // Add records what another list has noted.
 func (w *Warnings) Add(other Warnings) {
 	for _, more := range other {
@@ -66,4 +77,11 @@ func (w *Warnings) List() []*commonv1.Warning {
 		list = append(list, &commonv1.Warning{Code: n.Code, Message: fmt.Sprintf(n.Sentence, text.List(n.Places, n.Total, namedPlaces))})
 	}
 	return list
+}
+
+// Interval returns the ends of a normal confidence interval at a level, which by default is 0.95. They are nil
+// if the estimate or its standard error is not finite.
+func Interval(estimate, standardError float64, level *float64) (lower, upper *float64) {
+	half := standardError * distuv.UnitNormal.Quantile((1+optional.Or(level, 0.95))/2)
+	return Defined(estimate - half), Defined(estimate + half)
 }

@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/result"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 	"github.com/mergerlab/mergerlab/services/platform/estimate"
@@ -47,7 +46,6 @@ func (e *estimation) addFit(response *platformv1.EstimateDemandResponse, fitted 
 }
 
 func (e *estimation) addCoefficients(response *platformv1.EstimateDemandResponse, fitted *estimate.Result) {
-	critical := distuv.UnitNormal.Quantile((1 + optional.Or(e.request.Level, 0.95)) / 2)
 	nonlinear := 0
 	if e.population != nil {
 		nonlinear = len(e.population.names)
@@ -61,10 +59,9 @@ func (e *estimation) addCoefficients(response *platformv1.EstimateDemandResponse
 			if !fitted.Converged {
 				p.StandardError = math.NaN()
 			}
-			response.Coefficients = append(response.Coefficients, &platformv1.Coefficient{
-				Side: s.name, Name: p.Name, Estimate: &p.Value, StandardError: result.Defined(p.StandardError),
-				Lower: result.Defined(p.Value - critical*p.StandardError), Upper: result.Defined(p.Value + critical*p.StandardError),
-			})
+			row := &platformv1.Coefficient{Side: s.name, Name: p.Name, Estimate: &p.Value, StandardError: result.Defined(p.StandardError)}
+			row.Lower, row.Upper = result.Interval(p.Value, p.StandardError, e.request.Level)
+			response.Coefficients = append(response.Coefficients, row)
 		}
 		for _, o := range fitted.Omissions {
 			switch {
