@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mergerlab/mergerlab/internal/calltest"
 	"github.com/mergerlab/mergerlab/internal/scenario"
 )
 
@@ -122,6 +123,22 @@ func TestSavedPanelsAndModelsGoIntoLaterCalls(t *testing.T) {
 	expect(t, 0, "run", "--example", "retail-estimate", "--set", "panel.path=simulated/panel.csv", "--set", "efficiency=", "--set", "last_stage=revenue", "--out", "fitted")
 	text, _ := expect(t, 0, "run", "--example", "retail-counterfactuals", "--set", "model.path=fitted/model.json", "--set", "path_count=5")
 	if !strings.Contains(text, "2005           2011  no_merger") {
+		t.Errorf("%.500s", text)
+	}
+}
+
+func TestTheRadioExamplesReadWhatTheOnesBeforeThemSave(t *testing.T) {
+	t.Chdir(t.TempDir())
+	expect(t, 0, "run", "--example", "radio-history", "--out", "data")
+	for _, name := range []string{"stations.csv", "acquisitions.csv"} {
+		if read(t, "data/"+name) != calltest.Example(t, "radio-"+name) {
+			t.Errorf("the examples' %s is not the simulated one", name)
+		}
+	}
+	expect(t, 0, "run", "--example", "radio-listeners", "--set", "products.path=data/sales.csv", "--out", "demand")
+	expect(t, 0, "run", "--example", "radio-supply", "--set", "stations.path=data/sales.csv", "--set", "demand.path=demand/demand.json", "--out", "supply")
+	expect(t, 0, "run", "--example", "radio-estimation", "--set", "model.path=supply/model.json", "--set", "path_count=6", "--set", "counterfactual=", "--out", "game")
+	if text, _ := expect(t, 0, "run", "--example", "radio-caps", "--set", "markets=", "--set", "model.path=game/model.json", "--set", "market_names=Holt 1"); !strings.Contains(text, "cap of 5, listener test") {
 		t.Errorf("%.500s", text)
 	}
 }

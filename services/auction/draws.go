@@ -1,16 +1,22 @@
 package auction
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/text"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
+	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 )
 
 const maxDraws = 10_000
+
+var absentStations = result.Warning("STATIONS_NOT_IN_AUCTION", "The draws have values for %s, which the table stations lacks. They take no part.")
 
 // draw is a value for each station.
 type draw struct {
@@ -34,7 +40,7 @@ func (c *call) readDraws(r *pb.FindEquilibriaRequest) ([]draw, error) {
 	case random != nil:
 		return c.randomDraws(random, r.GetSeed()), c.faults.Err()
 	case r.GetValueDraws() != nil:
-		return c.givenDraws(r)
+		return c.givenDraws(r.GetValueDraws())
 	}
 	return []draw{{values: c.values()}}, c.faults.Err()
 }
@@ -53,11 +59,31 @@ func (c *call) randomDraws(r *pb.RandomValues, seed uint64) []draw {
 	return draws
 }
 
-func (c *call) givenDraws(r *pb.FindEquilibriaRequest) ([]draw, error) {
+// useDraw gives the stations their values in one of some draws.
+func (c *call) useDraw(table *commonv1.Table, name string) error {
+	draws, err := c.givenDraws(table)
+	if err != nil {
+		return err
+	}
+	var names []string
+	for _, d := range draws {
+		names = append(names, d.name)
+	}
+	n := slices.Index(names, cmp.Or(text.ID(name), names[0]))
+	if n < 0 {
+		return fault.Invalid("draw", "there is no draw %s; %s", text.Quote(name), text.Suggest(name, names))
+	}
+	for k, value := range draws[n].values {
+		c.stations[k].value = value
+	}
+	return nil
+}
+
+func (c *call) givenDraws(table *commonv1.Table) ([]draw, error) {
 	const field = "value_draws"
 	var draws []draw
-	numbers, seen := map[string]int{}, map[[2]int]bool{}
-	err := c.readColumns(field, r.GetValueDraws(), []string{"draw", "station", "value"}, func(row int, columns []*tables.Column) {
+	numbers, seen, absent := map[string]int{}, map[[2]int]bool{}, map[string]bool{}
+	err := c.readColumns(field, table, []string{"draw", "station", "value"}, func(row int, columns []*tables.Column) {
 		name, id := columns[0].ID(row), columns[1].ID(row)
 		n, known := numbers[name]
 		if !known {
@@ -67,7 +93,10 @@ func (c *call) givenDraws(r *pb.FindEquilibriaRequest) ([]draw, error) {
 		}
 		switch k, known := c.numbers[id]; {
 		case !known:
-			columns[1].Reject(row, "there is no station %s in the table stations", text.Quote(id))
+			if !absent[id] {
+				absent[id] = true
+				c.warnings.Note(absentStations, text.Quote(id))
+			}
 		case k < 0 || n >= maxDraws || c.stations[k].alwaysOnAir:
 		case seen[[2]int{n, k}]:
 			columns[1].Reject(row, "station %s already has a value in draw %s", text.Quote(id), text.Quote(name))

@@ -2,14 +2,11 @@ package auction_test
 
 import (
 	"encoding/csv"
-	"io/fs"
 	"log/slog"
 	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
-	"github.com/mergerlab/mergerlab/examples"
 	"github.com/mergerlab/mergerlab/internal/calltest"
 	"github.com/mergerlab/mergerlab/internal/server"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
@@ -19,6 +16,7 @@ import (
 var (
 	local = server.NewLocal(auction.Register)
 	near  = calltest.Near
+	file  = calltest.File
 )
 
 func TestMain(m *testing.M) {
@@ -43,24 +41,7 @@ func findEquilibria(t testing.TB, sets ...string) *pb.FindEquilibriaResponse {
 	return calltest.Call[*pb.FindEquilibriaResponse](t, local, "auction-withholding", sets...)
 }
 
-// file returns the override that gives a table the contents of a file named mine.csv.
-func file(t testing.TB, field, contents string) string {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), "mine.csv")
-	if err := os.WriteFile(path, []byte(contents), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	return field + ".path=" + path
-}
-
-func exampleStations(t testing.TB) string {
-	t.Helper()
-	data, err := fs.ReadFile(examples.Files, "data/auction-stations.csv")
-	if err != nil {
-		t.Fatal(err)
-	}
-	return string(data)
-}
+func exampleStations(t testing.TB) string { return calltest.Example(t, "auction-stations.csv") }
 
 // records returns the rows of a third party's table, without its header.
 func records(t testing.TB, name string) [][]string {

@@ -49,7 +49,6 @@ func TestBadInputNamesItsPlaceAndCause(t *testing.T) {
 		"auction-three-stations": {
 			"repacking=limited": "limited repacking needs a focal_market",
 			file(t, "stations", "station,volume,value\n1,1,1\n"):                                           `has no column "owner"`,
-			file(t, "value_draws", "draw,station,value\n1,4,5\n"):                                          `there is no station "4"`,
 			file(t, "value_draws", "draw,station,value\n1,1,5\n1,1,6\n"):                                   `line 3 of "mine.csv"), column "station": station "1" already has a value in draw "1"`,
 			"constraints.domains={columns: [{name: station, numbers: 1}, {name: channel, numbers: 14.5}]}": "it must be a channel from 1 to 63",
 		},

@@ -25,8 +25,12 @@ func (service) RunAuction(ctx context.Context, r *pb.RunAuctionRequest) (*pb.Run
 	}
 	limited := c.limited(r.GetRepacking())
 	c.readBids(r.GetBids())
-	c.readValues(func(s *station) bool { return limited || math.IsNaN(s.bid) })
-	if err := c.faults.Err(); err != nil {
+	c.readValues(func(s *station) bool { return r.GetValueDraws() == nil && (limited || math.IsNaN(s.bid)) })
+	c.noEffect(r.GetDraw() != "" && r.GetValueDraws() == nil, "draw", "there are no value_draws")
+	if err = c.faults.Err(); err == nil && r.GetValueDraws() != nil {
+		err = c.useDraw(r.GetValueDraws(), r.GetDraw())
+	}
+	if err != nil {
 		return nil, err
 	}
 	bids, checks, undecided := auction.Truthful(c.values()), 0, 0

@@ -12,7 +12,7 @@ import (
 
 func (service) SolveRadioGame(ctx context.Context, r *pb.SolveRadioGameRequest) (*pb.SolveRadioGameResponse, error) {
 	call := new(radioCall)
-	m, err := call.readMarket("", "", r)
+	m, err := call.readGameMarket(r)
 	if err != nil {
 		return nil, err
 	}

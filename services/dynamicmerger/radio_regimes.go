@@ -21,6 +21,8 @@ const maxPathBytes = 1 << 29
 // regimeReport builds the comparison, one market at a time.
 type regimeReport struct {
 	radioCall
+	// field starts the paths of the request's fields.
+	field    string
 	request  *pb.CompareRadioRegimesRequest
 	response *pb.CompareRadioRegimesResponse
 	outlook  radio.Outlook
@@ -31,51 +33,73 @@ type regimeReport struct {
 	pathBytes int
 }
 
+func newRegimeReport(field string, request *pb.CompareRadioRegimesRequest) *regimeReport {
+	return &regimeReport{field: field, request: request, response: new(pb.CompareRadioRegimesResponse), outlook: outlook(request, horizonsOrDefault(request.GetHorizons()))}
+}
+
 func (service) CompareRadioRegimes(ctx context.Context, request *pb.CompareRadioRegimesRequest) (*pb.CompareRadioRegimesResponse, error) {
-	r := &regimeReport{request: request, response: new(pb.CompareRadioRegimesResponse), outlook: outlook(request, horizonsOrDefault(request.GetHorizons()))}
-	markets, err := r.read()
-	if err != nil {
+	r := newRegimeReport("", request)
+	if err := r.compare(ctx); err != nil {
 		return nil, err
-	}
-	if !request.GetValidateOnly() {
-		solved, err := r.solveMarkets(ctx, markets)
-		if err != nil {
-			return nil, err
-		}
-		for k, m := range markets {
-			r.addMarket(m, solved[k])
-		}
-		r.addSums()
-		r.response.Converged = new(!slices.ContainsFunc(r.response.GetSolves(), func(s *pb.RadioSolve) bool { return !s.GetConverged() }))
 	}
 	r.response.Warnings = r.warnings.List()
 	return r.response, nil
 }
 
+func (r *regimeReport) compare(ctx context.Context) error {
+	markets, err := r.read()
+	if err != nil || r.request.GetValidateOnly() {
+		return err
+	}
+	solved, err := r.solveMarkets(ctx, markets)
+	if err != nil {
+		return err
+	}
+	for k, m := range markets {
+		r.addMarket(m, solved[k])
+	}
+	r.addSums()
+	r.response.Converged = new(!slices.ContainsFunc(r.response.GetSolves(), func(s *pb.RadioSolve) bool { return !s.GetConverged() }))
+	return nil
+}
+
+func (r *regimeReport) readSources() ([]source, error) {
+	switch given, model := r.request.GetMarkets(), r.request.GetModel(); {
+	case (len(given) == 0) == (model == nil):
+		return nil, fault.Invalid("markets", "give either at least one of these, or a model")
+	case model != nil:
+		return r.open(model, r.field+"market_names", r.request.GetMarketNames()...)
+	default:
+		r.noEffect(len(r.request.GetMarketNames()) > 0, "market_names", "there is no model")
+		return r.sources("markets", given), nil
+	}
+}
+
 // read checks and measures every market before any is solved.
 func (r *regimeReport) read() (markets []*market, err error) {
+	sources, err := r.readSources()
+	if err != nil {
+		return nil, err
+	}
 	regimes, points := r.request.GetRegimes(), len(r.outlook.Horizons)
-	if rows := (len(r.request.GetMarkets()) + 1) * len(regimes) * points * (1 + len(radioMeasures)); rows > maxResultRows {
+	if rows := (len(sources) + 1) * len(regimes) * points * (1 + len(radioMeasures)); rows > maxResultRows {
 		return nil, fault.TooLarge("the comparison", rows, maxResultRows, "rows", "ask for fewer horizons, regimes or markets")
 	}
 	if r.pathBytes = 8 * len(radio.Outcome{}) * r.outlook.Paths * points * len(regimes); r.pathBytes > maxPathBytes {
 		return nil, fault.TooLarge("one market's simulation under all regimes", r.pathBytes, maxPathBytes, "bytes", "ask for fewer paths, horizons or regimes")
 	}
 	for k, regime := range regimes {
-		r.regimes = append(r.regimes, r.newName(fmt.Sprintf("regimes[%d].name", k), regime.GetName(), fmt.Sprint("regime ", k+1), r.regimes))
+		r.regimes = append(r.regimes, r.newName(fmt.Sprintf("%sregimes[%d].name", r.field, k), regime.GetName(), fmt.Sprint("regime ", k+1), r.regimes))
 		r.sums = append(r.sums, comparison{make([]radio.Estimate, points), make([]radio.Estimate, points)})
 	}
-	var names []string
-	for k, given := range r.request.GetMarkets() {
-		field := fmt.Sprintf("markets[%d]", k)
-		names = append(names, r.newName(field+".name", given.GetName(), fmt.Sprint("market ", k+1), names))
-		m, err := r.readMarket(field+".", names[k], given)
+	for k, from := range sources {
+		m, err := r.readMarket(from.field, from.name, from)
 		if err != nil {
 			return nil, err
 		}
 		for n, regime := range regimes {
-			m.readPolicy(fmt.Sprintf("regimes[%d].policy", n), regime.GetPolicy())
-			r.noEffect(regime.NationalFactor != nil && slices.Max(m.Model.FixedCost.PerStation) == 0, fmt.Sprintf("regimes[%d].national_factor", n), m.describe()+" has no fixed cost")
+			m.readPolicy(fmt.Sprintf("%sregimes[%d].policy", r.field, n), regime.GetPolicy())
+			r.noEffect(regime.NationalFactor != nil && slices.Max(m.Model.FixedCost.PerStation) == 0, fmt.Sprintf("%sregimes[%d].national_factor", r.field, n), m.describe()+" has no fixed cost")
 		}
 		m.checkEnforceable(true)
 		// Markets draw independent paths, and the regimes in one market the same ones.
@@ -143,7 +167,7 @@ func (s *stageGames) of(ctx context.Context, m *market) (_ *radio.Game, err erro
 
 // solveMarket returns a result for each regime.
 func (r *regimeReport) solveMarket(ctx context.Context, m *market) ([]regimeResult, error) {
-	label, stages := fmt.Sprintf("market %d of %d", m.Outlook.Stream+1, len(r.request.GetMarkets())), new(stageGames)
+	label, stages := fmt.Sprintf("market %d of %d", m.Outlook.Stream+1, len(r.response.GetSizes())), new(stageGames)
 	results, err := parallel.MapInTurn(ctx, "regimes", len(r.regimes), func(ctx context.Context, k int) (regimeResult, error) {
 		if err := budget.Reserve(ctx, m.Size().Bytes+float64(r.pathBytes)); err != nil {
 			return regimeResult{}, err

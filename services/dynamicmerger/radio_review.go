@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
@@ -31,7 +32,16 @@ type review struct {
 
 func (service) ReviewRadioMerger(ctx context.Context, request *pb.ReviewRadioMergerRequest) (*pb.ReviewRadioMergerResponse, error) {
 	call := new(radioCall)
-	m, err := call.readMarket("market.", request.GetMarket().GetName(), request.GetMarket())
+	from, err := source{request.GetMarket(), "market.", request.GetMarket().GetName()}, error(nil)
+	if (request.GetMarket() == nil) == (request.GetModel() == nil) {
+		return nil, fault.Invalid("market", "give either this or a model")
+	} else if request.GetModel() != nil {
+		from, err = call.openOne(request)
+	}
+	if err != nil {
+		return nil, err
+	}
+	m, err := call.readMarket(from.field, from.name, from)
 	if err != nil {
 		return nil, err
 	}

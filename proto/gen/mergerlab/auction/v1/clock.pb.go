@@ -47,7 +47,12 @@ type RunAuctionRequest struct {
 	// The seed that breaks ties between equal bids. The default is 0.
 	Seed uint64 `protobuf:"varint,9,opt,name=seed,proto3" json:"seed,omitempty"`
 	// How feasibility is checked.
-	Solver        *Solver `protobuf:"bytes,10,opt,name=solver,proto3" json:"solver,omitempty"`
+	Solver *Solver `protobuf:"bytes,10,opt,name=solver,proto3" json:"solver,omitempty"`
+	// Draws of values, with the columns draw, station and value, as from EstimateStationValues. A station that
+	// the draw leaves out keeps its value in the station table. The default is none.
+	ValueDraws *v1.Table `protobuf:"bytes,11,opt,name=value_draws,json=valueDraws,proto3" json:"value_draws,omitempty"`
+	// The one to use. The default is the first.
+	Draw          string `protobuf:"bytes,12,opt,name=draw,proto3" json:"draw,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -150,6 +155,20 @@ func (x *RunAuctionRequest) GetSolver() *Solver {
 		return x.Solver
 	}
 	return nil
+}
+
+func (x *RunAuctionRequest) GetValueDraws() *v1.Table {
+	if x != nil {
+		return x.ValueDraws
+	}
+	return nil
+}
+
+func (x *RunAuctionRequest) GetDraw() string {
+	if x != nil {
+		return x.Draw
+	}
+	return ""
 }
 
 // One station's bid.
@@ -514,7 +533,7 @@ var File_mergerlab_auction_v1_clock_proto protoreflect.FileDescriptor
 
 const file_mergerlab_auction_v1_clock_proto_rawDesc = "" +
 	"\n" +
-	" mergerlab/auction/v1/clock.proto\x12\x14mergerlab.auction.v1\x1a\x1bbuf/validate/validate.proto\x1a#mergerlab/auction/v1/stations.proto\x1a!mergerlab/common/v1/display.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\"\xd1\x04\n" +
+	" mergerlab/auction/v1/clock.proto\x12\x14mergerlab.auction.v1\x1a\x1bbuf/validate/validate.proto\x1a#mergerlab/auction/v1/stations.proto\x1a!mergerlab/common/v1/display.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\"\xa2\x05\n" +
 	"\x11RunAuctionRequest\x12>\n" +
 	"\bstations\x18\x01 \x01(\v2\x1a.mergerlab.common.v1.TableB\x06\xbaH\x03\xc8\x01\x01R\bstations\x12>\n" +
 	"\acolumns\x18\x02 \x01(\v2$.mergerlab.auction.v1.StationColumnsR\acolumns\x12K\n" +
@@ -526,7 +545,10 @@ const file_mergerlab_auction_v1_clock_proto_rawDesc = "" +
 	"\trepacking\x18\b \x01(\x0e2\x1f.mergerlab.auction.v1.RepackingB\b\xbaH\x05\x82\x01\x02\x10\x01R\trepacking\x12\x12\n" +
 	"\x04seed\x18\t \x01(\x04R\x04seed\x124\n" +
 	"\x06solver\x18\n" +
-	" \x01(\v2\x1c.mergerlab.auction.v1.SolverR\x06solverB\x10\n" +
+	" \x01(\v2\x1c.mergerlab.auction.v1.SolverR\x06solver\x12;\n" +
+	"\vvalue_draws\x18\v \x01(\v2\x1a.mergerlab.common.v1.TableR\n" +
+	"valueDraws\x12\x12\n" +
+	"\x04draw\x18\f \x01(\tR\x04drawB\x10\n" +
 	"\x0e_opening_price\"b\n" +
 	"\x03Bid\x12 \n" +
 	"\astation\x18\x01 \x01(\tB\x06\xbaH\x03\xc8\x01\x01R\astation\x121\n" +
@@ -605,13 +627,14 @@ var file_mergerlab_auction_v1_clock_proto_depIdxs = []int32{
 	1, // 3: mergerlab.auction.v1.RunAuctionRequest.bids:type_name -> mergerlab.auction.v1.Bid
 	7, // 4: mergerlab.auction.v1.RunAuctionRequest.repacking:type_name -> mergerlab.auction.v1.Repacking
 	8, // 5: mergerlab.auction.v1.RunAuctionRequest.solver:type_name -> mergerlab.auction.v1.Solver
-	3, // 6: mergerlab.auction.v1.RunAuctionResponse.stations:type_name -> mergerlab.auction.v1.StationOutcome
-	9, // 7: mergerlab.auction.v1.RunAuctionResponse.warnings:type_name -> mergerlab.common.v1.Warning
-	8, // [8:8] is the sub-list for method output_type
-	8, // [8:8] is the sub-list for method input_type
-	8, // [8:8] is the sub-list for extension type_name
-	8, // [8:8] is the sub-list for extension extendee
-	0, // [0:8] is the sub-list for field type_name
+	4, // 6: mergerlab.auction.v1.RunAuctionRequest.value_draws:type_name -> mergerlab.common.v1.Table
+	3, // 7: mergerlab.auction.v1.RunAuctionResponse.stations:type_name -> mergerlab.auction.v1.StationOutcome
+	9, // 8: mergerlab.auction.v1.RunAuctionResponse.warnings:type_name -> mergerlab.common.v1.Warning
+	9, // [9:9] is the sub-list for method output_type
+	9, // [9:9] is the sub-list for method input_type
+	9, // [9:9] is the sub-list for extension type_name
+	9, // [9:9] is the sub-list for extension extendee
+	0, // [0:9] is the sub-list for field type_name
 }
 
 func init() { file_mergerlab_auction_v1_clock_proto_init() }

@@ -25,7 +25,7 @@ var File_mergerlab_auction_v1_service_proto protoreflect.FileDescriptor
 
 const file_mergerlab_auction_v1_service_proto_rawDesc = "" +
 	"\n" +
-	"\"mergerlab/auction/v1/service.proto\x12\x14mergerlab.auction.v1\x1a\x1cgoogle/api/annotations.proto\x1a\"mergerlab/auction/v1/beliefs.proto\x1a mergerlab/auction/v1/clock.proto\x1a%mergerlab/auction/v1/efficiency.proto\x1a%mergerlab/auction/v1/equilibria.proto\x1a&mergerlab/auction/v1/feasibility.proto\x1a!mergerlab/auction/v1/region.proto2\xc2\a\n" +
+	"\"mergerlab/auction/v1/service.proto\x12\x14mergerlab.auction.v1\x1a\x1cgoogle/api/annotations.proto\x1a\"mergerlab/auction/v1/beliefs.proto\x1a mergerlab/auction/v1/clock.proto\x1a%mergerlab/auction/v1/efficiency.proto\x1a%mergerlab/auction/v1/equilibria.proto\x1a&mergerlab/auction/v1/feasibility.proto\x1a!mergerlab/auction/v1/region.proto\x1a!mergerlab/auction/v1/values.proto2\xf3\b\n" +
 	"\x0eAuctionService\x12\x86\x01\n" +
 	"\vBuildRegion\x12(.mergerlab.auction.v1.BuildRegionRequest\x1a).mergerlab.auction.v1.BuildRegionResponse\"\"\x82\xd3\xe4\x93\x02\x1c:\x01*\"\x17/v1/auction:buildRegion\x12\x9a\x01\n" +
 	"\x10CheckFeasibility\x12-.mergerlab.auction.v1.CheckFeasibilityRequest\x1a..mergerlab.auction.v1.CheckFeasibilityResponse\"'\x82\xd3\xe4\x93\x02!:\x01*\"\x1c/v1/auction:checkFeasibility\x12\x82\x01\n" +
@@ -33,7 +33,8 @@ const file_mergerlab_auction_v1_service_proto_rawDesc = "" +
 	"RunAuction\x12'.mergerlab.auction.v1.RunAuctionRequest\x1a(.mergerlab.auction.v1.RunAuctionResponse\"!\x82\xd3\xe4\x93\x02\x1b:\x01*\"\x16/v1/auction:runAuction\x12\x92\x01\n" +
 	"\x0eFindEquilibria\x12+.mergerlab.auction.v1.FindEquilibriaRequest\x1a,.mergerlab.auction.v1.FindEquilibriaResponse\"%\x82\xd3\xe4\x93\x02\x1f:\x01*\"\x1a/v1/auction:findEquilibria\x12\xae\x01\n" +
 	"\x15SolveEfficientOutcome\x122.mergerlab.auction.v1.SolveEfficientOutcomeRequest\x1a3.mergerlab.auction.v1.SolveEfficientOutcomeResponse\",\x82\xd3\xe4\x93\x02&:\x01*\"!/v1/auction:solveEfficientOutcome\x12\xbe\x01\n" +
-	"\x19SolveBidsUnderUncertainty\x126.mergerlab.auction.v1.SolveBidsUnderUncertaintyRequest\x1a7.mergerlab.auction.v1.SolveBidsUnderUncertaintyResponse\"0\x82\xd3\xe4\x93\x02*:\x01*\"%/v1/auction:solveBidsUnderUncertaintyBIZGgithub.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1;auctionv1b\x06proto3"
+	"\x19SolveBidsUnderUncertainty\x126.mergerlab.auction.v1.SolveBidsUnderUncertaintyRequest\x1a7.mergerlab.auction.v1.SolveBidsUnderUncertaintyResponse\"0\x82\xd3\xe4\x93\x02*:\x01*\"%/v1/auction:solveBidsUnderUncertainty\x12\xae\x01\n" +
+	"\x15EstimateStationValues\x122.mergerlab.auction.v1.EstimateStationValuesRequest\x1a3.mergerlab.auction.v1.EstimateStationValuesResponse\",\x82\xd3\xe4\x93\x02&:\x01*\"!/v1/auction:estimateStationValuesBIZGgithub.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1;auctionv1b\x06proto3"
 
 var file_mergerlab_auction_v1_service_proto_goTypes = []any{
 	(*BuildRegionRequest)(nil),                // 0: mergerlab.auction.v1.BuildRegionRequest
@@ -42,12 +43,14 @@ var file_mergerlab_auction_v1_service_proto_goTypes = []any{
 	(*FindEquilibriaRequest)(nil),             // 3: mergerlab.auction.v1.FindEquilibriaRequest
 	(*SolveEfficientOutcomeRequest)(nil),      // 4: mergerlab.auction.v1.SolveEfficientOutcomeRequest
 	(*SolveBidsUnderUncertaintyRequest)(nil),  // 5: mergerlab.auction.v1.SolveBidsUnderUncertaintyRequest
-	(*BuildRegionResponse)(nil),               // 6: mergerlab.auction.v1.BuildRegionResponse
-	(*CheckFeasibilityResponse)(nil),          // 7: mergerlab.auction.v1.CheckFeasibilityResponse
-	(*RunAuctionResponse)(nil),                // 8: mergerlab.auction.v1.RunAuctionResponse
-	(*FindEquilibriaResponse)(nil),            // 9: mergerlab.auction.v1.FindEquilibriaResponse
-	(*SolveEfficientOutcomeResponse)(nil),     // 10: mergerlab.auction.v1.SolveEfficientOutcomeResponse
-	(*SolveBidsUnderUncertaintyResponse)(nil), // 11: mergerlab.auction.v1.SolveBidsUnderUncertaintyResponse
+	(*EstimateStationValuesRequest)(nil),      // 6: mergerlab.auction.v1.EstimateStationValuesRequest
+	(*BuildRegionResponse)(nil),               // 7: mergerlab.auction.v1.BuildRegionResponse
+	(*CheckFeasibilityResponse)(nil),          // 8: mergerlab.auction.v1.CheckFeasibilityResponse
+	(*RunAuctionResponse)(nil),                // 9: mergerlab.auction.v1.RunAuctionResponse
+	(*FindEquilibriaResponse)(nil),            // 10: mergerlab.auction.v1.FindEquilibriaResponse
+	(*SolveEfficientOutcomeResponse)(nil),     // 11: mergerlab.auction.v1.SolveEfficientOutcomeResponse
+	(*SolveBidsUnderUncertaintyResponse)(nil), // 12: mergerlab.auction.v1.SolveBidsUnderUncertaintyResponse
+	(*EstimateStationValuesResponse)(nil),     // 13: mergerlab.auction.v1.EstimateStationValuesResponse
 }
 var file_mergerlab_auction_v1_service_proto_depIdxs = []int32{
 	0,  // 0: mergerlab.auction.v1.AuctionService.BuildRegion:input_type -> mergerlab.auction.v1.BuildRegionRequest
@@ -56,14 +59,16 @@ var file_mergerlab_auction_v1_service_proto_depIdxs = []int32{
 	3,  // 3: mergerlab.auction.v1.AuctionService.FindEquilibria:input_type -> mergerlab.auction.v1.FindEquilibriaRequest
 	4,  // 4: mergerlab.auction.v1.AuctionService.SolveEfficientOutcome:input_type -> mergerlab.auction.v1.SolveEfficientOutcomeRequest
 	5,  // 5: mergerlab.auction.v1.AuctionService.SolveBidsUnderUncertainty:input_type -> mergerlab.auction.v1.SolveBidsUnderUncertaintyRequest
-	6,  // 6: mergerlab.auction.v1.AuctionService.BuildRegion:output_type -> mergerlab.auction.v1.BuildRegionResponse
-	7,  // 7: mergerlab.auction.v1.AuctionService.CheckFeasibility:output_type -> mergerlab.auction.v1.CheckFeasibilityResponse
-	8,  // 8: mergerlab.auction.v1.AuctionService.RunAuction:output_type -> mergerlab.auction.v1.RunAuctionResponse
-	9,  // 9: mergerlab.auction.v1.AuctionService.FindEquilibria:output_type -> mergerlab.auction.v1.FindEquilibriaResponse
-	10, // 10: mergerlab.auction.v1.AuctionService.SolveEfficientOutcome:output_type -> mergerlab.auction.v1.SolveEfficientOutcomeResponse
-	11, // 11: mergerlab.auction.v1.AuctionService.SolveBidsUnderUncertainty:output_type -> mergerlab.auction.v1.SolveBidsUnderUncertaintyResponse
-	6,  // [6:12] is the sub-list for method output_type
-	0,  // [0:6] is the sub-list for method input_type
+	6,  // 6: mergerlab.auction.v1.AuctionService.EstimateStationValues:input_type -> mergerlab.auction.v1.EstimateStationValuesRequest
+	7,  // 7: mergerlab.auction.v1.AuctionService.BuildRegion:output_type -> mergerlab.auction.v1.BuildRegionResponse
+	8,  // 8: mergerlab.auction.v1.AuctionService.CheckFeasibility:output_type -> mergerlab.auction.v1.CheckFeasibilityResponse
+	9,  // 9: mergerlab.auction.v1.AuctionService.RunAuction:output_type -> mergerlab.auction.v1.RunAuctionResponse
+	10, // 10: mergerlab.auction.v1.AuctionService.FindEquilibria:output_type -> mergerlab.auction.v1.FindEquilibriaResponse
+	11, // 11: mergerlab.auction.v1.AuctionService.SolveEfficientOutcome:output_type -> mergerlab.auction.v1.SolveEfficientOutcomeResponse
+	12, // 12: mergerlab.auction.v1.AuctionService.SolveBidsUnderUncertainty:output_type -> mergerlab.auction.v1.SolveBidsUnderUncertaintyResponse
+	13, // 13: mergerlab.auction.v1.AuctionService.EstimateStationValues:output_type -> mergerlab.auction.v1.EstimateStationValuesResponse
+	7,  // [7:14] is the sub-list for method output_type
+	0,  // [0:7] is the sub-list for method input_type
 	0,  // [0:0] is the sub-list for extension type_name
 	0,  // [0:0] is the sub-list for extension extendee
 	0,  // [0:0] is the sub-list for field type_name
@@ -80,6 +85,7 @@ func file_mergerlab_auction_v1_service_proto_init() {
 	file_mergerlab_auction_v1_equilibria_proto_init()
 	file_mergerlab_auction_v1_feasibility_proto_init()
 	file_mergerlab_auction_v1_region_proto_init()
+	file_mergerlab_auction_v1_values_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

@@ -25,6 +25,7 @@ const (
 	AuctionService_FindEquilibria_FullMethodName            = "/mergerlab.auction.v1.AuctionService/FindEquilibria"
 	AuctionService_SolveEfficientOutcome_FullMethodName     = "/mergerlab.auction.v1.AuctionService/SolveEfficientOutcome"
 	AuctionService_SolveBidsUnderUncertainty_FullMethodName = "/mergerlab.auction.v1.AuctionService/SolveBidsUnderUncertainty"
+	AuctionService_EstimateStationValues_FullMethodName     = "/mergerlab.auction.v1.AuctionService/EstimateStationValues"
 )
 
 // AuctionServiceClient is the client API for AuctionService service.
@@ -47,6 +48,8 @@ type AuctionServiceClient interface {
 	SolveEfficientOutcome(ctx context.Context, in *SolveEfficientOutcomeRequest, opts ...grpc.CallOption) (*SolveEfficientOutcomeResponse, error)
 	// Solves the three-station game in which a firm is unsure of its rival's value.
 	SolveBidsUnderUncertainty(ctx context.Context, in *SolveBidsUnderUncertaintyRequest, opts ...grpc.CallOption) (*SolveBidsUnderUncertaintyResponse, error)
+	// Estimates stations' cash flows and multiples, and draws their reservation values.
+	EstimateStationValues(ctx context.Context, in *EstimateStationValuesRequest, opts ...grpc.CallOption) (*EstimateStationValuesResponse, error)
 }
 
 type auctionServiceClient struct {
@@ -117,6 +120,16 @@ func (c *auctionServiceClient) SolveBidsUnderUncertainty(ctx context.Context, in
 	return out, nil
 }
 
+func (c *auctionServiceClient) EstimateStationValues(ctx context.Context, in *EstimateStationValuesRequest, opts ...grpc.CallOption) (*EstimateStationValuesResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(EstimateStationValuesResponse)
+	err := c.cc.Invoke(ctx, AuctionService_EstimateStationValues_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // AuctionServiceServer is the server API for AuctionService service.
 // All implementations must embed UnimplementedAuctionServiceServer
 // for forward compatibility.
@@ -137,6 +150,8 @@ type AuctionServiceServer interface {
 	SolveEfficientOutcome(context.Context, *SolveEfficientOutcomeRequest) (*SolveEfficientOutcomeResponse, error)
 	// Solves the three-station game in which a firm is unsure of its rival's value.
 	SolveBidsUnderUncertainty(context.Context, *SolveBidsUnderUncertaintyRequest) (*SolveBidsUnderUncertaintyResponse, error)
+	// Estimates stations' cash flows and multiples, and draws their reservation values.
+	EstimateStationValues(context.Context, *EstimateStationValuesRequest) (*EstimateStationValuesResponse, error)
 	mustEmbedUnimplementedAuctionServiceServer()
 }
 
@@ -164,6 +179,9 @@ func (UnimplementedAuctionServiceServer) SolveEfficientOutcome(context.Context, 
 }
 func (UnimplementedAuctionServiceServer) SolveBidsUnderUncertainty(context.Context, *SolveBidsUnderUncertaintyRequest) (*SolveBidsUnderUncertaintyResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method SolveBidsUnderUncertainty not implemented")
+}
+func (UnimplementedAuctionServiceServer) EstimateStationValues(context.Context, *EstimateStationValuesRequest) (*EstimateStationValuesResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method EstimateStationValues not implemented")
 }
 func (UnimplementedAuctionServiceServer) mustEmbedUnimplementedAuctionServiceServer() {}
 func (UnimplementedAuctionServiceServer) testEmbeddedByValue()                        {}
@@ -294,6 +312,24 @@ func _AuctionService_SolveBidsUnderUncertainty_Handler(srv interface{}, ctx cont
 	return interceptor(ctx, in, info, handler)
 }
 
+func _AuctionService_EstimateStationValues_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(EstimateStationValuesRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(AuctionServiceServer).EstimateStationValues(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: AuctionService_EstimateStationValues_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(AuctionServiceServer).EstimateStationValues(ctx, req.(*EstimateStationValuesRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // AuctionService_ServiceDesc is the grpc.ServiceDesc for AuctionService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -324,6 +360,10 @@ var AuctionService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "SolveBidsUnderUncertainty",
 			Handler:    _AuctionService_SolveBidsUnderUncertainty_Handler,
+		},
+		{
+			MethodName: "EstimateStationValues",
+			Handler:    _AuctionService_EstimateStationValues_Handler,
 		},
 	},
 	Streams:  []grpc.StreamDesc{},

@@ -27,9 +27,9 @@ const (
 type SolveRadioGameRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The formats' names. Every list by format follows this order; where it is not a count of stations,
-	// one value may stand for all. Required.
+	// one value may stand for all. Required, unless a model has them.
 	Formats []string `protobuf:"bytes,1,rep,name=formats,proto3" json:"formats,omitempty"`
-	// How owners compete at each instant.
+	// How owners compete at each instant. Required, unless a model has it.
 	//
 	// Types that are valid to be assigned to StageGame:
 	//
@@ -51,7 +51,7 @@ type SolveRadioGameRequest struct {
 	Acquisition *RadioAcquisition `protobuf:"bytes,9,opt,name=acquisition,proto3" json:"acquisition,omitempty"`
 	// Owners' chances to change a station's format. By default there are none.
 	Repositioning *RadioRepositioning `protobuf:"bytes,10,opt,name=repositioning,proto3" json:"repositioning,omitempty"`
-	// The discount rate ρ, per unit of time. Required, and positive.
+	// The discount rate ρ, per unit of time. Required, unless a model has it.
 	DiscountRate float64 `protobuf:"fixed64,11,opt,name=discount_rate,json=discountRate,proto3" json:"discount_rate,omitempty"`
 	// Whether buyers, sellers and movers value a state at its present profit for ever. The default is
 	// false: they look ahead.
@@ -74,7 +74,11 @@ type SolveRadioGameRequest struct {
 	// Settings for the iteration.
 	Solver *RadioSolver `protobuf:"bytes,20,opt,name=solver,proto3" json:"solver,omitempty"`
 	// Whether only to check the request and return its size. The default is false.
-	ValidateOnly  bool `protobuf:"varint,21,opt,name=validate_only,json=validateOnly,proto3" json:"validate_only,omitempty"`
+	ValidateOnly bool `protobuf:"varint,21,opt,name=validate_only,json=validateOnly,proto3" json:"validate_only,omitempty"`
+	// A fitted model, whose market supplies the fields up to licensed_stations that are left out here.
+	Model *RadioModel `protobuf:"bytes,22,opt,name=model,proto3" json:"model,omitempty"`
+	// That market's name. It is required if the model has several.
+	MarketName    string `protobuf:"bytes,23,opt,name=market_name,json=marketName,proto3" json:"market_name,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -265,6 +269,20 @@ func (x *SolveRadioGameRequest) GetValidateOnly() bool {
 		return x.ValidateOnly
 	}
 	return false
+}
+
+func (x *SolveRadioGameRequest) GetModel() *RadioModel {
+	if x != nil {
+		return x.Model
+	}
+	return nil
+}
+
+func (x *SolveRadioGameRequest) GetMarketName() string {
+	if x != nil {
+		return x.MarketName
+	}
+	return ""
 }
 
 type isSolveRadioGameRequest_StageGame interface {
@@ -1141,9 +1159,9 @@ var File_mergerlab_dynamicmerger_v1_radio_game_proto protoreflect.FileDescriptor
 
 const file_mergerlab_dynamicmerger_v1_radio_game_proto_rawDesc = "" +
 	"\n" +
-	"+mergerlab/dynamicmerger/v1/radio_game.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a!mergerlab/common/v1/warning.proto\x1a-mergerlab/dynamicmerger/v1/radio_market.proto\x1a-mergerlab/dynamicmerger/v1/radio_policy.proto\x1a/mergerlab/dynamicmerger/v1/radio_solution.proto\x1a,mergerlab/dynamicmerger/v1/radio_stage.proto\"\xbb\v\n" +
-	"\x15SolveRadioGameRequest\x12.\n" +
-	"\aformats\x18\x01 \x03(\tB\x14\xbaH\x11\x92\x01\x0e\b\x01\x10@\x18\x01\"\x06r\x04\x10\x01\x18dR\aformats\x12`\n" +
+	"+mergerlab/dynamicmerger/v1/radio_game.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a!mergerlab/common/v1/warning.proto\x1a-mergerlab/dynamicmerger/v1/radio_market.proto\x1a,mergerlab/dynamicmerger/v1/radio_model.proto\x1a-mergerlab/dynamicmerger/v1/radio_policy.proto\x1a/mergerlab/dynamicmerger/v1/radio_solution.proto\x1a,mergerlab/dynamicmerger/v1/radio_stage.proto\"\x91\f\n" +
+	"\x15SolveRadioGameRequest\x12,\n" +
+	"\aformats\x18\x01 \x03(\tB\x12\xbaH\x0f\x92\x01\f\x10@\x18\x01\"\x06r\x04\x10\x01\x18dR\aformats\x12`\n" +
 	"\x11price_competition\x18\x02 \x01(\v21.mergerlab.dynamicmerger.v1.RadioPriceCompetitionH\x00R\x10priceCompetition\x12i\n" +
 	"\x14quantity_competition\x18\x03 \x01(\v24.mergerlab.dynamicmerger.v1.RadioQuantityCompetitionH\x00R\x13quantityCompetition\x12a\n" +
 	"\x0fnational_owners\x18\x04 \x03(\v2..mergerlab.dynamicmerger.v1.RadioNationalOwnerB\b\xbaH\x05\x92\x01\x02\x10 R\x0enationalOwners\x126\n" +
@@ -1155,7 +1173,7 @@ const file_mergerlab_dynamicmerger_v1_radio_game_proto_rawDesc = "" +
 	"\vacquisition\x18\t \x01(\v2,.mergerlab.dynamicmerger.v1.RadioAcquisitionR\vacquisition\x12T\n" +
 	"\rrepositioning\x18\n" +
 	" \x01(\v2..mergerlab.dynamicmerger.v1.RadioRepositioningR\rrepositioning\x12?\n" +
-	"\rdiscount_rate\x18\v \x01(\x01B\x1a\xbaH\x17\xc8\x01\x01\x12\x12\x19\x00\x00\x00\x00\x80\x84.A)\x8d\xed\xb5\xa0\xf7ư>R\fdiscountRate\x12\x16\n" +
+	"\rdiscount_rate\x18\v \x01(\x01B\x1a\xbaH\x17\xd8\x01\x01\x12\x12\x19\x00\x00\x00\x00\x80\x84.A)\x8d\xed\xb5\xa0\xf7ư>R\fdiscountRate\x12\x16\n" +
 	"\x06myopic\x18\f \x01(\bR\x06myopic\x129\n" +
 	"\x11licensed_stations\x18\r \x01(\x05B\a\xbaH\x04\x1a\x02(\x01H\x01R\x10licensedStations\x88\x01\x01\x12?\n" +
 	"\x06policy\x18\x0e \x01(\v2'.mergerlab.dynamicmerger.v1.RadioPolicyR\x06policy\x12I\n" +
@@ -1168,9 +1186,12 @@ const file_mergerlab_dynamicmerger_v1_radio_game_proto_rawDesc = "" +
 	"simulation\x12\x12\n" +
 	"\x04seed\x18\x13 \x01(\x04R\x04seed\x12?\n" +
 	"\x06solver\x18\x14 \x01(\v2'.mergerlab.dynamicmerger.v1.RadioSolverR\x06solver\x12#\n" +
-	"\rvalidate_only\x18\x15 \x01(\bR\fvalidateOnlyB\x13\n" +
+	"\rvalidate_only\x18\x15 \x01(\bR\fvalidateOnly\x12<\n" +
+	"\x05model\x18\x16 \x01(\v2&.mergerlab.dynamicmerger.v1.RadioModelR\x05model\x12\x1f\n" +
+	"\vmarket_name\x18\x17 \x01(\tR\n" +
+	"marketNameB\f\n" +
 	"\n" +
-	"stage_game\x12\x05\xbaH\x02\b\x01B\x14\n" +
+	"stage_gameB\x14\n" +
 	"\x12_licensed_stations\"\xba\x01\n" +
 	"\n" +
 	"RadioState\x12\x1b\n" +
@@ -1294,10 +1315,11 @@ var file_mergerlab_dynamicmerger_v1_radio_game_proto_goTypes = []any{
 	(*RadioPolicy)(nil),              // 17: mergerlab.dynamicmerger.v1.RadioPolicy
 	(*RadioSimulation)(nil),          // 18: mergerlab.dynamicmerger.v1.RadioSimulation
 	(*RadioSolver)(nil),              // 19: mergerlab.dynamicmerger.v1.RadioSolver
-	(*RadioSize)(nil),                // 20: mergerlab.dynamicmerger.v1.RadioSize
-	(*RadioSolve)(nil),               // 21: mergerlab.dynamicmerger.v1.RadioSolve
-	(*RadioPathPoint)(nil),           // 22: mergerlab.dynamicmerger.v1.RadioPathPoint
-	(*v1.Warning)(nil),               // 23: mergerlab.common.v1.Warning
+	(*RadioModel)(nil),               // 20: mergerlab.dynamicmerger.v1.RadioModel
+	(*RadioSize)(nil),                // 21: mergerlab.dynamicmerger.v1.RadioSize
+	(*RadioSolve)(nil),               // 22: mergerlab.dynamicmerger.v1.RadioSolve
+	(*RadioPathPoint)(nil),           // 23: mergerlab.dynamicmerger.v1.RadioPathPoint
+	(*v1.Warning)(nil),               // 24: mergerlab.common.v1.Warning
 }
 var file_mergerlab_dynamicmerger_v1_radio_game_proto_depIdxs = []int32{
 	9,  // 0: mergerlab.dynamicmerger.v1.SolveRadioGameRequest.price_competition:type_name -> mergerlab.dynamicmerger.v1.RadioPriceCompetition
@@ -1312,21 +1334,22 @@ var file_mergerlab_dynamicmerger_v1_radio_game_proto_depIdxs = []int32{
 	1,  // 9: mergerlab.dynamicmerger.v1.SolveRadioGameRequest.states:type_name -> mergerlab.dynamicmerger.v1.RadioState
 	18, // 10: mergerlab.dynamicmerger.v1.SolveRadioGameRequest.simulation:type_name -> mergerlab.dynamicmerger.v1.RadioSimulation
 	19, // 11: mergerlab.dynamicmerger.v1.SolveRadioGameRequest.solver:type_name -> mergerlab.dynamicmerger.v1.RadioSolver
-	2,  // 12: mergerlab.dynamicmerger.v1.RadioState.national_stations:type_name -> mergerlab.dynamicmerger.v1.RadioPortfolio
-	20, // 13: mergerlab.dynamicmerger.v1.SolveRadioGameResponse.size:type_name -> mergerlab.dynamicmerger.v1.RadioSize
-	21, // 14: mergerlab.dynamicmerger.v1.SolveRadioGameResponse.solve:type_name -> mergerlab.dynamicmerger.v1.RadioSolve
-	4,  // 15: mergerlab.dynamicmerger.v1.SolveRadioGameResponse.states:type_name -> mergerlab.dynamicmerger.v1.RadioStateResult
-	5,  // 16: mergerlab.dynamicmerger.v1.SolveRadioGameResponse.national_owners:type_name -> mergerlab.dynamicmerger.v1.RadioNationalOwnerResult
-	6,  // 17: mergerlab.dynamicmerger.v1.SolveRadioGameResponse.local_owners:type_name -> mergerlab.dynamicmerger.v1.RadioLocalOwnerResult
-	7,  // 18: mergerlab.dynamicmerger.v1.SolveRadioGameResponse.acquisitions:type_name -> mergerlab.dynamicmerger.v1.RadioAcquisitionResult
-	8,  // 19: mergerlab.dynamicmerger.v1.SolveRadioGameResponse.repositionings:type_name -> mergerlab.dynamicmerger.v1.RadioRepositioningResult
-	22, // 20: mergerlab.dynamicmerger.v1.SolveRadioGameResponse.path:type_name -> mergerlab.dynamicmerger.v1.RadioPathPoint
-	23, // 21: mergerlab.dynamicmerger.v1.SolveRadioGameResponse.warnings:type_name -> mergerlab.common.v1.Warning
-	22, // [22:22] is the sub-list for method output_type
-	22, // [22:22] is the sub-list for method input_type
-	22, // [22:22] is the sub-list for extension type_name
-	22, // [22:22] is the sub-list for extension extendee
-	0,  // [0:22] is the sub-list for field type_name
+	20, // 12: mergerlab.dynamicmerger.v1.SolveRadioGameRequest.model:type_name -> mergerlab.dynamicmerger.v1.RadioModel
+	2,  // 13: mergerlab.dynamicmerger.v1.RadioState.national_stations:type_name -> mergerlab.dynamicmerger.v1.RadioPortfolio
+	21, // 14: mergerlab.dynamicmerger.v1.SolveRadioGameResponse.size:type_name -> mergerlab.dynamicmerger.v1.RadioSize
+	22, // 15: mergerlab.dynamicmerger.v1.SolveRadioGameResponse.solve:type_name -> mergerlab.dynamicmerger.v1.RadioSolve
+	4,  // 16: mergerlab.dynamicmerger.v1.SolveRadioGameResponse.states:type_name -> mergerlab.dynamicmerger.v1.RadioStateResult
+	5,  // 17: mergerlab.dynamicmerger.v1.SolveRadioGameResponse.national_owners:type_name -> mergerlab.dynamicmerger.v1.RadioNationalOwnerResult
+	6,  // 18: mergerlab.dynamicmerger.v1.SolveRadioGameResponse.local_owners:type_name -> mergerlab.dynamicmerger.v1.RadioLocalOwnerResult
+	7,  // 19: mergerlab.dynamicmerger.v1.SolveRadioGameResponse.acquisitions:type_name -> mergerlab.dynamicmerger.v1.RadioAcquisitionResult
+	8,  // 20: mergerlab.dynamicmerger.v1.SolveRadioGameResponse.repositionings:type_name -> mergerlab.dynamicmerger.v1.RadioRepositioningResult
+	23, // 21: mergerlab.dynamicmerger.v1.SolveRadioGameResponse.path:type_name -> mergerlab.dynamicmerger.v1.RadioPathPoint
+	24, // 22: mergerlab.dynamicmerger.v1.SolveRadioGameResponse.warnings:type_name -> mergerlab.common.v1.Warning
+	23, // [23:23] is the sub-list for method output_type
+	23, // [23:23] is the sub-list for method input_type
+	23, // [23:23] is the sub-list for extension type_name
+	23, // [23:23] is the sub-list for extension extendee
+	0,  // [0:23] is the sub-list for field type_name
 }
 
 func init() { file_mergerlab_dynamicmerger_v1_radio_game_proto_init() }
@@ -1335,6 +1358,7 @@ func file_mergerlab_dynamicmerger_v1_radio_game_proto_init() {
 		return
 	}
 	file_mergerlab_dynamicmerger_v1_radio_market_proto_init()
+	file_mergerlab_dynamicmerger_v1_radio_model_proto_init()
 	file_mergerlab_dynamicmerger_v1_radio_policy_proto_init()
 	file_mergerlab_dynamicmerger_v1_radio_solution_proto_init()
 	file_mergerlab_dynamicmerger_v1_radio_stage_proto_init()

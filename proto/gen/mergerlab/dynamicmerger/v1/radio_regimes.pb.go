@@ -26,7 +26,7 @@ const (
 // Markets, and the regimes to compare in each.
 type CompareRadioRegimesRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The markets. They share their units of money and time. Required.
+	// The markets. They share their units of money and time. Give these or a model.
 	Markets []*RadioMarket `protobuf:"bytes,1,rep,name=markets,proto3" json:"markets,omitempty"`
 	// The regimes. The first is the baseline. At least two.
 	Regimes []*RadioRegime `protobuf:"bytes,2,rep,name=regimes,proto3" json:"regimes,omitempty"`
@@ -40,7 +40,11 @@ type CompareRadioRegimesRequest struct {
 	// Settings for the iteration.
 	Solver *RadioSolver `protobuf:"bytes,6,opt,name=solver,proto3" json:"solver,omitempty"`
 	// Whether only to check the request and return its size. The default is false.
-	ValidateOnly  bool `protobuf:"varint,7,opt,name=validate_only,json=validateOnly,proto3" json:"validate_only,omitempty"`
+	ValidateOnly bool `protobuf:"varint,7,opt,name=validate_only,json=validateOnly,proto3" json:"validate_only,omitempty"`
+	// A fitted model, in place of markets.
+	Model *RadioModel `protobuf:"bytes,8,opt,name=model,proto3" json:"model,omitempty"`
+	// Those of its markets to use. The default is all.
+	MarketNames   []string `protobuf:"bytes,9,rep,name=market_names,json=marketNames,proto3" json:"market_names,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -122,6 +126,20 @@ func (x *CompareRadioRegimesRequest) GetValidateOnly() bool {
 		return x.ValidateOnly
 	}
 	return false
+}
+
+func (x *CompareRadioRegimesRequest) GetModel() *RadioModel {
+	if x != nil {
+		return x.Model
+	}
+	return nil
+}
+
+func (x *CompareRadioRegimesRequest) GetMarketNames() []string {
+	if x != nil {
+		return x.MarketNames
+	}
+	return nil
 }
 
 // One way to enforce.
@@ -539,9 +557,9 @@ var File_mergerlab_dynamicmerger_v1_radio_regimes_proto protoreflect.FileDescrip
 
 const file_mergerlab_dynamicmerger_v1_radio_regimes_proto_rawDesc = "" +
 	"\n" +
-	".mergerlab/dynamicmerger/v1/radio_regimes.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a!mergerlab/common/v1/warning.proto\x1a-mergerlab/dynamicmerger/v1/radio_market.proto\x1a-mergerlab/dynamicmerger/v1/radio_policy.proto\x1a/mergerlab/dynamicmerger/v1/radio_solution.proto\"\xc1\x03\n" +
-	"\x1aCompareRadioRegimesRequest\x12N\n" +
-	"\amarkets\x18\x01 \x03(\v2'.mergerlab.dynamicmerger.v1.RadioMarketB\v\xbaH\b\x92\x01\x05\b\x01\x10\xe8\aR\amarkets\x12M\n" +
+	".mergerlab/dynamicmerger/v1/radio_regimes.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a!mergerlab/common/v1/warning.proto\x1a-mergerlab/dynamicmerger/v1/radio_market.proto\x1a,mergerlab/dynamicmerger/v1/radio_model.proto\x1a-mergerlab/dynamicmerger/v1/radio_policy.proto\x1a/mergerlab/dynamicmerger/v1/radio_solution.proto\"\xab\x04\n" +
+	"\x1aCompareRadioRegimesRequest\x12L\n" +
+	"\amarkets\x18\x01 \x03(\v2'.mergerlab.dynamicmerger.v1.RadioMarketB\t\xbaH\x06\x92\x01\x03\x10\xe8\aR\amarkets\x12M\n" +
 	"\aregimes\x18\x02 \x03(\v2'.mergerlab.dynamicmerger.v1.RadioRegimeB\n" +
 	"\xbaH\a\x92\x01\x04\b\x02\x10dR\aregimes\x12=\n" +
 	"\bhorizons\x18\x03 \x03(\x01B!\xbaH\x1e\x92\x01\x1b\x10\xe8\a\x18\x01\"\x14\x12\x12\x19\x00\x00\x00\x00e\xcd\xcdA)\x00\x00\x00\x00\x00\x00\x00\x00R\bhorizons\x12K\n" +
@@ -550,7 +568,9 @@ const file_mergerlab_dynamicmerger_v1_radio_regimes_proto_rawDesc = "" +
 	"simulation\x12\x12\n" +
 	"\x04seed\x18\x05 \x01(\x04R\x04seed\x12?\n" +
 	"\x06solver\x18\x06 \x01(\v2'.mergerlab.dynamicmerger.v1.RadioSolverR\x06solver\x12#\n" +
-	"\rvalidate_only\x18\a \x01(\bR\fvalidateOnly\"\xc6\x01\n" +
+	"\rvalidate_only\x18\a \x01(\bR\fvalidateOnly\x12<\n" +
+	"\x05model\x18\b \x01(\v2&.mergerlab.dynamicmerger.v1.RadioModelR\x05model\x12,\n" +
+	"\fmarket_names\x18\t \x03(\tB\t\xbaH\x06\x92\x01\x03\x10\xe8\aR\vmarketNames\"\xc6\x01\n" +
 	"\vRadioRegime\x12\x1b\n" +
 	"\x04name\x18\x01 \x01(\tB\a\xbaH\x04r\x02\x18dR\x04name\x12?\n" +
 	"\x06policy\x18\x02 \x01(\v2'.mergerlab.dynamicmerger.v1.RadioPolicyR\x06policy\x12E\n" +
@@ -628,30 +648,32 @@ var file_mergerlab_dynamicmerger_v1_radio_regimes_proto_goTypes = []any{
 	(*RadioMarket)(nil),                 // 4: mergerlab.dynamicmerger.v1.RadioMarket
 	(*RadioSimulation)(nil),             // 5: mergerlab.dynamicmerger.v1.RadioSimulation
 	(*RadioSolver)(nil),                 // 6: mergerlab.dynamicmerger.v1.RadioSolver
-	(*RadioPolicy)(nil),                 // 7: mergerlab.dynamicmerger.v1.RadioPolicy
-	(*RadioSize)(nil),                   // 8: mergerlab.dynamicmerger.v1.RadioSize
-	(*RadioSolve)(nil),                  // 9: mergerlab.dynamicmerger.v1.RadioSolve
-	(*RadioDifference)(nil),             // 10: mergerlab.dynamicmerger.v1.RadioDifference
-	(*RadioPathPoint)(nil),              // 11: mergerlab.dynamicmerger.v1.RadioPathPoint
-	(*v1.Warning)(nil),                  // 12: mergerlab.common.v1.Warning
+	(*RadioModel)(nil),                  // 7: mergerlab.dynamicmerger.v1.RadioModel
+	(*RadioPolicy)(nil),                 // 8: mergerlab.dynamicmerger.v1.RadioPolicy
+	(*RadioSize)(nil),                   // 9: mergerlab.dynamicmerger.v1.RadioSize
+	(*RadioSolve)(nil),                  // 10: mergerlab.dynamicmerger.v1.RadioSolve
+	(*RadioDifference)(nil),             // 11: mergerlab.dynamicmerger.v1.RadioDifference
+	(*RadioPathPoint)(nil),              // 12: mergerlab.dynamicmerger.v1.RadioPathPoint
+	(*v1.Warning)(nil),                  // 13: mergerlab.common.v1.Warning
 }
 var file_mergerlab_dynamicmerger_v1_radio_regimes_proto_depIdxs = []int32{
 	4,  // 0: mergerlab.dynamicmerger.v1.CompareRadioRegimesRequest.markets:type_name -> mergerlab.dynamicmerger.v1.RadioMarket
 	1,  // 1: mergerlab.dynamicmerger.v1.CompareRadioRegimesRequest.regimes:type_name -> mergerlab.dynamicmerger.v1.RadioRegime
 	5,  // 2: mergerlab.dynamicmerger.v1.CompareRadioRegimesRequest.simulation:type_name -> mergerlab.dynamicmerger.v1.RadioSimulation
 	6,  // 3: mergerlab.dynamicmerger.v1.CompareRadioRegimesRequest.solver:type_name -> mergerlab.dynamicmerger.v1.RadioSolver
-	7,  // 4: mergerlab.dynamicmerger.v1.RadioRegime.policy:type_name -> mergerlab.dynamicmerger.v1.RadioPolicy
-	8,  // 5: mergerlab.dynamicmerger.v1.CompareRadioRegimesResponse.sizes:type_name -> mergerlab.dynamicmerger.v1.RadioSize
-	9,  // 6: mergerlab.dynamicmerger.v1.CompareRadioRegimesResponse.solves:type_name -> mergerlab.dynamicmerger.v1.RadioSolve
-	3,  // 7: mergerlab.dynamicmerger.v1.CompareRadioRegimesResponse.totals:type_name -> mergerlab.dynamicmerger.v1.RadioRegimeTotal
-	10, // 8: mergerlab.dynamicmerger.v1.CompareRadioRegimesResponse.differences:type_name -> mergerlab.dynamicmerger.v1.RadioDifference
-	11, // 9: mergerlab.dynamicmerger.v1.CompareRadioRegimesResponse.path:type_name -> mergerlab.dynamicmerger.v1.RadioPathPoint
-	12, // 10: mergerlab.dynamicmerger.v1.CompareRadioRegimesResponse.warnings:type_name -> mergerlab.common.v1.Warning
-	11, // [11:11] is the sub-list for method output_type
-	11, // [11:11] is the sub-list for method input_type
-	11, // [11:11] is the sub-list for extension type_name
-	11, // [11:11] is the sub-list for extension extendee
-	0,  // [0:11] is the sub-list for field type_name
+	7,  // 4: mergerlab.dynamicmerger.v1.CompareRadioRegimesRequest.model:type_name -> mergerlab.dynamicmerger.v1.RadioModel
+	8,  // 5: mergerlab.dynamicmerger.v1.RadioRegime.policy:type_name -> mergerlab.dynamicmerger.v1.RadioPolicy
+	9,  // 6: mergerlab.dynamicmerger.v1.CompareRadioRegimesResponse.sizes:type_name -> mergerlab.dynamicmerger.v1.RadioSize
+	10, // 7: mergerlab.dynamicmerger.v1.CompareRadioRegimesResponse.solves:type_name -> mergerlab.dynamicmerger.v1.RadioSolve
+	3,  // 8: mergerlab.dynamicmerger.v1.CompareRadioRegimesResponse.totals:type_name -> mergerlab.dynamicmerger.v1.RadioRegimeTotal
+	11, // 9: mergerlab.dynamicmerger.v1.CompareRadioRegimesResponse.differences:type_name -> mergerlab.dynamicmerger.v1.RadioDifference
+	12, // 10: mergerlab.dynamicmerger.v1.CompareRadioRegimesResponse.path:type_name -> mergerlab.dynamicmerger.v1.RadioPathPoint
+	13, // 11: mergerlab.dynamicmerger.v1.CompareRadioRegimesResponse.warnings:type_name -> mergerlab.common.v1.Warning
+	12, // [12:12] is the sub-list for method output_type
+	12, // [12:12] is the sub-list for method input_type
+	12, // [12:12] is the sub-list for extension type_name
+	12, // [12:12] is the sub-list for extension extendee
+	0,  // [0:12] is the sub-list for field type_name
 }
 
 func init() { file_mergerlab_dynamicmerger_v1_radio_regimes_proto_init() }
@@ -660,6 +682,7 @@ func file_mergerlab_dynamicmerger_v1_radio_regimes_proto_init() {
 		return
 	}
 	file_mergerlab_dynamicmerger_v1_radio_market_proto_init()
+	file_mergerlab_dynamicmerger_v1_radio_model_proto_init()
 	file_mergerlab_dynamicmerger_v1_radio_policy_proto_init()
 	file_mergerlab_dynamicmerger_v1_radio_solution_proto_init()
 	file_mergerlab_dynamicmerger_v1_radio_regimes_proto_msgTypes[1].OneofWrappers = []any{}

@@ -26,7 +26,7 @@ const (
 // A market, a merger that is proposed in it, and the policy towards later ones.
 type ReviewRadioMergerRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The market before the merger. Without its acquisition field, no later merger happens.
+	// The market before the merger. Without its acquisition field, no later merger happens. Give this or a model.
 	Market *RadioMarket `protobuf:"bytes,1,opt,name=market,proto3" json:"market,omitempty"`
 	// The merger.
 	Merger *RadioMerger `protobuf:"bytes,2,opt,name=merger,proto3" json:"merger,omitempty"`
@@ -45,7 +45,11 @@ type ReviewRadioMergerRequest struct {
 	// Settings for the iteration.
 	Solver *RadioSolver `protobuf:"bytes,8,opt,name=solver,proto3" json:"solver,omitempty"`
 	// Whether only to check the request and return its size. The default is false.
-	ValidateOnly  bool `protobuf:"varint,9,opt,name=validate_only,json=validateOnly,proto3" json:"validate_only,omitempty"`
+	ValidateOnly bool `protobuf:"varint,9,opt,name=validate_only,json=validateOnly,proto3" json:"validate_only,omitempty"`
+	// A fitted model, in place of market.
+	Model *RadioModel `protobuf:"bytes,10,opt,name=model,proto3" json:"model,omitempty"`
+	// The name of its market. It is required if the model has several.
+	MarketName    string `protobuf:"bytes,11,opt,name=market_name,json=marketName,proto3" json:"market_name,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -141,6 +145,20 @@ func (x *ReviewRadioMergerRequest) GetValidateOnly() bool {
 		return x.ValidateOnly
 	}
 	return false
+}
+
+func (x *ReviewRadioMergerRequest) GetModel() *RadioModel {
+	if x != nil {
+		return x.Model
+	}
+	return nil
+}
+
+func (x *ReviewRadioMergerRequest) GetMarketName() string {
+	if x != nil {
+		return x.MarketName
+	}
+	return ""
 }
 
 // A national owner's purchase of one local owner.
@@ -681,9 +699,9 @@ var File_mergerlab_dynamicmerger_v1_radio_review_proto protoreflect.FileDescript
 
 const file_mergerlab_dynamicmerger_v1_radio_review_proto_rawDesc = "" +
 	"\n" +
-	"-mergerlab/dynamicmerger/v1/radio_review.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a!mergerlab/common/v1/warning.proto\x1a-mergerlab/dynamicmerger/v1/radio_market.proto\x1a-mergerlab/dynamicmerger/v1/radio_policy.proto\x1a/mergerlab/dynamicmerger/v1/radio_solution.proto\"\xc5\x04\n" +
-	"\x18ReviewRadioMergerRequest\x12G\n" +
-	"\x06market\x18\x01 \x01(\v2'.mergerlab.dynamicmerger.v1.RadioMarketB\x06\xbaH\x03\xc8\x01\x01R\x06market\x12G\n" +
+	"-mergerlab/dynamicmerger/v1/radio_review.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a!mergerlab/common/v1/warning.proto\x1a-mergerlab/dynamicmerger/v1/radio_market.proto\x1a,mergerlab/dynamicmerger/v1/radio_model.proto\x1a-mergerlab/dynamicmerger/v1/radio_policy.proto\x1a/mergerlab/dynamicmerger/v1/radio_solution.proto\"\x9c\x05\n" +
+	"\x18ReviewRadioMergerRequest\x12?\n" +
+	"\x06market\x18\x01 \x01(\v2'.mergerlab.dynamicmerger.v1.RadioMarketR\x06market\x12G\n" +
 	"\x06merger\x18\x02 \x01(\v2'.mergerlab.dynamicmerger.v1.RadioMergerB\x06\xbaH\x03\xc8\x01\x01R\x06merger\x12?\n" +
 	"\x06policy\x18\x03 \x01(\v2'.mergerlab.dynamicmerger.v1.RadioPolicyR\x06policy\x12=\n" +
 	"\bhorizons\x18\x04 \x03(\x01B!\xbaH\x1e\x92\x01\x1b\x10\xe8\a\x18\x01\"\x14\x12\x12\x19\x00\x00\x00\x00e\xcd\xcdA)\x00\x00\x00\x00\x00\x00\x00\x00R\bhorizons\x12?\n" +
@@ -693,7 +711,11 @@ const file_mergerlab_dynamicmerger_v1_radio_review_proto_rawDesc = "" +
 	"simulation\x12\x12\n" +
 	"\x04seed\x18\a \x01(\x04R\x04seed\x12?\n" +
 	"\x06solver\x18\b \x01(\v2'.mergerlab.dynamicmerger.v1.RadioSolverR\x06solver\x12#\n" +
-	"\rvalidate_only\x18\t \x01(\bR\fvalidateOnlyB\x0f\n" +
+	"\rvalidate_only\x18\t \x01(\bR\fvalidateOnly\x12<\n" +
+	"\x05model\x18\n" +
+	" \x01(\v2&.mergerlab.dynamicmerger.v1.RadioModelR\x05model\x12\x1f\n" +
+	"\vmarket_name\x18\v \x01(\tR\n" +
+	"marketNameB\x0f\n" +
 	"\r_entry_window\"V\n" +
 	"\vRadioMerger\x12\x1a\n" +
 	"\bacquirer\x18\x01 \x01(\tR\bacquirer\x12+\n" +
@@ -781,11 +803,12 @@ var file_mergerlab_dynamicmerger_v1_radio_review_proto_goTypes = []any{
 	(*RadioPolicy)(nil),               // 7: mergerlab.dynamicmerger.v1.RadioPolicy
 	(*RadioSimulation)(nil),           // 8: mergerlab.dynamicmerger.v1.RadioSimulation
 	(*RadioSolver)(nil),               // 9: mergerlab.dynamicmerger.v1.RadioSolver
-	(*RadioSize)(nil),                 // 10: mergerlab.dynamicmerger.v1.RadioSize
-	(*RadioSolve)(nil),                // 11: mergerlab.dynamicmerger.v1.RadioSolve
-	(*RadioPathPoint)(nil),            // 12: mergerlab.dynamicmerger.v1.RadioPathPoint
-	(*RadioDifference)(nil),           // 13: mergerlab.dynamicmerger.v1.RadioDifference
-	(*v1.Warning)(nil),                // 14: mergerlab.common.v1.Warning
+	(*RadioModel)(nil),                // 10: mergerlab.dynamicmerger.v1.RadioModel
+	(*RadioSize)(nil),                 // 11: mergerlab.dynamicmerger.v1.RadioSize
+	(*RadioSolve)(nil),                // 12: mergerlab.dynamicmerger.v1.RadioSolve
+	(*RadioPathPoint)(nil),            // 13: mergerlab.dynamicmerger.v1.RadioPathPoint
+	(*RadioDifference)(nil),           // 14: mergerlab.dynamicmerger.v1.RadioDifference
+	(*v1.Warning)(nil),                // 15: mergerlab.common.v1.Warning
 }
 var file_mergerlab_dynamicmerger_v1_radio_review_proto_depIdxs = []int32{
 	6,  // 0: mergerlab.dynamicmerger.v1.ReviewRadioMergerRequest.market:type_name -> mergerlab.dynamicmerger.v1.RadioMarket
@@ -793,19 +816,20 @@ var file_mergerlab_dynamicmerger_v1_radio_review_proto_depIdxs = []int32{
 	7,  // 2: mergerlab.dynamicmerger.v1.ReviewRadioMergerRequest.policy:type_name -> mergerlab.dynamicmerger.v1.RadioPolicy
 	8,  // 3: mergerlab.dynamicmerger.v1.ReviewRadioMergerRequest.simulation:type_name -> mergerlab.dynamicmerger.v1.RadioSimulation
 	9,  // 4: mergerlab.dynamicmerger.v1.ReviewRadioMergerRequest.solver:type_name -> mergerlab.dynamicmerger.v1.RadioSolver
-	10, // 5: mergerlab.dynamicmerger.v1.ReviewRadioMergerResponse.size:type_name -> mergerlab.dynamicmerger.v1.RadioSize
-	11, // 6: mergerlab.dynamicmerger.v1.ReviewRadioMergerResponse.solve:type_name -> mergerlab.dynamicmerger.v1.RadioSolve
-	3,  // 7: mergerlab.dynamicmerger.v1.ReviewRadioMergerResponse.deal:type_name -> mergerlab.dynamicmerger.v1.RadioDeal
-	4,  // 8: mergerlab.dynamicmerger.v1.ReviewRadioMergerResponse.effects:type_name -> mergerlab.dynamicmerger.v1.RadioMergerEffect
-	5,  // 9: mergerlab.dynamicmerger.v1.ReviewRadioMergerResponse.entry:type_name -> mergerlab.dynamicmerger.v1.RadioEntry
-	12, // 10: mergerlab.dynamicmerger.v1.ReviewRadioMergerResponse.path:type_name -> mergerlab.dynamicmerger.v1.RadioPathPoint
-	13, // 11: mergerlab.dynamicmerger.v1.ReviewRadioMergerResponse.differences:type_name -> mergerlab.dynamicmerger.v1.RadioDifference
-	14, // 12: mergerlab.dynamicmerger.v1.ReviewRadioMergerResponse.warnings:type_name -> mergerlab.common.v1.Warning
-	13, // [13:13] is the sub-list for method output_type
-	13, // [13:13] is the sub-list for method input_type
-	13, // [13:13] is the sub-list for extension type_name
-	13, // [13:13] is the sub-list for extension extendee
-	0,  // [0:13] is the sub-list for field type_name
+	10, // 5: mergerlab.dynamicmerger.v1.ReviewRadioMergerRequest.model:type_name -> mergerlab.dynamicmerger.v1.RadioModel
+	11, // 6: mergerlab.dynamicmerger.v1.ReviewRadioMergerResponse.size:type_name -> mergerlab.dynamicmerger.v1.RadioSize
+	12, // 7: mergerlab.dynamicmerger.v1.ReviewRadioMergerResponse.solve:type_name -> mergerlab.dynamicmerger.v1.RadioSolve
+	3,  // 8: mergerlab.dynamicmerger.v1.ReviewRadioMergerResponse.deal:type_name -> mergerlab.dynamicmerger.v1.RadioDeal
+	4,  // 9: mergerlab.dynamicmerger.v1.ReviewRadioMergerResponse.effects:type_name -> mergerlab.dynamicmerger.v1.RadioMergerEffect
+	5,  // 10: mergerlab.dynamicmerger.v1.ReviewRadioMergerResponse.entry:type_name -> mergerlab.dynamicmerger.v1.RadioEntry
+	13, // 11: mergerlab.dynamicmerger.v1.ReviewRadioMergerResponse.path:type_name -> mergerlab.dynamicmerger.v1.RadioPathPoint
+	14, // 12: mergerlab.dynamicmerger.v1.ReviewRadioMergerResponse.differences:type_name -> mergerlab.dynamicmerger.v1.RadioDifference
+	15, // 13: mergerlab.dynamicmerger.v1.ReviewRadioMergerResponse.warnings:type_name -> mergerlab.common.v1.Warning
+	14, // [14:14] is the sub-list for method output_type
+	14, // [14:14] is the sub-list for method input_type
+	14, // [14:14] is the sub-list for extension type_name
+	14, // [14:14] is the sub-list for extension extendee
+	0,  // [0:14] is the sub-list for field type_name
 }
 
 func init() { file_mergerlab_dynamicmerger_v1_radio_review_proto_init() }
@@ -814,6 +838,7 @@ func file_mergerlab_dynamicmerger_v1_radio_review_proto_init() {
 		return
 	}
 	file_mergerlab_dynamicmerger_v1_radio_market_proto_init()
+	file_mergerlab_dynamicmerger_v1_radio_model_proto_init()
 	file_mergerlab_dynamicmerger_v1_radio_policy_proto_init()
 	file_mergerlab_dynamicmerger_v1_radio_solution_proto_init()
 	file_mergerlab_dynamicmerger_v1_radio_review_proto_msgTypes[0].OneofWrappers = []any{}

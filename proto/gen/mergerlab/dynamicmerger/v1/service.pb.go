@@ -25,14 +25,17 @@ var File_mergerlab_dynamicmerger_v1_service_proto protoreflect.FileDescriptor
 
 const file_mergerlab_dynamicmerger_v1_service_proto_rawDesc = "" +
 	"\n" +
-	"(mergerlab/dynamicmerger/v1/service.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1cgoogle/api/annotations.proto\x1a3mergerlab/dynamicmerger/v1/capital_benchmarks.proto\x1a-mergerlab/dynamicmerger/v1/capital_game.proto\x1a/mergerlab/dynamicmerger/v1/capital_search.proto\x1a+mergerlab/dynamicmerger/v1/radio_game.proto\x1a.mergerlab/dynamicmerger/v1/radio_regimes.proto\x1a-mergerlab/dynamicmerger/v1/radio_review.proto2\xe4\b\n" +
+	"(mergerlab/dynamicmerger/v1/service.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1cgoogle/api/annotations.proto\x1a3mergerlab/dynamicmerger/v1/capital_benchmarks.proto\x1a-mergerlab/dynamicmerger/v1/capital_game.proto\x1a/mergerlab/dynamicmerger/v1/capital_search.proto\x1a1mergerlab/dynamicmerger/v1/radio_estimation.proto\x1a+mergerlab/dynamicmerger/v1/radio_game.proto\x1a.mergerlab/dynamicmerger/v1/radio_history.proto\x1a.mergerlab/dynamicmerger/v1/radio_regimes.proto\x1a-mergerlab/dynamicmerger/v1/radio_review.proto\x1a-mergerlab/dynamicmerger/v1/radio_supply.proto2\x91\r\n" +
 	"\x14DynamicMergerService\x12\xac\x01\n" +
 	"\x10SolveCapitalGame\x123.mergerlab.dynamicmerger.v1.SolveCapitalGameRequest\x1a4.mergerlab.dynamicmerger.v1.SolveCapitalGameResponse\"-\x82\xd3\xe4\x93\x02':\x01*\"\"/v1/dynamicmerger:solveCapitalGame\x12\xc0\x01\n" +
 	"\x15SearchCapitalPolicies\x128.mergerlab.dynamicmerger.v1.SearchCapitalPoliciesRequest\x1a9.mergerlab.dynamicmerger.v1.SearchCapitalPoliciesResponse\"2\x82\xd3\xe4\x93\x02,:\x01*\"'/v1/dynamicmerger:searchCapitalPolicies\x12\xc4\x01\n" +
 	"\x16SolveCapitalBenchmarks\x129.mergerlab.dynamicmerger.v1.SolveCapitalBenchmarksRequest\x1a:.mergerlab.dynamicmerger.v1.SolveCapitalBenchmarksResponse\"3\x82\xd3\xe4\x93\x02-:\x01*\"(/v1/dynamicmerger:solveCapitalBenchmarks\x12\xa4\x01\n" +
 	"\x0eSolveRadioGame\x121.mergerlab.dynamicmerger.v1.SolveRadioGameRequest\x1a2.mergerlab.dynamicmerger.v1.SolveRadioGameResponse\"+\x82\xd3\xe4\x93\x02%:\x01*\" /v1/dynamicmerger:solveRadioGame\x12\xb8\x01\n" +
 	"\x13CompareRadioRegimes\x126.mergerlab.dynamicmerger.v1.CompareRadioRegimesRequest\x1a7.mergerlab.dynamicmerger.v1.CompareRadioRegimesResponse\"0\x82\xd3\xe4\x93\x02*:\x01*\"%/v1/dynamicmerger:compareRadioRegimes\x12\xb0\x01\n" +
-	"\x11ReviewRadioMerger\x124.mergerlab.dynamicmerger.v1.ReviewRadioMergerRequest\x1a5.mergerlab.dynamicmerger.v1.ReviewRadioMergerResponse\".\x82\xd3\xe4\x93\x02(:\x01*\"#/v1/dynamicmerger:reviewRadioMergerBUZSgithub.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1;dynamicmergerv1b\x06proto3"
+	"\x11ReviewRadioMerger\x124.mergerlab.dynamicmerger.v1.ReviewRadioMergerRequest\x1a5.mergerlab.dynamicmerger.v1.ReviewRadioMergerResponse\".\x82\xd3\xe4\x93\x02(:\x01*\"#/v1/dynamicmerger:reviewRadioMerger\x12\xb8\x01\n" +
+	"\x13EstimateRadioSupply\x126.mergerlab.dynamicmerger.v1.EstimateRadioSupplyRequest\x1a7.mergerlab.dynamicmerger.v1.EstimateRadioSupplyResponse\"0\x82\xd3\xe4\x93\x02*:\x01*\"%/v1/dynamicmerger:estimateRadioSupply\x12\xb0\x01\n" +
+	"\x11EstimateRadioGame\x124.mergerlab.dynamicmerger.v1.EstimateRadioGameRequest\x1a5.mergerlab.dynamicmerger.v1.EstimateRadioGameResponse\".\x82\xd3\xe4\x93\x02(:\x01*\"#/v1/dynamicmerger:estimateRadioGame\x12\xbc\x01\n" +
+	"\x14SimulateRadioHistory\x127.mergerlab.dynamicmerger.v1.SimulateRadioHistoryRequest\x1a8.mergerlab.dynamicmerger.v1.SimulateRadioHistoryResponse\"1\x82\xd3\xe4\x93\x02+:\x01*\"&/v1/dynamicmerger:simulateRadioHistoryBUZSgithub.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1;dynamicmergerv1b\x06proto3"
 
 var file_mergerlab_dynamicmerger_v1_service_proto_goTypes = []any{
 	(*SolveCapitalGameRequest)(nil),        // 0: mergerlab.dynamicmerger.v1.SolveCapitalGameRequest
@@ -41,12 +44,18 @@ var file_mergerlab_dynamicmerger_v1_service_proto_goTypes = []any{
 	(*SolveRadioGameRequest)(nil),          // 3: mergerlab.dynamicmerger.v1.SolveRadioGameRequest
 	(*CompareRadioRegimesRequest)(nil),     // 4: mergerlab.dynamicmerger.v1.CompareRadioRegimesRequest
 	(*ReviewRadioMergerRequest)(nil),       // 5: mergerlab.dynamicmerger.v1.ReviewRadioMergerRequest
-	(*SolveCapitalGameResponse)(nil),       // 6: mergerlab.dynamicmerger.v1.SolveCapitalGameResponse
-	(*SearchCapitalPoliciesResponse)(nil),  // 7: mergerlab.dynamicmerger.v1.SearchCapitalPoliciesResponse
-	(*SolveCapitalBenchmarksResponse)(nil), // 8: mergerlab.dynamicmerger.v1.SolveCapitalBenchmarksResponse
-	(*SolveRadioGameResponse)(nil),         // 9: mergerlab.dynamicmerger.v1.SolveRadioGameResponse
-	(*CompareRadioRegimesResponse)(nil),    // 10: mergerlab.dynamicmerger.v1.CompareRadioRegimesResponse
-	(*ReviewRadioMergerResponse)(nil),      // 11: mergerlab.dynamicmerger.v1.ReviewRadioMergerResponse
+	(*EstimateRadioSupplyRequest)(nil),     // 6: mergerlab.dynamicmerger.v1.EstimateRadioSupplyRequest
+	(*EstimateRadioGameRequest)(nil),       // 7: mergerlab.dynamicmerger.v1.EstimateRadioGameRequest
+	(*SimulateRadioHistoryRequest)(nil),    // 8: mergerlab.dynamicmerger.v1.SimulateRadioHistoryRequest
+	(*SolveCapitalGameResponse)(nil),       // 9: mergerlab.dynamicmerger.v1.SolveCapitalGameResponse
+	(*SearchCapitalPoliciesResponse)(nil),  // 10: mergerlab.dynamicmerger.v1.SearchCapitalPoliciesResponse
+	(*SolveCapitalBenchmarksResponse)(nil), // 11: mergerlab.dynamicmerger.v1.SolveCapitalBenchmarksResponse
+	(*SolveRadioGameResponse)(nil),         // 12: mergerlab.dynamicmerger.v1.SolveRadioGameResponse
+	(*CompareRadioRegimesResponse)(nil),    // 13: mergerlab.dynamicmerger.v1.CompareRadioRegimesResponse
+	(*ReviewRadioMergerResponse)(nil),      // 14: mergerlab.dynamicmerger.v1.ReviewRadioMergerResponse
+	(*EstimateRadioSupplyResponse)(nil),    // 15: mergerlab.dynamicmerger.v1.EstimateRadioSupplyResponse
+	(*EstimateRadioGameResponse)(nil),      // 16: mergerlab.dynamicmerger.v1.EstimateRadioGameResponse
+	(*SimulateRadioHistoryResponse)(nil),   // 17: mergerlab.dynamicmerger.v1.SimulateRadioHistoryResponse
 }
 var file_mergerlab_dynamicmerger_v1_service_proto_depIdxs = []int32{
 	0,  // 0: mergerlab.dynamicmerger.v1.DynamicMergerService.SolveCapitalGame:input_type -> mergerlab.dynamicmerger.v1.SolveCapitalGameRequest
@@ -55,14 +64,20 @@ var file_mergerlab_dynamicmerger_v1_service_proto_depIdxs = []int32{
 	3,  // 3: mergerlab.dynamicmerger.v1.DynamicMergerService.SolveRadioGame:input_type -> mergerlab.dynamicmerger.v1.SolveRadioGameRequest
 	4,  // 4: mergerlab.dynamicmerger.v1.DynamicMergerService.CompareRadioRegimes:input_type -> mergerlab.dynamicmerger.v1.CompareRadioRegimesRequest
 	5,  // 5: mergerlab.dynamicmerger.v1.DynamicMergerService.ReviewRadioMerger:input_type -> mergerlab.dynamicmerger.v1.ReviewRadioMergerRequest
-	6,  // 6: mergerlab.dynamicmerger.v1.DynamicMergerService.SolveCapitalGame:output_type -> mergerlab.dynamicmerger.v1.SolveCapitalGameResponse
-	7,  // 7: mergerlab.dynamicmerger.v1.DynamicMergerService.SearchCapitalPolicies:output_type -> mergerlab.dynamicmerger.v1.SearchCapitalPoliciesResponse
-	8,  // 8: mergerlab.dynamicmerger.v1.DynamicMergerService.SolveCapitalBenchmarks:output_type -> mergerlab.dynamicmerger.v1.SolveCapitalBenchmarksResponse
-	9,  // 9: mergerlab.dynamicmerger.v1.DynamicMergerService.SolveRadioGame:output_type -> mergerlab.dynamicmerger.v1.SolveRadioGameResponse
-	10, // 10: mergerlab.dynamicmerger.v1.DynamicMergerService.CompareRadioRegimes:output_type -> mergerlab.dynamicmerger.v1.CompareRadioRegimesResponse
-	11, // 11: mergerlab.dynamicmerger.v1.DynamicMergerService.ReviewRadioMerger:output_type -> mergerlab.dynamicmerger.v1.ReviewRadioMergerResponse
-	6,  // [6:12] is the sub-list for method output_type
-	0,  // [0:6] is the sub-list for method input_type
+	6,  // 6: mergerlab.dynamicmerger.v1.DynamicMergerService.EstimateRadioSupply:input_type -> mergerlab.dynamicmerger.v1.EstimateRadioSupplyRequest
+	7,  // 7: mergerlab.dynamicmerger.v1.DynamicMergerService.EstimateRadioGame:input_type -> mergerlab.dynamicmerger.v1.EstimateRadioGameRequest
+	8,  // 8: mergerlab.dynamicmerger.v1.DynamicMergerService.SimulateRadioHistory:input_type -> mergerlab.dynamicmerger.v1.SimulateRadioHistoryRequest
+	9,  // 9: mergerlab.dynamicmerger.v1.DynamicMergerService.SolveCapitalGame:output_type -> mergerlab.dynamicmerger.v1.SolveCapitalGameResponse
+	10, // 10: mergerlab.dynamicmerger.v1.DynamicMergerService.SearchCapitalPolicies:output_type -> mergerlab.dynamicmerger.v1.SearchCapitalPoliciesResponse
+	11, // 11: mergerlab.dynamicmerger.v1.DynamicMergerService.SolveCapitalBenchmarks:output_type -> mergerlab.dynamicmerger.v1.SolveCapitalBenchmarksResponse
+	12, // 12: mergerlab.dynamicmerger.v1.DynamicMergerService.SolveRadioGame:output_type -> mergerlab.dynamicmerger.v1.SolveRadioGameResponse
+	13, // 13: mergerlab.dynamicmerger.v1.DynamicMergerService.CompareRadioRegimes:output_type -> mergerlab.dynamicmerger.v1.CompareRadioRegimesResponse
+	14, // 14: mergerlab.dynamicmerger.v1.DynamicMergerService.ReviewRadioMerger:output_type -> mergerlab.dynamicmerger.v1.ReviewRadioMergerResponse
+	15, // 15: mergerlab.dynamicmerger.v1.DynamicMergerService.EstimateRadioSupply:output_type -> mergerlab.dynamicmerger.v1.EstimateRadioSupplyResponse
+	16, // 16: mergerlab.dynamicmerger.v1.DynamicMergerService.EstimateRadioGame:output_type -> mergerlab.dynamicmerger.v1.EstimateRadioGameResponse
+	17, // 17: mergerlab.dynamicmerger.v1.DynamicMergerService.SimulateRadioHistory:output_type -> mergerlab.dynamicmerger.v1.SimulateRadioHistoryResponse
+	9,  // [9:18] is the sub-list for method output_type
+	0,  // [0:9] is the sub-list for method input_type
 	0,  // [0:0] is the sub-list for extension type_name
 	0,  // [0:0] is the sub-list for extension extendee
 	0,  // [0:0] is the sub-list for field type_name
@@ -76,9 +91,12 @@ func file_mergerlab_dynamicmerger_v1_service_proto_init() {
 	file_mergerlab_dynamicmerger_v1_capital_benchmarks_proto_init()
 	file_mergerlab_dynamicmerger_v1_capital_game_proto_init()
 	file_mergerlab_dynamicmerger_v1_capital_search_proto_init()
+	file_mergerlab_dynamicmerger_v1_radio_estimation_proto_init()
 	file_mergerlab_dynamicmerger_v1_radio_game_proto_init()
+	file_mergerlab_dynamicmerger_v1_radio_history_proto_init()
 	file_mergerlab_dynamicmerger_v1_radio_regimes_proto_init()
 	file_mergerlab_dynamicmerger_v1_radio_review_proto_init()
+	file_mergerlab_dynamicmerger_v1_radio_supply_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

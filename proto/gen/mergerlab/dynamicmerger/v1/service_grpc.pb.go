@@ -25,6 +25,9 @@ const (
 	DynamicMergerService_SolveRadioGame_FullMethodName         = "/mergerlab.dynamicmerger.v1.DynamicMergerService/SolveRadioGame"
 	DynamicMergerService_CompareRadioRegimes_FullMethodName    = "/mergerlab.dynamicmerger.v1.DynamicMergerService/CompareRadioRegimes"
 	DynamicMergerService_ReviewRadioMerger_FullMethodName      = "/mergerlab.dynamicmerger.v1.DynamicMergerService/ReviewRadioMerger"
+	DynamicMergerService_EstimateRadioSupply_FullMethodName    = "/mergerlab.dynamicmerger.v1.DynamicMergerService/EstimateRadioSupply"
+	DynamicMergerService_EstimateRadioGame_FullMethodName      = "/mergerlab.dynamicmerger.v1.DynamicMergerService/EstimateRadioGame"
+	DynamicMergerService_SimulateRadioHistory_FullMethodName   = "/mergerlab.dynamicmerger.v1.DynamicMergerService/SimulateRadioHistory"
 )
 
 // DynamicMergerServiceClient is the client API for DynamicMergerService service.
@@ -47,6 +50,12 @@ type DynamicMergerServiceClient interface {
 	CompareRadioRegimes(ctx context.Context, in *CompareRadioRegimesRequest, opts ...grpc.CallOption) (*CompareRadioRegimesResponse, error)
 	// Compares the effect of one merger in the radio game at once and in the long run.
 	ReviewRadioMerger(ctx context.Context, in *ReviewRadioMergerRequest, opts ...grpc.CallOption) (*ReviewRadioMergerResponse, error)
+	// Estimates the demand for advertising and marginal costs, given listeners' demand.
+	EstimateRadioSupply(ctx context.Context, in *EstimateRadioSupplyRequest, opts ...grpc.CallOption) (*EstimateRadioSupplyResponse, error)
+	// Estimates fixed costs and the costs of moves from the history of mergers and formats.
+	EstimateRadioGame(ctx context.Context, in *EstimateRadioGameRequest, opts ...grpc.CallOption) (*EstimateRadioGameResponse, error)
+	// Simulates the data that those two read.
+	SimulateRadioHistory(ctx context.Context, in *SimulateRadioHistoryRequest, opts ...grpc.CallOption) (*SimulateRadioHistoryResponse, error)
 }
 
 type dynamicMergerServiceClient struct {
@@ -117,6 +126,36 @@ func (c *dynamicMergerServiceClient) ReviewRadioMerger(ctx context.Context, in *
 	return out, nil
 }
 
+func (c *dynamicMergerServiceClient) EstimateRadioSupply(ctx context.Context, in *EstimateRadioSupplyRequest, opts ...grpc.CallOption) (*EstimateRadioSupplyResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(EstimateRadioSupplyResponse)
+	err := c.cc.Invoke(ctx, DynamicMergerService_EstimateRadioSupply_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *dynamicMergerServiceClient) EstimateRadioGame(ctx context.Context, in *EstimateRadioGameRequest, opts ...grpc.CallOption) (*EstimateRadioGameResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(EstimateRadioGameResponse)
+	err := c.cc.Invoke(ctx, DynamicMergerService_EstimateRadioGame_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *dynamicMergerServiceClient) SimulateRadioHistory(ctx context.Context, in *SimulateRadioHistoryRequest, opts ...grpc.CallOption) (*SimulateRadioHistoryResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(SimulateRadioHistoryResponse)
+	err := c.cc.Invoke(ctx, DynamicMergerService_SimulateRadioHistory_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // DynamicMergerServiceServer is the server API for DynamicMergerService service.
 // All implementations must embed UnimplementedDynamicMergerServiceServer
 // for forward compatibility.
@@ -137,6 +176,12 @@ type DynamicMergerServiceServer interface {
 	CompareRadioRegimes(context.Context, *CompareRadioRegimesRequest) (*CompareRadioRegimesResponse, error)
 	// Compares the effect of one merger in the radio game at once and in the long run.
 	ReviewRadioMerger(context.Context, *ReviewRadioMergerRequest) (*ReviewRadioMergerResponse, error)
+	// Estimates the demand for advertising and marginal costs, given listeners' demand.
+	EstimateRadioSupply(context.Context, *EstimateRadioSupplyRequest) (*EstimateRadioSupplyResponse, error)
+	// Estimates fixed costs and the costs of moves from the history of mergers and formats.
+	EstimateRadioGame(context.Context, *EstimateRadioGameRequest) (*EstimateRadioGameResponse, error)
+	// Simulates the data that those two read.
+	SimulateRadioHistory(context.Context, *SimulateRadioHistoryRequest) (*SimulateRadioHistoryResponse, error)
 	mustEmbedUnimplementedDynamicMergerServiceServer()
 }
 
@@ -164,6 +209,15 @@ func (UnimplementedDynamicMergerServiceServer) CompareRadioRegimes(context.Conte
 }
 func (UnimplementedDynamicMergerServiceServer) ReviewRadioMerger(context.Context, *ReviewRadioMergerRequest) (*ReviewRadioMergerResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method ReviewRadioMerger not implemented")
+}
+func (UnimplementedDynamicMergerServiceServer) EstimateRadioSupply(context.Context, *EstimateRadioSupplyRequest) (*EstimateRadioSupplyResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method EstimateRadioSupply not implemented")
+}
+func (UnimplementedDynamicMergerServiceServer) EstimateRadioGame(context.Context, *EstimateRadioGameRequest) (*EstimateRadioGameResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method EstimateRadioGame not implemented")
+}
+func (UnimplementedDynamicMergerServiceServer) SimulateRadioHistory(context.Context, *SimulateRadioHistoryRequest) (*SimulateRadioHistoryResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method SimulateRadioHistory not implemented")
 }
 func (UnimplementedDynamicMergerServiceServer) mustEmbedUnimplementedDynamicMergerServiceServer() {}
 func (UnimplementedDynamicMergerServiceServer) testEmbeddedByValue()                              {}
@@ -294,6 +348,60 @@ func _DynamicMergerService_ReviewRadioMerger_Handler(srv interface{}, ctx contex
 	return interceptor(ctx, in, info, handler)
 }
 
+func _DynamicMergerService_EstimateRadioSupply_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(EstimateRadioSupplyRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(DynamicMergerServiceServer).EstimateRadioSupply(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: DynamicMergerService_EstimateRadioSupply_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(DynamicMergerServiceServer).EstimateRadioSupply(ctx, req.(*EstimateRadioSupplyRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _DynamicMergerService_EstimateRadioGame_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(EstimateRadioGameRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(DynamicMergerServiceServer).EstimateRadioGame(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: DynamicMergerService_EstimateRadioGame_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(DynamicMergerServiceServer).EstimateRadioGame(ctx, req.(*EstimateRadioGameRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _DynamicMergerService_SimulateRadioHistory_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(SimulateRadioHistoryRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(DynamicMergerServiceServer).SimulateRadioHistory(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: DynamicMergerService_SimulateRadioHistory_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(DynamicMergerServiceServer).SimulateRadioHistory(ctx, req.(*SimulateRadioHistoryRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // DynamicMergerService_ServiceDesc is the grpc.ServiceDesc for DynamicMergerService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -324,6 +432,18 @@ var DynamicMergerService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "ReviewRadioMerger",
 			Handler:    _DynamicMergerService_ReviewRadioMerger_Handler,
+		},
+		{
+			MethodName: "EstimateRadioSupply",
+			Handler:    _DynamicMergerService_EstimateRadioSupply_Handler,
+		},
+		{
+			MethodName: "EstimateRadioGame",
+			Handler:    _DynamicMergerService_EstimateRadioGame_Handler,
+		},
+		{
+			MethodName: "SimulateRadioHistory",
+			Handler:    _DynamicMergerService_SimulateRadioHistory_Handler,
 		},
 	},
 	Streams:  []grpc.StreamDesc{},

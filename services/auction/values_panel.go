@@ -1,0 +1,229 @@
+package auction
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/tables"
+	"github.com/mergerlab/mergerlab/internal/text"
+	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
+	"github.com/mergerlab/mergerlab/services/auction/valuation"
+)
+
+// maxStationYears is well above the paper's 66,078.
+const maxStationYears = 500_000
+
+// stationYear is a row of the panel.
+type stationYear struct {
+	id   string
+	year int
+	// primary is the row of its primary station, which is its own unless it is a satellite.
+	primary        int
+	dark, surveyed bool
+	// revenue is NaN until it is known. deviation is that of an imputed one's logarithm.
+	revenue, deviation float64
+	source             string
+}
+
+// key finds a station, or a market, in a year.
+type key struct {
+	id   string
+	year int
+}
+
+// panel is the tables of stations and markets.
+type panel struct {
+	stations, markets       *tables.Table
+	ids, years, populations *tables.Column
+	rows                    []stationYear
+	byKey                   map[key]int
+	// sorted lists the rows by year and id, so that results do not depend on the table's order.
+	sorted []int
+	// marketRows gives each row's in markets, and indices the scores by name.
+	marketRows []int
+	indices    map[string][]float64
+}
+
+func wholeNumber(column *tables.Column, row int) int {
+	x := column.Number(row)
+	if x == math.Trunc(x) && math.Abs(x) < 1e9 {
+		return int(x)
+	} else if !math.IsNaN(x) {
+		column.Reject(row, "it is %g; it must be a whole number", x)
+	}
+	return 0
+}
+
+func role(t *tables.Table, named, role string, required bool) *tables.Column {
+	return t.Role("columns."+role, named, role, required)
+}
+
+func (v *valuing) readStations() (err error) {
+	if v.stations, err = tables.Read("stations", v.request.GetStations(), &v.faults); err != nil {
+		return err
+	}
+	if v.stations.Warn(&v.warnings); v.stations.Rows() > maxStationYears {
+		return fault.TooLarge("the table stations", v.stations.Rows(), maxStationYears, "rows", "send fewer years")
+	}
+	t, named := v.stations, v.request.GetColumns()
+	v.ids, v.years, v.populations = role(t, named.GetStation(), "station", true), role(t, named.GetYear(), "year", true), role(t, named.GetPopulation(), "population", true)
+	revenues, primaries := role(t, named.GetRevenue(), "revenue", true), role(t, named.GetPrimary(), "primary", false)
+	surveyed, dark := role(t, named.GetSurveyed(), "surveyed", false), role(t, named.GetDark(), "dark", false)
+	if err := v.faults.Err(); err != nil {
+		return err
+	}
+	v.byKey = map[key]int{}
+	for row := range t.Rows() {
+		s := stationYear{id: v.ids.ID(row), year: wholeNumber(v.years, row), primary: row, dark: dark.Flag(row), source: "observed"}
+		if s.surveyed = surveyed == nil || surveyed.Missing(row) || surveyed.Flag(row); s.dark {
+			s.source = "dark"
+		} else if s.revenue = amount(revenues, row, primaries.OptionalID(row) == ""); s.revenue > 1e30 {
+			revenues.Reject(row, "it is %g; change the unit of money", s.revenue)
+		}
+		if first, seen := v.byKey[key{s.id, s.year}]; seen {
+			v.ids.Reject(row, "station %s is in %s too, with the same year", text.Quote(s.id), t.Place(first))
+		}
+		v.byKey[key{s.id, s.year}], v.rows, v.sorted = row, append(v.rows, s), append(v.sorted, row)
+	}
+	for row := range v.rows {
+		s, name := &v.rows[row], primaries.OptionalID(row)
+		if name == "" || name == s.id || s.dark {
+			continue
+		}
+		var found bool
+		if s.primary, found = v.byKey[key{name, s.year}]; !found || v.rows[s.primary].dark || cmp.Or(primaries.OptionalID(s.primary), name) != name {
+			primaries.Reject(row, "there is no station %s in %d that is on the air and is no satellite itself", text.Quote(name), s.year)
+		}
+	}
+	slices.SortFunc(v.sorted, func(a, b int) int {
+		return cmp.Or(v.rows[a].year-v.rows[b].year, strings.Compare(v.rows[a].id, v.rows[b].id))
+	})
+	return v.faults.Err()
+}
+
+func (v *valuing) population(row int) float64 {
+	if v.populations.Missing(row) {
+		return v.populations.Number(row)
+	}
+	return amount(v.populations, row, true)
+}
+
+// readMarkets joins that table to the stations.
+func (v *valuing) readMarkets() (err error) {
+	if v.request.GetMarkets() == nil {
+		if v.request.GetIndices() != nil {
+			v.faults.Add("indices", "they need the table markets")
+		}
+		return v.faults.Err()
+	}
+	if v.markets, err = tables.Read("markets", v.request.GetMarkets(), &v.faults); err != nil {
+		return err
+	}
+	v.markets.Warn(&v.warnings)
+	named := v.request.GetColumns()
+	own, names, years := role(v.stations, named.GetMarket(), "market", true), role(v.markets, named.GetMarket(), "market", true), v.markets.Find(v.years.Name)
+	if err := v.faults.Err(); err != nil {
+		return err
+	}
+	rows := map[key]int{}
+	for row := range v.markets.Rows() {
+		k := key{id: names.ID(row)}
+		if years != nil {
+			k.year = wholeNumber(years, row)
+		}
+		if first, seen := rows[k]; seen {
+			names.Reject(row, "market %s is in %s too", text.Quote(k.id), v.markets.Place(first))
+		}
+		rows[k] = row
+	}
+	for row, s := range v.rows {
+		k, when := key{id: own.ID(row)}, ""
+		if years != nil {
+			k.year, when = s.year, fmt.Sprint(" in ", s.year)
+		}
+		at, found := rows[k]
+		if v.marketRows = append(v.marketRows, at); !found {
+			own.Reject(row, "the table markets has no row for %s%s", text.Quote(k.id), when)
+		}
+	}
+	if err := v.faults.Err(); err != nil || v.request.GetIndices() == nil {
+		return err
+	}
+	return v.readIndices(v.request.GetIndices())
+}
+
+func (v *valuing) readIndices(r *pb.MarketIndices) error {
+	s := scope{v, func(name string) *variable {
+		if column := v.markets.Find(name); column != nil {
+			return &variable{Column: column}
+		}
+		return nil
+	}, v.markets.Missing}
+	terms := s.readTerms("indices.terms", r.GetTerms())
+	for _, t := range terms {
+		if slices.ContainsFunc(t.factors, func(f factor) bool { return f.levels }) {
+			v.faults.Add(t.field, "an index cannot have levels")
+		}
+	}
+	if len(terms) == 0 {
+		v.faults.Add("indices.terms", "a constant makes no index")
+	}
+	variables := make([][]float64, len(terms))
+	for k := 0; k < len(terms) && v.faults.Err() == nil; k++ {
+		for row := range v.markets.Rows() {
+			variables[k] = append(variables[k], s.value(terms[k], row))
+		}
+	}
+	if err := v.faults.Err(); err != nil {
+		return err
+	}
+	components, err := valuation.Components(variables, len(r.GetNames()))
+	if k, is := errors.AsType[valuation.ConstantError](err); is {
+		return fault.Invalid(terms[k].field, "it is the same in every row of markets")
+	} else if err != nil {
+		return fault.Invalid("indices.names", "%s", err)
+	}
+	v.indices = map[string][]float64{}
+	for k, c := range components {
+		name := strings.TrimSpace(r.GetNames()[k])
+		if name == "" || v.variable(name) != nil {
+			v.faults.Add(fmt.Sprintf("indices.names[%d]", k), "the name %s is empty or taken", text.Quote(name))
+		}
+		v.indices[name] = c.Scores
+		for j, loading := range c.Loadings {
+			v.response.Indices = append(v.response.Indices, &pb.IndexLoading{Index: name, Term: terms[j].name, Loading: loading, VarianceShare: c.VarianceShare})
+		}
+	}
+	return v.faults.Err()
+}
+
+// variable returns one that the stations' terms may name, or nil.
+func (p *panel) variable(name string) *variable {
+	if column := p.stations.Find(name); column != nil {
+		return &variable{Column: column}
+	}
+	if p.markets != nil && p.markets.Find(name) != nil {
+		return &variable{Column: p.markets.Find(name), at: p.marketRows}
+	}
+	if scores := p.indices[name]; scores != nil {
+		return &variable{at: p.marketRows, scores: scores}
+	}
+	return nil
+}
+
+func (v *valuing) scope() scope { return scope{v, v.variable, v.stations.Missing} }
+
+// required returns the variable with a role, or nil after a fault.
+func (v *valuing) required(named, role string) *variable {
+	found := v.variable(cmp.Or(named, role))
+	if found == nil || found.Column == nil {
+		v.stations.Missing("columns."+role, cmp.Or(named, role))
+		return nil
+	}
+	return found
+}

@@ -1,0 +1,87 @@
+package dynamicmerger
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mergerlab/mergerlab/internal/result"
+	"github.com/mergerlab/mergerlab/internal/tables"
+	"github.com/mergerlab/mergerlab/internal/text"
+	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
+	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio"
+	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio/supply"
+)
+
+var assumedWeights = result.Warning("FORMAT_WEIGHTS_ASSUMED",
+	"Advertising in one format was taken not to lower the price in %s. The price slope depends on that; give advertisers or format_weights.")
+
+// readWeights returns each market's format weights.
+func (p *panel) readWeights(r *pb.EstimateRadioSupplyRequest, formats []string) ([][][]float64, error) {
+	if r.GetAdvertisers() == nil {
+		if len(r.GetFormatWeights()) == 0 && len(formats) > 1 {
+			p.warnings.Note(assumedWeights, "any other")
+		}
+		m := &market{call: p.radioCall, Plan: radio.Plan{Model: radio.Model{Formats: formats}}}
+		return slices.Repeat([][][]float64{m.readFormatWeights("format_weights", r.GetFormatWeights())}, len(p.markets)), p.faults.Err()
+	}
+	if len(r.GetFormatWeights()) > 0 {
+		p.faults.Add("format_weights", "give either these or advertisers, not both")
+	}
+	byMarket, err := p.readAdvertisers(r, formats)
+	if err != nil {
+		return nil, err
+	}
+	var all [][][]float64
+	for _, s := range p.markets {
+		advertisers := byMarket[s.name]
+		if advertisers == nil {
+			advertisers = byMarket[""]
+		}
+		if advertisers == nil {
+			p.faults.Add("advertisers", "there are none for market %s", text.Quote(s.name))
+			continue
+		}
+		weights := supply.FormatWeights(advertisers)
+		if f := slices.IndexFunc(weights, func(row []float64) bool { return math.IsNaN(row[0]) }); f >= 0 {
+			p.faults.Add("advertisers", "none in market %s chooses the format %s", text.Quote(s.name), text.Quote(formats[f]))
+		}
+		all = append(all, weights)
+	}
+	return all, p.faults.Err()
+}
+
+func (p *panel) readAdvertisers(r *pb.EstimateRadioSupplyRequest, formats []string) (map[string][]supply.Advertiser, error) {
+	table, err := tables.Read("advertisers", r.GetAdvertisers(), &p.faults)
+	if err != nil {
+		return nil, err
+	}
+	table.Warn(&p.warnings)
+	market, weight := table.Find(cmp.Or(p.columns.GetMarket(), "market")), table.Find("weight")
+	var chosen []*tables.Column
+	for _, format := range formats {
+		chosen = append(chosen, table.Role("advertisers", format, "", true))
+	}
+	if err := p.faults.Err(); err != nil {
+		return nil, err
+	}
+	byMarket := map[string][]supply.Advertiser{}
+	for row := range table.Rows() {
+		a := supply.Advertiser{Weight: 1}
+		if weight != nil {
+			if a.Weight = weight.Number(row); a.Weight < 0 {
+				weight.Reject(row, "the weight is %g; it must be at least 0", a.Weight)
+			}
+		}
+		for _, column := range chosen {
+			a.Formats = append(a.Formats, column.Number(row))
+		}
+		if floats.Min(a.Formats) < 0 || floats.Sum(a.Formats) > 1.01 {
+			chosen[0].Reject(row, "the probabilities of the formats are %g; they must be at least 0 and sum to at most 1", a.Formats)
+		}
+		byMarket[market.OptionalID(row)] = append(byMarket[market.OptionalID(row)], a)
+	}
+	return byMarket, p.faults.Err()
+}

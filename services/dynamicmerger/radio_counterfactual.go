@@ -1,0 +1,52 @@
+package dynamicmerger
+
+import (
+	"context"
+
+	"google.golang.org/grpc/status"
+
+	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/result"
+	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
+)
+
+var (
+	counterfactualFailed = result.Warning("COUNTERFACTUAL_FAILED", "The estimates stand, but the counterfactual could not be solved: %s.")
+	// monthlyHorizons are 5, 10 and 20 years.
+	monthlyHorizons = []float64{60, 120, 240}
+)
+
+func (e *estimation) comparison(markets []*pb.RadioMarket, validateOnly bool) *regimeReport {
+	c := e.request.GetCounterfactual()
+	request := &pb.CompareRadioRegimesRequest{
+		Model: &pb.RadioModel{Markets: markets}, MarketNames: c.GetMarketNames(), Regimes: c.GetRegimes(), Horizons: c.GetHorizons(), Solver: c.GetSolver(), ValidateOnly: validateOnly,
+	}
+	if len(request.Horizons) == 0 {
+		request.Horizons = monthlyHorizons
+	}
+	return newRegimeReport("counterfactual.", request)
+}
+
+// checkCounterfactual finds its faults before the estimation, with costs that stand in for the estimates.
+func (e *estimation) checkCounterfactual(ctx context.Context) error {
+	markets := e.markets()
+	for _, m := range markets {
+		m.Acquisition, m.Repositioning = &pb.RadioAcquisition{ArrivalRate: 1, ShockScale: 1}, &pb.RadioRepositioning{ArrivalRate: 1, ShockScale: 1}
+	}
+	return e.comparison(markets, true).compare(ctx)
+}
+
+func (e *estimation) addCounterfactual(ctx context.Context, response *pb.EstimateRadioGameResponse) error {
+	r := e.comparison(response.GetModel().GetMarkets(), false)
+	if err := r.compare(ctx); fault.Violations(err) != nil {
+		e.warnings.Note(counterfactualFailed, status.Convert(err).Message())
+		response.Converged = false
+		return nil
+	} else if err != nil {
+		return err
+	}
+	e.warnings.Add(r.warnings)
+	response.Totals, response.Differences, response.Solves = r.response.GetTotals(), r.response.GetDifferences(), r.response.GetSolves()
+	response.Converged = response.GetConverged() && r.response.GetConverged()
+	return nil
+}

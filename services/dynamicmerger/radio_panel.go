@@ -1,0 +1,178 @@
+package dynamicmerger
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/result"
+	"github.com/mergerlab/mergerlab/internal/tables"
+	"github.com/mergerlab/mergerlab/internal/text"
+	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
+	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
+)
+
+const (
+	maxMarkets = 1000
+	// maxMonths bounds those from a market's first row to its last.
+	maxMonths = 12_000
+	// maxGroups bounds the groups of markets.
+	maxGroups = 20
+)
+
+var (
+	yearsForMonths = result.Warning("MONTHS_LOOK_LIKE_YEARS", "The months %s look like years, but were read as a count of months. Write a year's first month as 1996-01.")
+	inferredOwners = result.Warning("NATIONAL_OWNERS_INFERRED",
+		"The national owners in %s were taken to be those that buy or have several stations. That leaves out any that could have entered and did not; name them all in national_owners.")
+)
+
+// entry is a row of a table of stations.
+type entry struct {
+	row, month             int
+	station, format, owner string
+	fringe                 bool
+}
+
+// series is one market's rows, by month and then by station.
+type series struct {
+	name   string
+	group  int
+	months [][]entry
+}
+
+// panel is a table of stations, with its markets and groups sorted by name.
+type panel struct {
+	*radioCall
+	*tables.Table
+	columns                               *pb.RadioStationColumns
+	market, month, station, format, owner *tables.Column
+	markets                               []*series
+	groups                                []string
+}
+
+// readMonth counts a date's months from year 0.
+func readMonth(column *tables.Column, row int) int {
+	cell := column.ID(row)
+	for _, layout := range []string{"2006-01", "2006-01-02", "200601", time.DateTime} {
+		if date, err := time.Parse(layout, cell); err == nil && (layout != "200601" || date.Year() >= 1900 && date.Year() < 2200) {
+			return 12*date.Year() + int(date.Month()) - 1
+		}
+	}
+	if strings.ContainsAny(strings.TrimPrefix(cell, "-"), "-/") {
+		column.Reject(row, "%s is no month; write it as 1996-07", text.Quote(cell))
+	} else if x := column.Number(row); x == math.Trunc(x) && math.Abs(x) < 1e5 {
+		return int(x)
+	} else if !math.IsNaN(x) {
+		column.Reject(row, "it is %g; a month is a whole number that counts months, below 100,000, or a date such as 1996-07", x)
+	}
+	return 0
+}
+
+func (c *radioCall) readPanel(table *commonv1.Table, named *pb.RadioStationColumns) (p *panel, err error) {
+	p = &panel{radioCall: c, columns: named}
+	if p.Table, err = tables.Read("stations", table, &c.faults); err != nil {
+		return nil, err
+	}
+	p.Warn(&c.warnings)
+	p.market, p.month, p.station = p.role(named.GetMarket(), "market", true), p.role(named.GetMonth(), "month", true), p.role(named.GetStation(), "station", true)
+	p.format, p.owner = p.role(named.GetFormat(), "format", true), p.role(named.GetOwner(), "owner", true)
+	fringe, group := p.role(named.GetFringe(), "fringe", false), p.role(named.GetMarketGroup(), "market_group", false)
+	if err := c.faults.Err(); err != nil {
+		return nil, err
+	}
+	rows, groups, owners := map[string][]entry{}, map[string]string{}, map[string]bool{}
+	earliest, latest := math.MaxInt, math.MinInt
+	for row := range p.Rows() {
+		name, e := p.market.ID(row), entry{row, readMonth(p.month, row), p.station.ID(row), p.format.ID(row), p.owner.OptionalID(row), fringe.Flag(row)}
+		if group != nil {
+			if first, known := groups[name]; known && first != group.ID(row) {
+				group.Reject(row, "market %s is in the group %s in %s; a market has one group", text.Quote(name), text.Quote(first), p.Place(rows[name][0].row))
+			}
+		}
+		if _, known := groups[name]; !known {
+			groups[name] = group.OptionalID(row)
+		}
+		rows[name], owners[e.owner], earliest, latest = append(rows[name], e), true, min(earliest, e.month), max(latest, e.month)
+	}
+	if p.groups = slices.Compact(slices.Sorted(maps.Values(groups))); len(p.groups) > maxGroups {
+		return nil, fault.TooLarge("the table stations", len(p.groups), maxGroups, "groups of markets", "pool some")
+	} else if len(rows) > maxMarkets {
+		return nil, fault.TooLarge("the table stations", len(rows), maxMarkets, "markets", "send fewer")
+	}
+	if earliest >= 1900 && latest < 2100 {
+		c.warnings.Note(yearsForMonths, fmt.Sprint("from ", earliest, " to ", latest))
+	}
+	delete(owners, "")
+	tables.NoteDoubtful(&c.warnings, "owner", slices.Sorted(maps.Keys(owners)))
+	for _, name := range slices.Sorted(maps.Keys(rows)) {
+		p.markets = append(p.markets, p.newSeries(name, slices.Index(p.groups, groups[name]), rows[name]))
+	}
+	return p, c.faults.Err()
+}
+
+func (p *panel) role(named, role string, required bool) *tables.Column {
+	return p.Role("columns."+role, named, role, required)
+}
+
+func (p *panel) newSeries(name string, group int, rows []entry) *series {
+	s := &series{name: name, group: group}
+	slices.SortStableFunc(rows, func(a, b entry) int { return cmp.Or(a.month-b.month, strings.Compare(a.station, b.station)) })
+	for k, e := range rows {
+		if k == 0 || e.month != rows[k-1].month {
+			s.months = append(s.months, nil)
+		} else if e.station == rows[k-1].station {
+			p.station.Reject(e.row, "station %s is in %s too, with the same market and month", text.Quote(e.station), p.Place(rows[k-1].row))
+		}
+		s.months[len(s.months)-1] = append(s.months[len(s.months)-1], e)
+	}
+	if first, last := rows[0], rows[len(rows)-1]; last.month-first.month > maxMonths {
+		p.month.Reject(last.row, "it is %d months after %s; write every month as a count, or every one as a date", last.month-first.month, p.Place(first.row))
+	}
+	return s
+}
+
+// nationalOwners returns those that a request names, or else those that are known with any that have several
+// stations outside the fringe.
+func (p *panel) nationalOwners(s *series, named, known []string) (owners []string) {
+	for _, name := range named {
+		if name = text.ID(name); name != "" && !slices.Contains(owners, name) {
+			owners = append(owners, name)
+		}
+	}
+	if len(named) == 0 {
+		owners = slices.Clone(known)
+	}
+	for _, month := range s.months {
+		first := map[string]int{}
+		for _, e := range month {
+			if e.fringe || e.owner == "" || slices.Contains(owners, e.owner) {
+				continue
+			}
+			if row, several := first[e.owner]; several && len(named) > 0 {
+				p.owner.Reject(e.row, "%s also has the station in %s, but a local owner has one; add it to national_owners, or put its stations in the fringe", text.Quote(e.owner), p.Place(row))
+			} else if several {
+				owners = append(owners, e.owner)
+				p.warnings.NoteOnce(inferredOwners, text.Quote(s.name))
+			}
+			first[e.owner] = e.row
+		}
+	}
+	if k := slices.Index(owners, localOwner); k >= 0 {
+		p.faults.Add("national_owners", "%s cannot be a national owner, since results use that name for local ones; leave a local owner's cell empty", text.Quote(localOwner))
+	}
+	return owners
+}
+
+// formatOf returns a row's position among some formats, or 0 after a fault.
+func (p *panel) formatOf(e entry, formats []string) int {
+	f := slices.IndexFunc(formats, func(name string) bool { return text.ID(name) == e.format })
+	if f < 0 && !p.faults.Full() {
+		p.format.Reject(e.row, "there is no format %s; %s", text.Quote(e.format), text.Suggest(e.format, formats))
+	}
+	return max(f, 0)
+}
