@@ -112,7 +112,8 @@ func TestTheArrivalRateShiftsCostsAndFitsAsWell(t *testing.T) {
 			near(t, "the shift in "+q.Name, q.Value-once.Parameters[k].Value, want, 0.08*want)
 		}
 	}
-	near(t, "the likelihood", often.SecondStage.LogLikelihood, once.SecondStage.LogLikelihood, 0.002*-once.SecondStage.LogLikelihood)
+	// The first stage has no simulation. A test at the 5% level needs a gap of 1.92.
+	near(t, "the likelihood", often.FirstStage.LogLikelihood, once.FirstStage.LogLikelihood, 1.92)
 }
 
 func TestWhatTheDataCannotDetermineIsMarked(t *testing.T) {

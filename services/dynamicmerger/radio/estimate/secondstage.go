@@ -112,13 +112,10 @@ func (l *layout) noiseless(gains []gains) evaluator {
 // debias moves a maximum to that of the noiseless likelihood. If that has none nearby, the first one stays.
 func (l *layout) debias(ctx context.Context, gains []gains, top *summit) (*summit, error) {
 	corrected, err := l.objective(l.noiseless(gains)).maximise(ctx, top.x)
-	if err != nil && !errors.Is(err, ErrImpossible) {
-		return nil, err
-	}
-	if err != nil || !corrected.Converged || corrected.flat() > top.flat() {
+	if errors.Is(err, ErrImpossible) || err == nil && (!corrected.Converged || corrected.flat() > top.flat()) {
 		return top, nil
 	}
-	return corrected, nil
+	return corrected, err
 }
 
 // fitSecondStage returns the estimate from the best of the searches, and them all.
