@@ -19,7 +19,7 @@ import (
 )
 
 var (
-	study      = flag.Int("study", 0, "recover station values from this many samples of the paper's size, which take some 3 s each")
+	study      = flag.Int("study", 0, "recover station values from this many samples of the paper's size, which take some 1.5 s each")
 	unanswered = flag.Float64("unanswered", 0, "the part of the stations that the study's surveys miss")
 )
 

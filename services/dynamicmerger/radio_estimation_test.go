@@ -141,6 +141,7 @@ func TestABadHistoryOrPanelNamesItsRow(t *testing.T) {
 		"tastes differ only for advertising and for formats":                                         tastes("{characteristic: fringe, sigma: 1}"),
 		`"constant" covers several`:                                                                  tastes("{characteristic: constant, sigma: 1}"),
 		"not that for advertising":                                                                   tastes("{characteristic: price, demographics: {age: 1}}"),
+		"so it would advertise without limit":                                                        {"radio-history", "sales.cost_deviation=5", "copy_count=1", "solver.start_count=1"},
 		"its sigma must be below 0.577":                                                              tastes("{characteristic: price, sigma: 1}"),
 	} {
 		if _, err := try(t.Context(), t, sets[0], sets[1:]...); status.Code(err) != codes.InvalidArgument || !strings.Contains(err.Error(), want) {

@@ -61,10 +61,10 @@ func TestTheSupplySideIsRecoveredWithinItsIntervals(t *testing.T) {
 	var r calltest.Recovery
 	random, rejected := rand.New(rand.NewPCG(1, 2)), 0
 	for seed := range *study {
-		data := call[*pb.SimulateRadioHistoryResponse](t, "radio-history", fmt.Sprint("seed=", seed), "solver.start_count=1", "sales.quality_deviation=0.2", "sales.cost_deviation=0.1")
+		data := call[*pb.SimulateRadioHistoryResponse](t, "radio-history", fmt.Sprint("seed=", seed), "solver.start_count=1", "sales.quality_deviation=0.2", "sales.cost_deviation=0.1", "sales.cost_shifter_coefficient=0.15")
 		fit := supplyFrom(t, data.GetSales(), fmt.Sprintf(`demand={sides: [{random_coefficients: {price_coefficient: %g, tastes: [{characteristic: talk, sigma: %g}]}}],
 			covariances: [{name: price_coefficient, covariances: [0.0004, 0]}, {name: "sigma:talk", covariances: [0, 0.0025]}]}`, -1.2+0.02*random.NormFloat64(), 2+0.05*random.NormFloat64()))
-		for k, want := range []float64{-0.04, 0.8, -0.05, 0, 0.25} {
+		for k, want := range []float64{-0.04, 0.8, -0.05, 0, 0.15} {
 			p := fit.GetParameters()[k]
 			r.Add(p.GetName(), p.GetEstimate(), p.GetStandardError(), want)
 		}

@@ -33,8 +33,8 @@ type conditions struct {
 	formats int
 	cohorts []*moments
 	// unit is the x that costs the mean listener one unit of utility.
-	unit    float64
-	classes []class
+	unit, tolerance float64
+	classes         []class
 
 	// These hold at the unknowns in at: by format, by class, and by cohort and class.
 	at, total, price      []float64
@@ -52,7 +52,7 @@ type conditions struct {
 
 func newConditions(rules *stageRules, cohorts []cohort, mostClasses int) *conditions {
 	formats, n := len(rules.marginalCost), mostClasses
-	c := &conditions{stageRules: rules, formats: formats}
+	c := &conditions{stageRules: rules, formats: formats, tolerance: stageTolerance}
 	mean := 0.0
 	for _, l := range rules.listeners {
 		mean += l.Weight * l.Coefficient

@@ -50,6 +50,9 @@ func newStageSolver(m *Model, rules *stageRules, cohorts []cohort, grid []float6
 	return &StageSolver{conditions: newConditions(rules, cohorts, classes), model: m, owners: owners, last: make([]float64, (owners+2*formats)*formats), grid: grid}
 }
 
+// SetTolerance loosens the bound on the first-order conditions, which is about the relative error of profits.
+func (s *StageSolver) SetTolerance(tolerance float64) { s.tolerance = max(tolerance, stageTolerance) }
+
 // Profits writes the variable profit of one station to dst, which has a row of formats for each national
 // owner and then one for local owners. It is 0 where there is no station.
 func (s *StageSolver) Profits(ctx context.Context, dst []float64, state State) error {
@@ -128,7 +131,7 @@ const tooDiverse = "There may be none in which like stations act alike; listener
 func (c *conditions) equilibrium(ctx context.Context, start, grid []float64) error {
 	const attempts = 6
 	for attempt := 1; ; attempt++ {
-		r, err := roots.Newton(ctx, c.system, start, roots.Settings{Tolerance: stageTolerance, MaxIterations: 50})
+		r, err := roots.Newton(ctx, c.system, start, roots.Settings{Tolerance: c.tolerance, MaxIterations: 50})
 		if err != nil {
 			return err
 		}

@@ -48,6 +48,9 @@ func (q QuantityCompetition) Sales(ctx context.Context, stations []Station) ([]S
 		}
 	}
 	if err := c.equilibrium(ctx, make([]float64, len(stations)), deviationGrid(rules.listeners)); err != nil {
+		if k := slices.IndexFunc(stations, func(s Station) bool { return s.MarginalCost < 0 }); k >= 0 && ctx.Err() == nil {
+			return nil, fmt.Errorf("a station's marginal cost is %.3g, so it would advertise without limit; use smaller shocks to cost", stations[k].MarginalCost)
+		}
 		return nil, fmt.Errorf("no equilibrium of the stage game was found: %w", err)
 	}
 	sales := make([]Sales, len(stations))

@@ -6,8 +6,12 @@ import (
 	"slices"
 )
 
-// graphBytes is the memory past which a graph is forgotten and begun again.
-const graphBytes = 512 << 20
+const (
+	// graphBytes is the memory past which a graph is forgotten and begun again.
+	graphBytes = 512 << 20
+	// pathTolerance is that of the stage games along paths, whose own noise is hundreds of times larger.
+	pathTolerance = 1e-4
+)
 
 // node is a position that a path has visited, with the first stage's rates.
 type node struct {
@@ -63,7 +67,9 @@ func (m *market) newGraph(ctx context.Context, policy indexer) (g *graph, err er
 			g.bounds[k] = max(g.bounds[k], least)
 		}
 	}
-	g.stage, err = m.newStage(ctx)
+	if g.stage, err = m.newStage(ctx); err == nil {
+		g.stage.SetTolerance(pathTolerance)
+	}
 	return g, err
 }
 

@@ -14,7 +14,7 @@ import (
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio"
 )
 
-var study = flag.Int("study", 0, "recover the parameters from this many samples of 88 markets, which take some 25 s each")
+var study = flag.Int("study", 0, "recover the parameters from this many samples of 88 markets, which take some 20 s each")
 
 // worlds have from some stations up to two more.
 func worlds(t testing.TB, count, formats, stations int, values map[string]float64) (list []world) {
@@ -127,7 +127,7 @@ func TestWhatTheDataCannotDetermineIsMarked(t *testing.T) {
 	}
 }
 
-// The markets have 3 national owners, 3 formats, 384 listeners and from 12 to 22 stations, under the 1996 Act's caps.
+// The markets have 3 national owners, 3 formats, about 380 listeners and from 12 to 22 stations, under the 1996 Act's caps.
 // Each solved game gives 22 histories, which the estimator takes as unrelated markets.
 func BenchmarkEightyEightMarkets(b *testing.B) {
 	if testing.Short() {
