@@ -4,7 +4,7 @@ BUF := bin/tools/buf-$(BUF_VERSION)/buf
 GOLANGCI_LINT := bin/tools/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
 PYTHON := .venv/bin/python
 
-.PHONY: build example test test-deploy release lint lint-python generate proto-imports check-generated breaking pin check-pin bench bench-pyblp check-pyblp bench-particles
+.PHONY: build example test test-all test-race test-deploy release lint lint-python generate proto-imports check-generated breaking pin check-pin bench bench-pyblp check-pyblp bench-particles
 
 # Writes mergerlab, the gateway and each service to bin/.
 build:
@@ -14,8 +14,17 @@ build:
 example: build
 	@bin/mergerlab run --example magazines
 
+# Leaves out the few tests that take many seconds each.
 test:
+	go test -short $(TESTFLAGS) work
+
+test-all:
 	go test $(TESTFLAGS) work
+
+# Runs the race detector, which needs a C compiler, on the packages whose goroutines share memory.
+test-race:
+	CGO_ENABLED=1 go test -race -short $(TESTFLAGS) ./gateway/... ./internal/... ./shared/... ./services/auction/... \
+		./services/dynamicmerger/capital ./services/dynamicmerger/radio ./services/platform/pricing ./services/retail/policy
 
 # Checks the files in deploy/. Its module is outside the workspace.
 test-deploy:

@@ -18,6 +18,7 @@ import (
 
 	"google.golang.org/grpc/codes"
 
+	"github.com/mergerlab/mergerlab/internal/calltest"
 	"github.com/mergerlab/mergerlab/internal/pgtest"
 	"github.com/mergerlab/mergerlab/internal/scenario"
 	jobsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/jobs/v1"
@@ -105,6 +106,7 @@ func TestAShutdownGivesAJobBackAtOnce(t *testing.T) {
 }
 
 func TestNoAcknowledgedJobIsLostOverFiftyKills(t *testing.T) {
+	calltest.Long(t)
 	onBothStores(t, func(t *testing.T, b backend) {
 		random, n := rand.New(rand.NewPCG(1, 2)), b.serve(t)
 		scenarios := []*scenario.Scenario{example(t, "coffee"), example(t, "magazines"), example(t, "auction-withholding"), example(t, "capital-small")}

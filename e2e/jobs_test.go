@@ -21,6 +21,7 @@ import (
 	"google.golang.org/protobuf/types/known/durationpb"
 
 	"github.com/mergerlab/mergerlab/examples"
+	"github.com/mergerlab/mergerlab/internal/calltest"
 	"github.com/mergerlab/mergerlab/internal/pgtest"
 	"github.com/mergerlab/mergerlab/internal/scenario"
 	"github.com/mergerlab/mergerlab/internal/server"
@@ -170,6 +171,7 @@ func manyMarkets(t testing.TB, name string, count int, edit *strings.Replacer, s
 }
 
 func TestFannedOutWorkGivesTheBytesOfOneProcess(t *testing.T) {
+	calltest.Long(t)
 	const regimes = "regimes=[{policy: {ownership_cap: 1}}, {policy: {ownership_cap: 2}}"
 	same := strings.NewReplacer()
 	cases := map[string]*scenario.Scenario{

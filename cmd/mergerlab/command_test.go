@@ -2,10 +2,13 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"google.golang.org/protobuf/proto"
 
 	"github.com/mergerlab/mergerlab/internal/calltest"
 	"github.com/mergerlab/mergerlab/internal/scenario"
@@ -45,11 +48,11 @@ func TestEveryMethodHasAnExampleThatRunsBuiltInAndCopied(t *testing.T) {
 		name := strings.Fields(line)[0]
 		builtIn, log := expect(t, 0, "run", "--example", name, "--format", "json")
 		path, _ := expect(t, 0, "examples", "--copy", name, "my deals")
-		source, copied := read(t, strings.TrimSpace(path)), builtIn
-		if strings.Contains(source, "{path:") { // Only then does running a copy differ.
-			copied, _ = expect(t, 0, "run", strings.TrimSpace(path), "--format=json")
+		original, copied := input{example: name}, input{}
+		if err := errors.Join(original.load(nil), copied.load([]string{strings.TrimSpace(path)})); err != nil {
+			t.Fatal(err)
 		}
-		if copies += source; builtIn != copied || !json.Valid([]byte(copied)) || log != "" {
+		if copies += read(t, copied.path); !proto.Equal(original.Request, copied.Request) || !json.Valid([]byte(builtIn)) || log != "" {
 			t.Errorf("%s: the copy differs, or the run logged %q", name, log)
 		}
 	}
@@ -128,6 +131,7 @@ func TestSavedPanelsAndModelsGoIntoLaterCalls(t *testing.T) {
 }
 
 func TestTheRadioExamplesReadWhatTheOnesBeforeThemSave(t *testing.T) {
+	calltest.Long(t)
 	t.Chdir(t.TempDir())
 	expect(t, 0, "run", "--example", "radio-history", "--out", "data")
 	for _, name := range []string{"stations.csv", "acquisitions.csv"} {

@@ -54,6 +54,7 @@ func TestAModelOfTheFirstFormatOpensWhole(t *testing.T) {
 }
 
 func TestTheEstimateDoesNotDependOnTheOrderOfRowsOrTheFormOfMonths(t *testing.T) {
+	calltest.Long(t)
 	dated := func(field, name, layout string) string {
 		return calltest.File(t, field, regexp.MustCompile(`(?m)^[^,]*,[0-9]+,`).ReplaceAllStringFunc(calltest.Example(t, name), func(start string) string {
 			cells := strings.Split(start, ",")

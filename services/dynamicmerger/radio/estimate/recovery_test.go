@@ -55,6 +55,7 @@ func estimates(t testing.TB, p Problem) map[Key]Parameter {
 
 // The second group's money is in units a thousand times smaller.
 func TestGroupsOwnerTypesAndProfitTermsAreRecovered(t *testing.T) {
+	calltest.Long(t)
 	values := maps.Clone(truth)
 	values[acquisition+cost+perProfit], values[repositioning+cost+perProfit] = 3, 2
 	var solvedGames []world

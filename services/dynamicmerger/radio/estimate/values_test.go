@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/mergerlab/mergerlab/internal/calltest"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio"
 )
 
@@ -69,6 +70,7 @@ func TestRatesAboveTheirBoundsGiveTheSameValues(t *testing.T) {
 }
 
 func TestTheGainsSlopesMatchDifferencesOfSimulations(t *testing.T) {
+	calltest.Long(t)
 	w, m := impatient(t)
 	m.situations = m.situations[:1]
 	// Away from the equilibrium, an owner's own rates matter too.
