@@ -60,7 +60,7 @@ func Read(field string, message *commonv1.Table, faults *fault.List) (*Table, er
 		err = fault.Invalid(field, "the table is empty; give its columns, or a CSV file with a header and rows")
 	}
 	if err == nil && t.rows == 0 {
-		err = fault.Invalid(field, "the table has a header but no rows")
+		err = fault.Invalid(field, "the table has a header but no rows; if it is optional, leave it out")
 	}
 	return t, err
 }
@@ -107,7 +107,7 @@ func (t *Table) Warn(warnings *result.Warnings) {
 }
 
 // Find returns the column with a name, or nil. Case, and a space or a hyphen for an underscore,
-// matter only between columns that differ in nothing else.
+// matter only between columns that differ in nothing else. In a table of PyBLP's, a role finds the column under its name there.
 func (t *Table) Find(name string) *Column {
 	name = strings.TrimSpace(name)
 	for _, matches := range []func(a, b string) bool{func(a, b string) bool { return a == b }, strings.EqualFold, alike} {
@@ -123,6 +123,9 @@ func (t *Table) Find(name string) *Column {
 		if len(found) > 0 {
 			return found[0]
 		}
+	}
+	if other, known := pyblpNames[name]; known && t.InPyBLPNames() {
+		return t.Find(other)
 	}
 	return nil
 }
@@ -180,6 +183,9 @@ func (t *Table) Place(row int) string {
 	}
 	return fmt.Sprintf("row %d (line %d of %s)", row+1, t.lines[row], text.Quote(t.filename))
 }
+
+// Rows returns the number of its table's.
+func (c *Column) Rows() int { return c.table.rows }
 
 // Reject records what is wrong with a cell.
 func (c *Column) Reject(row int, format string, args ...any) {

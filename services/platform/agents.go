@@ -84,6 +84,7 @@ func (d *dataset) readPopulation(s *side, r tasteRequest) (p *population, err er
 		p.agents.Warn(&d.warnings)
 		p.findAgents(r.GetColumns())
 	}
+	draws := p.drawColumns(r.GetTastes())
 	for k, t := range r.GetTastes() {
 		// Where prices are to be solved for, they have no column.
 		field, isPrice := fmt.Sprintf("%s.tastes[%d]", p.field, k), s.price == nil && t.GetCharacteristic() == cmp.Or(s.GetColumns().GetPrice(), priceRole.name)
@@ -105,7 +106,7 @@ func (d *dataset) readPopulation(s *side, r tasteRequest) (p *population, err er
 			if v.value == 0 {
 				continue
 			}
-			p.parameters = append(p.parameters, mixedlogit.Parameter{Characteristic: k, Trait: p.trait(field, cmp.Or(v.demographic, t.GetDraw()))})
+			p.parameters = append(p.parameters, mixedlogit.Parameter{Characteristic: k, Trait: p.trait(field, cmp.Or(v.demographic, draws[k]))})
 			p.names, p.values = append(p.names, v.name), append(p.values, v.value)
 		}
 	}
@@ -113,6 +114,20 @@ func (d *dataset) readPopulation(s *side, r tasteRequest) (p *population, err er
 		d.warnings.Note(unusedSetting, p.field+".draws (no taste needs one built)")
 	}
 	return p, nil
+}
+
+// drawColumns returns the agents' column that each taste names. If none names one, no draws are described and
+// the agents are PyBLP's, their nodes go in turn to the tastes with a sigma, as they do there.
+func (p *population) drawColumns(tastes []*platformv1.Taste) []string {
+	implied := p.agents != nil && p.agents.InPyBLPNames() && p.agents.Find("nodes0") != nil && p.draws == nil &&
+		!slices.ContainsFunc(tastes, func(t *platformv1.Taste) bool { return t.GetDraw() != "" })
+	names, next := make([]string, len(tastes)), 0
+	for k, t := range tastes {
+		if names[k] = t.GetDraw(); implied && t.GetSigma() != 0 {
+			names[k], next = fmt.Sprint("nodes", next), next+1
+		}
+	}
+	return names
 }
 
 // characteristic returns a column of the product table, or nil for the constant.

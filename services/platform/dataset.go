@@ -121,7 +121,7 @@ func read(ctx context.Context, request marketRequest, f form, more func(*dataset
 // group finds the columns and sorts the rows into markets, which a list may limit.
 func (d *dataset) group(named *platformv1.ProductColumns, only []string) error {
 	markets := d.table.Role("columns.market", named.GetMarket(), "market", false)
-	products := d.table.Role("columns.product", named.GetProduct(), "product", !d.fitted && d.asked != unestimated && d.asked != sharesOnly)
+	products := d.table.Role("columns.product", named.GetProduct(), "product", !d.fitted && d.asked != unestimated && d.asked != sharesOnly && !d.table.InPyBLPNames())
 	firms := d.table.Role("columns.firm", named.GetFirm(), "firm", d.form == observations && d.asked != unestimated)
 	if d.marketColumn, d.firmColumn, d.productColumn = markets, firms, products; products == nil && d.asked == sharesOnly {
 		products = firms

@@ -102,7 +102,11 @@ func (e *estimation) readSide(k int, r *platformv1.SideToEstimate) (side estimat
 	for j, name := range r.GetFixedEffects() {
 		side.Effects = append(side.Effects, e.levels(fmt.Sprintf("%s.fixed_effects[%d]", s.field, j), name))
 	}
-	if side.Instruments = e.columns(s.field+".instruments", r.GetInstruments()); e.cells > maxDesignCells {
+	instruments := r.GetInstruments()
+	if len(instruments) == 0 && r.GetBuiltInstruments() == nil && !e.spec.OLS && e.table.InPyBLPNames() && e.table.Find("demand_instruments0") != nil {
+		instruments = []string{"demand_instruments*"}
+	}
+	if side.Instruments = e.columns(s.field+".instruments", instruments); e.cells > maxDesignCells {
 		return side, fault.TooLarge("the regressors and instruments", e.cells, maxDesignCells, "rows × columns", "use fewer")
 	}
 	built, err := e.buildInstruments(s, r, side.Nest)
