@@ -16,7 +16,11 @@ import (
 
 const maxDraws = 10_000
 
-var absentStations = result.Warning("STATIONS_NOT_IN_AUCTION", "The draws have values for %s, which the table stations lacks. They take no part.")
+var (
+	absentStations = result.Warning("STATIONS_NOT_IN_AUCTION", "The draws have values for %s, which the table stations lacks. They take no part.")
+	valuesKept     = result.Warning("VALUES_NOT_DRAWN", "Some or all draws lack %s, so the values in the table stations are used for those.")
+	smallValues    = result.Warning("UNITS_LOOK_WRONG", "The highest truthful bid in the draws is %s. The two must share a unit, and the default opening price is in dollars.")
+)
 
 // draw is a value for each station.
 type draw struct {
@@ -40,7 +44,7 @@ func (c *call) readDraws(r *pb.FindEquilibriaRequest) ([]draw, error) {
 	case random != nil:
 		return c.randomDraws(random, r.GetSeed()), c.faults.Err()
 	case r.GetValueDraws() != nil:
-		return c.givenDraws(r.GetValueDraws())
+		return c.givenDraws(r.GetValueDraws(), openingPrice(r))
 	}
 	return []draw{{values: c.values()}}, c.faults.Err()
 }
@@ -60,8 +64,8 @@ func (c *call) randomDraws(r *pb.RandomValues, seed uint64) []draw {
 }
 
 // useDraw gives the stations their values in one of some draws.
-func (c *call) useDraw(table *commonv1.Table, name string) error {
-	draws, err := c.givenDraws(table)
+func (c *call) useDraw(table *commonv1.Table, name string, opening float64) error {
+	draws, err := c.givenDraws(table, opening)
 	if err != nil {
 		return err
 	}
@@ -79,7 +83,7 @@ func (c *call) useDraw(table *commonv1.Table, name string) error {
 	return nil
 }
 
-func (c *call) givenDraws(table *commonv1.Table) ([]draw, error) {
+func (c *call) givenDraws(table *commonv1.Table, opening float64) ([]draw, error) {
 	const field = "value_draws"
 	var draws []draw
 	numbers, seen, absent := map[string]int{}, map[[2]int]bool{}, map[string]bool{}
@@ -113,6 +117,21 @@ func (c *call) givenDraws(table *commonv1.Table) ([]draw, error) {
 		return nil, fault.TooLarge("the table "+field, len(numbers), maxDraws, "draws", "send it in parts")
 	}
 	c.noEffect(len(seen) == 0, field, "it has no station that bids in the region")
+	highest := 0.0
+	for k, s := range c.stations {
+		kept := false
+		for n := 0; !s.alwaysOnAir && n < len(draws); n++ {
+			if kept = kept || !seen[[2]int{n, k}]; seen[[2]int{n, k}] {
+				highest = max(highest, draws[n].values[k]/s.volume)
+			}
+		}
+		if kept && len(seen) > 0 {
+			c.warnings.Note(valuesKept, text.Quote(s.id))
+		}
+	}
+	if highest > 0 && highest < opening/100 {
+		c.warnings.Note(smallValues, fmt.Sprintf("%.3g, against an opening price of %g", highest, opening))
+	}
 	for _, d := range draws {
 		for k, s := range c.stations {
 			if !s.alwaysOnAir && math.IsNaN(d.values[k]) {

@@ -115,19 +115,20 @@ func (v *valuing) estimate(ctx context.Context) error {
 
 func (v *valuing) value(ctx context.Context, earned map[int]earnings, sigma float64) (err error) {
 	var multiples [2][]float64
+	onAir := slices.DeleteFunc(slices.Clone(v.valued), func(row int) bool { return v.rows[row].dark })
 	for k, basis := range []string{cashFlowBasis, stickBasis} {
-		if multiples[k], err = v.multiples(ctx, basis, v.multipleTerms[k], earned, v.valued); err != nil {
+		if multiples[k], err = v.multiples(ctx, basis, v.multipleTerms[k], earned, [][]int{onAir, v.valued}[k]); err != nil {
 			return err
 		}
 	}
 	stations := make([]valuation.Station, len(v.valued))
 	for i, row := range v.valued {
-		s := valuation.Station{CashFlow: earned[row].cashFlow, CashFlowMultiple: multiples[0][i], StickMultiple: multiples[1][i], Population: v.population(row)}
+		s, out := valuation.Station{CashFlow: earned[row].cashFlow, StickMultiple: multiples[1][i], Population: v.population(row)}, v.response.GetStations()[i]
 		if !v.rows[row].dark {
-			s.Sigma = sigma
+			s.Sigma, s.CashFlowMultiple, multiples[0] = sigma, multiples[0][0], multiples[0][1:]
+			out.CashFlowMultiple = &s.CashFlowMultiple
 		}
-		out := v.response.GetStations()[i]
-		stations[i], out.CashFlowMultiple, out.StickValue, out.Value = s, &s.CashFlowMultiple, new(s.StickValue()), new(s.Value(0))
+		stations[i], out.StickValue, out.Value = s, new(s.StickValue()), new(s.Value(0))
 	}
 	v.response.ValueDraws = v.draws(stations)
 	return v.faults.Err()

@@ -31,12 +31,12 @@ type design struct {
 	valuation.Design
 	equation string
 	names    []string
-	// isLevel marks the dummies of levels, of which one that adds nothing is a base.
-	isLevel []bool
+	// isBase marks each term's first level, which is expected to add nothing.
+	isBase []bool
 }
 
-func (d *design) add(name string, isLevel bool, column []float64) {
-	d.Design, d.names, d.isLevel = append(d.Design, column), append(d.names, name), append(d.isLevel, isLevel)
+func (d *design) add(name string, isBase bool, column []float64) {
+	d.Design, d.names, d.isBase = append(d.Design, column), append(d.names, name), append(d.isBase, isBase)
 }
 
 func (s scope) design(equation string, terms []term, fitted, further []int) (*design, error) {
@@ -76,7 +76,7 @@ func (s scope) design(equation string, terms []term, fitted, further []int) (*de
 					column[i] = values[i] * counts[level] / float64(len(fitted))
 				}
 			}
-			d.add(t.name+": "+level, true, column)
+			d.add(t.name+": "+level, k == len(levels)-1, column)
 		}
 	}
 	return d, s.faults.Err()
@@ -123,7 +123,7 @@ func (v *valuing) coefficient(equation, term string, c valuation.Coefficient) *p
 
 func (v *valuing) coefficients(d *design, list []valuation.Coefficient) (rows []*pb.ValuationCoefficient) {
 	for k, c := range list {
-		if !c.Omitted || !d.isLevel[k] {
+		if !c.Omitted || !d.isBase[k] {
 			rows = append(rows, v.coefficient(d.equation, d.names[k], c))
 		}
 	}

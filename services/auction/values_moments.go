@@ -21,8 +21,6 @@ const maxGroups, maxMembers = 20_000, 5_000_000
 var (
 	momentNames      = [valuation.Kinds]string{"cash_flow_mean", "cash_flow_q1", "cash_flow_median", "cash_flow_q3", "other_revenue_mean", "fixed_cost_mean"}
 	defaultRankBands = []int32{25, 50, 100}
-
-	unknownAffiliation = result.Warning("UNKNOWN_AFFILIATION", "No station has the affiliation %s, which the moments name.")
 )
 
 // group is a row of the moments. Its members are rows of the panel.
@@ -48,12 +46,7 @@ func (v *valuing) readGroups() error {
 	for kind, name := range momentNames {
 		moments[kind] = t.Find(name)
 	}
-	for _, column := range t.Match("*") {
-		used := append([]*tables.Column{years, affiliations, category, first, last}, moments[:]...)
-		if !slices.Contains(used, column) {
-			v.warnings.Note(unusedField, "the column "+text.Quote(column.Name)+" (since moments have no such column)")
-		}
-	}
+	v.noteUnused(t, "moments", append([]*tables.Column{years, affiliations, category, first, last}, moments[:]...)...)
 	if err := v.faults.Err(); err != nil {
 		return err
 	}
@@ -81,6 +74,15 @@ func (v *valuing) readGroups() error {
 		return err
 	}
 	return v.findMembers(years)
+}
+
+// noteUnused takes a table whose columns all have fixed roles.
+func (v *valuing) noteUnused(t *tables.Table, what string, used ...*tables.Column) {
+	for _, column := range t.Match("*") {
+		if !slices.Contains(used, column) {
+			v.warnings.Note(unusedField, "the column "+text.Quote(column.Name)+" (since "+what+" have no such column)")
+		}
+	}
 }
 
 func compareGroups(a, b group) int {
@@ -151,7 +153,7 @@ func (v *valuing) findMembers(place *tables.Column) error {
 		}
 		for _, name := range g.affiliations {
 			if !present[name] {
-				v.warnings.NoteOnce(unknownAffiliation, text.Quote(name))
+				v.warnings.NoteOnce(unknownValue, text.Quote(name)+" in "+text.Quote(affiliation.Name))
 			}
 		}
 		if members += len(g.Members); members > maxMembers {

@@ -20,7 +20,10 @@ const (
 	defaultMaxMultiple        = 250
 )
 
-var salesLeftOut = result.Warning("SALES_LEFT_OUT", "The multiples leave out %s.")
+var (
+	salesLeftOut = result.Warning("SALES_LEFT_OUT", "The multiples leave out %s.")
+	oneDeal      = result.Warning("ONE_DEAL", "All sales with the basis %s are in one deal, so that multiple has no standard errors.")
+)
 
 // sale is a station's. row is in the panel, and place in the table of sales.
 type sale struct {
@@ -42,11 +45,15 @@ func (v *valuing) readSales() error {
 	ids, years := role(t, named.GetStation(), "station", true), role(t, named.GetYear(), "year", true)
 	prices, deals, bases := t.Role("multiples.sales", "", "price", true), t.Find("deal"), t.Find("basis")
 	var affiliation *variable
+	majors := splitNames(strings.Join(r.GetMajorAffiliations(), "|"))
 	if len(r.GetMajorAffiliations()) > 0 {
 		affiliation = v.required(named.GetAffiliation(), "affiliation")
 	}
 	if err := v.faults.Err(); err != nil {
 		return err
+	}
+	if v.noteUnused(t, "sales", ids, years, prices, deals, bases); affiliation != nil {
+		v.checkValues(affiliation, majors)
 	}
 	for place := range t.Rows() {
 		k := key{ids.ID(place), wholeNumber(years, place)}
@@ -60,7 +67,7 @@ func (v *valuing) readSales() error {
 		case s.basis != "" && s.basis != cashFlowBasis && s.basis != stickBasis:
 			bases.Reject(place, "it is %s; it must be cash_flow, stick or empty", text.Quote(s.basis))
 		case affiliation != nil:
-			s.major = slices.ContainsFunc(r.GetMajorAffiliations(), func(name string) bool { return text.ID(name) == affiliation.OptionalID(affiliation.row(row)) })
+			s.major = slices.Contains(majors, affiliation.OptionalID(affiliation.row(row)))
 		}
 		v.sales = append(v.sales, s)
 	}
@@ -69,6 +76,9 @@ func (v *valuing) readSales() error {
 	})
 	for rest := v.sales; len(rest) > 0 && v.faults.Err() == nil; {
 		first, populations := rest[0], []float64{v.population(rest[0].row)}
+		if len(rest) > 1 && rest[1].deal == "" && rest[1].row == first.row && rest[1].price == first.price {
+			ids.Reject(rest[1].place, "%s has the same station, year and price", t.Place(first.place))
+		}
 		for k := 1; first.deal != "" && k < len(rest) && rest[k].deal == first.deal; k++ {
 			if populations = append(populations, v.population(rest[k].row)); rest[k].price != first.price {
 				prices.Reject(rest[k].place, "the deal %s has another price in %s; give its whole price in every row", text.Quote(first.deal), t.Place(first.place))
@@ -107,10 +117,11 @@ func (v *valuing) multiples(ctx context.Context, basis string, terms []term, ear
 		sold, clusters []int
 		multiples      []float64
 	)
-	deals := map[string]int{}
+	deals, what := map[string]int{}, "sales with the basis "+basis
 	for _, s := range v.sales {
 		found, multiple, reason := v.classify(s, earned[s.row].cashFlow)
 		if reason != "" && basis == cashFlowBasis {
+			what = fmt.Sprintf("sales with the basis %s (others are left out as %s)", basis, reason)
 			v.warnings.Note(salesLeftOut, fmt.Sprintf("the sale of %s in %d (%s)", text.Quote(v.rows[s.row].id), v.rows[s.row].year, reason))
 		}
 		if found != basis {
@@ -126,9 +137,15 @@ func (v *valuing) multiples(ctx context.Context, basis string, terms []term, ear
 	if err != nil {
 		return nil, err
 	}
-	r, err := v.regress(ctx, "multiples."+basis+"_terms", "sales with the basis "+basis, d, multiples, clusters)
+	r, err := v.regress(ctx, "multiples."+basis+"_terms", what, d, multiples, clusters)
 	if err != nil {
 		return nil, err
+	}
+	if usual := median(multiples); basis == cashFlowBasis && usual < 0.5 {
+		v.warnings.Note(oddUnits, fmt.Sprintf("the median price is %.2g times cash flow", usual))
+	}
+	if len(deals) < 2 {
+		v.warnings.Note(oneDeal, basis)
 	}
 	v.response.Coefficients = append(v.response.Coefficients, v.coefficients(d, r.Coefficients)...)
 	predicted := d.Predict(r.Coefficients)[len(sold):]

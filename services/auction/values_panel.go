@@ -38,10 +38,10 @@ type key struct {
 
 // panel is the tables of stations and markets.
 type panel struct {
-	stations, markets       *tables.Table
-	ids, years, populations *tables.Column
-	rows                    []stationYear
-	byKey                   map[key]int
+	stations, markets                  *tables.Table
+	ids, years, populations, coverages *tables.Column
+	rows                               []stationYear
+	byKey                              map[key]int
 	// sorted lists the rows by year and id, so that results do not depend on the table's order.
 	sorted []int
 	// marketRows gives each row's in markets, and indices the scores by name.
@@ -72,6 +72,7 @@ func (v *valuing) readStations() (err error) {
 	}
 	t, named := v.stations, v.request.GetColumns()
 	v.ids, v.years, v.populations = role(t, named.GetStation(), "station", true), role(t, named.GetYear(), "year", true), role(t, named.GetPopulation(), "population", true)
+	v.coverages = role(t, named.GetInterferenceFreePopulation(), "interference_free_population", false)
 	revenues, primaries := role(t, named.GetRevenue(), "revenue", true), role(t, named.GetPrimary(), "primary", false)
 	surveyed, dark := role(t, named.GetSurveyed(), "surveyed", false), role(t, named.GetDark(), "dark", false)
 	if err := v.faults.Err(); err != nil {
@@ -106,11 +107,16 @@ func (v *valuing) readStations() (err error) {
 	return v.faults.Err()
 }
 
-func (v *valuing) population(row int) float64 {
-	if v.populations.Missing(row) {
-		return v.populations.Number(row)
+func (v *valuing) population(row int) float64 { return people(v.populations, row) }
+
+// coverage is what a satellite's part of revenue is in proportion to.
+func (v *valuing) coverage(row int) float64 { return people(cmp.Or(v.coverages, v.populations), row) }
+
+func people(column *tables.Column, row int) float64 {
+	if column.Missing(row) {
+		return column.Number(row)
 	}
-	return amount(v.populations, row, true)
+	return amount(column, row, true)
 }
 
 // readMarkets joins that table to the stations.

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mergerlab/mergerlab/internal/text"
 	"github.com/mergerlab/mergerlab/services/auction/valuation"
 )
 
@@ -20,7 +21,9 @@ func (v *valuing) completeRevenue(ctx context.Context, needed []int) error {
 	for _, row := range v.sorted {
 		s := &v.rows[row]
 		if families[s.primary] = append(families[s.primary], row); s.primary != row && s.revenue > 0 {
-			v.rows[s.primary].revenue += s.revenue
+			if v.rows[s.primary].revenue += s.revenue; math.IsNaN(v.rows[s.primary].revenue) {
+				v.warnings.Note(unusedField, fmt.Sprintf("the revenue of the satellite %s in %d (since that of its primary and satellites together is imputed)", text.Quote(s.id), s.year))
+			}
 		}
 	}
 	known, missing := map[int][]int{}, map[int][]int{}
@@ -52,7 +55,7 @@ func (v *valuing) completeRevenue(ctx context.Context, needed []int) error {
 		}
 		var populations []float64
 		for _, row := range family {
-			populations = append(populations, v.population(row))
+			populations = append(populations, v.coverage(row))
 		}
 		for k, part := range valuation.Allocate(whole.revenue, populations) {
 			s := &v.rows[family[k]]

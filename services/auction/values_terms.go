@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/text"
 )
@@ -51,6 +52,9 @@ type term struct {
 }
 
 var (
+	unknownValue = result.Warning("UNKNOWN_VALUE", "The request names values that no row has: %s. Case counts.")
+	emptyCells   = result.Warning("EMPTY_CELLS", "Empty cells in %s count as none of the values that the request names.")
+
 	power    = regexp.MustCompile(`^(.+?)\s*\^\s*(-?[0-9]+(?:\.[0-9]+)?)$`)
 	function = regexp.MustCompile(`^(log|levels)\s*\((.+)\)$`)
 )
@@ -101,8 +105,26 @@ func (s scope) readFactor(field, name string) factor {
 		s.missing(field, strings.TrimSpace(name))
 	case f.scores != nil && (f.levels || f.logarithm || f.among != nil):
 		s.faults.Add(field, "%s is an index, and has no levels or logarithm", text.Quote(name))
+	case f.among != nil:
+		s.checkValues(f.variable, f.among)
 	}
 	return f
+}
+
+// checkValues warns of those that a column never has, and of its empty cells.
+func (v *valuing) checkValues(column *variable, values []string) {
+	present := map[string]bool{}
+	for row := range column.Rows() {
+		present[column.OptionalID(row)] = true
+	}
+	for _, value := range values {
+		if !present[value] {
+			v.warnings.NoteOnce(unknownValue, text.Quote(value)+" in "+text.Quote(column.Name))
+		}
+	}
+	if present[""] {
+		v.warnings.NoteOnce(emptyCells, text.Quote(column.Name))
+	}
 }
 
 // splitNames reads A|B.

@@ -1,9 +1,11 @@
 package auction_test
 
 import (
+	"encoding/csv"
 	"flag"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -106,6 +108,37 @@ func TestSatellitesDealsAndLaterYears(t *testing.T) {
 	near(t, "the dark station's value", c.GetValue(), 6e5*math.Sqrt(1*500000/(6*2281000.0)), 1e-6)
 	near(t, "the share, as in 2012", a.GetRetainedShare(), r.GetCoefficients()[0].GetEstimate()+r.GetCoefficients()[3].GetEstimate(), 1e-12)
 	calltest.RequireWarnings(t, r, "LEVEL_NOT_ESTIMATED", "SALES_LEFT_OUT")
+}
+
+func TestDoubtfulValuationInputIsWarnedOf(t *testing.T) {
+	inThousands := func(field, name, column string) string {
+		rows, _ := csv.NewReader(strings.NewReader(calltest.Example(t, name))).ReadAll()
+		table := strings.Join(rows[0], ",") + "\n"
+		for _, row := range rows[1:] {
+			row[slices.Index(rows[0], column)] += "e-3"
+			table += strings.Join(row, ",") + "\n"
+		}
+		return file(t, field, table)
+	}
+	for want, set := range map[string]string{
+		"UNITS_LOOK_WRONG: Check":        inThousands("multiples.sales", "tv-sales.csv", "price"),
+		`UNKNOWN_VALUE.*"FOX"`:           "multiples.cash_flow_terms=affiliation=ABC|CBS|NBC|FOX",
+		`UNKNOWN_VALUE.*"Fix"`:           "multiples.major_affiliations=ABC|Fix",
+		`NOT_IDENTIFIED.*levels\(year\)`: "cash_flow.retained_share_terms=[trend, levels(year)]",
+	} {
+		var warnings string
+		for _, w := range values(t, set, "cash_flow.simulation_count=10").GetWarnings() {
+			warnings += w.GetCode() + ": " + w.GetMessage() + "\n"
+		}
+		if !regexp.MustCompile(want).MatchString(warnings) {
+			t.Errorf("no %s in %s", want, warnings)
+		}
+	}
+	calltest.RequireWarnings(t, findEquilibria(t, "random_values=", file(t, "value_draws", "draw,station,value\n1,101,7790\n")), "VALUES_NOT_DRAWN", "UNITS_LOOK_WRONG")
+	_, err := calltest.Try(t.Context(), t, local, "station-values", file(t, "multiples.sales", "station,year,price\n101,2012,5e7\n101,2012,5e7\n"))
+	if !strings.Contains(fmt.Sprint(err), "has the same station, year and price") {
+		t.Error(err)
+	}
 }
 
 func TestValuesDoNotDependOnTheOrderOfRows(t *testing.T) {

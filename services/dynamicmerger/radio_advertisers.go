@@ -67,9 +67,15 @@ func (p *panel) readAdvertisers(r *pb.EstimateRadioSupplyRequest, formats []stri
 	if err := p.faults.Err(); err != nil {
 		return nil, err
 	}
+	for _, column := range table.Match("*") {
+		p.noEffect(column != market && column != weight && !slices.Contains(chosen, column), "the advertisers' column "+text.Quote(column.Name), "it is not weight, market or a format")
+	}
 	byMarket := map[string][]supply.Advertiser{}
 	for row := range table.Rows() {
 		a := supply.Advertiser{Weight: 1}
+		if name := market.OptionalID(row); name != "" && byMarket[name] == nil {
+			p.noEffect(!slices.ContainsFunc(p.markets, func(s *series) bool { return s.name == name }), "the advertisers' market "+text.Quote(name), "the table stations lacks it")
+		}
 		if weight != nil {
 			if a.Weight = weight.Number(row); a.Weight < 0 {
 				weight.Reject(row, "the weight is %g; it must be at least 0", a.Weight)

@@ -8,8 +8,11 @@ import (
 	"slices"
 	"strings"
 
+	"google.golang.org/protobuf/proto"
+
 	"github.com/mergerlab/mergerlab/internal/result"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
+	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio/estimate"
 )
 
@@ -18,6 +21,8 @@ const (
 	noisy = 0.2
 	// manyUnseen is the part of changes that are followed by another before they are seen.
 	manyUnseen = 0.1
+	// mostTaken is the [estimate.Result.Taken] at which there are as many moves as chances.
+	mostTaken = 0.5
 )
 
 var (
@@ -31,7 +36,9 @@ var (
 		"%s is within two standard errors of 0: moves respond little to the gains from them. Every sum of money is measured by that response, so normal intervals are unreliable.")
 	atBound         = result.Warning("AT_BOUND", "The likelihood is highest at the edge of the range of %s. The other standard errors take that value as known.")
 	neverSeen       = result.Warning("MOVE_NEVER_SEEN", "The data show no %s, so the model has no such chances.")
-	noisySimulation = result.Warning("NOISY_SIMULATION", "The simulated gains have an error of %s shock scales, which biases the scales upwards. Raise path_count.")
+	noisySimulation = result.Warning("NOISY_SIMULATION", "The simulated gains have %s, which biases costs and shock scales upwards. Raise path_count.")
+	fewChances      = result.Warning("TOO_FEW_CHANCES", "At these arrival_rates, owners would have to take %s of their chances to make the moves in the data. Raise the rates.")
+	noCap           = result.Warning("NO_CAP_ASSUMED", "No ownership cap was taken to hold, and the largest owner has %s stations. If one held, give it in policy; otherwise its effect is put down to costs.")
 	unseenChanges   = result.Warning("CHANGES_GO_UNSEEN",
 		"About %s of changes of format are followed by another before the station is next seen. Set unseen_changes to 2, or costs of repositioning will be too high.")
 
@@ -99,6 +106,16 @@ func (e *estimation) parameter(p estimate.Parameter, formats []string, converged
 	return row
 }
 
+func (e *estimation) largestOwner() (most int) {
+	for _, m := range e.problem.Markets {
+		last := m.History.Snapshots[len(m.History.Snapshots)-1]
+		for _, portfolio := range m.History.State(last.Stations, len(m.Model.Formats)).National {
+			most = max(most, radio.State{Local: portfolio}.Stations())
+		}
+	}
+	return most
+}
+
 func (e *estimation) warnOfFit(fit *estimate.Result) {
 	if !fit.FirstStage.Converged {
 		e.warnings.Note(estimateNotConverged, "the first stage")
@@ -112,8 +129,16 @@ func (e *estimation) warnOfFit(fit *estimate.Result) {
 			e.warnings.NoteOnce(severalMaxima, fmt.Sprintf("another maximum, lower by %.2g", gap))
 		}
 	}
-	if fit.Noise > noisy {
-		e.warnings.Note(noisySimulation, fmt.Sprintf("%.2f", fit.Noise))
+	if fit.Uncorrected {
+		e.warnings.Note(noisySimulation, "an error too large to correct for")
+	} else if fit.Noise > noisy {
+		e.warnings.Note(noisySimulation, fmt.Sprintf("an error of %.2f shock scales", fit.Noise))
+	}
+	if fit.Taken > mostTaken {
+		e.warnings.Note(fewChances, "most or all")
+	}
+	if proto.Size(e.request.GetPolicy()) == 0 && fit.Models[0].Acquisition.ArrivalRate > 0 {
+		e.warnings.Note(noCap, fmt.Sprint(e.largestOwner()))
 	}
 	if e.problem.UnseenChanges < 2 && fit.Repeated > manyUnseen {
 		e.warnings.Note(unseenChanges, fmt.Sprintf("%.0f%%", 100*fit.Repeated))

@@ -77,7 +77,7 @@ func readEstimation(r *pb.EstimateRadioGameRequest) (*estimation, error) {
 	if err != nil {
 		return nil, err
 	}
-	p, err := call.readPanel(r.GetStations(), r.GetColumns())
+	p, err := call.readPanel(r.GetStations(), r.GetColumns(), r.GetNationalOwners())
 	if err == nil {
 		e.records, err = p.readRecords(r.GetAcquisitions())
 	}
@@ -148,6 +148,7 @@ func (e *estimation) addMarket(s *series, from source) error {
 	case len(h.Stations) > estimate.MaxStations:
 		return fault.TooLarge("market "+text.Quote(s.name), len(h.Stations), estimate.MaxStations, "stations outside the fringe", "put the smaller ones in it")
 	}
+	e.compareStations(s, from)
 	from.RadioMarket = proto.CloneOf(from.RadioMarket)
 	from.Name, from.Acquisition, from.Repositioning = from.name, nil, nil
 	setState(from.RadioMarket, h.Owners, h.State(h.Snapshots[0].Stations, len(from.GetFormats())))

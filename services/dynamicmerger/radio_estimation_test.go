@@ -5,6 +5,7 @@ import (
 	"math"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -39,6 +40,23 @@ func TestTheExampleFindsItsTrueCostsAndItsModelGoesIntoLaterCalls(t *testing.T) 
 	if !review.GetConverged() {
 		t.Error(review)
 	}
+}
+
+func TestDoubtfulHistoriesAreWarnedOf(t *testing.T) {
+	only := func(field, name string, pairs ...string) string {
+		lines := slices.DeleteFunc(strings.SplitAfter(calltest.Example(t, name), "\n"), func(line string) bool {
+			return !strings.HasPrefix(line, "market,") && !strings.HasPrefix(line, "Holt ")
+		})
+		return calltest.File(t, field, strings.NewReplacer(pairs...).Replace(strings.Join(lines, "")))
+	}
+	deals := only("acquisitions", "radio-acquisitions.csv")
+	r := rough(t, deals, only("stations", "radio-stations.csv", ",120,", ",300,"), "policy=", "arrival_rates.acquisition=0.001", "national_owners=[Apex, Crest, apex]", "path_count=2")
+	calltest.RequireWarnings(t, r, "MONTHS_UNEVEN", "NO_CAP_ASSUMED", "TOO_FEW_CHANCES", "SIMILAR_NAMES", "NOISY_SIMULATION")
+	if calltest.Warns(r, "STATIONS_DIFFER") {
+		t.Error(r.GetWarnings())
+	}
+	calltest.RequireWarnings(t, rough(t, "model={path: data/radio-markets.yaml}", "acquisitions=",
+		calltest.File(t, "stations", "market,month,station,format,owner\nHolt,0,A,music,\nHolt,6,A,talk,\nHolt,12,A,talk,\n")), "STATIONS_DIFFER")
 }
 
 // testdata/model-1.json was fitted to synthetic data and saved in format 1. It must never be edited.

@@ -2,15 +2,21 @@ package dynamicmerger
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/text"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio/history"
 )
+
+var stationsDiffer = result.Warning("STATIONS_DIFFER",
+	"The table and the model differ in their stations outside the fringe and in it, in %s. The first come from the table and the fringe from the model, "+
+		"so some may be lost or counted twice. Estimate the supply side with the same fringe.")
 
 // deal is a row of the table of acquisitions.
 type deal struct {
@@ -100,6 +106,25 @@ func (r *records) record(s *series, formats, named, known []string) *record {
 		return nil
 	}
 	return h
+}
+
+// compareStations warns if the table's last month and the model disagree on how many are in the fringe, or outside it.
+func (r *records) compareStations(s *series, m source) {
+	sum := func(counts []int32) (n int) {
+		for _, count := range counts {
+			n += int(count)
+		}
+		return n
+	}
+	active, fringe := sum(m.GetLocalStations()), sum(m.GetFringe().GetStations())
+	for _, owner := range m.GetNationalOwners() {
+		active += sum(owner.GetStations())
+	}
+	last := s.months[len(s.months)-1]
+	marked := len(slices.DeleteFunc(slices.Clone(last), func(e entry) bool { return !e.fringe }))
+	if active > 0 && len(last)-marked != active || marked > 0 && marked != fringe {
+		r.warnings.Note(stationsDiffer, fmt.Sprintf("%s (%d and %d, against %d and %d)", text.Quote(s.name), len(last)-marked, marked, active, fringe))
+	}
 }
 
 // sameStations compares a month's with the first's. It also takes any row of each.

@@ -21,7 +21,10 @@ const modelFormat = 1
 var (
 	fitWarned = result.Warning("FIT_WARNED", "The estimation behind the model warned of %s.")
 	// lasting lists the warnings that a fitted model carries to later calls.
-	lasting = []string{"WEAK_INSTRUMENTS", "OVERIDENTIFICATION_REJECTED", "WRONG_SIGN", "NOT_IDENTIFIED", "WEAKLY_IDENTIFIED", "AT_BOUND", "ESTIMATE_NOT_CONVERGED", "SEVERAL_MAXIMA", "NOISY_SIMULATION", "FORMAT_NOT_SEEN"}
+	lasting = []string{
+		"WEAK_INSTRUMENTS", "OVERIDENTIFICATION_REJECTED", "WRONG_SIGN", "NOT_IDENTIFIED", "WEAKLY_IDENTIFIED", "AT_BOUND", "ESTIMATE_NOT_CONVERGED", "SEVERAL_MAXIMA", "NOISY_SIMULATION",
+		"FORMAT_NOT_SEEN", "NATIONAL_OWNERS_INFERRED", "MOVE_NEVER_SEEN", "TOO_FEW_CHANCES", "STATIONS_DIFFER",
+	}
 )
 
 // source is a market in a request, with the start of its fields' paths.

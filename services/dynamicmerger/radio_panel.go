@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -23,10 +24,14 @@ const (
 	maxMonths = 12_000
 	// maxGroups bounds the groups of markets.
 	maxGroups = 20
+	// unevenGaps is the ratio of gaps between months that suggests a misread code. That of 19961, 19962 and 19971 is 9.
+	unevenGaps = 9
 )
 
 var (
 	yearsForMonths = result.Warning("MONTHS_LOOK_LIKE_YEARS", "The months %s look like years, but were read as a count of months. Write a year's first month as 1996-01.")
+	unevenMonths   = result.Warning("MONTHS_UNEVEN", "The months between observations range widely: %s. If they are codes such as 9607, write them as 1996-07.")
+	jointFringe    = result.Warning("FRINGE_OWNED_JOINTLY", "Stations in the fringe that share the owner %s are taken to set their advertising together. If they do not, leave their owner empty.")
 	inferredOwners = result.Warning("NATIONAL_OWNERS_INFERRED",
 		"The national owners in %s were taken to be those that buy or have several stations. That leaves out any that could have entered and did not; name them all in national_owners.")
 )
@@ -63,7 +68,7 @@ func readMonth(column *tables.Column, row int) int {
 			return 12*date.Year() + int(date.Month()) - 1
 		}
 	}
-	if strings.ContainsAny(strings.TrimPrefix(cell, "-"), "-/") {
+	if _, err := strconv.ParseFloat(cell, 64); err != nil && !column.Missing(row) {
 		column.Reject(row, "%s is no month; write it as 1996-07", text.Quote(cell))
 	} else if x := column.Number(row); x == math.Trunc(x) && math.Abs(x) < 1e5 {
 		return int(x)
@@ -73,7 +78,7 @@ func readMonth(column *tables.Column, row int) int {
 	return 0
 }
 
-func (c *radioCall) readPanel(table *commonv1.Table, named *pb.RadioStationColumns) (p *panel, err error) {
+func (c *radioCall) readPanel(table *commonv1.Table, named *pb.RadioStationColumns, nationalOwners []string) (p *panel, err error) {
 	p = &panel{radioCall: c, columns: named}
 	if p.Table, err = tables.Read("stations", table, &c.faults); err != nil {
 		return nil, err
@@ -107,6 +112,9 @@ func (c *radioCall) readPanel(table *commonv1.Table, named *pb.RadioStationColum
 	if earliest >= 1900 && latest < 2100 {
 		c.warnings.Note(yearsForMonths, fmt.Sprint("from ", earliest, " to ", latest))
 	}
+	for _, name := range nationalOwners {
+		owners[text.ID(name)] = true
+	}
 	delete(owners, "")
 	tables.NoteDoubtful(&c.warnings, "owner", slices.Sorted(maps.Keys(owners)))
 	for _, name := range slices.Sorted(maps.Keys(rows)) {
@@ -132,6 +140,14 @@ func (p *panel) newSeries(name string, group int, rows []entry) *series {
 	}
 	if first, last := rows[0], rows[len(rows)-1]; last.month-first.month > maxMonths {
 		p.month.Reject(last.row, "it is %d months after %s; write every month as a count, or every one as a date", last.month-first.month, p.Place(first.row))
+	}
+	shortest, longest := math.MaxInt/unevenGaps, 0
+	for k, month := range s.months[1:] {
+		gap := month[0].month - s.months[k][0].month
+		shortest, longest = min(shortest, gap), max(longest, gap)
+	}
+	if longest >= unevenGaps*shortest {
+		p.warnings.Note(unevenMonths, fmt.Sprintf("from %d to %d in %s", shortest, longest, text.Quote(name)))
 	}
 	return s
 }
@@ -166,6 +182,18 @@ func (p *panel) nationalOwners(s *series, named, known []string) (owners []strin
 		p.faults.Add("national_owners", "%s cannot be a national owner, since results use that name for local ones; leave a local owner's cell empty", text.Quote(localOwner))
 	}
 	return owners
+}
+
+func (p *panel) noteJointFringe(s *series) {
+	for _, month := range s.months {
+		seen := map[string]bool{}
+		for _, e := range month {
+			if e.fringe && e.owner != "" && seen[e.owner] {
+				p.warnings.NoteOnce(jointFringe, text.Quote(e.owner))
+			}
+			seen[e.owner] = seen[e.owner] || e.fringe
+		}
+	}
 }
 
 // formatOf returns a row's position among some formats, or 0 after a fault.

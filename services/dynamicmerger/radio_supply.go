@@ -63,7 +63,7 @@ func (p *panel) groupName(group int) string {
 }
 
 func readSupply(r *pb.EstimateRadioSupplyRequest) (*supplyCall, error) {
-	p, err := new(radioCall).readPanel(r.GetStations(), r.GetColumns())
+	p, err := new(radioCall).readPanel(r.GetStations(), r.GetColumns(), r.GetNationalOwners())
 	if err != nil {
 		return nil, err
 	}
@@ -103,6 +103,9 @@ func readSupply(r *pb.EstimateRadioSupplyRequest) (*supplyCall, error) {
 				period.Stations = append(period.Stations, station)
 			}
 			m.Periods = append(m.Periods, period)
+		}
+		if p.noteJointFringe(series); len(r.GetNationalOwners()) == 0 {
+			p.warnings.NoteOnce(inferredOwners, text.Quote(series.name))
 		}
 		s.problem.Markets, s.owners = append(s.problem.Markets, m), append(s.owners, p.nationalOwners(series, r.GetNationalOwners(), nil))
 	}

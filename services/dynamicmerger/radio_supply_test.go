@@ -1,10 +1,12 @@
 package dynamicmerger_test
 
 import (
+	"encoding/csv"
 	"flag"
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -98,5 +100,32 @@ func reversed(t testing.TB, field, name string) string {
 func TestTheSupplySideDoesNotDependOnTheOrderOfRows(t *testing.T) {
 	if !proto.Equal(call[*pb.EstimateRadioSupplyResponse](t, "radio-supply"), call[*pb.EstimateRadioSupplyResponse](t, "radio-supply", reversed(t, "stations", "radio-sales.csv"))) {
 		t.Error("it does")
+	}
+}
+
+func TestAMarketSeenInOtherMonthsKeepsItsOwnUtility(t *testing.T) {
+	utility := func(shift int) float64 {
+		rows, _ := csv.NewReader(strings.NewReader(calltest.Example(t, "radio-sales.csv"))).ReadAll()
+		var table strings.Builder
+		for _, row := range rows {
+			if month, _ := strconv.Atoi(row[1]); row[0] == "Ashford 1" {
+				at := slices.Index(rows[0], "share")
+				share, _ := strconv.ParseFloat(row[at], 64)
+				row[1], row[at] = fmt.Sprint(month+shift), fmt.Sprint(share/3)
+			}
+			table.WriteString(strings.Join(row, ",") + "\n")
+		}
+		return call[*pb.EstimateRadioSupplyResponse](t, "radio-supply", calltest.File(t, "stations", table.String())).GetMarkets()[0].GetUtility()
+	}
+	near(t, "its utility", utility(1), utility(0), 0.05)
+}
+
+func TestDoubtfulSalesAreWarnedOf(t *testing.T) {
+	r := call[*pb.EstimateRadioSupplyResponse](t, "radio-supply", calltest.File(t, "advertisers", "market,weights,music,talk\n,9,0.8,0.2\nAshfrod 1,1,0.5,0.5\n"),
+		calltest.File(t, "stations", strings.ReplaceAll(calltest.Example(t, "radio-sales.csv"), ",,1,", ",Independent,1,")))
+	for _, want := range []string{`column \"weights\"`, `market \"Ashfrod 1\"`, "FRINGE_OWNED_JOINTLY"} {
+		if !strings.Contains(fmt.Sprint(r.GetWarnings()), want) {
+			t.Errorf("no %s in %v", want, r.GetWarnings())
+		}
 	}
 }

@@ -55,6 +55,8 @@ type summit struct {
 	x []float64
 	// free lists the parameters that no bound holds.
 	free []int
+	// uncorrected says that no maximum was found with the simulation's noise taken out.
+	uncorrected bool
 }
 
 // flat counts the parameters in which the likelihood does not curve down.

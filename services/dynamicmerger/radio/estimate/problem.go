@@ -128,6 +128,10 @@ type Result struct {
 	Intervals, LatentStates, SeenMoves int
 	// Noise is the root mean square of the simulation's error in a move's index.
 	Noise float64
+	// Uncorrected says that the noise's effect could not be taken out.
+	Uncorrected bool
+	// Taken is about the largest part of a kind's chances that lead to one move.
+	Taken float64
 	// Repeated is about the part of changes of format that another follows before the station is next seen.
 	Repeated float64
 }
@@ -185,7 +189,7 @@ func (s *sample) bytes() (total float64) {
 }
 
 func (l *layout) result(first *firstStage, second *summit, u *uncertainty) *Result {
-	r := &Result{Coefficients: first.coefficients(l.arrival), FirstStage: first.Search, SecondStage: second.Search, Noise: u.noise}
+	r := &Result{Coefficients: first.coefficients(l.arrival), FirstStage: first.Search, SecondStage: second.Search, Noise: u.noise, Uncorrected: second.uncorrected}
 	stationIntervals := 0
 	for _, m := range l.markets {
 		stationIntervals += len(m.intervals) * len(m.History.Stations)
@@ -209,6 +213,9 @@ func (l *layout) result(first *firstStage, second *summit, u *uncertainty) *Resu
 	}
 	formats := len(l.formats())
 	for kind := range kinds {
+		if l.arrival[kind] > 0 {
+			r.Taken = max(r.Taken, math.Exp(l.meanIndex[kind]))
+		}
 		for pair, n := range l.seen[kind] {
 			from, to := pair/formats, pair%formats
 			if kind != Acquisition {

@@ -113,6 +113,7 @@ func (l *layout) noiseless(gains []gains) evaluator {
 func (l *layout) debias(ctx context.Context, gains []gains, top *summit) (*summit, error) {
 	corrected, err := l.objective(l.noiseless(gains)).maximise(ctx, top.x)
 	if errors.Is(err, ErrImpossible) || err == nil && (!corrected.Converged || corrected.flat() > top.flat()) {
+		top.uncorrected = true
 		return top, nil
 	}
 	return corrected, err

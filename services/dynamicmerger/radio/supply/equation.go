@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/mergerlab/mergerlab/shared/gmm"
@@ -87,7 +88,8 @@ func dummy(holds bool) float64 {
 	return 0
 }
 
-// separateQuality regresses mean utility on the format, the characteristics and the month.
+// separateQuality regresses mean utility on the format, the characteristics and the month. It does so within
+// markets, so that one which is seen in other months keeps its own level. That level is part of the quality.
 func separateQuality(rows []row, formats int) {
 	p := regression.Problem{Outcome: column(rows, func(r *row) float64 { return r.utility })}
 	for f := 1; f < formats; f++ {
@@ -96,18 +98,25 @@ func separateQuality(rows []row, formats int) {
 	for k := range rows[0].Characteristics {
 		p.Regressors = append(p.Regressors, column(rows, func(r *row) float64 { return r.Characteristics[k] }))
 	}
-	p.Absorb, _ = levels(rows, func(r *row) int { return r.month })
-	fit, trend := p.Solve(), slices.Clone(p.Outcome)
-	for j := range trend {
-		for k, c := range fit.Coefficients {
-			trend[j] -= c.Value * p.Regressors[k][j]
+	firstMonth := len(p.Regressors)
+	for _, month := range monthsOf(rows)[1:] {
+		p.Regressors = append(p.Regressors, column(rows, func(r *row) float64 { return dummy(float64(r.month) == month) }))
+	}
+	p.Absorb, _ = levels(rows, func(r *row) int { return r.market })
+	quality, trend := slices.Clone(p.Outcome), make([]float64, len(rows))
+	for k, c := range p.Solve().Coefficients {
+		if floats.AddScaled(quality, -c.Value, p.Regressors[k]); k >= firstMonth {
+			floats.AddScaled(trend, c.Value, p.Regressors[k])
 		}
-		trend[j] -= fit.Residuals[j]
 	}
 	mean := stat.Mean(trend, nil)
 	for j := range rows {
-		rows[j].quality, rows[j].trend = fit.Residuals[j], trend[j]-mean
+		rows[j].quality, rows[j].trend = quality[j], trend[j]-mean
 	}
+}
+
+func monthsOf(rows []row) []float64 {
+	return slices.Compact(slices.Sorted(slices.Values(column(rows, func(r *row) float64 { return float64(r.month) }))))
 }
 
 // surroundings returns a station's other stations in its format, and its rivals' advertising there and in all.
@@ -147,7 +156,7 @@ func (p Problem) equation(rows []row) (e gmm.Equation, inCost map[string]func(*r
 		inCost[name] = centred(func(r *row) float64 { return r.Shifters[k] })
 		add(name, inCost[name])
 	}
-	months := slices.Compact(slices.Sorted(slices.Values(column(rows, func(r *row) float64 { return float64(r.month) }))))
+	months := monthsOf(rows)
 	for _, month := range months[1:] {
 		add(fmt.Sprint("the dummy for month ", month), centred(func(r *row) float64 { return dummy(float64(r.month) == month) }))
 	}

@@ -184,8 +184,8 @@ type ValuationColumns struct {
 	Market string `protobuf:"bytes,3,opt,name=market,proto3" json:"market,omitempty"`
 	// Advertising revenue, above 0, which may be missing. Required.
 	Revenue string `protobuf:"bytes,4,opt,name=revenue,proto3" json:"revenue,omitempty"`
-	// The people that the station serves, above 0. It allocates revenue to satellites and the price of a deal
-	// to its stations, and gives the stick value. Required.
+	// The people that the station serves, above 0. It allocates the price of a deal to its stations, and gives the
+	// stick value. Required.
 	Population string `protobuf:"bytes,5,opt,name=population,proto3" json:"population,omitempty"`
 	// For a satellite station, the id of its primary one. Optional.
 	Primary string `protobuf:"bytes,6,opt,name=primary,proto3" json:"primary,omitempty"`
@@ -196,9 +196,12 @@ type ValuationColumns struct {
 	// False for a row that the survey behind the moments does not cover. The default is true.
 	Surveyed string `protobuf:"bytes,9,opt,name=surveyed,proto3" json:"surveyed,omitempty"`
 	// True for a station that is off the air, and so has no revenue or cash flow. The default is false.
-	Dark          string `protobuf:"bytes,10,opt,name=dark,proto3" json:"dark,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Dark string `protobuf:"bytes,10,opt,name=dark,proto3" json:"dark,omitempty"`
+	// The people that it reaches free of interference, which allocates revenue to satellites. The default is the
+	// population.
+	InterferenceFreePopulation string `protobuf:"bytes,11,opt,name=interference_free_population,json=interferenceFreePopulation,proto3" json:"interference_free_population,omitempty"`
+	unknownFields              protoimpl.UnknownFields
+	sizeCache                  protoimpl.SizeCache
 }
 
 func (x *ValuationColumns) Reset() {
@@ -297,6 +300,13 @@ func (x *ValuationColumns) GetSurveyed() string {
 func (x *ValuationColumns) GetDark() string {
 	if x != nil {
 		return x.Dark
+	}
+	return ""
+}
+
+func (x *ValuationColumns) GetInterferenceFreePopulation() string {
+	if x != nil {
+		return x.InterferenceFreePopulation
 	}
 	return ""
 }
@@ -1252,7 +1262,7 @@ type StationValue struct {
 	FixedCost float64 `protobuf:"fixed64,6,opt,name=fixed_cost,json=fixedCost,proto3" json:"fixed_cost,omitempty"`
 	// Its cash flow.
 	CashFlow float64 `protobuf:"fixed64,7,opt,name=cash_flow,json=cashFlow,proto3" json:"cash_flow,omitempty"`
-	// Its multiple of that. It is absent without multiples, as are the next two.
+	// Its multiple of that. It is absent for a dark station, and like the next two without multiples.
 	CashFlowMultiple *float64 `protobuf:"fixed64,8,opt,name=cash_flow_multiple,json=cashFlowMultiple,proto3,oneof" json:"cash_flow_multiple,omitempty"`
 	// The stick multiple × 6 MHz × population.
 	StickValue *float64 `protobuf:"fixed64,9,opt,name=stick_value,json=stickValue,proto3,oneof" json:"stick_value,omitempty"`
@@ -1385,7 +1395,7 @@ const file_mergerlab_auction_v1_values_proto_rawDesc = "" +
 	"\x0ecounterfactual\x18\f \x01(\v2+.mergerlab.auction.v1.FindEquilibriaRequestR\x0ecounterfactualB\a\n" +
 	"\x05_yearB\r\n" +
 	"\v_draw_countB\b\n" +
-	"\x06_level\"\x9f\x02\n" +
+	"\x06_level\"\xe1\x02\n" +
 	"\x10ValuationColumns\x12\x18\n" +
 	"\astation\x18\x01 \x01(\tR\astation\x12\x12\n" +
 	"\x04year\x18\x02 \x01(\tR\x04year\x12\x16\n" +
@@ -1400,7 +1410,8 @@ const file_mergerlab_auction_v1_values_proto_rawDesc = "" +
 	"marketRank\x12\x1a\n" +
 	"\bsurveyed\x18\t \x01(\tR\bsurveyed\x12\x12\n" +
 	"\x04dark\x18\n" +
-	" \x01(\tR\x04dark\"U\n" +
+	" \x01(\tR\x04dark\x12@\n" +
+	"\x1cinterference_free_population\x18\v \x01(\tR\x1ainterferenceFreePopulation\"U\n" +
 	"\rMarketIndices\x12 \n" +
 	"\x05terms\x18\x01 \x03(\tB\n" +
 	"\xbaH\a\x92\x01\x04\b\x01\x10dR\x05terms\x12\"\n" +
