@@ -2,9 +2,13 @@ BUF_VERSION := v1.75.0
 GOLANGCI_LINT_VERSION := v2.15.0
 BUF := bin/tools/buf-$(BUF_VERSION)/buf
 GOLANGCI_LINT := bin/tools/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
+BIOME_VERSION := 2.6.11
 PYTHON := .venv/bin/python
+# The peers of benchmarks need other versions of NumPy than the client does.
+PEERS := bin/tools/peers/bin/python
+GENERATED := proto/gen clients/python/src/mergerlab/api
 
-.PHONY: build example test test-all test-race test-deploy release lint lint-python generate proto-imports check-generated breaking pin check-pin bench bench-pyblp check-pyblp bench-particles
+.PHONY: build example test test-all test-race test-python test-browser test-r test-deploy release lint lint-python lint-console lint-r generate proto-imports check-generated breaking pin check-pin bench bench-pyblp check-pyblp bench-particles
 
 # Writes mergerlab, the gateway and each service to bin/.
 build:
@@ -26,6 +30,18 @@ test-race:
 	CGO_ENABLED=1 go test -race -short $(TESTFLAGS) ./gateway/... ./internal/... ./shared/... ./services/auction/... \
 		./services/dynamicmerger/capital ./services/dynamicmerger/radio ./services/platform/pricing ./services/retail/policy
 
+# Tests the Python client, its wheel and the notebooks.
+test-python: .venv/installed build
+	MERGERLAB_PROGRAM=$(abspath bin/mergerlab) $(PYTHON) -m pytest clients/python
+
+# Tests the console. It needs Chromium.
+test-browser: .venv/installed build
+	$(PYTHON) -m pytest e2e/browser
+
+# Runs the R example against a server. It needs the package httr2.
+test-r:
+	MERGERLAB_TEST_RSCRIPT=Rscript go test -count=1 -run TheRExample ./e2e
+
 # Checks the files in deploy/. Its module is outside the workspace.
 test-deploy:
 	cd deploy/test && GOWORK=off go test $(TESTFLAGS) .
@@ -42,9 +58,18 @@ lint: $(GOLANGCI_LINT) proto-imports $(BUF)
 	$(BUF) format --diff --exit-code proto
 
 lint-python: .venv/installed
-	$(PYTHON) -m ruff check benchmarks
-	$(PYTHON) -m ruff format --check benchmarks
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check .
 	$(PYTHON) -m mypy --config-file benchmarks/mypy.ini benchmarks
+	cd clients/python && $(abspath $(PYTHON)) -m mypy
+
+# It needs Node.js.
+lint-console:
+	npx --yes @biomejs/biome@$(BIOME_VERSION) lint --error-on-warnings gateway/internal/console/assets
+
+# It needs the package lintr.
+lint-r:
+	Rscript -e 'faults <- lintr::lint_dir("clients/r"); print(faults); quit(status = min(length(faults), 1))'
 
 generate: proto-imports $(BUF)
 	rm -rf proto/gen/mergerlab proto/gen/openapi/*.json
@@ -54,7 +79,7 @@ proto-imports:
 	go run ./tools/protoimports .proto-imports
 
 check-generated: generate
-	@test -z "$$(git status --porcelain proto/gen)" || { git status --short proto/gen; echo "Run make generate and commit the result."; exit 1; }
+	@test -z "$$(git status --porcelain $(GENERATED))" || { git status --short $(GENERATED); echo "Run make generate and commit the result."; exit 1; }
 
 # Fails if the API breaks programs written against the commit AGAINST.
 breaking: proto-imports $(BUF)
@@ -72,20 +97,20 @@ bench:
 	go test -short -run '^$$' -bench . -benchmem work
 
 # Checks estimates and mergers against PyBLP. It needs MERGERLAB_TESTDATA.
-check-pyblp: .venv/installed build
-	$(PYTHON) -m pip install --quiet pyblp==1.3.0
-	$(PYTHON) benchmarks/demand_agreement.py
+check-pyblp: $(PEERS) build
+	$(PEERS) -m pip install --quiet pyblp==1.3.0
+	$(PEERS) benchmarks/demand_agreement.py
 
 # Times the cereal merger and estimation beside PyBLP. It needs MERGERLAB_TESTDATA.
-bench-pyblp: .venv/installed build
-	$(PYTHON) -m pip install --quiet pyblp==1.3.0
-	$(PYTHON) benchmarks/cereal.py
-	$(PYTHON) benchmarks/demand_speed.py
+bench-pyblp: $(PEERS) build
+	$(PEERS) -m pip install --quiet pyblp==1.3.0
+	$(PEERS) benchmarks/cereal.py
+	$(PEERS) benchmarks/demand_speed.py
 
 # Times the UK burger panel's likelihood beside the particles package. It needs MERGERLAB_TESTDATA.
-bench-particles: .venv/installed
-	$(PYTHON) -m pip install --quiet particles==0.4
-	$(PYTHON) benchmarks/burgers.py
+bench-particles: $(PEERS)
+	$(PEERS) -m pip install --quiet particles==0.4
+	$(PEERS) benchmarks/burgers.py
 
 $(BUF):
 	GOBIN=$(abspath $(@D)) go install github.com/bufbuild/buf/cmd/buf@$(BUF_VERSION)
@@ -93,7 +118,10 @@ $(BUF):
 $(GOLANGCI_LINT):
 	GOBIN=$(abspath $(@D)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
 
-.venv/installed: benchmarks/requirements.txt
+.venv/installed: requirements-dev.txt clients/python/pyproject.toml
 	python3 -m venv .venv
-	$(PYTHON) -m pip install --quiet -r $<
+	$(PYTHON) -m pip install --quiet -r $< --editable clients/python
 	touch $@
+
+$(PEERS):
+	python3 -m venv bin/tools/peers

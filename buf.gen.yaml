@@ -21,3 +21,6 @@ plugins:
       - expand_slashed_path_patterns=true
       - json_names_for_fields=false
       - openapi_configuration=proto/openapi.yaml
+  - local: [go, run, ./tools/pyclient]
+    out: clients/python/src/mergerlab/api
+    strategy: all

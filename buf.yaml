@@ -7,10 +7,10 @@ lint:
   use:
     - STANDARD
     - COMMENTS
-  # Long work is an Operation, as Google's API guidelines have it.
+  # Long work is an Operation, and a method returns its resource, as Google's API guidelines have it.
   ignore_only:
     RPC_REQUEST_RESPONSE_UNIQUE: [proto/mergerlab/jobs/v1/service.proto]
-    RPC_RESPONSE_STANDARD_NAME: [proto/mergerlab/jobs/v1/service.proto]
+    RPC_RESPONSE_STANDARD_NAME: [proto/mergerlab/jobs/v1/service.proto, proto/mergerlab/reports/v1/service.proto]
 breaking:
   use:
     - FILE

@@ -23,6 +23,7 @@ import (
 	dynamicmergerv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
 	jobsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/jobs/v1"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
+	reportsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/reports/v1"
 )
 
 var fixture = flag.String("fixture", "", "write the stores of a new format to testdata, under this number")
@@ -85,9 +86,15 @@ func TestWriteFixtures(t *testing.T) {
 }
 
 // The fixtures hold synthetic examples, and must never be edited.
-func TestAStoreOfTheFirstFormatOpensWhole(t *testing.T) {
+func TestAStoreOfEachFormatOpensWhole(t *testing.T) {
+	for _, format := range []string{"1", "2"} {
+		t.Run(format, func(t *testing.T) { requireWhole(t, format) })
+	}
+}
+
+func requireWhole(t *testing.T, format string) {
 	onBothStores(t, func(t *testing.T, b backend) {
-		stored := must(io.ReadAll(must(gzip.NewReader(bytes.NewReader(must(os.ReadFile(b.fixtureName("1"))))))))
+		stored := must(io.ReadAll(must(gzip.NewReader(bytes.NewReader(must(os.ReadFile(b.fixtureName(format))))))))
 		if b.postgres != nil {
 			b.postgres.SQL(string(stored))
 		} else {
@@ -102,6 +109,11 @@ func TestAStoreOfTheFirstFormatOpensWhole(t *testing.T) {
 			var merger platformv1.SimulateMergerResponse
 			if check(t, n.wait(names[id]).GetResponse().UnmarshalTo(&merger)); len(merger.GetProducts()) != 11 || int(100*merger.GetProducts()[0].GetPriceAfter()) != 891 {
 				t.Error(id, merger.GetProducts())
+			}
+			// Format 1 dropped a request once its job had ended.
+			page := must(reportsv1.NewReportServiceClient(n.conn).CreateReport(t.Context(), &reportsv1.CreateReportRequest{Job: names[id]})).GetHtml()
+			if requireContains(t, page, "rises 2.5%"); strings.Contains(page, upload) == (format == "1" && id == "succeeded") {
+				t.Error(id, page)
 			}
 		}
 		check(t, n.wait(names["running"]).GetResponse().UnmarshalTo(new(dynamicmergerv1.SearchCapitalPoliciesResponse)))
@@ -130,7 +142,7 @@ func TestANewerStoreIsRefusedUntouched(t *testing.T) {
 			return slices.DeleteFunc(strings.Split(string(b.dump()), "\n"), func(line string) bool { return strings.Contains(line, "restrict ") })
 		}
 		before := contents()
-		requireContains(t, mergerlab(t, nil, 1, b.flags()...), "it has format 99, and this release reads up to 1")
+		requireContains(t, mergerlab(t, nil, 1, b.flags()...), "it has format 99, and this release reads up to 2")
 		if !slices.Equal(contents(), before) {
 			t.Error("the store was changed")
 		}

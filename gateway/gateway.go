@@ -1,4 +1,4 @@
-// Package gateway is the REST front door. It translates JSON to gRPC, and serves the OpenAPI
+// Package gateway is the REST front door. It translates JSON to gRPC, and serves the web console, the OpenAPI
 // document, health checks and metrics.
 package gateway
 
@@ -15,11 +15,13 @@ import (
 	"go.opentelemetry.io/otel/trace"
 	"google.golang.org/grpc"
 
+	"github.com/mergerlab/mergerlab/gateway/internal/console"
 	"github.com/mergerlab/mergerlab/internal/server"
 	auctionv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
 	dynamicmergerv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
 	jobsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/jobs/v1"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
+	reportsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/reports/v1"
 	retailv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/retail/v1"
 	"github.com/mergerlab/mergerlab/proto/gen/openapi"
 )
@@ -28,7 +30,7 @@ import (
 type Config struct {
 	// The connections to the services. A nil one has no routes.
 	Platform, DynamicMerger, Auction, Retail grpc.ClientConnInterface
-	// Jobs reaches the job service. If it is nil, any of the services that keeps jobs does.
+	// Jobs reaches the services of jobs and reports. If it is nil, any of the services that keeps jobs does.
 	Jobs grpc.ClientConnInterface
 	// MaxRequestBytes bounds a request's body. The default is 128 MiB.
 	MaxRequestBytes int
@@ -68,6 +70,9 @@ func New(c Config) (http.Handler, error) {
 	if err == nil {
 		err = jobsv1.RegisterJobServiceHandlerClient(ctx, api, jobsv1.NewJobServiceClient(c.Jobs))
 	}
+	if err == nil {
+		err = reportsv1.RegisterReportServiceHandlerClient(ctx, api, reportsv1.NewReportServiceClient(c.Jobs))
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -82,6 +87,7 @@ func New(c Config) (http.Handler, error) {
 		w.Header().Set("Content-Type", "application/json")
 		_, _ = io.WriteString(w, openapi.Document)
 	})
+	console.Register(routes)
 	routes.Handle("GET /healthz", readiness(nil))
 	routes.Handle("GET /readyz", services)
 	if c.Metrics != nil {

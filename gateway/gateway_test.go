@@ -102,7 +102,7 @@ func TestEveryMethodHasItsRouteAndIsInTheOpenAPIDocument(t *testing.T) {
 	if err := json.NewDecoder(serve(t, httptest.NewRequestWithContext(t.Context(), "GET", "/openapi.json", nil)).Body).Decode(&document); err != nil {
 		t.Fatal(err)
 	}
-	if len(document.Paths) != len(scenario.Methods())+7 { // Five are for jobs, and two for uploads.
+	if len(document.Paths) != len(scenario.Methods())+9 { // Six are for jobs, two for uploads and one for reports.
 		t.Errorf("%d paths", len(document.Paths))
 	}
 	for name := range scenario.Methods() {

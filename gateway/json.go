@@ -10,6 +10,7 @@ import (
 
 	"github.com/grpc-ecosystem/grpc-gateway/v2/runtime"
 	"golang.org/x/sync/semaphore"
+	"google.golang.org/genproto/googleapis/api/httpbody"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/encoding/protojson"
@@ -29,7 +30,17 @@ func newMarshaler() *marshaler {
 	return &marshaler{runtime.JSONPb{MarshalOptions: protojson.MarshalOptions{UseProtoNames: true, EmitDefaultValues: true}}}
 }
 
+func (m *marshaler) ContentType(v any) string {
+	if file, isFile := v.(*httpbody.HttpBody); isFile {
+		return file.GetContentType()
+	}
+	return m.JSONPb.ContentType(v)
+}
+
 func (m *marshaler) Marshal(v any) ([]byte, error) {
+	if file, isFile := v.(*httpbody.HttpBody); isFile {
+		return file.GetData(), nil
+	}
 	if message, ok := v.(proto.Message); ok {
 		return render.JSON(message, "")
 	}

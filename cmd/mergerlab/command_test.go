@@ -5,6 +5,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -46,7 +47,10 @@ func TestEveryMethodHasAnExampleThatRunsBuiltInAndCopied(t *testing.T) {
 	copies := ""
 	for line := range strings.Lines(list) {
 		name := strings.Fields(line)[0]
-		builtIn, log := expect(t, 0, "run", "--example", name, "--format", "json")
+		builtIn, log := expect(t, 0, "run", "--example", name, "--format", "json", "--report", "reports/"+name+".html")
+		if page := read(t, "reports/"+name+".html"); !strings.Contains(page, "<img") && !slices.Contains([]string{"auction-feasibility", "radio-history", "radio-largest"}, name) {
+			t.Errorf("the report of %s has no chart", name)
+		}
 		path, _ := expect(t, 0, "examples", "--copy", name, "my deals")
 		original, copied := input{example: name}, input{}
 		if err := errors.Join(original.load(nil), copied.load([]string{strings.TrimSpace(path)})); err != nil {
@@ -98,6 +102,8 @@ func TestBadInputPrintsOnlyItsCause(t *testing.T) {
 		"run coffee.yaml --set products.path=absent.csv":           "absent.csv: no such file",
 		"run coffee.yaml --set products.path=products.csv":         `row 1 (line 2 of "products.csv"), column "price": "\x1b[31m" is not a number`,
 		"run coffee.yaml --set products.path=products.csv --out .": "would overwrite products.csv",
+		"run coffee.yaml --report coffee.yaml":                     "would overwrite coffee.yaml",
+		"run coffee.yaml --report data":                            "is a directory",
 		"examples --copy coffee":                                   "--copy NAME DIR",
 		"serve --grpc nonsense":                                    "cannot use the address",
 	} {

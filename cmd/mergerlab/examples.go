@@ -8,15 +8,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
-	"strings"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
-	"github.com/mergerlab/mergerlab/examples"
 	"github.com/mergerlab/mergerlab/internal/scenario"
-	"github.com/mergerlab/mergerlab/internal/text"
 )
 
 func examplesCommand() *cobra.Command {
@@ -39,32 +35,10 @@ func examplesCommand() *cobra.Command {
 	return command
 }
 
-func exampleNames() []string {
-	names, _ := fs.Glob(examples.Files, "*.yaml") // The pattern is valid.
-	for k, name := range names {
-		names[k] = strings.TrimSuffix(name, ".yaml")
-	}
-	slices.Sort(names)
-	return names
-}
-
-func readExample(name string) ([]byte, error) {
-	if names := exampleNames(); !slices.Contains(names, name) {
-		return nil, fmt.Errorf("there is no example %s; %s", text.Quote(name), text.Suggest(name, names))
-	}
-	return fs.ReadFile(examples.Files, name+".yaml")
-}
-
-// listExamples prints each name with the comment on its scenario's first line.
 func listExamples(stdout io.Writer) error {
 	table := tabwriter.NewWriter(stdout, 0, 0, 2, ' ', 0)
-	for _, name := range exampleNames() {
-		data, err := readExample(name)
-		if err != nil {
-			return failure(err)
-		}
-		summary, _, _ := bytes.Cut(data, []byte("\n"))
-		fmt.Fprintf(table, "%s\t%s\n", name, bytes.TrimPrefix(summary, []byte("# ")))
+	for _, e := range scenario.Examples() {
+		fmt.Fprintf(table, "%s\t%s\n", e.Name, e.Summary)
 	}
 	if err := table.Flush(); err != nil {
 		return failure(err)
@@ -74,22 +48,18 @@ func listExamples(stdout io.Writer) error {
 
 // copyExample writes nothing if that would change a file which is already there.
 func copyExample(name, dir string, stdout io.Writer) error {
-	data, err := readExample(name)
+	e, err := scenario.FindExample(name)
 	if err != nil {
 		return badInput("%s", err)
 	}
-	target := filepath.Join(dir, name+".yaml")
-	files := map[string][]byte{target: data}
-	s, err := scenario.Parse(data)
-	if err == nil {
-		err = s.Attach(func(path string, _ bool) ([]byte, error) {
-			table, err := fs.ReadFile(examples.Files, path)
-			files[filepath.Join(dir, path)] = table
-			return table, err
-		})
-	}
+	_, attached, err := e.Load()
 	if err != nil {
 		return failure(err)
+	}
+	target := filepath.Join(dir, name+".yaml")
+	files := map[string][]byte{target: e.Source}
+	for path, content := range attached {
+		files[filepath.Join(dir, path)] = content
 	}
 	for path, content := range files {
 		switch old, err := os.ReadFile(path); {

@@ -49,7 +49,9 @@ func (in *input) load(args []string) error {
 		err  error
 	)
 	if in.example != "" {
-		data, err = readExample(in.example)
+		var e scenario.Example
+		e, err = scenario.FindExample(in.example)
+		data = e.Source
 	} else {
 		data, err = in.readFile(in.path)
 	}

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -16,6 +15,7 @@ import (
 	"github.com/mergerlab/mergerlab/internal/daemon"
 	"github.com/mergerlab/mergerlab/internal/server"
 	"github.com/mergerlab/mergerlab/internal/text"
+	"github.com/mergerlab/mergerlab/internal/version"
 	"github.com/mergerlab/mergerlab/services/auction"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger"
 	"github.com/mergerlab/mergerlab/services/platform"
@@ -56,17 +56,12 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		Use:           "mergerlab",
 		Short:         "Predict what a merger or a rule change will do",
 		Example:       "  mergerlab run --example magazines",
+		Version:       "is looked up only when it is asked for",
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	if build, known := debug.ReadBuildInfo(); known {
-		root.Version = build.Main.Version
-		for _, s := range build.Settings {
-			if s.Key == "vcs.revision" && root.Version == "(devel)" {
-				root.Version = s.Value
-			}
-		}
-	}
+	cobra.AddTemplateFunc("version", version.String)
+	root.SetVersionTemplate("mergerlab version {{version}}\n")
 	root.AddCommand(runCommand(), examplesCommand(), serveCommand(), jobsCommand(), uploadsCommand())
 	root.SetArgs(args)
 	root.SetOut(stdout)

@@ -46,16 +46,22 @@ func (f *format) print(stdout io.Writer, message proto.Message, summarise func()
 // output says where a model's response goes.
 type output struct {
 	format
-	dir string
+	dir, report string
 }
 
 func (o *output) addFlags(set *pflag.FlagSet) {
 	o.addFlag(set)
 	set.StringVar(&o.dir, "out", "", "also write each result table as CSV, and any export, into `DIR`")
+	set.StringVar(&o.report, "report", "", "also write a report with charts, as one HTML `FILE`")
 }
 
-// prepare makes the folder for results before any work is done.
+// prepare makes the folders for results before any work is done.
 func (o *output) prepare() error {
+	if o.report != "" {
+		if err := prepareReport(o.report); err != nil {
+			return err
+		}
+	}
 	if o.dir == "" {
 		return nil
 	}
@@ -65,10 +71,13 @@ func (o *output) prepare() error {
 	return nil
 }
 
-func (o *output) write(response proto.Message, stdout io.Writer) (err error) {
+func (o *output) write(response proto.Message, report reporter, stdout io.Writer) (err error) {
 	// The files go first: a reader that closes the pipe early ends the program.
 	if o.dir != "" {
 		err = render.Save(o.dir, response)
+	}
+	if o.report != "" {
+		err = errors.Join(err, report.save(o.report))
 	}
 	if err = errors.Join(err, o.print(stdout, response, func() string { return render.Text(response) })); err != nil {
 		return failure(err)

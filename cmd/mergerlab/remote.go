@@ -20,6 +20,7 @@ import (
 	"github.com/mergerlab/mergerlab/internal/server"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
 	jobsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/jobs/v1"
+	reportsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/reports/v1"
 )
 
 // keyVariable holds the API key, which as a flag would show in lists of processes.
@@ -61,6 +62,7 @@ func traced(command *cobra.Command, work func(context.Context) error) error {
 // jobCall is the work of a command on a server's job service.
 type jobCall struct {
 	jobsv1.JobServiceClient
+	reports        reportsv1.ReportServiceClient
 	args           []string
 	stdout, stderr io.Writer
 }
@@ -76,7 +78,7 @@ func (r *remote) command(use, short string, work func(context.Context, jobCall) 
 			}
 			defer conn.Close()
 			return r.explain(traced(command, func(ctx context.Context) error {
-				return work(ctx, jobCall{jobsv1.NewJobServiceClient(conn), args, command.OutOrStdout(), command.ErrOrStderr()})
+				return work(ctx, jobCall{jobsv1.NewJobServiceClient(conn), reportsv1.NewReportServiceClient(conn), args, command.OutOrStdout(), command.ErrOrStderr()})
 			}), nil)
 		},
 	}

@@ -3,12 +3,20 @@ package main
 import (
 	"context"
 	"io"
+	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/metadata"
 	"google.golang.org/protobuf/proto"
 
 	"github.com/mergerlab/mergerlab/internal/render"
+	"github.com/mergerlab/mergerlab/internal/report"
+	"github.com/mergerlab/mergerlab/internal/scenario"
 	"github.com/mergerlab/mergerlab/internal/server"
+	"github.com/mergerlab/mergerlab/internal/version"
+	reportsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/reports/v1"
 )
 
 func runCommand() *cobra.Command {
@@ -23,29 +31,37 @@ func runCommand() *cobra.Command {
 		Long: "Run a scenario and print its result.\n\n" +
 			"The exit status is 0, 1 for a failure, 2 for bad input, and 3 when a result was printed but did not converge.",
 		Example: "  mergerlab run --example magazines --set 'mergers[0].firms=[ASV, WAZ]'\n" +
-			"  mergerlab run deal.yaml --format json --out results",
+			"  mergerlab run deal.yaml --format json --out results --report deal.html",
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			if err := in.load(args); err != nil {
 				return err
 			}
-			for _, path := range render.Paths(out.dir, in.Method.NewResponse()) {
-				if out.dir != "" && in.wasRead(path) {
+			for _, f := range render.Files(in.Method.NewResponse()) {
+				if path := filepath.Join(out.dir, f.Name); out.dir != "" && in.wasRead(path) {
 					return badInput("--out would overwrite %s, which the scenario reads; choose another folder", path)
 				}
+			}
+			if in.wasRead(out.report) {
+				return badInput("--report would overwrite %s, which is an input; name a file such as report.html", out.report)
 			}
 			if err := out.prepare(); err != nil {
 				return err
 			}
-			var response proto.Message
+			run := report.Run{Method: scenario.MethodOf(proto.MessageName(in.Request)), Request: in.Request}
 			err := traced(command, func(ctx context.Context) (err error) {
-				response, err = call(ctx, &target, &in, command.ErrOrStderr())
+				run.Response, run.Version, err = call(ctx, &target, &in, command.ErrOrStderr())
 				return err
 			})
 			if err != nil {
 				return target.explain(err, &in)
 			}
-			return out.write(response, command.OutOrStdout())
+			return out.write(run.Response, func() (*reportsv1.Report, error) {
+				if target.address == "" {
+					run.Version = version.String()
+				}
+				return report.New(run)
+			}, command.OutOrStdout())
 		},
 	}
 	in.addFlags(command.Flags())
@@ -54,17 +70,20 @@ func runCommand() *cobra.Command {
 	return command
 }
 
-func call(ctx context.Context, target *remote, in *input, stderr io.Writer) (proto.Message, error) {
+// call returns the response, and the version of any server that gave it.
+func call(ctx context.Context, target *remote, in *input, stderr io.Writer) (proto.Message, string, error) {
 	if target.address == "" {
 		ctx, finish := showProgress(ctx, stderr)
 		defer finish()
-		return server.NewLocal(services...).Call(ctx, in.Method.Path(), in.Request)
+		response, err := server.NewLocal(services...).Call(ctx, in.Method.Path(), in.Request)
+		return response, "", err
 	}
 	conn, err := target.dial()
 	if err != nil {
-		return nil, err
+		return nil, "", err
 	}
 	defer conn.Close()
-	response := in.Method.NewResponse()
-	return response, conn.Invoke(ctx, in.Method.Path(), in.Request, response)
+	response, header := in.Method.NewResponse(), metadata.MD{}
+	err = conn.Invoke(ctx, in.Method.Path(), in.Request, response, grpc.Header(&header))
+	return response, strings.Join(header.Get(server.VersionHeader), ""), err
 }

@@ -12,6 +12,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	jobsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/jobs/v1"
+	reportsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/reports/v1"
 	"github.com/mergerlab/mergerlab/shared/progress"
 )
 
@@ -48,7 +49,9 @@ func waitCommand(r *remote) *cobra.Command {
 		if err != nil {
 			return fmt.Errorf("the result cannot be read; this release may be older than the server's: %w", err)
 		}
-		return out.write(response, c.stdout)
+		return out.write(response, func() (*reportsv1.Report, error) {
+			return c.reports.CreateReport(context.WithoutCancel(ctx), &reportsv1.CreateReportRequest{Job: job.GetName()})
+		}, c.stdout)
 	})
 	out.addFlags(command.Flags())
 	command.Flags().DurationVar(&timeout, "timeout", 0, "give up after this `TIME`, such as 90m; 0 never does")

@@ -3,6 +3,7 @@ package daemon
 import (
 	"context"
 	"fmt"
+	"io"
 	"net"
 	"net/http"
 	"os"
@@ -46,11 +47,17 @@ func defaultDataDir() string {
 // All returns the program that runs some services and the gateway.
 func All(services ...server.Service) *Program {
 	p := newProgram("mergerlab")
-	httpAddress := p.Flags.String("http", "127.0.0.1:8080", "`address` for REST, health checks and metrics")
+	httpAddress := p.Flags.String("http", "127.0.0.1:8080", "`address` for the web console, REST, health checks and metrics")
 	grpcAddress := p.Flags.String("grpc", "127.0.0.1:9090", "`address` for gRPC")
 	dir := p.Flags.String("data-dir", "", fmt.Sprintf("keep jobs and uploads in this `folder` (default %q)", defaultDataDir()))
+	tied := p.Flags.Bool("stop-with-stdin", false, "stop when standard input ends, as it does when the program that started this one dies")
 	access, work := newAccessFlags(p.Flags), newWorkFlags(p.Flags)
 	p.serve = func(ctx context.Context, metrics http.Handler) error {
+		ctx, stop := context.WithCancel(ctx)
+		defer stop()
+		if *tied {
+			go func() { _, _ = io.Copy(io.Discard, os.Stdin); stop() }()
+		}
 		e, err := access.endpoints(*grpcAddress, *httpAddress)
 		if err != nil {
 			return err

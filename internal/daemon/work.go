@@ -18,6 +18,7 @@ import (
 	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/jobs"
 	"github.com/mergerlab/mergerlab/internal/jobs/store"
+	"github.com/mergerlab/mergerlab/internal/report"
 	"github.com/mergerlab/mergerlab/internal/server"
 	jobsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/jobs/v1"
 )
@@ -95,10 +96,11 @@ func (f *workFlags) equip(ctx context.Context, e *server.Endpoints, s *store.Sto
 	}
 	f.Memory = budget.NewPool(ctx, int64(f.memory))
 	if e.Admission = (&server.Admission{MaxSolves: f.maxSolves, Memory: f.Memory}); s == nil {
+		e.Services = append(e.Services, report.Service{}.Register)
 		return func() error { return e.Serve(ctx) }
 	}
 	engine := jobs.New(s, f.Settings, e.Services...)
-	e.Services, e.Admission.Resolve = append(e.Services, engine.Register), engine.Resolve
+	e.Services, e.Admission.Resolve = append(e.Services, engine.Register, report.Service{Job: engine.Finished}.Register), engine.Resolve
 	e.Checks = map[string]func() bool{jobsv1.JobService_ServiceDesc.ServiceName: engine.Healthy}
 	return func() error {
 		defer s.Close()

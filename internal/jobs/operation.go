@@ -49,7 +49,7 @@ func (e *Engine) brief(j store.Job) (*longrunningpb.Operation, error) {
 	e.mu.Unlock()
 	metadata := &jobsv1.JobMetadata{
 		Method: j.Method, State: states[j.State], Phase: j.Phase, PhaseDone: j.Done, PhaseTotal: j.Total,
-		ChildCount: j.Children, FinishedChildCount: j.FinishedChildren, AttemptCount: j.Attempts, RequestId: j.RequestID,
+		ChildCount: j.Children, FinishedChildCount: j.FinishedChildren, AttemptCount: j.Attempts, RequestId: j.RequestID, Version: j.Version,
 		CreateTime: timestamp(j.Created), StartTime: timestamp(j.Started), EndTime: timestamp(j.Ended), ExpireTime: e.expiry(j.Ended),
 	}
 	if parts := strings.Split(j.Trace, "-"); len(parts) > 1 {
@@ -76,6 +76,6 @@ func (e *Engine) whole(ctx context.Context, j store.Job) (*longrunningpb.Operati
 	}
 	response := &anypb.Any{TypeUrl: "type.googleapis.com/" + string(method.Output().FullName())}
 	o.Result = &longrunningpb.Operation_Response{Response: response}
-	response.Value, err = e.store.Message(ctx, j.ID, true)
+	response.Value, err = e.store.Response(ctx, j.ID)
 	return o, err
 }

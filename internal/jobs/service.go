@@ -18,6 +18,7 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/jobs/store"
+	"github.com/mergerlab/mergerlab/internal/scenario"
 	"github.com/mergerlab/mergerlab/internal/server"
 	"github.com/mergerlab/mergerlab/internal/text"
 	jobsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/jobs/v1"
@@ -45,12 +46,7 @@ func (s service) SubmitJob(ctx context.Context, r *jobsv1.SubmitJobRequest) (*lo
 	trace := propagation.MapCarrier{}
 	propagation.TraceContext{}.Inject(ctx, trace)
 	job := store.Submission{ID: strings.ToLower(rand.Text()), Owner: server.Owner(ctx), RequestID: r.GetRequestId(), Trace: trace["traceparent"]}
-	for name, method := range s.methods {
-		if method.Input().FullName() == r.GetRequest().MessageName() {
-			job.Method = name
-		}
-	}
-	if job.Method == "" {
+	if job.Method = scenario.MethodOf(r.GetRequest().MessageName()); job.Method == "" {
 		return nil, fault.Invalid("request", "%s is not the request of a model method, as mergerlab.platform.v1.SimulateMergerRequest is", text.Quote(string(r.GetRequest().MessageName())))
 	}
 	if job.RequestID != text.Printable(job.RequestID) {

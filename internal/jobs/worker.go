@@ -20,6 +20,7 @@ import (
 	"github.com/mergerlab/mergerlab/internal/jobs/store"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
 	"github.com/mergerlab/mergerlab/internal/text"
+	"github.com/mergerlab/mergerlab/internal/version"
 	"github.com/mergerlab/mergerlab/shared/parallel"
 	"github.com/mergerlab/mergerlab/shared/progress"
 )
@@ -150,7 +151,7 @@ func (t *task) runJob(ctx context.Context) error {
 	} else if fault.IsBusy(err) {
 		return err
 	}
-	outcome := store.Outcome{State: store.Succeeded}
+	outcome := store.Outcome{State: store.Succeeded, Version: version.String()}
 	if err == nil {
 		outcome.Message, err = proto.MarshalOptions{Deterministic: true}.Marshal(response)
 	}
@@ -175,7 +176,7 @@ func (t *task) call(ctx context.Context) (proto.Message, error) {
 	var request proto.Message
 	err := t.insist(ctx, func() error {
 		request = method.NewRequest()
-		stored, err := t.store.Message(ctx, t.Job.ID, false)
+		stored, err := t.store.Request(ctx, t.Job.ID)
 		if err == nil {
 			err = proto.Unmarshal(stored, request)
 		}

@@ -5,7 +5,6 @@ import (
 	"encoding/csv"
 	"errors"
 	"math"
-	"os"
 	"regexp"
 	"strconv"
 	"strings"
@@ -17,24 +16,21 @@ import (
 
 var plainNumber = regexp.MustCompile(`^[+-]?[0-9]+(\.[0-9]+)?(e[+-]?[0-9]+)?$`)
 
-func writeCSV(path string, columns []protoreflect.FieldDescriptor, rows []protoreflect.Message) error {
-	file, err := os.Create(path)
-	if err != nil {
-		return err
-	}
-	out, record := csv.NewWriter(file), make([]string, len(columns))
-	for k, column := range columns {
+func (t table) csv() ([]byte, error) {
+	var file bytes.Buffer
+	out, record := csv.NewWriter(&file), make([]string, len(t.columns))
+	for k, column := range t.columns {
 		record[k] = string(column.Name())
 	}
-	err = out.Write(record)
-	for r := 0; err == nil && r < len(rows); r++ {
-		for k, column := range columns {
-			record[k] = csvCell(rows[r], column)
+	err := out.Write(record)
+	for r := 0; err == nil && r < len(t.rows); r++ {
+		for k, column := range t.columns {
+			record[k] = csvCell(t.rows[r], column)
 		}
 		err = out.Write(record)
 	}
 	out.Flush()
-	return errors.Join(out.Error(), file.Close())
+	return file.Bytes(), err
 }
 
 func csvCell(row protoreflect.Message, column protoreflect.FieldDescriptor) string {
@@ -57,6 +53,9 @@ func typedCSV(table *commonv1.Table) ([]byte, error) {
 		}
 		if records == nil {
 			records = make([][]string, len(cells))
+		}
+		if len(cells) != len(records) {
+			return nil, errors.New("the table's columns differ in length")
 		}
 		for r, cell := range cells {
 			records[r] = append(records[r], csvValue(cell))

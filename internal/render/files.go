@@ -15,69 +15,56 @@ func filename(field protoreflect.FieldDescriptor) string {
 	return proto.GetExtension(field.Options(), commonv1.E_Filename).(string)
 }
 
-// export is a file that a response holds. It is empty unless it was asked for.
-type export struct {
-	name    string
-	content []byte
-	err     error
+// File is a part of a response: a table as CSV, or an export.
+type File struct {
+	Name string
+	// Empty says that it is a table without rows, or an export that was not asked for.
+	Empty bool
+	// Content gives an empty table's header, and nil for an empty export.
+	Content func() ([]byte, error)
 }
 
-func exportsOf(m protoreflect.Message) []export {
-	var exports []export
+// Files returns all that responses of this one's type can have.
+func Files(response proto.Message) (files []File) {
+	for _, t := range tablesOf(response.ProtoReflect()) {
+		files = append(files, File{t.name + ".csv", len(t.rows) == 0, t.csv})
+	}
+	return append(files, exportsOf(response.ProtoReflect())...)
+}
+
+func exportsOf(m protoreflect.Message) (exports []File) {
 	for _, field := range fieldsOf(m.Descriptor()) {
-		e := export{name: filename(field)}
-		if e.name == "" {
-			continue
+		if name := filename(field); name != "" {
+			exports = append(exports, File{name, !m.Has(field), func() ([]byte, error) {
+				if !m.Has(field) {
+					return nil, nil
+				} else if field.Message() == nil {
+					return []byte(m.Get(field).String()), nil
+				}
+				return Export(m.Get(field).Message().Interface())
+			}})
 		}
-		if m.Has(field) {
-			e.content, e.err = contentOf(m.Get(field))
-		}
-		exports = append(exports, e)
 	}
 	return exports
 }
 
-func contentOf(value protoreflect.Value) ([]byte, error) {
-	message, isMessage := value.Interface().(protoreflect.Message)
-	if !isMessage {
-		return []byte(value.String()), nil
-	}
-	if table, isTable := message.Interface().(*commonv1.Table); isTable {
+// Export returns the file that holds a message: CSV for a table of typed columns, and JSON for any other.
+func Export(message proto.Message) ([]byte, error) {
+	if table, isTable := message.(*commonv1.Table); isTable {
 		return typedCSV(table)
 	}
-	return JSON(message.Interface(), " ")
+	return JSON(message, " ")
 }
 
-func (t table) path(dir string) string { return filepath.Join(dir, t.name+".csv") }
-
-// Paths returns the files that [Save] may write for responses of this one's type.
-func Paths(dir string, response proto.Message) []string {
-	var paths []string
-	for _, t := range tablesOf(response.ProtoReflect()) {
-		paths = append(paths, t.path(dir))
-	}
-	for _, e := range exportsOf(response.ProtoReflect()) {
-		paths = append(paths, filepath.Join(dir, e.name))
-	}
-	return paths
-}
-
-// Save writes each table as CSV, and each file that the response holds, to dir, which must exist. An
-// empty table gets its header, so that no table of an earlier run is left behind.
+// Save writes a response's files to dir, which must exist. An empty table gets its header, so that no table
+// of an earlier run is left behind.
 func Save(dir string, response proto.Message) error {
-	for _, t := range tablesOf(response.ProtoReflect()) {
-		if err := writeCSV(t.path(dir), t.columns, t.rows); err != nil {
-			return err
+	for _, f := range Files(response) {
+		content, err := f.Content()
+		if err == nil && content != nil {
+			err = os.WriteFile(filepath.Join(dir, f.Name), content, 0o666)
 		}
-	}
-	for _, e := range exportsOf(response.ProtoReflect()) {
-		if e.err != nil {
-			return e.err
-		}
-		if e.content == nil {
-			continue
-		}
-		if err := os.WriteFile(filepath.Join(dir, e.name), e.content, 0o666); err != nil {
+		if err != nil {
 			return err
 		}
 	}

@@ -32,20 +32,47 @@ func JSON(message proto.Message, indent string) ([]byte, error) {
 // Converged returns a response's own field of that name. If it has none, it reports whether no row
 // has a false one. An absent one, of a request that was only checked, is no failure.
 func Converged(response proto.Message) bool {
-	m := response.ProtoReflect()
-	for _, t := range tablesOf(m) {
-		flag := slices.IndexFunc(t.columns, func(c protoreflect.FieldDescriptor) bool { return c.Name() == "converged" })
-		if flag < 0 {
-			continue
-		}
-		failed := slices.ContainsFunc(t.rows, func(row protoreflect.Message) bool {
-			return !absent(row, t.columns[flag]) && !row.Get(t.columns[flag]).Bool()
-		})
-		if failed || t.field == nil {
-			return !failed
+	for _, c := range Convergences(response) {
+		if c.Converged < c.Rows || c.Table == "" {
+			return c.Converged == c.Rows
 		}
 	}
 	return true
+}
+
+// Convergence sums up a table that has the column converged.
+type Convergence struct {
+	// Table is empty for the response's own values.
+	Table           string
+	Rows, Converged int
+	// Residual is the largest, if the table has any.
+	Residual *float64
+}
+
+// Convergences returns those of a response.
+func Convergences(response proto.Message) (list []Convergence) {
+	for _, t := range tablesOf(response.ProtoReflect()) {
+		fields := t.columns[0].ContainingMessage().Fields()
+		flag, residual, c := fields.ByName("converged"), fields.ByName("residual"), Convergence{}
+		if t.field != nil {
+			c.Table = t.name
+		}
+		for _, row := range t.rows {
+			if flag == nil || absent(row, flag) {
+				continue
+			}
+			if c.Rows++; row.Get(flag).Bool() {
+				c.Converged++
+			}
+			if residual != nil && !absent(row, residual) && (c.Residual == nil || row.Get(residual).Float() > *c.Residual) {
+				c.Residual = new(row.Get(residual).Float())
+			}
+		}
+		if c.Rows > 0 {
+			list = append(list, c)
+		}
+	}
+	return list
 }
 
 // table is one part of a response.

@@ -18,7 +18,6 @@ import (
 )
 
 const (
-	shownRows = 60
 	// pageWidth is the width past which headers are stacked and sentences wrapped.
 	pageWidth = 100
 	gap       = "  "
@@ -28,25 +27,23 @@ const (
 func Text(response proto.Message) string {
 	var sections []string
 	for _, t := range tablesOf(response.ProtoReflect()) {
-		if len(t.rows) == 0 || t.field != nil && display(t.field) == commonv1.Display_DISPLAY_NEVER {
+		if t.hidden() {
 			continue
 		}
-		grids := slices.DeleteFunc(slices.Clone(t.columns), func(c protoreflect.FieldDescriptor) bool { return display(c) != commonv1.Display_DISPLAY_GRID })
-		switch {
-		case t.name == "warnings":
+		if s, shown := t.sheet(); shown {
+			sections = append(sections, s.Title+"\n"+tableLines(s))
+		} else if t.name == "warnings" {
 			sections = append(sections, title(t.name)+"\n"+warningLines(t.rows))
-		case len(grids) == 0 && slices.ContainsFunc(t.columns, func(c protoreflect.FieldDescriptor) bool { return worthShowing(c, t.rows) }):
-			sections = append(sections, title(t.name)+"\n"+tableLines(t.columns, t.rows))
 		}
-		for _, c := range grids {
+		for _, c := range t.grids() {
 			if lines := gridLines(t.rows, c); lines != "" {
 				sections = append(sections, lines)
 			}
 		}
 	}
 	for _, e := range exportsOf(response.ProtoReflect()) {
-		if e.content != nil {
-			sections = append(sections, fmt.Sprintf("Export\n%s%s has %d bytes; --out saves it\n", gap, e.name, len(e.content)))
+		if content, _ := e.Content(); content != nil {
+			sections = append(sections, fmt.Sprintf("Export\n%s%s has %d bytes; --out saves it\n", gap, e.Name, len(content)))
 		}
 	}
 	return strings.Join(sections, "\n")
@@ -98,26 +95,11 @@ func (c column) width() int {
 	return width
 }
 
-func tableLines(fields []protoreflect.FieldDescriptor, rows []protoreflect.Message) string {
+func tableLines(s Sheet) string {
 	var columns []column
-	shown, total := min(len(rows), shownRows), 0
-	for _, field := range fields {
-		if !worthShowing(field, rows) {
-			continue
-		}
-		c := column{header: []string{string(field.Name())}}
-		c.numeric = field.Kind() != protoreflect.StringKind && field.Kind() != protoreflect.BoolKind
-		for k := range shown {
-			c.cells = append(c.cells, textCell(rows[k], field))
-		}
-		if field.Kind() == protoreflect.DoubleKind && !slices.ContainsFunc(rows[:shown], func(row protoreflect.Message) bool {
-			x := row.Get(field).Float()
-			return x != math.Trunc(x)
-		}) {
-			for k, cell := range c.cells { // A column of whole numbers needs no decimals.
-				c.cells[k] = strings.TrimSuffix(cell, ".00")
-			}
-		}
+	total := 0
+	for _, shown := range s.Columns {
+		c := column{[]string{shown.Name}, shown.Cells, shown.Numeric}
 		columns, total = append(columns, c), total+len(gap)+c.width()
 	}
 	for k := 0; total > pageWidth && k < len(columns); k++ {
@@ -126,8 +108,8 @@ func tableLines(fields []protoreflect.FieldDescriptor, rows []protoreflect.Messa
 		c.header = wrap(c.header, max(c.width(), 9))
 	}
 	lines := align(columns)
-	if shown < len(rows) {
-		lines += fmt.Sprintf("%s… and %d more rows; --out or --format json gives them all\n", gap, len(rows)-shown)
+	if s.Omitted > 0 {
+		lines += fmt.Sprintf("%s… and %d more rows; --out or --format json gives them all\n", gap, s.Omitted)
 	}
 	return lines
 }
@@ -183,7 +165,7 @@ func textCell(row protoreflect.Message, field protoreflect.FieldDescriptor) stri
 		if strings.HasSuffix(string(field.Name()), "_change") {
 			return percent(v)
 		}
-		return number(v)
+		return Number(v)
 	}
 	return text.Printable(row.Get(field).String())
 }
@@ -195,8 +177,8 @@ func percent(x float64) string {
 	return fmt.Sprintf("%+.2f%%", 100*x)
 }
 
-// number rounds to about four digits, but keeps whole units and groups their thousands.
-func number(x float64) string {
+// Number rounds to about four digits, but keeps whole units and groups their thousands.
+func Number(x float64) string {
 	switch size := math.Abs(x); {
 	case x == 0:
 		return "0"

@@ -21,7 +21,7 @@ func Methods() map[string]Method {
 	methods := map[string]Method{}
 	protoregistry.GlobalFiles.RangeFiles(func(file protoreflect.FileDescriptor) bool {
 		path := strings.Split(string(file.Package()), ".")
-		for s := 0; len(path) == 3 && path[0] == "mergerlab" && path[1] != "jobs" && s < file.Services().Len(); s++ {
+		for s := 0; len(path) == 3 && path[0] == "mergerlab" && path[1] != "jobs" && path[1] != "reports" && s < file.Services().Len(); s++ {
 			list := file.Services().Get(s).Methods()
 			for k := range list.Len() {
 				methods[path[1]+"."+string(list.Get(k).Name())] = Method{list.Get(k)}
@@ -39,6 +39,16 @@ func findMethod(name string) (Method, error) {
 		return m, fmt.Errorf("there is no method %s; %s", text.Quote(name), text.Suggest(name, slices.Sorted(maps.Keys(methods))))
 	}
 	return m, nil
+}
+
+// MethodOf returns the name of the method whose request has a type, or "" if there is none.
+func MethodOf(request protoreflect.FullName) string {
+	for name, method := range Methods() {
+		if method.Input().FullName() == request {
+			return name
+		}
+	}
+	return ""
 }
 
 // Path returns the name by which gRPC calls the method.

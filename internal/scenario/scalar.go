@@ -64,17 +64,22 @@ func scalar(field protoreflect.FieldDescriptor, node *yaml.Node) (protoreflect.V
 	return protoreflect.ValueOf(value), nil
 }
 
+// shortName returns an enum value's name in lower case, without the prefix that all share.
+func shortName(value protoreflect.EnumValueDescriptor) string {
+	first := value.Parent().(protoreflect.EnumDescriptor).Values().Get(0)
+	return strings.ToLower(strings.TrimPrefix(string(value.Name()), strings.TrimSuffix(string(first.Name()), "UNSPECIFIED")))
+}
+
 // enum accepts a value's full name, or its name without the enum's prefix, in any case.
 func enum(d protoreflect.EnumDescriptor, word string) (protoreflect.Value, error) {
 	values := d.Values()
-	prefix := strings.TrimSuffix(string(values.Get(0).Name()), "UNSPECIFIED")
 	var choices []string
 	for k := range values.Len() {
-		name := string(values.Get(k).Name())
-		if strings.EqualFold(word, name) || strings.EqualFold(prefix+word, name) {
+		name := shortName(values.Get(k))
+		if strings.EqualFold(word, name) || strings.EqualFold(word, string(values.Get(k).Name())) {
 			return protoreflect.ValueOfEnum(values.Get(k).Number()), nil
 		}
-		choices = append(choices, strings.ToLower(strings.TrimPrefix(name, prefix)))
+		choices = append(choices, name)
 	}
 	return protoreflect.Value{}, fmt.Errorf("there is no value %s; %s", text.Quote(word), text.Suggest(word, choices[1:]))
 }

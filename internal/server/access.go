@@ -87,7 +87,7 @@ func (a Access) protect(listener net.Listener, next http.Handler) http.Handler {
 	address, _ := listener.Addr().(*net.TCPAddr)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		code, err := http.StatusForbidden, a.checkSite(r, address.IP.IsLoopback())
-		if err == nil && !slices.Contains([]string{"/healthz", "/readyz", "/openapi.json"}, r.URL.Path) {
+		if err == nil && !isPublic(r) {
 			var owner string
 			if owner, err = a.Keys.owner(r.Header.Values("Authorization")); err != nil {
 				code = http.StatusUnauthorized
@@ -105,6 +105,15 @@ func (a Access) protect(listener net.Listener, next http.Handler) http.Handler {
 		w.WriteHeader(code)
 		_, _ = w.Write(append(body, '\n'))
 	})
+}
+
+// isPublic reports a request for what is the same on every server, or for its health.
+func isPublic(r *http.Request) bool {
+	if r.Method != http.MethodGet && r.Method != http.MethodHead {
+		return false
+	}
+	at := r.URL.Path
+	return slices.Contains([]string{"/", "/console", "/healthz", "/readyz", "/openapi.json"}, at) || strings.HasPrefix(at, "/console/") && !strings.Contains(at, "..")
 }
 
 // checkSite keeps other sites' pages from using the server through a browser: by a name of theirs that they

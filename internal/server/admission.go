@@ -6,11 +6,16 @@ import (
 	"sync/atomic"
 
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/metadata"
 	"google.golang.org/protobuf/proto"
 
 	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/version"
 )
+
+// VersionHeader is the response metadata that gives a server's version.
+const VersionHeader = "mergerlab-version"
 
 // Admission lets direct calls of the models in, or refuses them at once.
 type Admission struct {
@@ -48,5 +53,6 @@ func (a *Admission) admit(method string, handler grpc.UnaryHandler) grpc.UnaryHa
 }
 
 func (a *Admission) intercept(ctx context.Context, request any, info *grpc.UnaryServerInfo, handler grpc.UnaryHandler) (any, error) {
+	_ = grpc.SetHeader(ctx, metadata.Pairs(VersionHeader, version.String())) // It fails only for a call that has ended.
 	return intercept(ctx, request, info, a.admit(info.FullMethod, handler))
 }

@@ -19,6 +19,8 @@ import (
 	"google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/keepalive"
 	"google.golang.org/grpc/reflection"
+
+	"github.com/mergerlab/mergerlab/internal/version"
 )
 
 const (
@@ -82,6 +84,7 @@ func (e Endpoints) Serve(ctx context.Context) error {
 	outer, inner := e.newServer(probe, secure...), e.newServer(probe)
 
 	group, ctx := errgroup.WithContext(ctx)
+	go version.String() // Before the program's file can be replaced.
 	go probe.follow(ctx, e.Checks)
 	run := func(protocol string, listener net.Listener, serve func(net.Listener) error) {
 		if listener == nil {

@@ -162,6 +162,12 @@ func (p *population) findAgents(named *platformv1.AgentColumns) {
 		}
 		p.rows[name] = append(p.rows[name], row)
 	}
+	// Other calls may take a part of the markets that the agents cover.
+	for _, name := range slices.Sorted(maps.Keys(p.rows)) {
+		if _, known := p.marketNames.numbers[name]; !known && name != "" && p.asked == unestimated {
+			p.warnings.Note(unusedSetting, "the agents of "+text.Quote(name)+" (the product table has no such market)")
+		}
+	}
 	if p.market != nil && p.marketColumn == nil {
 		p.faults.Add("columns.market", "the agents have markets, but the product table has no column for them")
 	}

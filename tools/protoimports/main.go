@@ -10,6 +10,7 @@ import (
 	"buf.build/gen/go/bufbuild/protovalidate/protocolbuffers/go/buf/validate"
 	"cloud.google.com/go/longrunning/autogen/longrunningpb"
 	"github.com/jhump/protoreflect/v2/protoprint"
+	"google.golang.org/genproto/googleapis/api/httpbody"
 	"google.golang.org/protobuf/reflect/protoreflect"
 )
 
@@ -17,7 +18,7 @@ func main() {
 	if len(os.Args) != 2 {
 		log.Fatal("usage: protoimports DIR")
 	}
-	files := []protoreflect.FileDescriptor{validate.File_buf_validate_validate_proto, longrunningpb.File_google_longrunning_operations_proto}
+	files := []protoreflect.FileDescriptor{validate.File_buf_validate_validate_proto, longrunningpb.File_google_longrunning_operations_proto, httpbody.File_google_api_httpbody_proto}
 	for k := 0; k < len(files); k++ {
 		for j := range files[k].Imports().Len() {
 			// buf has the well-known types built in.

@@ -35,7 +35,9 @@ type Job struct {
 	ID, Owner, RequestID string
 	// Method is a name such as platform.SimulateMerger. Trace is a W3C traceparent.
 	Method, Trace string
-	State         State
+	// Version is that of the program which gave its response.
+	Version string
+	State   State
 	// Failure is a google.rpc.Status.
 	Failure                 []byte
 	Created, Started, Ended Time
@@ -47,12 +49,12 @@ type Job struct {
 }
 
 const jobColumns = `SELECT id, owner, COALESCE(request_id, ''), method, trace, state, failure, created, started, ended,
-	attempts, crashes, not_before, phase, phase_done, phase_total, children, finished_children FROM mergerlab_jobs `
+	attempts, crashes, not_before, phase, phase_done, phase_total, children, finished_children, version FROM mergerlab_jobs `
 
 func (j *Job) fields() []any {
 	return []any{
 		&j.ID, &j.Owner, &j.RequestID, &j.Method, &j.Trace, &j.State, &j.Failure, &j.Created, &j.Started, &j.Ended,
-		&j.Attempts, &j.Crashes, &j.NotBefore, &j.Phase, &j.Done, &j.Total, &j.Children, &j.FinishedChildren,
+		&j.Attempts, &j.Crashes, &j.NotBefore, &j.Phase, &j.Done, &j.Total, &j.Children, &j.FinishedChildren, &j.Version,
 	}
 }
 
@@ -105,7 +107,7 @@ func (s *Store) Submit(ctx context.Context, n Submission, limit int) (j Job, err
 		}
 		q.exec("INSERT INTO mergerlab_jobs (id, owner, request_id, digest, method, trace, created) VALUES ($1, $2, $3, $4, $5, $6, $7)",
 			n.ID, n.Owner, sql.NullString{String: n.RequestID, Valid: n.RequestID != ""}, n.Digest, n.Method, n.Trace, Now())
-		q.exec("INSERT INTO mergerlab_messages VALUES ($1, $2)", n.ID, append([]byte{}, n.Request...))
+		q.exec("INSERT INTO mergerlab_requests VALUES ($1, $2)", n.ID, append([]byte{}, n.Request...))
 		for _, upload := range n.Uploads {
 			q.use(n.Owner, upload)
 			q.exec("INSERT INTO mergerlab_needs VALUES ($1, $2, $3)", n.ID, n.Owner, upload)
@@ -122,10 +124,19 @@ func (s *Store) Job(ctx context.Context, owner, id string) (j Job, err error) {
 	return j, err
 }
 
-// Message returns the request of an unfinished job, or the response of one that has ended.
-func (s *Store) Message(ctx context.Context, id string, ended bool) (message []byte, err error) {
+// Request returns that of a job which is unfinished or has succeeded. One that ended under format 1 has none.
+func (s *Store) Request(ctx context.Context, id string) ([]byte, error) {
+	return s.message(ctx, "mergerlab_requests", id)
+}
+
+// Response returns that of a job which has succeeded.
+func (s *Store) Response(ctx context.Context, id string) ([]byte, error) {
+	return s.message(ctx, "mergerlab_responses", id)
+}
+
+func (s *Store) message(ctx context.Context, table, id string) (message []byte, err error) {
 	err = s.read(ctx, func(q *session) {
-		if !q.large(&message, "message", "mergerlab_messages JOIN mergerlab_jobs ON id = job WHERE id = $1 AND (ended > 0) = $2", id, ended) {
+		if !q.large(&message, "message", table+" WHERE job = $1", id) {
 			q.fail(ErrNoJob)
 		}
 	})
@@ -149,20 +160,24 @@ func (s *Store) Jobs(ctx context.Context, owner string, ended *bool, p Page) (li
 type Outcome struct {
 	State   State
 	Message []byte
+	// Version is that of the program which gave a response.
+	Version string
 }
 
 // end takes a locked job, and drops all that only its work needed.
 func (q *session) end(id string, o Outcome) {
 	q.exec("DELETE FROM river_job WHERE id IN (SELECT id FROM mergerlab_tickets WHERE job = $1)", id)
-	for _, table := range []string{"tickets", "children", "steps", "needs", "messages"} {
+	for _, table := range []string{"tickets", "children", "steps", "needs"} {
 		q.exec("DELETE FROM mergerlab_"+table+" WHERE job = $1", id)
 	}
 	failure := o.Message
 	if o.State == Succeeded {
-		q.exec("INSERT INTO mergerlab_messages VALUES ($1, $2)", id, append([]byte{}, o.Message...))
+		q.exec("INSERT INTO mergerlab_responses VALUES ($1, $2)", id, append([]byte{}, o.Message...))
 		failure = nil
+	} else {
+		q.exec("DELETE FROM mergerlab_requests WHERE job = $1", id)
 	}
-	q.exec("UPDATE mergerlab_jobs SET state = $2, failure = $3, ended = $4, phase = '', phase_done = 0, phase_total = 0 WHERE id = $1", id, o.State, failure, Now())
+	q.exec("UPDATE mergerlab_jobs SET state = $2, failure = $3, ended = $4, version = $5, phase = '', phase_done = 0, phase_total = 0 WHERE id = $1", id, o.State, failure, Now(), o.Version)
 }
 
 // Stop ends a job, unless it has ended already.

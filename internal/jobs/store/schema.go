@@ -50,6 +50,13 @@ var migrations = []struct {
 	`CREATE TABLE mergerlab_needs (
 		job TEXT NOT NULL REFERENCES mergerlab_jobs, owner TEXT NOT NULL, upload TEXT NOT NULL,
 		PRIMARY KEY (job, upload), FOREIGN KEY (owner, upload) REFERENCES mergerlab_uploads)`,
+}}, {8, []string{
+	// A job that succeeds keeps its request for its report, beside the version that answered it.
+	`CREATE TABLE mergerlab_requests (job TEXT PRIMARY KEY REFERENCES mergerlab_jobs ON DELETE CASCADE, message BYTEA NOT NULL)`,
+	`INSERT INTO mergerlab_requests SELECT job, message FROM mergerlab_messages JOIN mergerlab_jobs ON id = job WHERE ended = 0`,
+	`DELETE FROM mergerlab_messages WHERE job IN (SELECT job FROM mergerlab_requests)`,
+	`ALTER TABLE mergerlab_messages RENAME TO mergerlab_responses`,
+	`ALTER TABLE mergerlab_jobs ADD COLUMN version TEXT NOT NULL DEFAULT ''`,
 }}}
 
 // NewerError is the format of a store that a later release has written.
@@ -91,8 +98,10 @@ func (s *Store) migrate(ctx context.Context, version int) error {
 	migrator, err := rivermigrate.New(s.Driver, &rivermigrate.Config{Logger: slog.New(slog.DiscardHandler)})
 	for ; err == nil && version < len(migrations); version++ {
 		next := migrations[version]
-		if _, err = migrator.Migrate(ctx, rivermigrate.DirectionUp, &rivermigrate.MigrateOpts{TargetVersion: next.river}); err != nil {
-			break
+		if version == 0 || next.river > migrations[version-1].river {
+			if _, err = migrator.Migrate(ctx, rivermigrate.DirectionUp, &rivermigrate.MigrateOpts{TargetVersion: next.river}); err != nil {
+				break
+			}
 		}
 		q := &session{ctx: ctx}
 		s.transact(q, s.writer, func(q *session) {

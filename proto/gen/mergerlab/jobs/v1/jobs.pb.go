@@ -177,7 +177,9 @@ type JobMetadata struct {
 	// The one that it was submitted with.
 	RequestId string `protobuf:"bytes,13,opt,name=request_id,json=requestId,proto3" json:"request_id,omitempty"`
 	// The trace of its submission, which its work continues.
-	TraceId       string `protobuf:"bytes,14,opt,name=trace_id,json=traceId,proto3" json:"trace_id,omitempty"`
+	TraceId string `protobuf:"bytes,14,opt,name=trace_id,json=traceId,proto3" json:"trace_id,omitempty"`
+	// The version of mergerlab that gave its response.
+	Version       string `protobuf:"bytes,15,opt,name=version,proto3" json:"version,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -310,6 +312,13 @@ func (x *JobMetadata) GetTraceId() string {
 	return ""
 }
 
+func (x *JobMetadata) GetVersion() string {
+	if x != nil {
+		return x.Version
+	}
+	return ""
+}
+
 // Names a job.
 type GetJobRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -356,6 +365,52 @@ func (x *GetJobRequest) GetName() string {
 	return ""
 }
 
+// Names a part of a job's response.
+type GetJobFileRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// operations/ID/files/FILE, where FILE is one that `mergerlab run --out` writes, such as products.csv. Required.
+	Name          string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GetJobFileRequest) Reset() {
+	*x = GetJobFileRequest{}
+	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GetJobFileRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GetJobFileRequest) ProtoMessage() {}
+
+func (x *GetJobFileRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GetJobFileRequest.ProtoReflect.Descriptor instead.
+func (*GetJobFileRequest) Descriptor() ([]byte, []int) {
+	return file_mergerlab_jobs_v1_jobs_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *GetJobFileRequest) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
 // Asks for a page of the caller's jobs.
 type ListJobsRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -371,7 +426,7 @@ type ListJobsRequest struct {
 
 func (x *ListJobsRequest) Reset() {
 	*x = ListJobsRequest{}
-	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[3]
+	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -383,7 +438,7 @@ func (x *ListJobsRequest) String() string {
 func (*ListJobsRequest) ProtoMessage() {}
 
 func (x *ListJobsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[3]
+	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -396,7 +451,7 @@ func (x *ListJobsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListJobsRequest.ProtoReflect.Descriptor instead.
 func (*ListJobsRequest) Descriptor() ([]byte, []int) {
-	return file_mergerlab_jobs_v1_jobs_proto_rawDescGZIP(), []int{3}
+	return file_mergerlab_jobs_v1_jobs_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *ListJobsRequest) GetPageSize() int32 {
@@ -433,7 +488,7 @@ type ListJobsResponse struct {
 
 func (x *ListJobsResponse) Reset() {
 	*x = ListJobsResponse{}
-	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[4]
+	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -445,7 +500,7 @@ func (x *ListJobsResponse) String() string {
 func (*ListJobsResponse) ProtoMessage() {}
 
 func (x *ListJobsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[4]
+	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -458,7 +513,7 @@ func (x *ListJobsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListJobsResponse.ProtoReflect.Descriptor instead.
 func (*ListJobsResponse) Descriptor() ([]byte, []int) {
-	return file_mergerlab_jobs_v1_jobs_proto_rawDescGZIP(), []int{4}
+	return file_mergerlab_jobs_v1_jobs_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *ListJobsResponse) GetOperations() []*longrunningpb.Operation {
@@ -488,7 +543,7 @@ type WaitJobRequest struct {
 
 func (x *WaitJobRequest) Reset() {
 	*x = WaitJobRequest{}
-	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[5]
+	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -500,7 +555,7 @@ func (x *WaitJobRequest) String() string {
 func (*WaitJobRequest) ProtoMessage() {}
 
 func (x *WaitJobRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[5]
+	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -513,7 +568,7 @@ func (x *WaitJobRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WaitJobRequest.ProtoReflect.Descriptor instead.
 func (*WaitJobRequest) Descriptor() ([]byte, []int) {
-	return file_mergerlab_jobs_v1_jobs_proto_rawDescGZIP(), []int{5}
+	return file_mergerlab_jobs_v1_jobs_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *WaitJobRequest) GetName() string {
@@ -541,7 +596,7 @@ type WatchJobRequest struct {
 
 func (x *WatchJobRequest) Reset() {
 	*x = WatchJobRequest{}
-	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[6]
+	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -553,7 +608,7 @@ func (x *WatchJobRequest) String() string {
 func (*WatchJobRequest) ProtoMessage() {}
 
 func (x *WatchJobRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[6]
+	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -566,7 +621,7 @@ func (x *WatchJobRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchJobRequest.ProtoReflect.Descriptor instead.
 func (*WatchJobRequest) Descriptor() ([]byte, []int) {
-	return file_mergerlab_jobs_v1_jobs_proto_rawDescGZIP(), []int{6}
+	return file_mergerlab_jobs_v1_jobs_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *WatchJobRequest) GetName() string {
@@ -587,7 +642,7 @@ type CancelJobRequest struct {
 
 func (x *CancelJobRequest) Reset() {
 	*x = CancelJobRequest{}
-	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[7]
+	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -599,7 +654,7 @@ func (x *CancelJobRequest) String() string {
 func (*CancelJobRequest) ProtoMessage() {}
 
 func (x *CancelJobRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[7]
+	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -612,7 +667,7 @@ func (x *CancelJobRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CancelJobRequest.ProtoReflect.Descriptor instead.
 func (*CancelJobRequest) Descriptor() ([]byte, []int) {
-	return file_mergerlab_jobs_v1_jobs_proto_rawDescGZIP(), []int{7}
+	return file_mergerlab_jobs_v1_jobs_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *CancelJobRequest) GetName() string {
@@ -633,7 +688,7 @@ type DeleteJobRequest struct {
 
 func (x *DeleteJobRequest) Reset() {
 	*x = DeleteJobRequest{}
-	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[8]
+	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -645,7 +700,7 @@ func (x *DeleteJobRequest) String() string {
 func (*DeleteJobRequest) ProtoMessage() {}
 
 func (x *DeleteJobRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[8]
+	mi := &file_mergerlab_jobs_v1_jobs_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -658,7 +713,7 @@ func (x *DeleteJobRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteJobRequest.ProtoReflect.Descriptor instead.
 func (*DeleteJobRequest) Descriptor() ([]byte, []int) {
-	return file_mergerlab_jobs_v1_jobs_proto_rawDescGZIP(), []int{8}
+	return file_mergerlab_jobs_v1_jobs_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *DeleteJobRequest) GetName() string {
@@ -676,7 +731,7 @@ const file_mergerlab_jobs_v1_jobs_proto_rawDesc = "" +
 	"\x10SubmitJobRequest\x126\n" +
 	"\arequest\x18\x01 \x01(\v2\x14.google.protobuf.AnyB\x06\xbaH\x03\xc8\x01\x01R\arequest\x12'\n" +
 	"\n" +
-	"request_id\x18\x02 \x01(\tB\b\xbaH\x05r\x03\x18\xc8\x01R\trequestId\"\xcc\x04\n" +
+	"request_id\x18\x02 \x01(\tB\b\xbaH\x05r\x03\x18\xc8\x01R\trequestId\"\xe6\x04\n" +
 	"\vJobMetadata\x12\x16\n" +
 	"\x06method\x18\x01 \x01(\tR\x06method\x121\n" +
 	"\x05state\x18\x02 \x01(\x0e2\x1b.mergerlab.jobs.v1.JobStateR\x05state\x12\x14\n" +
@@ -699,8 +754,11 @@ const file_mergerlab_jobs_v1_jobs_proto_rawDesc = "" +
 	"expireTime\x12\x1d\n" +
 	"\n" +
 	"request_id\x18\r \x01(\tR\trequestId\x12\x19\n" +
-	"\btrace_id\x18\x0e \x01(\tR\atraceId\",\n" +
+	"\btrace_id\x18\x0e \x01(\tR\atraceId\x12\x18\n" +
+	"\aversion\x18\x0f \x01(\tR\aversion\",\n" +
 	"\rGetJobRequest\x12\x1b\n" +
+	"\x04name\x18\x01 \x01(\tB\a\xbaH\x04r\x02\x10\x01R\x04name\"0\n" +
+	"\x11GetJobFileRequest\x12\x1b\n" +
 	"\x04name\x18\x01 \x01(\tB\a\xbaH\x04r\x02\x10\x01R\x04name\"x\n" +
 	"\x0fListJobsRequest\x12$\n" +
 	"\tpage_size\x18\x01 \x01(\x05B\a\xbaH\x04\x1a\x02(\x00R\bpageSize\x12\x1d\n" +
@@ -743,32 +801,33 @@ func file_mergerlab_jobs_v1_jobs_proto_rawDescGZIP() []byte {
 }
 
 var file_mergerlab_jobs_v1_jobs_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_mergerlab_jobs_v1_jobs_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
+var file_mergerlab_jobs_v1_jobs_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
 var file_mergerlab_jobs_v1_jobs_proto_goTypes = []any{
 	(JobState)(0),                   // 0: mergerlab.jobs.v1.JobState
 	(*SubmitJobRequest)(nil),        // 1: mergerlab.jobs.v1.SubmitJobRequest
 	(*JobMetadata)(nil),             // 2: mergerlab.jobs.v1.JobMetadata
 	(*GetJobRequest)(nil),           // 3: mergerlab.jobs.v1.GetJobRequest
-	(*ListJobsRequest)(nil),         // 4: mergerlab.jobs.v1.ListJobsRequest
-	(*ListJobsResponse)(nil),        // 5: mergerlab.jobs.v1.ListJobsResponse
-	(*WaitJobRequest)(nil),          // 6: mergerlab.jobs.v1.WaitJobRequest
-	(*WatchJobRequest)(nil),         // 7: mergerlab.jobs.v1.WatchJobRequest
-	(*CancelJobRequest)(nil),        // 8: mergerlab.jobs.v1.CancelJobRequest
-	(*DeleteJobRequest)(nil),        // 9: mergerlab.jobs.v1.DeleteJobRequest
-	(*anypb.Any)(nil),               // 10: google.protobuf.Any
-	(*timestamppb.Timestamp)(nil),   // 11: google.protobuf.Timestamp
-	(*longrunningpb.Operation)(nil), // 12: google.longrunning.Operation
-	(*durationpb.Duration)(nil),     // 13: google.protobuf.Duration
+	(*GetJobFileRequest)(nil),       // 4: mergerlab.jobs.v1.GetJobFileRequest
+	(*ListJobsRequest)(nil),         // 5: mergerlab.jobs.v1.ListJobsRequest
+	(*ListJobsResponse)(nil),        // 6: mergerlab.jobs.v1.ListJobsResponse
+	(*WaitJobRequest)(nil),          // 7: mergerlab.jobs.v1.WaitJobRequest
+	(*WatchJobRequest)(nil),         // 8: mergerlab.jobs.v1.WatchJobRequest
+	(*CancelJobRequest)(nil),        // 9: mergerlab.jobs.v1.CancelJobRequest
+	(*DeleteJobRequest)(nil),        // 10: mergerlab.jobs.v1.DeleteJobRequest
+	(*anypb.Any)(nil),               // 11: google.protobuf.Any
+	(*timestamppb.Timestamp)(nil),   // 12: google.protobuf.Timestamp
+	(*longrunningpb.Operation)(nil), // 13: google.longrunning.Operation
+	(*durationpb.Duration)(nil),     // 14: google.protobuf.Duration
 }
 var file_mergerlab_jobs_v1_jobs_proto_depIdxs = []int32{
-	10, // 0: mergerlab.jobs.v1.SubmitJobRequest.request:type_name -> google.protobuf.Any
+	11, // 0: mergerlab.jobs.v1.SubmitJobRequest.request:type_name -> google.protobuf.Any
 	0,  // 1: mergerlab.jobs.v1.JobMetadata.state:type_name -> mergerlab.jobs.v1.JobState
-	11, // 2: mergerlab.jobs.v1.JobMetadata.create_time:type_name -> google.protobuf.Timestamp
-	11, // 3: mergerlab.jobs.v1.JobMetadata.start_time:type_name -> google.protobuf.Timestamp
-	11, // 4: mergerlab.jobs.v1.JobMetadata.end_time:type_name -> google.protobuf.Timestamp
-	11, // 5: mergerlab.jobs.v1.JobMetadata.expire_time:type_name -> google.protobuf.Timestamp
-	12, // 6: mergerlab.jobs.v1.ListJobsResponse.operations:type_name -> google.longrunning.Operation
-	13, // 7: mergerlab.jobs.v1.WaitJobRequest.timeout:type_name -> google.protobuf.Duration
+	12, // 2: mergerlab.jobs.v1.JobMetadata.create_time:type_name -> google.protobuf.Timestamp
+	12, // 3: mergerlab.jobs.v1.JobMetadata.start_time:type_name -> google.protobuf.Timestamp
+	12, // 4: mergerlab.jobs.v1.JobMetadata.end_time:type_name -> google.protobuf.Timestamp
+	12, // 5: mergerlab.jobs.v1.JobMetadata.expire_time:type_name -> google.protobuf.Timestamp
+	13, // 6: mergerlab.jobs.v1.ListJobsResponse.operations:type_name -> google.longrunning.Operation
+	14, // 7: mergerlab.jobs.v1.WaitJobRequest.timeout:type_name -> google.protobuf.Duration
 	8,  // [8:8] is the sub-list for method output_type
 	8,  // [8:8] is the sub-list for method input_type
 	8,  // [8:8] is the sub-list for extension type_name
@@ -781,14 +840,14 @@ func file_mergerlab_jobs_v1_jobs_proto_init() {
 	if File_mergerlab_jobs_v1_jobs_proto != nil {
 		return
 	}
-	file_mergerlab_jobs_v1_jobs_proto_msgTypes[3].OneofWrappers = []any{}
+	file_mergerlab_jobs_v1_jobs_proto_msgTypes[4].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_mergerlab_jobs_v1_jobs_proto_rawDesc), len(file_mergerlab_jobs_v1_jobs_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   9,
+			NumMessages:   10,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

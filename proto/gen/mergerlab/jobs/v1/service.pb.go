@@ -9,6 +9,7 @@ package jobsv1
 import (
 	longrunningpb "cloud.google.com/go/longrunning/autogen/longrunningpb"
 	_ "google.golang.org/genproto/googleapis/api/annotations"
+	httpbody "google.golang.org/genproto/googleapis/api/httpbody"
 	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
 	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 	emptypb "google.golang.org/protobuf/types/known/emptypb"
@@ -27,11 +28,14 @@ var File_mergerlab_jobs_v1_service_proto protoreflect.FileDescriptor
 
 const file_mergerlab_jobs_v1_service_proto_rawDesc = "" +
 	"\n" +
-	"\x1fmergerlab/jobs/v1/service.proto\x12\x11mergerlab.jobs.v1\x1a\x1cgoogle/api/annotations.proto\x1a#google/longrunning/operations.proto\x1a\x1bgoogle/protobuf/empty.proto\x1a\x1cmergerlab/jobs/v1/jobs.proto\x1a\x1fmergerlab/jobs/v1/uploads.proto2\xdd\t\n" +
+	"\x1fmergerlab/jobs/v1/service.proto\x12\x11mergerlab.jobs.v1\x1a\x1cgoogle/api/annotations.proto\x1a\x19google/api/httpbody.proto\x1a#google/longrunning/operations.proto\x1a\x1bgoogle/protobuf/empty.proto\x1a\x1cmergerlab/jobs/v1/jobs.proto\x1a\x1fmergerlab/jobs/v1/uploads.proto2\xd0\n" +
+	"\n" +
 	"\n" +
 	"JobService\x12j\n" +
 	"\tSubmitJob\x12#.mergerlab.jobs.v1.SubmitJobRequest\x1a\x1d.google.longrunning.Operation\"\x19\x82\xd3\xe4\x93\x02\x13:\x01*\"\x0e/v1/operations\x12j\n" +
-	"\x06GetJob\x12 .mergerlab.jobs.v1.GetJobRequest\x1a\x1d.google.longrunning.Operation\"\x1f\x82\xd3\xe4\x93\x02\x19\x12\x17/v1/{name=operations/*}\x12k\n" +
+	"\x06GetJob\x12 .mergerlab.jobs.v1.GetJobRequest\x1a\x1d.google.longrunning.Operation\"\x1f\x82\xd3\xe4\x93\x02\x19\x12\x17/v1/{name=operations/*}\x12q\n" +
+	"\n" +
+	"GetJobFile\x12$.mergerlab.jobs.v1.GetJobFileRequest\x1a\x14.google.api.HttpBody\"'\x82\xd3\xe4\x93\x02!\x12\x1f/v1/{name=operations/*/files/*}\x12k\n" +
 	"\bListJobs\x12\".mergerlab.jobs.v1.ListJobsRequest\x1a#.mergerlab.jobs.v1.ListJobsResponse\"\x16\x82\xd3\xe4\x93\x02\x10\x12\x0e/v1/operations\x12t\n" +
 	"\aWaitJob\x12!.mergerlab.jobs.v1.WaitJobRequest\x1a\x1d.google.longrunning.Operation\"'\x82\xd3\xe4\x93\x02!:\x01*\"\x1c/v1/{name=operations/*}:wait\x12v\n" +
 	"\bWatchJob\x12\".mergerlab.jobs.v1.WatchJobRequest\x1a\x1d.google.longrunning.Operation\"%\x82\xd3\xe4\x93\x02\x1f\x12\x1d/v1/{name=operations/*}:watch0\x01\x12z\n" +
@@ -45,46 +49,50 @@ const file_mergerlab_jobs_v1_service_proto_rawDesc = "" +
 var file_mergerlab_jobs_v1_service_proto_goTypes = []any{
 	(*SubmitJobRequest)(nil),        // 0: mergerlab.jobs.v1.SubmitJobRequest
 	(*GetJobRequest)(nil),           // 1: mergerlab.jobs.v1.GetJobRequest
-	(*ListJobsRequest)(nil),         // 2: mergerlab.jobs.v1.ListJobsRequest
-	(*WaitJobRequest)(nil),          // 3: mergerlab.jobs.v1.WaitJobRequest
-	(*WatchJobRequest)(nil),         // 4: mergerlab.jobs.v1.WatchJobRequest
-	(*CancelJobRequest)(nil),        // 5: mergerlab.jobs.v1.CancelJobRequest
-	(*DeleteJobRequest)(nil),        // 6: mergerlab.jobs.v1.DeleteJobRequest
-	(*CreateUploadRequest)(nil),     // 7: mergerlab.jobs.v1.CreateUploadRequest
-	(*GetUploadRequest)(nil),        // 8: mergerlab.jobs.v1.GetUploadRequest
-	(*ListUploadsRequest)(nil),      // 9: mergerlab.jobs.v1.ListUploadsRequest
-	(*DeleteUploadRequest)(nil),     // 10: mergerlab.jobs.v1.DeleteUploadRequest
-	(*longrunningpb.Operation)(nil), // 11: google.longrunning.Operation
-	(*ListJobsResponse)(nil),        // 12: mergerlab.jobs.v1.ListJobsResponse
-	(*emptypb.Empty)(nil),           // 13: google.protobuf.Empty
-	(*Upload)(nil),                  // 14: mergerlab.jobs.v1.Upload
-	(*ListUploadsResponse)(nil),     // 15: mergerlab.jobs.v1.ListUploadsResponse
+	(*GetJobFileRequest)(nil),       // 2: mergerlab.jobs.v1.GetJobFileRequest
+	(*ListJobsRequest)(nil),         // 3: mergerlab.jobs.v1.ListJobsRequest
+	(*WaitJobRequest)(nil),          // 4: mergerlab.jobs.v1.WaitJobRequest
+	(*WatchJobRequest)(nil),         // 5: mergerlab.jobs.v1.WatchJobRequest
+	(*CancelJobRequest)(nil),        // 6: mergerlab.jobs.v1.CancelJobRequest
+	(*DeleteJobRequest)(nil),        // 7: mergerlab.jobs.v1.DeleteJobRequest
+	(*CreateUploadRequest)(nil),     // 8: mergerlab.jobs.v1.CreateUploadRequest
+	(*GetUploadRequest)(nil),        // 9: mergerlab.jobs.v1.GetUploadRequest
+	(*ListUploadsRequest)(nil),      // 10: mergerlab.jobs.v1.ListUploadsRequest
+	(*DeleteUploadRequest)(nil),     // 11: mergerlab.jobs.v1.DeleteUploadRequest
+	(*longrunningpb.Operation)(nil), // 12: google.longrunning.Operation
+	(*httpbody.HttpBody)(nil),       // 13: google.api.HttpBody
+	(*ListJobsResponse)(nil),        // 14: mergerlab.jobs.v1.ListJobsResponse
+	(*emptypb.Empty)(nil),           // 15: google.protobuf.Empty
+	(*Upload)(nil),                  // 16: mergerlab.jobs.v1.Upload
+	(*ListUploadsResponse)(nil),     // 17: mergerlab.jobs.v1.ListUploadsResponse
 }
 var file_mergerlab_jobs_v1_service_proto_depIdxs = []int32{
 	0,  // 0: mergerlab.jobs.v1.JobService.SubmitJob:input_type -> mergerlab.jobs.v1.SubmitJobRequest
 	1,  // 1: mergerlab.jobs.v1.JobService.GetJob:input_type -> mergerlab.jobs.v1.GetJobRequest
-	2,  // 2: mergerlab.jobs.v1.JobService.ListJobs:input_type -> mergerlab.jobs.v1.ListJobsRequest
-	3,  // 3: mergerlab.jobs.v1.JobService.WaitJob:input_type -> mergerlab.jobs.v1.WaitJobRequest
-	4,  // 4: mergerlab.jobs.v1.JobService.WatchJob:input_type -> mergerlab.jobs.v1.WatchJobRequest
-	5,  // 5: mergerlab.jobs.v1.JobService.CancelJob:input_type -> mergerlab.jobs.v1.CancelJobRequest
-	6,  // 6: mergerlab.jobs.v1.JobService.DeleteJob:input_type -> mergerlab.jobs.v1.DeleteJobRequest
-	7,  // 7: mergerlab.jobs.v1.JobService.CreateUpload:input_type -> mergerlab.jobs.v1.CreateUploadRequest
-	8,  // 8: mergerlab.jobs.v1.JobService.GetUpload:input_type -> mergerlab.jobs.v1.GetUploadRequest
-	9,  // 9: mergerlab.jobs.v1.JobService.ListUploads:input_type -> mergerlab.jobs.v1.ListUploadsRequest
-	10, // 10: mergerlab.jobs.v1.JobService.DeleteUpload:input_type -> mergerlab.jobs.v1.DeleteUploadRequest
-	11, // 11: mergerlab.jobs.v1.JobService.SubmitJob:output_type -> google.longrunning.Operation
-	11, // 12: mergerlab.jobs.v1.JobService.GetJob:output_type -> google.longrunning.Operation
-	12, // 13: mergerlab.jobs.v1.JobService.ListJobs:output_type -> mergerlab.jobs.v1.ListJobsResponse
-	11, // 14: mergerlab.jobs.v1.JobService.WaitJob:output_type -> google.longrunning.Operation
-	11, // 15: mergerlab.jobs.v1.JobService.WatchJob:output_type -> google.longrunning.Operation
-	11, // 16: mergerlab.jobs.v1.JobService.CancelJob:output_type -> google.longrunning.Operation
-	13, // 17: mergerlab.jobs.v1.JobService.DeleteJob:output_type -> google.protobuf.Empty
-	14, // 18: mergerlab.jobs.v1.JobService.CreateUpload:output_type -> mergerlab.jobs.v1.Upload
-	14, // 19: mergerlab.jobs.v1.JobService.GetUpload:output_type -> mergerlab.jobs.v1.Upload
-	15, // 20: mergerlab.jobs.v1.JobService.ListUploads:output_type -> mergerlab.jobs.v1.ListUploadsResponse
-	13, // 21: mergerlab.jobs.v1.JobService.DeleteUpload:output_type -> google.protobuf.Empty
-	11, // [11:22] is the sub-list for method output_type
-	0,  // [0:11] is the sub-list for method input_type
+	2,  // 2: mergerlab.jobs.v1.JobService.GetJobFile:input_type -> mergerlab.jobs.v1.GetJobFileRequest
+	3,  // 3: mergerlab.jobs.v1.JobService.ListJobs:input_type -> mergerlab.jobs.v1.ListJobsRequest
+	4,  // 4: mergerlab.jobs.v1.JobService.WaitJob:input_type -> mergerlab.jobs.v1.WaitJobRequest
+	5,  // 5: mergerlab.jobs.v1.JobService.WatchJob:input_type -> mergerlab.jobs.v1.WatchJobRequest
+	6,  // 6: mergerlab.jobs.v1.JobService.CancelJob:input_type -> mergerlab.jobs.v1.CancelJobRequest
+	7,  // 7: mergerlab.jobs.v1.JobService.DeleteJob:input_type -> mergerlab.jobs.v1.DeleteJobRequest
+	8,  // 8: mergerlab.jobs.v1.JobService.CreateUpload:input_type -> mergerlab.jobs.v1.CreateUploadRequest
+	9,  // 9: mergerlab.jobs.v1.JobService.GetUpload:input_type -> mergerlab.jobs.v1.GetUploadRequest
+	10, // 10: mergerlab.jobs.v1.JobService.ListUploads:input_type -> mergerlab.jobs.v1.ListUploadsRequest
+	11, // 11: mergerlab.jobs.v1.JobService.DeleteUpload:input_type -> mergerlab.jobs.v1.DeleteUploadRequest
+	12, // 12: mergerlab.jobs.v1.JobService.SubmitJob:output_type -> google.longrunning.Operation
+	12, // 13: mergerlab.jobs.v1.JobService.GetJob:output_type -> google.longrunning.Operation
+	13, // 14: mergerlab.jobs.v1.JobService.GetJobFile:output_type -> google.api.HttpBody
+	14, // 15: mergerlab.jobs.v1.JobService.ListJobs:output_type -> mergerlab.jobs.v1.ListJobsResponse
+	12, // 16: mergerlab.jobs.v1.JobService.WaitJob:output_type -> google.longrunning.Operation
+	12, // 17: mergerlab.jobs.v1.JobService.WatchJob:output_type -> google.longrunning.Operation
+	12, // 18: mergerlab.jobs.v1.JobService.CancelJob:output_type -> google.longrunning.Operation
+	15, // 19: mergerlab.jobs.v1.JobService.DeleteJob:output_type -> google.protobuf.Empty
+	16, // 20: mergerlab.jobs.v1.JobService.CreateUpload:output_type -> mergerlab.jobs.v1.Upload
+	16, // 21: mergerlab.jobs.v1.JobService.GetUpload:output_type -> mergerlab.jobs.v1.Upload
+	17, // 22: mergerlab.jobs.v1.JobService.ListUploads:output_type -> mergerlab.jobs.v1.ListUploadsResponse
+	15, // 23: mergerlab.jobs.v1.JobService.DeleteUpload:output_type -> google.protobuf.Empty
+	12, // [12:24] is the sub-list for method output_type
+	0,  // [0:12] is the sub-list for method input_type
 	0,  // [0:0] is the sub-list for extension type_name
 	0,  // [0:0] is the sub-list for extension extendee
 	0,  // [0:0] is the sub-list for field type_name

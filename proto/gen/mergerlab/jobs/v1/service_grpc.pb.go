@@ -9,6 +9,7 @@ package jobsv1
 import (
 	longrunningpb "cloud.google.com/go/longrunning/autogen/longrunningpb"
 	context "context"
+	httpbody "google.golang.org/genproto/googleapis/api/httpbody"
 	grpc "google.golang.org/grpc"
 	codes "google.golang.org/grpc/codes"
 	status "google.golang.org/grpc/status"
@@ -23,6 +24,7 @@ const _ = grpc.SupportPackageIsVersion9
 const (
 	JobService_SubmitJob_FullMethodName    = "/mergerlab.jobs.v1.JobService/SubmitJob"
 	JobService_GetJob_FullMethodName       = "/mergerlab.jobs.v1.JobService/GetJob"
+	JobService_GetJobFile_FullMethodName   = "/mergerlab.jobs.v1.JobService/GetJobFile"
 	JobService_ListJobs_FullMethodName     = "/mergerlab.jobs.v1.JobService/ListJobs"
 	JobService_WaitJob_FullMethodName      = "/mergerlab.jobs.v1.JobService/WaitJob"
 	JobService_WatchJob_FullMethodName     = "/mergerlab.jobs.v1.JobService/WatchJob"
@@ -45,6 +47,8 @@ type JobServiceClient interface {
 	SubmitJob(ctx context.Context, in *SubmitJobRequest, opts ...grpc.CallOption) (*longrunningpb.Operation, error)
 	// Returns a job, with its response or error if it has ended.
 	GetJob(ctx context.Context, in *GetJobRequest, opts ...grpc.CallOption) (*longrunningpb.Operation, error)
+	// Returns a table of a job's response as CSV, or one of its exports.
+	GetJobFile(ctx context.Context, in *GetJobFileRequest, opts ...grpc.CallOption) (*httpbody.HttpBody, error)
 	// Lists jobs.
 	ListJobs(ctx context.Context, in *ListJobsRequest, opts ...grpc.CallOption) (*ListJobsResponse, error)
 	// Returns a job once it has ended, or else as it is when the wait does.
@@ -87,6 +91,16 @@ func (c *jobServiceClient) GetJob(ctx context.Context, in *GetJobRequest, opts .
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(longrunningpb.Operation)
 	err := c.cc.Invoke(ctx, JobService_GetJob_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *jobServiceClient) GetJobFile(ctx context.Context, in *GetJobFileRequest, opts ...grpc.CallOption) (*httpbody.HttpBody, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(httpbody.HttpBody)
+	err := c.cc.Invoke(ctx, JobService_GetJobFile_FullMethodName, in, out, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -203,6 +217,8 @@ type JobServiceServer interface {
 	SubmitJob(context.Context, *SubmitJobRequest) (*longrunningpb.Operation, error)
 	// Returns a job, with its response or error if it has ended.
 	GetJob(context.Context, *GetJobRequest) (*longrunningpb.Operation, error)
+	// Returns a table of a job's response as CSV, or one of its exports.
+	GetJobFile(context.Context, *GetJobFileRequest) (*httpbody.HttpBody, error)
 	// Lists jobs.
 	ListJobs(context.Context, *ListJobsRequest) (*ListJobsResponse, error)
 	// Returns a job once it has ended, or else as it is when the wait does.
@@ -236,6 +252,9 @@ func (UnimplementedJobServiceServer) SubmitJob(context.Context, *SubmitJobReques
 }
 func (UnimplementedJobServiceServer) GetJob(context.Context, *GetJobRequest) (*longrunningpb.Operation, error) {
 	return nil, status.Error(codes.Unimplemented, "method GetJob not implemented")
+}
+func (UnimplementedJobServiceServer) GetJobFile(context.Context, *GetJobFileRequest) (*httpbody.HttpBody, error) {
+	return nil, status.Error(codes.Unimplemented, "method GetJobFile not implemented")
 }
 func (UnimplementedJobServiceServer) ListJobs(context.Context, *ListJobsRequest) (*ListJobsResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method ListJobs not implemented")
@@ -317,6 +336,24 @@ func _JobService_GetJob_Handler(srv interface{}, ctx context.Context, dec func(i
 	}
 	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
 		return srv.(JobServiceServer).GetJob(ctx, req.(*GetJobRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _JobService_GetJobFile_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(GetJobFileRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(JobServiceServer).GetJobFile(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: JobService_GetJobFile_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(JobServiceServer).GetJobFile(ctx, req.(*GetJobFileRequest))
 	}
 	return interceptor(ctx, in, info, handler)
 }
@@ -490,6 +527,10 @@ var JobService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "GetJob",
 			Handler:    _JobService_GetJob_Handler,
+		},
+		{
+			MethodName: "GetJobFile",
+			Handler:    _JobService_GetJobFile_Handler,
 		},
 		{
 			MethodName: "ListJobs",

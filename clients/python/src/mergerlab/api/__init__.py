@@ -1,0 +1,1 @@
+"""The generated methods and types of each service."""

@@ -1,0 +1,216 @@
+// A form that edits a request in place, built from its schema. Fields are known by the paths that errors use.
+
+import { button, disclosure, element, help } from "./dom.js";
+import { editableText, encode, readModel, readTable } from "./files.js";
+import { describe, resolve, typeOf } from "./schema.js";
+import { control } from "./values.js";
+
+const TABLE = "mergerlab.common.v1.Table";
+// The items of a longer list start closed.
+const MOST_OPEN = 6;
+
+const isMessage = (schema) => Boolean(resolve(schema).properties) || (resolve(schema).type === "object" && !schema.additionalProperties);
+
+const parentOf = (path) => path.slice(0, Math.max(0, path.lastIndexOf("."), path.lastIndexOf("[")));
+
+const within = (path, parent) => parent === "" || path === parent || path.startsWith(`${parent}.`) || path.startsWith(`${parent}[`);
+
+export class Form {
+  // Holds each shown field's error, its control or summary, and any function that opens it.
+  #places = new Map();
+  // Holds what is wrong with each field whose text cannot be read.
+  #unreadable = new Map();
+  #ids = 0;
+
+  // types holds the catalogue's traits of each message.
+  constructor(container, request, types) {
+    this.request = request;
+    this.types = types;
+    const error = element("p", { class: "error", tabindex: -1 });
+    this.#places.set("", { error, target: error });
+    container.replaceChildren(error, this.#message({ $ref: request["@type"] }, request, ""));
+  }
+
+  get violations() {
+    return [...this.#unreadable].map(([field, description]) => ({ field, description }));
+  }
+
+  // Puts each violation beside its field, and returns their controls.
+  show(violations) {
+    for (const place of this.#places.values()) this.#mark(place, "");
+    return violations.map(({ field, description }) => {
+      let path = this.#reveal(field);
+      // A column that is missing is the table's fault, unless the form names it.
+      const table = description.match(/^the table (\S+) has no column/)?.[1];
+      if (path !== field && table) path = this.#reveal(table);
+      const place = this.#places.get(path);
+      const text = path === field ? description : `${field}: ${description}`;
+      this.#mark(place, [place.error.textContent, text].filter((line) => line).join("\n"));
+      return place.target;
+    });
+  }
+
+  // Opens what holds a field, and returns the nearest path that is shown.
+  #reveal(path) {
+    if (path === "") return path;
+    const parent = this.#reveal(parentOf(path));
+    if (!this.#places.has(path)) return parent;
+    const { target, open } = this.#places.get(path);
+    for (let node = target.parentNode; node; node = node.parentNode) if (node.tagName === "DETAILS") node.open = true;
+    open?.();
+    return path;
+  }
+
+  #mark({ error, target }, text) {
+    error.textContent = text;
+    if (target !== error) target.setAttribute("aria-invalid", Boolean(text));
+  }
+
+  #forget(path) {
+    for (const map of [this.#places, this.#unreadable]) {
+      for (const known of map.keys()) if (within(known, path)) map.delete(known);
+    }
+  }
+
+  // Registers a field, and returns its error and its help.
+  #place(path, schema, target, open) {
+    const id = `field-${++this.#ids}`;
+    const error = element("p", { class: "error", id: `${id}-error` });
+    Object.assign(target, { id }).setAttribute("aria-describedby", `${id}-error ${id}-help`);
+    target.dataset.path = path;
+    this.#places.set(path, { error, target, open });
+    return [error, help(describe(schema), `${id}-help`)];
+  }
+
+  #message(schema, value, path) {
+    const fields = resolve(schema).properties ?? {};
+    const rows = new Map();
+    const at = (name) => (path ? `${path}.${name}` : name);
+    const choice = element("select", { "aria-label": `Field to add to ${path || "the request"}` });
+    const add = element("div", { class: "row add" }, choice);
+    const offer = () => {
+      const names = Object.keys(fields).filter((name) => !rows.has(name));
+      choice.replaceChildren(...names.map((name) => element("option", { title: describe(fields[name]) }, name)));
+      add.hidden = names.length === 0;
+    };
+    const remove = (name) => {
+      rows.get(name)?.remove();
+      rows.delete(name);
+      delete value[name];
+      this.#forget(at(name));
+    };
+    const row = (name) => {
+      const removeAndFocus = () => {
+        remove(name);
+        offer();
+        choice.focus();
+      };
+      rows.set(name, this.#field(fields[name], value, name, at(name), name, removeAndFocus));
+      return rows.get(name);
+    };
+    const addChosen = () => {
+      const name = choice.value;
+      for (const other of this.types[typeOf(schema)]?.alternatives?.find((names) => names.includes(name)) ?? []) remove(other);
+      if (fields[name].type === "boolean") value[name] = true;
+      add.before(row(name));
+      offer();
+      this.#places.get(at(name)).target.focus();
+    };
+    add.append(button("Add field", addChosen, { "aria-label": `Add the field to ${path || "the request"}` }));
+    const shown = Object.keys(fields).filter((name) => name in value).map(row);
+    offer();
+    return element("div", {}, ...shown, add);
+  }
+
+  // Edits holder[key].
+  #field(schema, holder, key, path, name, remove, closed = false) {
+    const remover = button("Remove", remove, { class: "quiet", "aria-label": `Remove ${path}` });
+    if (!isMessage(schema) && !(schema.items && isMessage(schema.items))) return this.#value(schema, holder, key, path, name, remover);
+    holder[key] ??= schema.items ? [] : {};
+    const stored = this.types[typeOf(schema)]?.stored;
+    const { details, show } = disclosure([element("span", { class: "name" }, name)], () => {
+      if (schema.items) return [...notes, this.#list(schema.items, holder[key], path, name)];
+      if (stored || typeOf(schema) === TABLE) return [...notes, ...this.#file(schema, holder, key, path)];
+      return [...notes, this.#message(schema, holder[key], path)];
+    });
+    const notes = this.#place(path, schema, details.firstChild, show).filter((note) => note);
+    if (!closed) show();
+    return element("div", { class: "field" }, details, remover);
+  }
+
+  #value(schema, holder, key, path, name, remover) {
+    const { input, read } = control(schema, holder[key]);
+    const notes = this.#place(path, schema, input);
+    input.addEventListener("input", () => {
+      try {
+        holder[key] = read();
+        this.#unreadable.delete(path);
+        this.#mark(this.#places.get(path), "");
+      } catch (error) {
+        this.#unreadable.set(path, error.message);
+      }
+    });
+    const label = element("label", { class: "name", for: input.id }, name);
+    const below = input.tagName === "TEXTAREA";
+    return element("div", { class: "field" }, element("div", { class: "row" }, label, !below && input, remover), below && input, ...notes);
+  }
+
+  #list(schema, items, path, name) {
+    const box = element("div");
+    const draw = (focus) => {
+      const row = (_, k) => {
+        const remove = () => {
+          // Later items change their paths, so all are drawn again, with their last values that could be read.
+          for (const j of items.keys()) this.#forget(`${path}[${j}]`);
+          items.splice(k, 1);
+          draw(true);
+        };
+        return this.#field(schema, items, k, `${path}[${k}]`, `${name}[${k}]`, remove, items.length > MOST_OPEN);
+      };
+      const adder = button(`Add to ${name}`, () => {
+        items.push({});
+        adder.parentNode.before(row(null, items.length - 1));
+        this.#places.get(this.#reveal(`${path}[${items.length - 1}]`)).target.focus();
+      });
+      box.replaceChildren(...items.map(row), element("div", { class: "add" }, adder));
+      if (focus) adder.focus();
+    };
+    draw(false);
+    return box;
+  }
+
+  // A table or a fitted model, which a file can replace.
+  #file(schema, holder, key, path) {
+    const isTable = typeOf(schema) === TABLE;
+    const contents = element("div");
+    const draw = () => {
+      const value = holder[key];
+      const text = isTable ? editableText(value) : undefined;
+      const edit = (event) => Object.assign(value, { data: encode(event.target.value) });
+      const editor = () => [element("textarea", { rows: 10, spellcheck: "false", "aria-label": `Contents of ${path}`, input: edit }, text)];
+      if (value.data === undefined) {
+        contents.replaceChildren(disclosure([isTable ? "Typed columns, or an upload" : "Edit it"], () => [this.#message(schema, value, path)]).details);
+      } else if (text === undefined) contents.replaceChildren(element("p", { class: "help" }, `${value.filename} is attached.`));
+      else contents.replaceChildren(disclosure([`Edit ${value.filename ?? "it"}`], editor).details);
+    };
+    const attach = async ({ target }) => {
+      const place = this.#places.get(path);
+      if (target.files.length === 0) return;
+      try {
+        holder[key] = isTable ? await readTable(target.files[0]) : await readModel(target.files[0], resolve(schema).properties);
+        this.#forget(path);
+        this.#places.set(path, place);
+        this.#mark(place, "");
+        draw();
+      } catch (error) {
+        // The request keeps what it had, so it must not run as if it had the file.
+        this.#unreadable.set(path, error.message);
+        this.#mark(place, error.message);
+      }
+    };
+    // Without its old value, the control also takes the same file again after an edit.
+    const clear = ({ target }) => Object.assign(target, { value: "" });
+    draw();
+    return [element("input", { type: "file", "aria-label": `Attach a file as ${path}`, change: attach, click: clear }), contents];
+  }
+}

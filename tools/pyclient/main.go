@@ -1,0 +1,114 @@
+// Command pyclient is a protoc plugin that writes the Python client's typed modules, and the schema that it reads.
+package main
+
+import (
+	"encoding/json"
+	"slices"
+	"strings"
+
+	"google.golang.org/protobuf/compiler/protogen"
+	"google.golang.org/protobuf/encoding/protowire"
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/reflect/protoreflect"
+	"google.golang.org/protobuf/types/descriptorpb"
+	"google.golang.org/protobuf/types/pluginpb"
+)
+
+// The numbers of our options in display.proto.
+const displayOption, filenameOption, storedOption = 51001, 51002, 51003
+
+var families = []string{"platform", "dynamicmerger", "auction", "retail"}
+
+func main() {
+	protogen.Options{}.Run(func(plugin *protogen.Plugin) error {
+		plugin.SupportedFeatures = uint64(pluginpb.CodeGeneratorResponse_FEATURE_PROTO3_OPTIONAL)
+		for _, file := range plugin.Files {
+			if file.Generate && len(file.Services) > 0 && slices.Contains(families, familyOf(file.Desc)) {
+				if err := writeModule(plugin.NewGeneratedFile(familyOf(file.Desc)+".py", ""), file.Services[0]); err != nil {
+					return err
+				}
+			}
+		}
+		return writeSchema(plugin)
+	})
+}
+
+func familyOf(d protoreflect.Descriptor) string { return strings.Split(string(d.FullName()), ".")[1] }
+
+// option returns one of ours that is a number, or 1 for one that is text, or 0 if it is not set.
+func option(d protoreflect.Descriptor, number protowire.Number) uint64 {
+	encoded, _ := proto.Marshal(d.Options())
+	for len(encoded) > 0 {
+		found, kind, length := protowire.ConsumeField(encoded)
+		if found == number && kind == protowire.VarintType {
+			value, _ := protowire.ConsumeVarint(encoded[protowire.SizeTag(number):])
+			return value
+		} else if found == number {
+			return 1
+		}
+		encoded = encoded[length:]
+	}
+	return 0
+}
+
+// schema holds our own files without their options, and apart from them the options that the client uses.
+type schema struct {
+	Display map[protoreflect.FullName]uint64 `json:"display"`
+	Exports []protoreflect.FullName          `json:"exports"`
+	Stored  []protoreflect.FullName          `json:"stored"`
+	Files   [][]byte                         `json:"files"`
+}
+
+func writeSchema(plugin *protogen.Plugin) error {
+	s := schema{Display: map[protoreflect.FullName]uint64{}}
+	for _, file := range plugin.Files {
+		if !file.Generate {
+			continue
+		}
+		for _, message := range file.Messages {
+			s.addOptions(message)
+		}
+		encoded, err := proto.MarshalOptions{Deterministic: true}.Marshal(bare(file.Proto))
+		if err != nil {
+			return err
+		}
+		s.Files = append(s.Files, encoded)
+	}
+	encoder := json.NewEncoder(plugin.NewGeneratedFile("schema.json", ""))
+	encoder.SetIndent("", " ")
+	return encoder.Encode(s)
+}
+
+func (s *schema) addOptions(message *protogen.Message) {
+	if option(message.Desc, storedOption) != 0 {
+		s.Stored = append(s.Stored, message.Desc.FullName())
+	}
+	for _, field := range message.Fields {
+		if rule := option(field.Desc, displayOption); rule != 0 {
+			s.Display[field.Desc.FullName()] = rule
+		}
+		if option(field.Desc, filenameOption) != 0 {
+			s.Exports = append(s.Exports, field.Desc.FullName())
+		}
+	}
+}
+
+// bare leaves only the messages and enums, so that the client needs no third party's options.
+func bare(file *descriptorpb.FileDescriptorProto) *descriptorpb.FileDescriptorProto {
+	file = proto.CloneOf(file)
+	file.Options, file.SourceCodeInfo, file.Service, file.Extension = nil, nil, nil, nil
+	file.ProtoReflect().SetUnknown(nil)
+	file.Dependency = slices.DeleteFunc(file.Dependency, func(path string) bool {
+		return strings.HasPrefix(path, "buf/") || strings.HasPrefix(path, "google/api/") || path == "google/protobuf/descriptor.proto"
+	})
+	for _, message := range file.GetMessageType() {
+		message.Options = nil
+		for _, field := range message.GetField() {
+			field.Options = nil
+		}
+		for _, oneof := range message.GetOneofDecl() {
+			oneof.Options = nil
+		}
+	}
+	return file
+}
