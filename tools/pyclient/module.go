@@ -39,7 +39,7 @@ func writeModule(out io.Writer, service *protogen.Service) error {
 	m, family := new(module), familyOf(service.Desc)
 	m.printf(header, family)
 	m.printf("\nclass %s(_service.Service):", service.Desc.Name())
-	m.docstring("    ", service.Comments.Leading)
+	m.docstring(service.Comments.Leading)
 	for _, method := range service.Methods {
 		m.method(method)
 	}
@@ -49,10 +49,10 @@ func writeModule(out io.Writer, service *protogen.Service) error {
 	for k := 0; k < len(m.inputs); k++ {
 		message := m.inputs[k]
 		m.printf("\n\nclass %s(typing.TypedDict, total=False):", className(message, family))
-		m.docstring("    ", message.Comments.Leading)
+		m.docstring(message.Comments.Leading)
 		for _, field := range message.Fields {
 			m.printf("\n    %s: %s", field.Desc.Name(), m.inputType(field, family))
-			m.docstring("    ", field.Comments.Leading)
+			m.docstring(field.Comments.Leading)
 		}
 	}
 	_, err := io.WriteString(out, m.String())
@@ -73,8 +73,8 @@ func plain(comment protogen.Comments) string {
 	return escapes.Replace(strings.Join(strings.Fields(string(comment)), " "))
 }
 
-func (m *module) docstring(indent string, comment protogen.Comments) {
-	m.printf(`%s"""%s"""`, indent, plain(comment))
+func (m *module) docstring(comment protogen.Comments) {
+	m.printf(`    """%s"""`, plain(comment))
 }
 
 var capital = regexp.MustCompile(`\B[A-Z]`)
@@ -143,7 +143,7 @@ func (m *module) inputType(field *protogen.Field, family string) string {
 
 func (m *module) result(family string, method *protogen.Method) {
 	m.printf("\n\nclass %sResult(_results.Result, method=\"%s.%[1]s\"):", method.Desc.Name(), family)
-	m.docstring("    ", method.Output.Comments.Leading)
+	m.docstring(method.Output.Comments.Leading)
 	for _, field := range method.Output.Fields {
 		kind, notes := "pd.DataFrame", field.Comments.Leading
 		switch message := field.Message; {
@@ -164,6 +164,6 @@ func (m *module) result(family string, method *protogen.Method) {
 			kind += " | None"
 		}
 		m.printf("\n    %s: %s", field.Desc.Name(), kind)
-		m.docstring("    ", notes)
+		m.docstring(notes)
 	}
 }
