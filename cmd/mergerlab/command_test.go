@@ -1,8 +1,10 @@
 package main
 
 import (
+	"crypto/sha256"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -130,7 +132,10 @@ func TestSavedPanelsAndModelsGoIntoLaterCalls(t *testing.T) {
 		t.Errorf("%.200s", panel)
 	}
 	expect(t, 0, "run", "--example", "retail-estimate", "--set", "panel.path=simulated/panel.csv", "--set", "efficiency=", "--set", "last_stage=revenue", "--out", "fitted")
-	text, _ := expect(t, 0, "run", "--example", "retail-counterfactuals", "--set", "model.path=fitted/model.json", "--set", "path_count=5")
+	text, _ := expect(t, 0, "run", "--example", "retail-counterfactuals", "--set", "model.path=fitted/model.json", "--set", "path_count=5", "--report", "report.html")
+	if digest := fmt.Sprintf("%x", sha256.Sum256([]byte(read(t, "fitted/model.json")))); !strings.Contains(read(t, "report.html"), digest) {
+		t.Error("the report lacks the model's digest")
+	}
 	if !strings.Contains(text, "2005           2011  no_merger") {
 		t.Errorf("%.500s", text)
 	}

@@ -48,7 +48,7 @@ func runCommand() *cobra.Command {
 			if err := out.prepare(); err != nil {
 				return err
 			}
-			run := report.Run{Method: scenario.MethodOf(proto.MessageName(in.Request)), Request: in.Request}
+			run := report.Run{Method: scenario.MethodOf(proto.MessageName(in.Request)), Request: in.Request, Sources: in.Sources}
 			err := traced(command, func(ctx context.Context) (err error) {
 				run.Response, run.Version, err = call(ctx, &target, &in, command.ErrOrStderr())
 				return err

@@ -135,6 +135,18 @@ def test_errors_show_beside_their_fields(page):
         expect(table).to_have_attribute("aria-invalid", "false")
 
 
+def test_a_typing_error_outlasts_the_removal_of_another_item(page):
+    load(page, "coffee")
+    page.get_by_role("button", name="Add to efficiencies").click()
+    saving = field(page, "efficiencies[0].cost_change")
+    saving.clear()
+    saving.press_sequentially("-0,1")
+    page.get_by_role("button", name="Remove efficiencies[1]").click()
+    run(page)
+    expect(saving).to_have_value("-0,1")
+    expect(saving).to_have_accessible_description(re.compile("is not a number"))
+
+
 def test_a_job_shows_progress_and_is_cancelled_by_keyboard(page):
     load(page, "capital-search")
     field(page, "investment.max_capital").fill("80")
@@ -155,7 +167,7 @@ def test_fields_are_added_and_removed_on_a_narrow_screen(page):
     page.get_by_label("Field to add to the request").select_option("seed")
     page.get_by_label("Add the field to the request").click()
     page.keyboard.type("12\n")
-    expect(finding(page)).to_contain_text("After the merger of Alba and Brio, the average")
+    expect(finding(page)).to_contain_text("Alba and Brio, over 2 markets, the average")
     expect(page.frame_locator("#report").locator("dl")).to_contain_text("Seed12")
     for frame in page.frames:
         assert frame.evaluate("document.documentElement.scrollWidth <= innerWidth")

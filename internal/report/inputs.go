@@ -13,15 +13,18 @@ import (
 	"github.com/mergerlab/mergerlab/internal/scenario"
 	"github.com/mergerlab/mergerlab/internal/text"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
+	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/reports/v1"
 )
 
 // mostInline is the size, as a file, up to which a typed table or a model is written into the settings.
 const mostInline = 1500
 
+const scenarioName = "scenario.yaml"
+
 // input is a file that the settings name.
 type input struct {
 	Field, Name, Digest string
-	Bytes               int
+	Data                []byte
 	// Derived says that the request held it in another form, so that the digest is of the file that we would export.
 	Derived bool
 }
@@ -32,35 +35,48 @@ type recipe struct {
 	Inputs         []input
 	// Uploads says that it names some, whose names are their digests.
 	Uploads bool
+	sources map[string]scenario.Source
 }
 
-func newRecipe(method string, request proto.Message) (r *recipe, err error) {
-	r = &recipe{Seed: "None, beside any in the settings"}
-	if m := request.ProtoReflect(); m.Descriptor().Fields().ByName("seed") != nil {
+func newRecipe(run Run) (r *recipe, err error) {
+	r = &recipe{Seed: "None, beside any in the settings", sources: run.Sources}
+	if m := run.Request.ProtoReflect(); m.Descriptor().Fields().ByName("seed") != nil {
 		r.Seed = m.Get(m.Descriptor().Fields().ByName("seed")).String()
 	}
-	r.Scenario, err = scenario.Format(method, request, r.file)
+	r.Scenario, err = scenario.Format(run.Method, run.Request, r.file)
 	return r, err
+}
+
+func (r *recipe) files() []*pb.ReportInput {
+	files := []*pb.ReportInput{{Filename: scenarioName, Data: []byte(r.Scenario)}}
+	for _, in := range r.Inputs {
+		files = append(files, &pb.ReportInput{Filename: in.Name, Data: in.Data})
+	}
+	return files
 }
 
 func (r *recipe) file(field string, content proto.Message) string {
 	table, isTable := content.(*commonv1.Table)
-	in, data := input{Field: field, Name: path.Base(strings.ReplaceAll(text.Printable(table.GetFilename()), `\`, "_"))}, table.GetData()
 	if table.GetUpload() != "" {
 		r.Uploads = true
 		return ""
 	}
-	if in.Derived = len(data) == 0; in.Derived {
-		if data, _ = render.Export(content); len(data) <= mostInline {
+	source, wasRead := r.sources[field]
+	if !wasRead {
+		source = scenario.Source{Name: table.GetFilename(), Data: table.GetData()}
+	}
+	in := input{Field: field, Name: path.Base(strings.ReplaceAll(text.Printable(source.Name), `\`, "_")), Data: source.Data, Derived: len(source.Data) == 0}
+	if in.Derived {
+		if in.Data, _ = render.Export(content); len(in.Data) <= mostInline {
 			return ""
 		}
 	}
-	if in.Derived || table.GetFilename() == "" {
+	if in.Derived || strings.Trim(in.Name, "./") == "" {
 		in.Name = field + map[bool]string{true: ".csv", false: ".json"}[isTable]
 	}
-	in.Digest, in.Bytes = fmt.Sprintf("%x", sha256.Sum256(data)), len(data)
-	if slices.ContainsFunc(r.Inputs, func(other input) bool { return other.Name == in.Name && other.Digest != in.Digest }) {
-		in.Name = field + "/" + in.Name
+	in.Digest = fmt.Sprintf("%x", sha256.Sum256(in.Data))
+	if in.Name == scenarioName || slices.ContainsFunc(r.Inputs, func(other input) bool { return other.Name == in.Name && other.Digest != in.Digest }) {
+		in.Name = field + "-" + in.Name
 	}
 	r.Inputs = append(r.Inputs, in)
 	return in.Name

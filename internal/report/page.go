@@ -56,7 +56,7 @@ func writePage(r Run, s *story, report *pb.Report) (string, error) {
 		err error
 	)
 	if r.Request != nil {
-		content.Recipe, err = newRecipe(r.Method, r.Request)
+		content.Recipe, err = newRecipe(r)
 	}
 	if err == nil {
 		err = page.Execute(&out, content)

@@ -77,6 +77,9 @@ func tellMerger(request *pb.SimulateMergerRequest, r *pb.SimulateMergerResponse)
 		title: "Merger simulation", finding: "no market has an equilibrium after the deal that could be found", charts: charts(prices, totals),
 		assumptions: []string{pricesAssumed, costsAssumed, demandAssumed, "No firm enters or changes its products, and costs change only by the efficiencies in the settings."},
 	}
+	if len(r.GetMarkets()) > 1 {
+		s.assumptions = append(s.assumptions, "Totals add up the markets that converged. Markets that are given as shares, without sizes, count as being of one size.")
+	}
 	var deals []string
 	for _, m := range request.GetMergers() {
 		deals = append(deals, "the merger of "+list(m.GetFirms()))
@@ -84,6 +87,11 @@ func tellMerger(request *pb.SimulateMergerRequest, r *pb.SimulateMergerResponse)
 	if deal := cmp.Or(list(deals), "the deal"); effects != nil {
 		if len(deals) > 0 && changesMore(request) {
 			deal += ", with the other changes in the settings"
+		}
+		if all, counted := len(r.GetMarkets()), int(r.GetTotals()[0].GetMarkets()); counted < all {
+			deal += fmt.Sprintf(", over %d of %d markets", counted, all)
+		} else if all > 1 {
+			deal += ", over " + count(all, "market")
 		}
 		s.finding = "after " + deal + ", " + clauses(effects)
 	}

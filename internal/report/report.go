@@ -7,6 +7,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/mergerlab/mergerlab/internal/render"
+	"github.com/mergerlab/mergerlab/internal/scenario"
 	"github.com/mergerlab/mergerlab/internal/text"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/reports/v1"
 )
@@ -17,6 +18,8 @@ type Run struct {
 	Method, Version string
 	// Request is nil if it was not kept.
 	Request, Response proto.Message
+	// Sources holds the files that parts of the request were read from, if they are known.
+	Sources map[string]scenario.Source
 }
 
 // story is what one method has to say of its result.

@@ -26,7 +26,7 @@ import (
 
 func create(t *testing.T, request, response proto.Message) *pb.Report {
 	t.Helper()
-	r, err := New(Run{scenario.MethodOf(proto.MessageName(request)), "v1.2.3", request, response})
+	r, err := New(Run{Method: scenario.MethodOf(proto.MessageName(request)), Version: "v1.2.3", Request: request, Response: response})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -61,6 +61,12 @@ func TestTheMagazineReportHasItsFindingWarningsChartsAndDigest(t *testing.T) {
 
 func TestAFindingThatDidNotConvergeSaysSoFirst(t *testing.T) {
 	if r, _ := merger(t, "magazines", "mergers[0].firms=[ASV, BMK]", "solver.starts=1"); !strings.HasPrefix(r.GetFinding(), "The result did not converge") || !strings.Contains(r.GetHtml(), "0 of 1 row converged") {
+		t.Error(r.GetFinding())
+	}
+}
+
+func TestAFindingSaysHowManyMarketsItCovers(t *testing.T) {
+	if r, _ := merger(t, "coffee", "efficiencies=", "solver.max_iterations=5"); !strings.Contains(r.GetFinding(), "over 1 of 2 markets") {
 		t.Error(r.GetFinding())
 	}
 }

@@ -39,7 +39,13 @@ func (s Service) CreateReport(ctx context.Context, r *pb.CreateReportRequest) (*
 	if err != nil {
 		return nil, err
 	}
-	return New(run)
+	report, err := New(run)
+	if err != nil || !r.GetIncludeInputs() || run.Request == nil {
+		return report, err
+	}
+	recipe, err := newRecipe(run)
+	report.Inputs = recipe.files()
+	return report, err
 }
 
 func unpack(r *pb.CreateReportRequest) (Run, error) {

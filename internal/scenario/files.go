@@ -32,9 +32,16 @@ func (d *decoder) fileKind(m protoreflect.Message) string {
 	return strings.ToLower(string(m.Descriptor().Name()))
 }
 
+// Source is a file that a field was read from.
+type Source struct {
+	Name string
+	Data []byte
+}
+
 // Attach fills each message that was given as a path from the bytes that read returns. overridden
 // tells read that the path came from [Scenario.Set], not from the file.
 func (s *Scenario) Attach(read func(path string, overridden bool) ([]byte, error)) error {
+	s.Sources = map[string]Source{}
 	for _, f := range s.files {
 		data, err := read(f.path, f.overridden)
 		if err == nil && len(data) == 0 {
@@ -43,6 +50,7 @@ func (s *Scenario) Attach(read func(path string, overridden bool) ([]byte, error
 		if err == nil {
 			err = f.fill(data)
 		}
+		s.Sources[f.field] = Source{filepath.Base(f.path), data}
 		if err != nil {
 			return fmt.Errorf("%s%s: %w", s.Locate(f.field), f.field, err)
 		}

@@ -21,6 +21,8 @@ import (
 type Scenario struct {
 	Method  Method
 	Request proto.Message
+	// Sources holds those files by their fields, once they are attached.
+	Sources map[string]Source
 
 	// lines maps paths such as sides[0].logit to where the file sets them, or to 0 once overridden.
 	lines map[string]int

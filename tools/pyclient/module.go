@@ -128,7 +128,7 @@ func (m *module) inputType(field *protogen.Field, family string) string {
 		}
 		if option(message.Desc, storedOption) != 0 {
 			one += " | _requests.Saved"
-		} else if only := message.Fields; len(only) == 1 && only[0].Desc.IsList() && only[0].Message == nil {
+		} else if only := message.Fields; len(only) == 1 && only[0].Desc.IsList() && only[0].Desc.Kind() == protoreflect.DoubleKind {
 			one += " | abc.Iterable[" + scalarType(only[0].Desc) + "]"
 		}
 	}
@@ -138,7 +138,7 @@ func (m *module) inputType(field *protogen.Field, family string) string {
 	case field.Message == nil:
 		return fmt.Sprintf("abc.Iterable[%s] | %[1]s", one)
 	}
-	return "abc.Sequence[" + one + "]"
+	return fmt.Sprintf("abc.Sequence[%s] | %[1]s", one)
 }
 
 func (m *module) result(family string, method *protogen.Method) {

@@ -1,11 +1,13 @@
+import hashlib
 import inspect
+import json
 import pickle
 import re
 
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import CLONE, DATA, from_command_line
+from conftest import CLONE, DATA, command, from_command_line
 
 import mergerlab
 
@@ -47,6 +49,25 @@ def test_a_frame_may_come_in_other_forms(lab, coffee):
         pd.testing.assert_frame_equal(got, want)
 
 
+def test_a_frame_of_items_keeps_its_index(lab, coffee):
+    savings = pd.DataFrame({"products": ["Alba beans"], "cost_change": -0.2}).set_index("products")
+    got = lab.platform.simulate_merger(**coffee | {"efficiencies": savings}).products
+    assert set(got.query("cost_after != cost")["product"]) == {"Alba beans"}
+
+
+def test_a_saved_scenario_runs_again_from_the_inputs_in_the_report(lab, tmp_path):
+    result = lab.retail.describe_expansion(panel=pd.read_csv(DATA / "retail-panel.csv"))
+    result.save_scenario(tmp_path)
+    result.save_report(tmp_path / "report.html")
+    digest = hashlib.sha256((tmp_path / "panel.csv").read_bytes()).hexdigest()
+    assert digest in (tmp_path / "report.html").read_text()
+    again = json.loads(command("run", tmp_path / "scenario.yaml", "--format=json"))
+    assert [row["slope"] for row in again["regressions"]] == list(result.regressions["slope"])
+    (tmp_path / "panel.csv").write_text("mine")
+    with pytest.raises(FileExistsError):
+        result.save_scenario(tmp_path)
+
+
 def test_long_ids_and_dates_keep_their_digits(lab, coffee):
     frame = coffee["products"]
     frame["product"] = 2**60 + np.arange(len(frame))
@@ -85,6 +106,11 @@ def test_a_table_in_pyblps_names_is_estimated_and_its_fit_saved(lab, tmp_path):
         ({"mergers": [{"firms": ["Alba", "Bria"]}]}, "mergers[0].firms[1]", 'you mean "Brio"'),
         ({"mergers": [{"firm": ["Alba"]}]}, "mergers[0].firm", "did you mean 'firms'"),
         ({"baseline": "equilibrum"}, "baseline", "did you mean 'equilibrium'"),
+        (
+            {"efficiencies": {"products": [], "cost_change": -0.1}},
+            "efficiencies[0].products",
+            "nothing",
+        ),
         ({"seed": -1}, "seed", "whole number"),
         ({"allocation_starts": 10**6}, "allocation_starts", "it is 1000000"),
         ({"products": "absent.csv"}, "products", "No such file"),

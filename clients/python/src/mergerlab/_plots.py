@@ -24,6 +24,10 @@ def _plain(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def _short(name: str) -> str:
+    return name if len(name) <= 40 else f"{name[:19]}…{name[-20:]}"
+
+
 def _points(chart: Message) -> pd.DataFrame:
     fields = chart.points[0].DESCRIPTOR.fields
     frame = pd.DataFrame([{f.name: value_of(p, f) for f in fields} for p in chart.points])
@@ -93,7 +97,7 @@ def _draw_categories(ax: Axes, points: pd.DataFrame, as_bars: bool) -> None:
             ax.plot(own["value"], at, "o", color=f"C{k}", markersize=4)
         ax.hlines(at, own["lower"], own["upper"], color="0.15" if as_bars else f"C{k}")
     ax.axvline(0, color="0.4", linewidth=0.8)
-    ax.set_yticks(np.arange(len(names)), [_plain(textwrap.fill(name, 40)) for name in names])
+    ax.set_yticks(np.arange(len(names)), [_plain(_short(name)) for name in names])
     ax.set_ylim(len(names) - 0.4, -0.6)
 
 

@@ -18,7 +18,7 @@ from google.protobuf.descriptor import FieldDescriptor
 from mergerlab import _schema
 from mergerlab._errors import invalid
 from mergerlab._schema import Field, Message
-from mergerlab._tables import fill_table
+from mergerlab._tables import fill_table, with_named_index
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,9 @@ class Fitted:
 Table: TypeAlias = pd.DataFrame | Upload | str | os.PathLike[str]
 Saved: TypeAlias = Fitted | str | os.PathLike[str]
 
+# The API cannot tell an empty list from none, which in these fields means all.
+_SELECTIONS = {"firms", "products", "markets", "market_names"}
+
 
 def _suggest(word: str, choices: list[str]) -> str:
     if close := difflib.get_close_matches(word, choices, n=1):
@@ -63,7 +66,8 @@ def _suggest(word: str, choices: list[str]) -> str:
 def fill(message: Message, value: Any, path: str) -> None:
     """Sets a message from a mapping, or from whatever else may stand for one of its type."""
     descriptor = message.DESCRIPTOR
-    if descriptor.full_name == _schema.TABLE and not isinstance(value, Mapping):
+    is_spelt_out = isinstance(value, Mapping) and set(value) <= set(descriptor.fields_by_name)
+    if descriptor.full_name == _schema.TABLE and not is_spelt_out:
         return _fill_table(message, value, path)
     if isinstance(value, Fitted):
         if value._type != descriptor.full_name:
@@ -113,6 +117,8 @@ def _fill_field(message: Message, field: Field, value: Any, path: str) -> None:
                 fill(target.add(), item, f"{path}[{k}]")
             else:
                 target.append(_scalar(field, item, f"{path}[{k}]"))
+        if not target and field.name in _SELECTIONS and not kind:
+            raise invalid(path, "it selects nothing; to select all, leave it out")
     elif kind:
         target.SetInParent()
         fill(target, value, path)
@@ -123,7 +129,8 @@ def _fill_field(message: Message, field: Field, value: Any, path: str) -> None:
 def _items(value: Any, field: Field) -> Iterable[Any]:
     if isinstance(value, pd.DataFrame):  # A row for each item.
         if field.message_type and len(field.message_type.fields) > 1:
-            return [row.dropna().to_dict() for _, row in value.astype(object).iterrows()]
+            rows = with_named_index(value).astype(object).iterrows()
+            return [row.dropna().to_dict() for _, row in rows]
         return list(value.to_numpy())
     if isinstance(value, set | frozenset):  # Their order changes from run to run.
         return sorted(value, key=str)

@@ -80,12 +80,12 @@ class Result:
         request = self._request and _schema.pack(self._request)
         return _restore, (request, _schema.pack(self._response), self.job_name)
 
-    @functools.cached_property
-    def _report(self) -> Message:
+    def _create_report(self, include_inputs: bool) -> Message:
         connection = self._connection or Connection(None, "", None, None)
 
         def create(**fields: Any) -> Message:
-            request = _schema.new("mergerlab.reports.v1.CreateReportRequest", **fields)
+            kind = "mergerlab.reports.v1.CreateReportRequest"
+            request = _schema.new(kind, include_inputs=include_inputs, **fields)
             path = "/mergerlab.reports.v1.ReportService/CreateReport"
             return connection.call(path, request, "mergerlab.reports.v1.Report")
 
@@ -97,6 +97,10 @@ class Result:
                 raise
         return create(request=_schema.pack(self._request), response=_schema.pack(self._response))
 
+    @functools.cached_property
+    def _report(self) -> Message:
+        return self._create_report(include_inputs=False)
+
     @property
     def finding(self) -> str:
         """What was found, in a sentence."""
@@ -105,6 +109,20 @@ class Result:
     def save_report(self, path: str | os.PathLike[str]) -> None:
         """Writes the HTML page of `mergerlab run --report`."""
         Path(path).write_bytes(self._report.html.encode())
+
+    def save_scenario(self, folder: str | os.PathLike[str]) -> None:
+        """Writes scenario.yaml and the inputs that the report names, for `mergerlab run`.
+
+        It refuses to change a file that is already there.
+        """
+        inputs = self._create_report(include_inputs=True).inputs
+        files = {Path(folder, Path(file.filename).name): file.data for file in inputs}
+        for path, data in files.items():
+            if path.exists() and path.read_bytes() != data:
+                raise FileExistsError(f"{path} is already there and differs")
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        for path, data in files.items():
+            path.write_bytes(data)
 
     def plot(self, chart: int | None = None, *, ax: Axes | None = None) -> list[Axes]:
         """Draws the report's charts with matplotlib, or only the one at a position.

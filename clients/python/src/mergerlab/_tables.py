@@ -16,12 +16,16 @@ from mergerlab._schema import Field, Message
 _EXACT = 2**53
 
 
+def with_named_index(frame: pd.DataFrame) -> pd.DataFrame:
+    """An index counts as a column if it has a name, as after set_index or groupby."""
+    named = [n for n in frame.index.names if n is not None and n not in frame.columns]
+    return frame.reset_index(level=named) if named else frame
+
+
 def fill_table(table: Message, frame: pd.DataFrame, path: str) -> None:
     if frame.columns.nlevels > 1:
         raise invalid(path, "its columns have several levels; give each a single name")
-    # An index counts if it has a name, as after set_index or groupby.
-    named = [n for n in frame.index.names if n is not None and n not in frame.columns]
-    for name, values in (frame.reset_index(level=named) if named else frame).items():
+    for name, values in with_named_index(frame).items():
         column = table.columns.add(name=str(name))
         if _is_exact(values):
             column.numbers.extend(values.to_numpy(dtype=float, na_value=math.nan).tolist())

@@ -100,7 +100,12 @@ addEventListener("hashchange", () => {
   open();
 });
 onSubmit("key-form", () => {});
-onSubmit("picker", load);
+onSubmit("picker", () => {
+  // The job that was open goes on, and stays among the recent ones.
+  history.pushState(null, "", location.pathname);
+  clear("This request has not been run.");
+  load();
+});
 onSubmit("request", run);
 await load();
 open();

@@ -24,7 +24,7 @@ export function editableText(table) {
 
 export async function readTable(file) {
   if (file.size === 0) throw new Error(`${file.name} is empty`);
-  if (file.size > MOST_BYTES) throw new Error(`${file.name} is past the limit of 96 MiB; mergerlab uploads add takes larger files`);
+  if (file.size > MOST_BYTES) throw new Error(`${file.name} is past the limit of 96 MiB`);
   return { filename: file.name, data: toBase64(new Uint8Array(await file.arrayBuffer())) };
 }
 
@@ -33,7 +33,7 @@ export async function readModel(file, fields) {
   try {
     model = JSON.parse(await file.text());
   } catch {
-    throw new Error(`${file.name} is not JSON; attach a file that an estimation saved`);
+    throw new Error(`${file.name} is not JSON, as the file that an estimation saves is`);
   }
   const unknown = Object.keys(model ?? {}).find((name) => !Object.hasOwn(fields, name));
   if (unknown !== undefined || model?.constructor !== Object) throw new Error(`${file.name} is not a model of this kind`);

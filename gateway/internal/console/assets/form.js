@@ -15,11 +15,23 @@ const parentOf = (path) => path.slice(0, Math.max(0, path.lastIndexOf("."), path
 
 const within = (path, parent) => parent === "" || path === parent || path.startsWith(`${parent}.`) || path.startsWith(`${parent}[`);
 
+// Takes the place of a value whose text cannot be read, so that no earlier value is sent instead.
+class Unreadable {
+  constructor(text, description) {
+    Object.assign(this, { text, description });
+  }
+}
+
+function unreadableIn(value, field) {
+  if (value instanceof Unreadable) return [{ field, description: value.description }];
+  if (Array.isArray(value)) return value.flatMap((item, k) => unreadableIn(item, `${field}[${k}]`));
+  if (typeof value !== "object" || value === null) return [];
+  return Object.entries(value).flatMap(([name, part]) => unreadableIn(part, field ? `${field}.${name}` : name));
+}
+
 export class Form {
   // Holds each shown field's error, its control or summary, and any function that opens it.
   #places = new Map();
-  // Holds what is wrong with each field whose text cannot be read.
-  #unreadable = new Map();
   #ids = 0;
 
   // types holds the catalogue's traits of each message.
@@ -32,7 +44,7 @@ export class Form {
   }
 
   get violations() {
-    return [...this.#unreadable].map(([field, description]) => ({ field, description }));
+    return unreadableIn(this.request, "");
   }
 
   // Puts each violation beside its field, and returns their controls.
@@ -67,9 +79,7 @@ export class Form {
   }
 
   #forget(path) {
-    for (const map of [this.#places, this.#unreadable]) {
-      for (const known of map.keys()) if (within(known, path)) map.delete(known);
-    }
+    for (const known of this.#places.keys()) if (within(known, path)) this.#places.delete(known);
   }
 
   // Registers a field, and returns its error and its help.
@@ -139,15 +149,16 @@ export class Form {
   }
 
   #value(schema, holder, key, path, name, remover) {
-    const { input, read } = control(schema, holder[key]);
+    const typed = holder[key] instanceof Unreadable;
+    const { input, read } = control(schema, typed ? undefined : holder[key]);
+    if (typed) input.value = holder[key].text;
     const notes = this.#place(path, schema, input);
     input.addEventListener("input", () => {
       try {
         holder[key] = read();
-        this.#unreadable.delete(path);
         this.#mark(this.#places.get(path), "");
       } catch (error) {
-        this.#unreadable.set(path, error.message);
+        holder[key] = new Unreadable(input.value, error.message);
       }
     });
     const label = element("label", { class: "name", for: input.id }, name);
@@ -160,7 +171,7 @@ export class Form {
     const draw = (focus) => {
       const row = (_, k) => {
         const remove = () => {
-          // Later items change their paths, so all are drawn again, with their last values that could be read.
+          // Later items change their paths, so all are drawn again.
           for (const j of items.keys()) this.#forget(`${path}[${j}]`);
           items.splice(k, 1);
           draw(true);
@@ -203,9 +214,8 @@ export class Form {
         this.#mark(place, "");
         draw();
       } catch (error) {
-        // The request keeps what it had, so it must not run as if it had the file.
-        this.#unreadable.set(path, error.message);
-        this.#mark(place, error.message);
+        target.value = "";
+        this.#mark(place, `${error.message}, so it was not attached`);
       }
     };
     // Without its old value, the control also takes the same file again after an edit.

@@ -40,8 +40,8 @@ export function control(schema, value) {
   }
   if (items && ["number", "integer"].includes(items.type)) {
     const input = element("input", { value: (value ?? []).join(", "), placeholder: "1, 2.5, 3" });
-    // A comma without a space may be a decimal one, so it separates nothing.
-    return { input, read: () => input.value.split(/,?\s+|,$/).filter((word) => word).map((word) => parse(items, word)) };
+    // A comma or a space alone may be part of a number, so only the two together separate.
+    return { input, read: () => input.value.split(/,\s+|,$/).filter((word) => word.trim()).map((word) => parse(items, word)) };
   }
   if (items) {
     const input = area((value ?? []).map((item) => (resolve(items).enum ? shortName(items, item) : item)), "one on each line");

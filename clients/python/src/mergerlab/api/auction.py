@@ -69,7 +69,7 @@ class AuctionService(_service.Service):
         columns: StationColumns | None = None,
         constraints: Constraints | None = None,
         opening_price: float | None = None,
-        bids: abc.Sequence[Bid] | None = None,
+        bids: abc.Sequence[Bid] | Bid | None = None,
         focal_market: str | int | None = None,
         keep_all_stations: bool | None = None,
         repacking: typing.Literal["full", "limited"] | None = None,

@@ -25,7 +25,7 @@ class DynamicMergerService(_service.Service):
         outside_entrant: bool | None = None,
         entry_probability: float | None = None,
         policy: CapitalPolicy | None = None,
-        paths: abc.Sequence[CapitalPathStart] | None = None,
+        paths: abc.Sequence[CapitalPathStart] | CapitalPathStart | None = None,
         start_count: int | None = None,
         report_start: int | None = None,
         solver: CapitalSolver | None = None,
@@ -66,7 +66,7 @@ class DynamicMergerService(_service.Service):
         from_state: CapitalState | None = None,
         herfindahl_thresholds: abc.Iterable[float] | float | None = None,
         capital_stock: CapitalStockGrid | None = None,
-        policies: abc.Sequence[NamedCapitalPolicy] | None = None,
+        policies: abc.Sequence[NamedCapitalPolicy] | NamedCapitalPolicy | None = None,
         skip_families: bool | None = None,
         solver: CapitalSolver | None = None,
         start_count: int | None = None,
@@ -128,7 +128,7 @@ class DynamicMergerService(_service.Service):
         formats: abc.Iterable[str | int] | str | int | None = None,
         price_competition: RadioPriceCompetition | None = None,
         quantity_competition: RadioQuantityCompetition | None = None,
-        national_owners: abc.Sequence[RadioNationalOwner] | None = None,
+        national_owners: abc.Sequence[RadioNationalOwner] | RadioNationalOwner | None = None,
         local_stations: abc.Iterable[int] | int | None = None,
         fringe: RadioFringe | None = None,
         fixed_cost: RadioFixedCost | None = None,
@@ -139,7 +139,7 @@ class DynamicMergerService(_service.Service):
         myopic: bool | None = None,
         licensed_stations: int | None = None,
         policy: RadioPolicy | None = None,
-        states: abc.Sequence[RadioState] | None = None,
+        states: abc.Sequence[RadioState] | RadioState | None = None,
         all_states: bool | None = None,
         horizons: abc.Iterable[float] | float | None = None,
         simulation: RadioSimulation | None = None,
@@ -183,8 +183,8 @@ class DynamicMergerService(_service.Service):
     def compare_radio_regimes(
         self,
         *,
-        markets: abc.Sequence[RadioMarket] | None = None,
-        regimes: abc.Sequence[RadioRegime] | None = None,
+        markets: abc.Sequence[RadioMarket] | RadioMarket | None = None,
+        regimes: abc.Sequence[RadioRegime] | RadioRegime | None = None,
         horizons: abc.Iterable[float] | float | None = None,
         simulation: RadioSimulation | None = None,
         seed: int | None = None,
@@ -253,7 +253,7 @@ class DynamicMergerService(_service.Service):
         formats: abc.Iterable[str | int] | str | int | None = None,
         national_owners: abc.Iterable[str | int] | str | int | None = None,
         advertisers: _requests.Table | None = None,
-        format_weights: abc.Sequence[RadioFormatWeights | abc.Iterable[float]] | None = None,
+        format_weights: abc.Sequence[RadioFormatWeights | abc.Iterable[float]] | RadioFormatWeights | abc.Iterable[float] | None = None,
         characteristics: abc.Iterable[str | int] | str | int | None = None,
         cost_shifters: abc.Iterable[str | int] | str | int | None = None,
         instruments: abc.Iterable[str | int] | str | int | None = None,
@@ -781,7 +781,7 @@ class NamedCapitalPolicy(typing.TypedDict, total=False):
 class RadioPriceCompetition(typing.TypedDict, total=False):
     """The one-sided stage game of section 3: owners set the prices that listeners pay. A listener's utility is its type's utility for the format, plus the price coefficient times the price, plus a logit shock."""
 
-    listener_types: abc.Sequence[RadioListenerType]
+    listener_types: abc.Sequence[RadioListenerType] | RadioListenerType
     """The types of listener. Required."""
 
     price_coefficient: float
@@ -818,7 +818,7 @@ class RadioQuantityCompetition(typing.TypedDict, total=False):
     columns: RadioDemographicColumns
     """The names of its columns."""
 
-    demographic_effects: abc.Sequence[RadioDemographicEffect]
+    demographic_effects: abc.Sequence[RadioDemographicEffect] | RadioDemographicEffect
     """How each demographic shifts tastes. Required with demographics."""
 
     draws: int
@@ -833,7 +833,7 @@ class RadioQuantityCompetition(typing.TypedDict, total=False):
     price_slope: float
     """The change in that price, as a part of price_scale, for each weighted unit of advertising: −θ₂ of equation 5.4. It is at most 0. The default is 0."""
 
-    format_weights: abc.Sequence[RadioFormatWeights | abc.Iterable[float]]
+    format_weights: abc.Sequence[RadioFormatWeights | abc.Iterable[float]] | RadioFormatWeights | abc.Iterable[float]
     """A row for each format: how much the advertising in each format lowers its price. The default is 1 for its own and 0 for the others."""
 
     marginal_cost: float
@@ -944,7 +944,7 @@ class RadioRepositioning(typing.TypedDict, total=False):
     local_arrival_rate: float
     """Each local owner's chances per unit of time. The default is arrival_rate."""
 
-    overrides: abc.Sequence[RadioRepositioningOverride]
+    overrides: abc.Sequence[RadioRepositioningOverride] | RadioRepositioningOverride
     """Other costs and scales for some changes. Where two apply, the later wins."""
 
 
@@ -979,7 +979,7 @@ class RadioState(typing.TypedDict, total=False):
     name: str | int
     """Its name in results. The default is \"state 1\", \"state 2\", … The present state is \"start\"."""
 
-    national_stations: abc.Sequence[RadioPortfolio | abc.Iterable[int]]
+    national_stations: abc.Sequence[RadioPortfolio] | RadioPortfolio
     """A portfolio for each national owner, in their order."""
 
     local_stations: abc.Iterable[int] | int
@@ -1012,7 +1012,7 @@ class RadioModel(typing.TypedDict, total=False):
     format_version: int
     """The version of this layout, which is 1. A model written by hand may leave it out."""
 
-    markets: abc.Sequence[RadioMarket]
+    markets: abc.Sequence[RadioMarket] | RadioMarket
     """The markets. A fitted model's unit of time is the month. Required."""
 
     warning_codes: abc.Iterable[str | int] | str | int
@@ -1031,7 +1031,7 @@ class RadioMarket(typing.TypedDict, total=False):
     quantity_competition: RadioQuantityCompetition
     """In quantities of advertising."""
 
-    national_owners: abc.Sequence[RadioNationalOwner]
+    national_owners: abc.Sequence[RadioNationalOwner] | RadioNationalOwner
     """The owners that can buy stations, with potential entrants. The default is none."""
 
     local_stations: abc.Iterable[int] | int
@@ -1137,10 +1137,10 @@ class PlatformDemand(typing.TypedDict, total=False):
     columns: PlatformProductColumns
     """The columns that identify a row, for the roles that a request does not name."""
 
-    sides: abc.Sequence[PlatformSide]
+    sides: abc.Sequence[PlatformSide] | PlatformSide
     """One side or two. Required."""
 
-    covariances: abc.Sequence[PlatformParameterCovariance]
+    covariances: abc.Sequence[PlatformParameterCovariance] | PlatformParameterCovariance
     """The sampling covariance of the sides' parameters, if they were estimated."""
 
     warning_codes: abc.Iterable[str | int] | str | int
@@ -1170,7 +1170,7 @@ class RadioArrivalRates(typing.TypedDict, total=False):
 class RadioCounterfactual(typing.TypedDict, total=False):
     """A call of CompareRadioRegimes on the fitted model."""
 
-    regimes: abc.Sequence[RadioRegime]
+    regimes: abc.Sequence[RadioRegime] | RadioRegime
     """The regimes. The first is the baseline. At least two."""
 
     horizons: abc.Iterable[float] | float
@@ -1210,7 +1210,7 @@ class CapitalAllowAllPolicy(typing.TypedDict, total=False):
 class CapitalApprovalMatrixPolicy(typing.TypedDict, total=False):
     """A square, symmetric matrix of approval probabilities."""
 
-    rows: abc.Sequence[CapitalApprovalRow | abc.Iterable[float]]
+    rows: abc.Sequence[CapitalApprovalRow | abc.Iterable[float]] | CapitalApprovalRow | abc.Iterable[float]
     """Row k is for a first firm with k units, from 0. Mergers in states beyond the matrix are blocked, and entries where no merger is possible are ignored."""
 
 
@@ -1425,7 +1425,7 @@ class PlatformRandomCoefficients(typing.TypedDict, total=False):
     columns: PlatformAgentColumns
     """Its columns."""
 
-    tastes: abc.Sequence[PlatformTaste]
+    tastes: abc.Sequence[PlatformTaste] | PlatformTaste
     """How tastes differ. Required."""
 
     draws: PlatformDraws

@@ -19,15 +19,15 @@ class PlatformService(_service.Service):
         *,
         products: _requests.Table | None = None,
         columns: ProductColumns | None = None,
-        sides: abc.Sequence[Side] | None = None,
-        stakes: abc.Sequence[Stake] | None = None,
-        mergers: abc.Sequence[Merger | abc.Iterable[str]] | None = None,
-        divestitures: abc.Sequence[Divestiture] | None = None,
-        stake_changes: abc.Sequence[Stake] | None = None,
-        efficiencies: abc.Sequence[Efficiency] | None = None,
+        sides: abc.Sequence[Side] | Side | None = None,
+        stakes: abc.Sequence[Stake] | Stake | None = None,
+        mergers: abc.Sequence[Merger] | Merger | None = None,
+        divestitures: abc.Sequence[Divestiture] | Divestiture | None = None,
+        stake_changes: abc.Sequence[Stake] | Stake | None = None,
+        efficiencies: abc.Sequence[Efficiency] | Efficiency | None = None,
         withdrawn_products: abc.Iterable[str | int] | str | int | None = None,
-        fixed_prices: abc.Sequence[FixedPrice] | None = None,
-        network_changes: abc.Sequence[NetworkChange] | None = None,
+        fixed_prices: abc.Sequence[FixedPrice] | FixedPrice | None = None,
+        network_changes: abc.Sequence[NetworkChange] | NetworkChange | None = None,
         compare_one_sided: bool | None = None,
         baseline: typing.Literal["observed", "equilibrium"] | None = None,
         selection_rule: typing.Literal["continuity", "industry_profit"] | None = None,
@@ -73,10 +73,10 @@ class PlatformService(_service.Service):
         *,
         products: _requests.Table | None = None,
         columns: ProductColumns | None = None,
-        sides: abc.Sequence[Side] | None = None,
-        stakes: abc.Sequence[Stake] | None = None,
+        sides: abc.Sequence[Side] | Side | None = None,
+        stakes: abc.Sequence[Stake] | Stake | None = None,
         pairs: PairFilter | None = None,
-        fixed_prices: abc.Sequence[FixedPrice] | None = None,
+        fixed_prices: abc.Sequence[FixedPrice] | FixedPrice | None = None,
         demand: Demand | _requests.Saved | None = None,
         markets: abc.Iterable[str | int] | str | int | None = None,
     ) -> ComputeElasticitiesResult:
@@ -101,9 +101,9 @@ class PlatformService(_service.Service):
         *,
         products: _requests.Table | None = None,
         columns: ProductColumns | None = None,
-        sides: abc.Sequence[Side] | None = None,
-        stakes: abc.Sequence[Stake] | None = None,
-        fixed_prices: abc.Sequence[FixedPrice] | None = None,
+        sides: abc.Sequence[Side] | Side | None = None,
+        stakes: abc.Sequence[Stake] | Stake | None = None,
+        fixed_prices: abc.Sequence[FixedPrice] | FixedPrice | None = None,
         starts: int | None = None,
         seed: int | None = None,
     ) -> ListAllocationsResult:
@@ -127,9 +127,9 @@ class PlatformService(_service.Service):
         *,
         products: _requests.Table | None = None,
         columns: ProductColumns | None = None,
-        sides: abc.Sequence[Side] | None = None,
-        stakes: abc.Sequence[Stake] | None = None,
-        fixed_prices: abc.Sequence[FixedPrice] | None = None,
+        sides: abc.Sequence[Side] | Side | None = None,
+        stakes: abc.Sequence[Stake] | Stake | None = None,
+        fixed_prices: abc.Sequence[FixedPrice] | FixedPrice | None = None,
         solver: Solver | None = None,
         seed: int | None = None,
     ) -> SolveEquilibriumResult:
@@ -153,7 +153,7 @@ class PlatformService(_service.Service):
         *,
         products: _requests.Table | None = None,
         columns: ProductColumns | None = None,
-        sides: abc.Sequence[SideToEstimate] | None = None,
+        sides: abc.Sequence[SideToEstimate] | SideToEstimate | None = None,
         gmm_steps: int | None = None,
         ols: bool | None = None,
         clusters: str | int | None = None,
@@ -185,7 +185,7 @@ class PlatformService(_service.Service):
         *,
         products: _requests.Table | None = None,
         columns: ProductColumns | None = None,
-        sides: abc.Sequence[SideToCalibrate] | None = None,
+        sides: abc.Sequence[SideToCalibrate] | SideToCalibrate | None = None,
         seed: int | None = None,
     ) -> CalibrateDemandResult:
         """Finds the demand parameters that explain a few known margins.
@@ -206,12 +206,12 @@ class PlatformService(_service.Service):
         products: _requests.Table | None = None,
         columns: ProductColumns | None = None,
         shares: SharesOnly | None = None,
-        sides: abc.Sequence[Side] | None = None,
+        sides: abc.Sequence[Side] | Side | None = None,
         demand: Demand | _requests.Saved | None = None,
-        mergers: abc.Sequence[Merger | abc.Iterable[str]] | None = None,
-        efficiencies: abc.Sequence[Efficiency] | None = None,
+        mergers: abc.Sequence[Merger] | Merger | None = None,
+        efficiencies: abc.Sequence[Efficiency] | Efficiency | None = None,
         revenue_shares: bool | None = None,
-        candidates: abc.Sequence[CandidateMarket] | None = None,
+        candidates: abc.Sequence[CandidateMarket] | CandidateMarket | None = None,
         price_increase: float | None = None,
         markets: abc.Iterable[str | int] | str | int | None = None,
     ) -> ScreenMergerResult:
@@ -572,10 +572,10 @@ class Demand(typing.TypedDict, total=False):
     columns: ProductColumns
     """The columns that identify a row, for the roles that a request does not name."""
 
-    sides: abc.Sequence[Side]
+    sides: abc.Sequence[Side] | Side
     """One side or two. Required."""
 
-    covariances: abc.Sequence[ParameterCovariance]
+    covariances: abc.Sequence[ParameterCovariance] | ParameterCovariance
     """The sampling covariance of the sides' parameters, if they were estimated."""
 
     warning_codes: abc.Iterable[str | int] | str | int
@@ -695,7 +695,7 @@ class SharesOnly(typing.TypedDict, total=False):
     recapture_rate: float
     """The part of a product's lost sales that the other products win, in place of what the outside option implies."""
 
-    diversions: abc.Sequence[KnownDiversion]
+    diversions: abc.Sequence[KnownDiversion] | KnownDiversion
     """Diversion ratios that replace those from shares, in every market."""
 
 
@@ -775,7 +775,7 @@ class RandomCoefficients(typing.TypedDict, total=False):
     columns: AgentColumns
     """Its columns."""
 
-    tastes: abc.Sequence[Taste]
+    tastes: abc.Sequence[Taste] | Taste
     """How tastes differ. Required."""
 
     draws: Draws
@@ -821,13 +821,13 @@ class RandomCoefficientsToEstimate(typing.TypedDict, total=False):
     columns: AgentColumns
     """Its columns."""
 
-    tastes: abc.Sequence[Taste]
+    tastes: abc.Sequence[Taste] | Taste
     """The parameters to estimate, at their starting values. As in PyBLP, a 0 is held at 0. Required."""
 
     draws: Draws
     """How to build the draws of tastes that have a sigma and name no column."""
 
-    micro_moments: abc.Sequence[MicroMoment]
+    micro_moments: abc.Sequence[MicroMoment] | MicroMoment
     """Figures from surveys to match."""
 
     start_count: int

@@ -27,7 +27,7 @@ class RetailService(_service.Service):
         firms: abc.Iterable[str | int] | str | int | None = None,
         merger: Merger | None = None,
         break_period: int | None = None,
-        excluded_periods: abc.Sequence[Periods] | None = None,
+        excluded_periods: abc.Sequence[Periods] | Periods | None = None,
         level: float | None = None,
     ) -> DescribeExpansionResult:
         """Regresses expansion on size and on past expansion, and tests for a break at a merger.
@@ -82,8 +82,8 @@ class RetailService(_service.Service):
         terms: abc.Iterable[str | int] | str | int | None = None,
         entry_and_exit: bool | None = None,
         efficiency: EfficiencyOptions | None = None,
-        fixed: abc.Sequence[FixedParameter] | None = None,
-        excluded_periods: abc.Sequence[Periods] | None = None,
+        fixed: abc.Sequence[FixedParameter] | FixedParameter | None = None,
+        excluded_periods: abc.Sequence[Periods] | Periods | None = None,
         bootstrap: Bootstrap | None = None,
         level: float | None = None,
         seed: int | None = None,
@@ -122,12 +122,12 @@ class RetailService(_service.Service):
         terms: abc.Iterable[str | int] | str | int | None = None,
         entry_and_exit: bool | None = None,
         efficiency: EfficiencyOptions | None = None,
-        fixed: abc.Sequence[FixedParameter] | None = None,
+        fixed: abc.Sequence[FixedParameter] | FixedParameter | None = None,
         revenue: RevenueOptions | None = None,
         costs: CostOptions | None = None,
         last_stage: typing.Literal["policy", "revenue", "costs"] | None = None,
         merger: Merger | None = None,
-        excluded_periods: abc.Sequence[Periods] | None = None,
+        excluded_periods: abc.Sequence[Periods] | Periods | None = None,
         bootstrap: Bootstrap | None = None,
         keep_replicates: bool | None = None,
         level: float | None = None,
@@ -506,7 +506,7 @@ class CostOptions(typing.TypedDict, total=False):
     terms: abc.Iterable[str | int] | str | int
     """Further terms. The variables are stores and rivals, both at the period's end, efficiency, active, entry, exit, opened, closed, shock and the covariates."""
 
-    fixed: abc.Sequence[FixedParameter]
+    fixed: abc.Sequence[FixedParameter] | FixedParameter
     """Costs to hold."""
 
     by_firm: bool
@@ -537,25 +537,25 @@ class Model(typing.TypedDict, total=False):
     firm_covariates: abc.Iterable[str | int] | str | int
     """The names of those that differ between firms, and never change."""
 
-    covariate_process: abc.Sequence[CovariateEquation]
+    covariate_process: abc.Sequence[CovariateEquation] | CovariateEquation
     """An equation for each shared covariate that moves. The others never change."""
 
-    firms: abc.Sequence[FirmModel]
+    firms: abc.Sequence[FirmModel] | FirmModel
     """How each firm behaves, before any merger. Required."""
 
     merger: Merger
     """The merger, if there is one."""
 
-    firms_after: abc.Sequence[FirmModel]
+    firms_after: abc.Sequence[FirmModel] | FirmModel
     """How firms behave after it, the merged one included. A firm that is left out goes on as before."""
 
     restart_efficiency: bool
     """Whether the merger draws Z afresh, from its starting distribution, for each firm in firms_after. A fitted model does, since each regime has its own level of Z. Otherwise Z carries on, the merged firm's from its parties' mean, weighted by stores."""
 
-    snapshots: abc.Sequence[Snapshot]
+    snapshots: abc.Sequence[Snapshot] | Snapshot
     """The states from which a simulation may start. A fitted model has one at the end of each regime. Required."""
 
-    replicates: abc.Sequence[Model | _requests.Saved]
+    replicates: abc.Sequence[Model | _requests.Saved] | Model | _requests.Saved
     """The same model under each bootstrap replication's parameters, if they were kept."""
 
     warning_codes: abc.Iterable[str | int] | str | int
@@ -593,7 +593,7 @@ class FirmModel(typing.TypedDict, total=False):
     exit_barrier: float
     """What is taken off the cutoff above an action that would close its last stores. The default is 0."""
 
-    index: abc.Sequence[Term]
+    index: abc.Sequence[Term] | Term
     """The index, in the variables of EstimatePolicy's terms."""
 
     efficiency: EfficiencyProcess
@@ -602,7 +602,7 @@ class FirmModel(typing.TypedDict, total=False):
     revenue: RevenueModel
     """Its revenue, if known."""
 
-    costs: abc.Sequence[Term]
+    costs: abc.Sequence[Term] | Term
     """Its cost in a period, if known, in the variables of CostOptions.terms."""
 
     most_stores_observed: int
@@ -615,7 +615,7 @@ class Snapshot(typing.TypedDict, total=False):
     period: int
     """The period. The default is 0."""
 
-    markets: abc.Sequence[MarketState]
+    markets: abc.Sequence[MarketState] | MarketState
     """Its markets. Required."""
 
 
@@ -654,7 +654,7 @@ class EfficiencyProcess(typing.TypedDict, total=False):
 class RevenueModel(typing.TypedDict, total=False):
     """What a firm with stores takes in a market and period."""
 
-    terms: abc.Sequence[Term]
+    terms: abc.Sequence[Term] | Term
     """The mean, in the variables of RevenueOptions.terms. Required."""
 
     error_sd: float
@@ -682,7 +682,7 @@ class MarketState(typing.TypedDict, total=False):
     covariates: abc.Iterable[float] | float
     """A value for each of the model's covariates."""
 
-    chains: abc.Sequence[ChainState]
+    chains: abc.Sequence[ChainState] | ChainState
     """The firms that may have stores there. The default is all, with none yet."""
 
     merged_firm_covariates: abc.Iterable[float] | float

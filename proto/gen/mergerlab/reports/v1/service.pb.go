@@ -23,7 +23,7 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
-// Give either a job, or both of the others.
+// Give either a job, or a request and its response.
 type CreateReportRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// operations/ID, of a job that succeeded.
@@ -31,7 +31,9 @@ type CreateReportRequest struct {
 	// The request of a model method.
 	Request *anypb.Any `protobuf:"bytes,2,opt,name=request,proto3" json:"request,omitempty"`
 	// Its response, which the report takes to be this server's.
-	Response      *anypb.Any `protobuf:"bytes,3,opt,name=response,proto3" json:"response,omitempty"`
+	Response *anypb.Any `protobuf:"bytes,3,opt,name=response,proto3" json:"response,omitempty"`
+	// Whether to return the inputs too. The default is false.
+	IncludeInputs bool `protobuf:"varint,4,opt,name=include_inputs,json=includeInputs,proto3" json:"include_inputs,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -87,6 +89,13 @@ func (x *CreateReportRequest) GetResponse() *anypb.Any {
 	return nil
 }
 
+func (x *CreateReportRequest) GetIncludeInputs() bool {
+	if x != nil {
+		return x.IncludeInputs
+	}
+	return false
+}
+
 // A result for people. Its wording, and the choice of charts, may change between releases.
 type Report struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -98,7 +107,9 @@ type Report struct {
 	// no script, and loads nothing.
 	Html string `protobuf:"bytes,3,opt,name=html,proto3" json:"html,omitempty"`
 	// The result's tables that have rows, and its exports. For a job, GetJobFile returns them.
-	Filenames     []string `protobuf:"bytes,4,rep,name=filenames,proto3" json:"filenames,omitempty"`
+	Filenames []string `protobuf:"bytes,4,rep,name=filenames,proto3" json:"filenames,omitempty"`
+	// With include_inputs, scenario.yaml and the files that it names, if the request was kept.
+	Inputs        []*ReportInput `protobuf:"bytes,5,rep,name=inputs,proto3" json:"inputs,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -161,20 +172,87 @@ func (x *Report) GetFilenames() []string {
 	return nil
 }
 
+func (x *Report) GetInputs() []*ReportInput {
+	if x != nil {
+		return x.Inputs
+	}
+	return nil
+}
+
+// A file that is needed to run a request again.
+type ReportInput struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its name, without a folder.
+	Filename string `protobuf:"bytes,1,opt,name=filename,proto3" json:"filename,omitempty"`
+	// Its contents.
+	Data          []byte `protobuf:"bytes,2,opt,name=data,proto3" json:"data,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ReportInput) Reset() {
+	*x = ReportInput{}
+	mi := &file_mergerlab_reports_v1_service_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ReportInput) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ReportInput) ProtoMessage() {}
+
+func (x *ReportInput) ProtoReflect() protoreflect.Message {
+	mi := &file_mergerlab_reports_v1_service_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ReportInput.ProtoReflect.Descriptor instead.
+func (*ReportInput) Descriptor() ([]byte, []int) {
+	return file_mergerlab_reports_v1_service_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *ReportInput) GetFilename() string {
+	if x != nil {
+		return x.Filename
+	}
+	return ""
+}
+
+func (x *ReportInput) GetData() []byte {
+	if x != nil {
+		return x.Data
+	}
+	return nil
+}
+
 var File_mergerlab_reports_v1_service_proto protoreflect.FileDescriptor
 
 const file_mergerlab_reports_v1_service_proto_rawDesc = "" +
 	"\n" +
-	"\"mergerlab/reports/v1/service.proto\x12\x14mergerlab.reports.v1\x1a\x1cgoogle/api/annotations.proto\x1a\x19google/protobuf/any.proto\x1a mergerlab/reports/v1/chart.proto\"\x89\x01\n" +
+	"\"mergerlab/reports/v1/service.proto\x12\x14mergerlab.reports.v1\x1a\x1cgoogle/api/annotations.proto\x1a\x19google/protobuf/any.proto\x1a mergerlab/reports/v1/chart.proto\"\xb0\x01\n" +
 	"\x13CreateReportRequest\x12\x10\n" +
 	"\x03job\x18\x01 \x01(\tR\x03job\x12.\n" +
 	"\arequest\x18\x02 \x01(\v2\x14.google.protobuf.AnyR\arequest\x120\n" +
-	"\bresponse\x18\x03 \x01(\v2\x14.google.protobuf.AnyR\bresponse\"\x89\x01\n" +
+	"\bresponse\x18\x03 \x01(\v2\x14.google.protobuf.AnyR\bresponse\x12%\n" +
+	"\x0einclude_inputs\x18\x04 \x01(\bR\rincludeInputs\"\xc4\x01\n" +
 	"\x06Report\x12\x18\n" +
 	"\afinding\x18\x01 \x01(\tR\afinding\x123\n" +
 	"\x06charts\x18\x02 \x03(\v2\x1b.mergerlab.reports.v1.ChartR\x06charts\x12\x12\n" +
 	"\x04html\x18\x03 \x01(\tR\x04html\x12\x1c\n" +
-	"\tfilenames\x18\x04 \x03(\tR\tfilenames2\x80\x01\n" +
+	"\tfilenames\x18\x04 \x03(\tR\tfilenames\x129\n" +
+	"\x06inputs\x18\x05 \x03(\v2!.mergerlab.reports.v1.ReportInputR\x06inputs\"=\n" +
+	"\vReportInput\x12\x1a\n" +
+	"\bfilename\x18\x01 \x01(\tR\bfilename\x12\x12\n" +
+	"\x04data\x18\x02 \x01(\fR\x04data2\x80\x01\n" +
 	"\rReportService\x12o\n" +
 	"\fCreateReport\x12).mergerlab.reports.v1.CreateReportRequest\x1a\x1c.mergerlab.reports.v1.Report\"\x16\x82\xd3\xe4\x93\x02\x10:\x01*\"\v/v1/reportsBIZGgithub.com/mergerlab/mergerlab/proto/gen/mergerlab/reports/v1;reportsv1b\x06proto3"
 
@@ -190,24 +268,26 @@ func file_mergerlab_reports_v1_service_proto_rawDescGZIP() []byte {
 	return file_mergerlab_reports_v1_service_proto_rawDescData
 }
 
-var file_mergerlab_reports_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 2)
+var file_mergerlab_reports_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 3)
 var file_mergerlab_reports_v1_service_proto_goTypes = []any{
 	(*CreateReportRequest)(nil), // 0: mergerlab.reports.v1.CreateReportRequest
 	(*Report)(nil),              // 1: mergerlab.reports.v1.Report
-	(*anypb.Any)(nil),           // 2: google.protobuf.Any
-	(*Chart)(nil),               // 3: mergerlab.reports.v1.Chart
+	(*ReportInput)(nil),         // 2: mergerlab.reports.v1.ReportInput
+	(*anypb.Any)(nil),           // 3: google.protobuf.Any
+	(*Chart)(nil),               // 4: mergerlab.reports.v1.Chart
 }
 var file_mergerlab_reports_v1_service_proto_depIdxs = []int32{
-	2, // 0: mergerlab.reports.v1.CreateReportRequest.request:type_name -> google.protobuf.Any
-	2, // 1: mergerlab.reports.v1.CreateReportRequest.response:type_name -> google.protobuf.Any
-	3, // 2: mergerlab.reports.v1.Report.charts:type_name -> mergerlab.reports.v1.Chart
-	0, // 3: mergerlab.reports.v1.ReportService.CreateReport:input_type -> mergerlab.reports.v1.CreateReportRequest
-	1, // 4: mergerlab.reports.v1.ReportService.CreateReport:output_type -> mergerlab.reports.v1.Report
-	4, // [4:5] is the sub-list for method output_type
-	3, // [3:4] is the sub-list for method input_type
-	3, // [3:3] is the sub-list for extension type_name
-	3, // [3:3] is the sub-list for extension extendee
-	0, // [0:3] is the sub-list for field type_name
+	3, // 0: mergerlab.reports.v1.CreateReportRequest.request:type_name -> google.protobuf.Any
+	3, // 1: mergerlab.reports.v1.CreateReportRequest.response:type_name -> google.protobuf.Any
+	4, // 2: mergerlab.reports.v1.Report.charts:type_name -> mergerlab.reports.v1.Chart
+	2, // 3: mergerlab.reports.v1.Report.inputs:type_name -> mergerlab.reports.v1.ReportInput
+	0, // 4: mergerlab.reports.v1.ReportService.CreateReport:input_type -> mergerlab.reports.v1.CreateReportRequest
+	1, // 5: mergerlab.reports.v1.ReportService.CreateReport:output_type -> mergerlab.reports.v1.Report
+	5, // [5:6] is the sub-list for method output_type
+	4, // [4:5] is the sub-list for method input_type
+	4, // [4:4] is the sub-list for extension type_name
+	4, // [4:4] is the sub-list for extension extendee
+	0, // [0:4] is the sub-list for field type_name
 }
 
 func init() { file_mergerlab_reports_v1_service_proto_init() }
@@ -222,7 +302,7 @@ func file_mergerlab_reports_v1_service_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_mergerlab_reports_v1_service_proto_rawDesc), len(file_mergerlab_reports_v1_service_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   2,
+			NumMessages:   3,
 			NumExtensions: 0,
 			NumServices:   1,
 		},
