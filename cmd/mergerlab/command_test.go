@@ -49,6 +49,9 @@ func TestEveryMethodHasAnExampleThatRunsBuiltInAndCopied(t *testing.T) {
 	copies := ""
 	for line := range strings.Lines(list) {
 		name := strings.Fields(line)[0]
+		if testing.Short() && name == "capital-search" { // It is long, and capital-policies has its method.
+			continue
+		}
 		builtIn, log := expect(t, 0, "run", "--example", name, "--format", "json", "--report", "reports/"+name+".html")
 		if page := read(t, "reports/"+name+".html"); !strings.Contains(page, "<img") && !slices.Contains([]string{"auction-feasibility", "radio-history", "radio-largest"}, name) {
 			t.Errorf("the report of %s has no chart", name)

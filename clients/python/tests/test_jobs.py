@@ -12,6 +12,8 @@ import mergerlab
 
 
 def test_an_interrupt_cancels_the_job_that_the_bar_names(lab, endless, capsys):
+    # A process that a shell starts in the background ignores interrupts.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(2.5, os.kill, [os.getpid(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         lab.dynamicmerger.search_capital_policies(**endless)
