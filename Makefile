@@ -18,7 +18,7 @@ build:
 example: build
 	@bin/mergerlab run --example magazines
 
-# Leaves out the few tests that take many seconds each.
+# Leaves out the longest tests.
 test:
 	go test -short $(TESTFLAGS) work
 

@@ -19,6 +19,7 @@ import (
 	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/proto"
 
+	"github.com/mergerlab/mergerlab/internal/calltest"
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/server"
 	"github.com/mergerlab/mergerlab/internal/tlstest"
@@ -164,6 +165,7 @@ func (n node) occupy(t testing.TB, shows func() bool) (cancel func()) {
 }
 
 func TestSolvesShareTheMemoryAndJobsWaitForIt(t *testing.T) {
+	calltest.Long(t)
 	b, radio := backend{dir: t.TempDir()}, example(t, "radio-caps", "regimes=[{policy: {ownership_cap: 2}}, {policy: {ownership_cap: 3}}]")
 	// On one core the endless call expects 67 MiB, and each radio market about 73.
 	n := connect(t, start(t, 2, []string{"GOMAXPROCS=1"}, "mergerlab", b.flags("--max-memory=100MiB")...), server.Client{})

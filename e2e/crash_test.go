@@ -91,6 +91,7 @@ func TestAnotherWorkerTakesOverAndASleeperIsFencedOff(t *testing.T) {
 }
 
 func TestAShutdownGivesAJobBackAtOnce(t *testing.T) {
+	calltest.Long(t)
 	onBothStores(t, func(t *testing.T, b backend) {
 		flags := []string{"--lease=1h", "--max-crashes=1"}
 		first := b.serve(t, flags...)
@@ -171,6 +172,7 @@ func TestADatabaseRestartLosesNothing(t *testing.T) {
 }
 
 func TestAJobThatAlwaysKillsItsWorkerFailsAlone(t *testing.T) {
+	calltest.Long(t)
 	onBothStores(t, func(t *testing.T, b backend) {
 		flags := []string{"--max-crashes=3", "--lease=2s", "--workers=2"}
 		n := b.serve(t, flags...)

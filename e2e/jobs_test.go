@@ -131,6 +131,7 @@ func coffeeUpload(t testing.TB, n node) (name string, s *scenario.Scenario) {
 }
 
 func TestUploadsAndResultsAreKeptUntilTheyAreTooOld(t *testing.T) {
+	calltest.Long(t)
 	onBothStores(t, func(t *testing.T, b backend) {
 		n, ctx := b.serve(t, "--workers=0", "--max-age=1s"), t.Context()
 		upload, s := coffeeUpload(t, n)

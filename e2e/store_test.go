@@ -19,6 +19,7 @@ import (
 	"google.golang.org/grpc/codes"
 	_ "modernc.org/sqlite"
 
+	"github.com/mergerlab/mergerlab/internal/calltest"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 	dynamicmergerv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
 	jobsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/jobs/v1"
@@ -87,6 +88,7 @@ func TestWriteFixtures(t *testing.T) {
 
 // The fixtures hold synthetic examples, and must never be edited.
 func TestAStoreOfEachFormatOpensWhole(t *testing.T) {
+	calltest.Long(t)
 	for _, format := range []string{"1", "2"} {
 		t.Run(format, func(t *testing.T) { requireWhole(t, format) })
 	}

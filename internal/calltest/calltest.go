@@ -125,7 +125,7 @@ func Example(t testing.TB, name string) string {
 	return string(data)
 }
 
-// Long skips a test that takes many seconds, unless all were asked for.
+// Long skips a test that takes several seconds, unless all were asked for.
 func Long(t testing.TB) {
 	if t.Helper(); testing.Short() {
 		t.Skip("it is long; make test-all runs it")

@@ -81,6 +81,7 @@ func TestValuesFollowFromTheirPartsAndGoIntoBothAuctions(t *testing.T) {
 }
 
 func TestDrawsHaveTheEstimatedSpreadAndFollowTheirSeed(t *testing.T) {
+	calltest.Long(t)
 	r := values(t, "draw_count=400")
 	k := slices.IndexFunc(r.GetStations(), func(s *pb.StationValue) bool { return s.GetValue() > 5*s.GetStickValue() && s.GetCashFlow() > 5e6 })
 	sigma := r.GetCoefficients()[slices.IndexFunc(r.GetCoefficients(), func(c *pb.ValuationCoefficient) bool { return c.GetEquation() == "sigma" })].GetEstimate()
@@ -111,6 +112,7 @@ func TestSatellitesDealsAndLaterYears(t *testing.T) {
 }
 
 func TestDoubtfulValuationInputIsWarnedOf(t *testing.T) {
+	calltest.Long(t)
 	inThousands := func(field, name, column string) string {
 		rows, _ := csv.NewReader(strings.NewReader(calltest.Example(t, name))).ReadAll()
 		table := strings.Join(rows[0], ",") + "\n"
@@ -155,6 +157,7 @@ func TestValuesDoNotDependOnTheOrderOfRows(t *testing.T) {
 }
 
 func TestATermThatAddsNothingHasNoEstimate(t *testing.T) {
+	calltest.Long(t)
 	r := values(t, "cash_flow.retained_share_terms=[levels(year), trend]")
 	if c := r.GetCoefficients()[4]; c.GetTerm() != "trend" || c.Estimate != nil || !calltest.Warns(r, "NOT_IDENTIFIED") {
 		t.Error(c)

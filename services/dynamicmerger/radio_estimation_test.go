@@ -93,6 +93,7 @@ func TestTheEstimateDoesNotDependOnTheOrderOfRowsOrTheFormOfMonths(t *testing.T)
 }
 
 func TestSplitCostsReachTheModel(t *testing.T) {
+	calltest.Long(t)
 	r := rough(t, "repositioning_by_owner_type=true", "repositioning_by_change=true", "arrival_rates={local_repositioning: 2}", "start_from_first_month=false", "fixed_parameters={national_factor: 0.9}")
 	m, found := r.GetModel().GetMarkets()[0], 0
 	for _, p := range r.GetParameters() {

@@ -15,6 +15,7 @@ import (
 	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/proto"
 
+	"github.com/mergerlab/mergerlab/internal/calltest"
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/scenario"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
@@ -165,6 +166,7 @@ func TestNegativeWeightsAreUsedAsTheyAre(t *testing.T) {
 }
 
 func TestASigmaAtZeroHasNoStandardErrorAndIsHeldInTheBootstrap(t *testing.T) {
+	calltest.Long(t)
 	// The column is noise, and has the name of a role.
 	pots := withColumn(exampleTable(t, "yogurt"), "cost", func(c []string) float64 { return math.Sin(1e6 * number(c[6])) })
 	r := estimate(t, "yogurt", pots, tastes+".tastes[2]={characteristic: cost, sigma: 0.2}", tastes+".draws.count=5", tastes+".start_count=1")

@@ -109,6 +109,7 @@ func TestScenariosShareTheirShocks(t *testing.T) {
 
 // The true model, started from the panel's state on the eve of the merger, gives what the fitted one should find.
 func TestAFittedModelFindsTheTrueEffectOfTheMerger(t *testing.T) {
+	calltest.Long(t)
 	fitted := call[*pb.EstimateModelResponse](t, "retail-estimate", "last_stage=revenue", "efficiency.start_count=1", "bootstrap.replication_count=6", "keep_replicates=true").GetModel()
 	truth := calltest.Load(t, "retail-counterfactuals", "").Request.(*pb.SimulateCounterfactualsRequest).GetModel()
 	start := proto.CloneOf(fitted.GetSnapshots()[0])

@@ -101,6 +101,7 @@ func TestGroupsOwnerTypesAndProfitTermsAreRecovered(t *testing.T) {
 
 // The other parameters are held, since the simulation's noise in their estimates would hide the shift.
 func TestTheArrivalRateShiftsCostsAndFitsAsWell(t *testing.T) {
+	calltest.Long(t)
 	p := problem(t, worlds(t, 8, 2, 7, truth), 48, 20, 1)
 	p.Paths, p.Degree, p.Held = 40, 1, maps.Clone(truth)
 	maps.DeleteFunc(p.Held, func(name string, _ float64) bool { return strings.HasSuffix(name, cost) })
