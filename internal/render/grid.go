@@ -42,7 +42,7 @@ func gridLines(rows []protoreflect.Message, field protoreflect.FieldDescriptor) 
 		}
 		columns = append(columns, c)
 	}
-	heading := fmt.Sprintf("%s, by %s (down) and %s (across)", title(string(field.Name())), words(string(axes[0].Name())), words(string(axes[1].Name())))
+	heading := fmt.Sprintf("%s, by %s (down) and %s (across)", title(string(field.Name())), Words(string(axes[0].Name())), Words(string(axes[1].Name())))
 	if left {
 		heading += fmt.Sprint(", up to ", gridEnd)
 	}

@@ -49,9 +49,10 @@ func Text(response proto.Message) string {
 	return strings.Join(sections, "\n")
 }
 
-func words(name string) string { return strings.ReplaceAll(name, "_", " ") }
+// Words writes a name with spaces for its underscores.
+func Words(name string) string { return strings.ReplaceAll(name, "_", " ") }
 
-func title(name string) string { return strings.ToUpper(name[:1]) + words(name[1:]) }
+func title(name string) string { return strings.ToUpper(name[:1]) + Words(name[1:]) }
 
 func display(field protoreflect.FieldDescriptor) commonv1.Display {
 	return proto.GetExtension(field.Options(), commonv1.E_Display).(commonv1.Display)

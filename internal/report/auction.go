@@ -6,6 +6,7 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
+	"github.com/mergerlab/mergerlab/internal/render"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
 )
 
@@ -156,7 +157,7 @@ func tellUncertainty(r *pb.SolveBidsUnderUncertaintyResponse) *story {
 func tellValues(r *pb.EstimateStationValuesResponse) *story {
 	f := scatter("The survey's moments and the model's", "Observed (currency)", "Predicted (currency)")
 	for _, m := range r.GetMoments() {
-		f.plot(words(m.GetMoment()), m.GetObserved(), &m.Predicted)
+		f.plot(render.Words(m.GetMoment()), m.GetObserved(), &m.Predicted)
 	}
 	finding := "the cash-flow model is fitted to " + count(len(r.GetMoments()), "moment")
 	if len(r.GetFit()) > 0 && r.GetFit()[0].RelativeAbsoluteDeviation != nil {

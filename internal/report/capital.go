@@ -6,6 +6,7 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
+	"github.com/mergerlab/mergerlab/internal/render"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
 	reportsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/reports/v1"
 )
@@ -91,10 +92,10 @@ func tellBenchmarks(r *pb.SolveCapitalBenchmarksResponse) *story {
 	f := bars("Long-run values", "Benchmark", "Present value (currency)")
 	var values []string
 	for _, b := range r.GetBenchmarks() {
-		f.mark("consumers", words(b.GetBenchmark()), &b.ConsumerValue)
-		f.mark("producers", words(b.GetBenchmark()), &b.ProducerValue)
-		f.mark("aggregate", words(b.GetBenchmark()), &b.AggregateValue)
-		values = append(values, number(b.GetAggregateValue())+" under the "+words(b.GetBenchmark()))
+		f.mark("consumers", render.Words(b.GetBenchmark()), &b.ConsumerValue)
+		f.mark("producers", render.Words(b.GetBenchmark()), &b.ProducerValue)
+		f.mark("aggregate", render.Words(b.GetBenchmark()), &b.AggregateValue)
+		values = append(values, number(b.GetAggregateValue())+" under the "+render.Words(b.GetBenchmark()))
 	}
 	return &story{"Benchmarks for merger policy", "the long-run aggregate value is " + list(values), []string{
 		capitalAssumed, "The monopolist fears no entry. The planner sets investment and mergers but not output, and the first best also prices at marginal cost.",

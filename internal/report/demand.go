@@ -6,6 +6,7 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
+	"github.com/mergerlab/mergerlab/internal/render"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 )
 
@@ -60,7 +61,7 @@ func tellCalibration(r *pb.CalibrateDemandResponse) *story {
 	}
 	var values []string
 	for _, p := range r.GetParameters() {
-		values = append(values, fmt.Sprintf("a %s of %s for %s", words(p.GetName()), number(p.GetValue()), customers(p.GetSide())))
+		values = append(values, fmt.Sprintf("a %s of %s for %s", render.Words(p.GetName()), number(p.GetValue()), customers(p.GetSide())))
 	}
 	return &story{
 		"Calibrated demand", fmt.Sprintf("the %s are matched within %s percentage points by %s", count(len(r.GetMargins()), "known margin"), number(100*r.GetLargestGap()), list(values)),

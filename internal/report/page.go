@@ -18,7 +18,7 @@ import (
 //go:embed page.html
 var layout string
 
-var page = template.Must(template.New("").Funcs(template.FuncMap{"words": words, "printable": text.Printable}).Parse(layout))
+var page = template.Must(template.New("").Funcs(template.FuncMap{"words": render.Words, "printable": text.Printable}).Parse(layout))
 
 // picture is a chart as an image of its own, in which nothing can act on the page.
 type picture struct {
@@ -26,7 +26,7 @@ type picture struct {
 	Source             template.URL
 }
 
-func writePage(r Run, s *story, report *pb.Report) (string, error) {
+func writePage(r Run, s *story, report *pb.Report, steps *recipe) (string, error) {
 	content := struct {
 		Title, Finding, Method, Version string
 		Converged                       bool
@@ -37,7 +37,7 @@ func writePage(r Run, s *story, report *pb.Report) (string, error) {
 		Recipe                          *recipe
 	}{
 		Title: s.title, Finding: report.GetFinding(), Method: r.Method, Version: cmp.Or(r.Version, "not recorded"), Converged: render.Converged(r.Response),
-		Assumptions: s.assumptions, Convergence: convergence(r), Sheets: render.Sheets(r.Response),
+		Assumptions: s.assumptions, Convergence: convergence(r), Sheets: render.Sheets(r.Response), Recipe: steps,
 	}
 	if warned, has := r.Response.(interface{ GetWarnings() []*commonv1.Warning }); has {
 		content.Warnings = warned.GetWarnings()
@@ -51,22 +51,14 @@ func writePage(r Run, s *story, report *pb.Report) (string, error) {
 			c.GetTitle(), c.GetValueLabel() + " by " + joined(c.GetXLabel(), c.GetYLabel()), template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg)),
 		})
 	}
-	var (
-		out strings.Builder
-		err error
-	)
-	if r.Request != nil {
-		content.Recipe, err = newRecipe(r)
-	}
-	if err == nil {
-		err = page.Execute(&out, content)
-	}
+	var out strings.Builder
+	err := page.Execute(&out, content)
 	return out.String(), err
 }
 
 func convergence(r Run) (sentences []string) {
 	for _, c := range render.Convergences(r.Response) {
-		sentence := fmt.Sprintf("In the table %s, %d of %s converged", words(c.Table), c.Converged, count(c.Rows, "row"))
+		sentence := fmt.Sprintf("In the table %s, %d of %s converged", render.Words(c.Table), c.Converged, count(c.Rows, "row"))
 		if c.Table == "" {
 			sentence = map[bool]string{true: "The result converged", false: "The result did not converge"}[c.Converged > 0]
 		}

@@ -50,7 +50,9 @@ func tell(r Run) *story {
 }
 
 // New returns the report of a call.
-func New(r Run) (*pb.Report, error) {
+func New(r Run) (*pb.Report, error) { return build(r, false) }
+
+func build(r Run, withInputs bool) (*pb.Report, error) {
 	s := tell(r)
 	if !render.Converged(r.Response) {
 		s.finding = "the result did not converge, in whole or in part, so do not rely on it: " + s.finding
@@ -66,7 +68,18 @@ func New(r Run) (*pb.Report, error) {
 			report.Filenames = append(report.Filenames, f.Name)
 		}
 	}
-	var err error
-	report.Html, err = writePage(r, s, report)
+	var (
+		steps *recipe
+		err   error
+	)
+	if r.Request != nil {
+		if steps, err = newRecipe(r); err != nil {
+			return nil, err
+		}
+		if withInputs {
+			report.Inputs = steps.files()
+		}
+	}
+	report.Html, err = writePage(r, s, report, steps)
 	return report, err
 }

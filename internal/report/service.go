@@ -26,26 +26,24 @@ func (s Service) Register(server grpc.ServiceRegistrar) { pb.RegisterReportServi
 
 // CreateReport implements the RPC.
 func (s Service) CreateReport(ctx context.Context, r *pb.CreateReportRequest) (*pb.Report, error) {
-	read := func() (Run, error) { return unpack(r) }
+	var (
+		run Run
+		err error
+	)
 	switch {
 	case (r.GetJob() == "") != (r.GetRequest() != nil) || (r.GetRequest() == nil) != (r.GetResponse() == nil):
-		return nil, fault.Invalid("job", "give either a job, or both a request and its response")
-	case r.GetJob() != "" && s.Job == nil:
-		return nil, status.Error(codes.FailedPrecondition, "this server keeps no jobs; start it with --database")
-	case r.GetJob() != "":
-		read = func() (Run, error) { return s.Job(ctx, r.GetJob()) }
+		err = fault.Invalid("job", "give either a job, or both a request and its response")
+	case r.GetJob() == "":
+		run, err = unpack(r)
+	case s.Job == nil:
+		err = status.Error(codes.FailedPrecondition, "this server keeps no jobs; start it with --database")
+	default:
+		run, err = s.Job(ctx, r.GetJob())
 	}
-	run, err := read()
 	if err != nil {
 		return nil, err
 	}
-	report, err := New(run)
-	if err != nil || !r.GetIncludeInputs() || run.Request == nil {
-		return report, err
-	}
-	recipe, err := newRecipe(run)
-	report.Inputs = recipe.files()
-	return report, err
+	return build(run, r.GetIncludeInputs())
 }
 
 func unpack(r *pb.CreateReportRequest) (Run, error) {

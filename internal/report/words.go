@@ -79,8 +79,6 @@ func joined(names ...string) string {
 	return strings.Join(slices.DeleteFunc(names, func(name string) bool { return name == "" }), ", ")
 }
 
-func words(name string) string { return strings.ReplaceAll(name, "_", " ") }
-
 // estimated writes a figure with its standard error, if it has one.
 func estimated(estimate float64, standardError *float64) string {
 	if standardError == nil {

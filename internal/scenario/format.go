@@ -54,7 +54,7 @@ func inline(node *yaml.Node) *yaml.Node {
 }
 
 func (file Filer) message(m protoreflect.Message, path string) *yaml.Node {
-	if _, isTable := m.Interface().(*commonv1.Table); file != nil && (isTable || isStored(m)) {
+	if _, isTable := m.Interface().(*commonv1.Table); isTable || isStored(m) {
 		if name := file(path, m.Interface()); name != "" {
 			return inline(mapping(word("path"), quotable(name)))
 		}

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
@@ -17,7 +18,8 @@ import (
 type Method struct{ protoreflect.MethodDescriptor }
 
 // Methods returns the model RPCs linked into the program, by names such as platform.SimulateMerger.
-func Methods() map[string]Method {
+// Callers share the map, and must not change it.
+var Methods = sync.OnceValue(func() map[string]Method {
 	methods := map[string]Method{}
 	protoregistry.GlobalFiles.RangeFiles(func(file protoreflect.FileDescriptor) bool {
 		path := strings.Split(string(file.Package()), ".")
@@ -30,7 +32,7 @@ func Methods() map[string]Method {
 		return true
 	})
 	return methods
-}
+})
 
 func findMethod(name string) (Method, error) {
 	methods := Methods()
