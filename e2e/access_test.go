@@ -126,7 +126,7 @@ func TestBadFlagsAreNamed(t *testing.T) {
 	for flag, want := range map[string]string{
 		"--api-keys=" + fileOf(t, []byte("ana short")): "fewer than 16 characters", "--api-keys=" + fileOf(t, []byte("# none")): "has no keys",
 		"--api-keys=" + fileOf(t, []byte(ana+"\nben "+ana)): "an earlier line", "--tls-cert=x": "go together", "--max-memory=lots": "such as 512MiB",
-		"--max-memory=4": "give it a unit", "--max-age=month": "such as 30d", "--lease=1ms": "at least 2s", "--max-request=1GiB": "at most 128MiB", "--database=postgres://": "not both",
+		"--max-memory=4": "give it a unit", "--max-age=month": "such as 30d", "--lease=1ms": "at least 2s", "--max-request=1GiB": "from 1 to 900MiB", "--database=postgres://": "not both",
 	} {
 		requireContains(t, mergerlab(t, nil, 2, backend{dir: t.TempDir()}.flags(flag)...), want)
 	}

@@ -16,6 +16,7 @@ import (
 	"google.golang.org/grpc"
 
 	"github.com/mergerlab/mergerlab/gateway/internal/console"
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/server"
 	auctionv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
 	dynamicmergerv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
@@ -78,7 +79,7 @@ func New(c Config) (http.Handler, error) {
 	}
 
 	routes := http.NewServeMux()
-	instrumented := otelhttp.NewHandler(logged(withSoundURL(api, limited(api, int64(cmp.Or(c.MaxRequestBytes, server.MaxRequestBytes))))), "gateway")
+	instrumented := otelhttp.NewHandler(logged(withSoundURL(api, limited(api, int64(cmp.Or(c.MaxRequestBytes, limit.Request.Max()))))), "gateway")
 	routes.HandleFunc("/v1/", func(w http.ResponseWriter, r *http.Request) {
 		r.Pattern = "" // Otherwise the span ends up named after this prefix.
 		instrumented.ServeHTTP(w, r)

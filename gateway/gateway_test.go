@@ -16,8 +16,8 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/scenario"
-	"github.com/mergerlab/mergerlab/internal/server"
 )
 
 func TestMain(m *testing.M) {
@@ -80,7 +80,7 @@ type endless struct{}
 func (endless) Read(p []byte) (int, error) { return len(p), nil }
 
 func TestABodyPastTheLimitIsRefused(t *testing.T) {
-	for _, declared := range []int64{-1, server.MaxRequestBytes + 1} {
+	for _, declared := range []int64{-1, int64(limit.Request.Max()) + 1} {
 		r := httptest.NewRequestWithContext(t.Context(), "POST", simulate, io.NopCloser(endless{}))
 		r.ContentLength = declared
 		if w := serve(t, r); w.Code != 413 || !strings.Contains(w.Body.String(), `"code":8`) {

@@ -18,7 +18,6 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/render"
-	"github.com/mergerlab/mergerlab/internal/server"
 )
 
 // marshaler writes JSON as the command line does, and reads it strictly: an unknown field or
@@ -60,7 +59,7 @@ func (m *marshaler) NewDecoder(r io.Reader) runtime.Decoder {
 // limited refuses a body past the limit, before reading it if its length is declared. The bodies of all running
 // requests may take 1 GiB together.
 func limited(api *runtime.ServeMux, limit int64) http.Handler {
-	bodies := semaphore.NewWeighted(8 * server.MaxRequestBytes)
+	bodies := semaphore.NewWeighted(max(1<<30, limit))
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		size := r.ContentLength
 		if size > limit {

@@ -1,6 +1,6 @@
 openapiOptions:
   file:
-    - file: mergerlab/common/v1/display.proto
+    - file: mergerlab/common/v1/options.proto
       option:
         info:
           title: mergerlab

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -58,7 +59,7 @@ func TestEveryMethodHasAnExampleThatRunsBuiltInAndCopied(t *testing.T) {
 		}
 		path, _ := expect(t, 0, "examples", "--copy", name, "my deals")
 		original, copied := input{example: name}, input{}
-		if err := errors.Join(original.load(nil), copied.load([]string{strings.TrimSpace(path)})); err != nil {
+		if err := errors.Join(original.load(nil, io.Discard), copied.load([]string{strings.TrimSpace(path)}, io.Discard)); err != nil {
 			t.Fatal(err)
 		}
 		if copies += read(t, copied.path); !proto.Equal(original.Request, copied.Request) || !json.Valid([]byte(builtIn)) || log != "" {

@@ -2,18 +2,21 @@ package main
 
 import (
 	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spf13/pflag"
 
 	"github.com/mergerlab/mergerlab/examples"
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/scenario"
-	"github.com/mergerlab/mergerlab/internal/server"
+	"github.com/mergerlab/mergerlab/internal/text"
 )
 
 // input is a scenario from a file, or else a built-in example, with the tables that it names.
@@ -35,10 +38,17 @@ func (in *input) name() string {
 func (in *input) addFlags(set *pflag.FlagSet) {
 	set.StringVar(&in.example, "example", "", "take the built-in example `NAME` in place of a file")
 	set.StringArrayVar(&in.sets, "set", nil, "override a field of the request, as `path=value`; may be repeated")
+	addLimits(set, limit.Request, limit.Nesting)
+}
+
+func addLimits(set *pflag.FlagSet, limits ...*limit.Limit) {
+	flags := new(flag.FlagSet)
+	limit.AddFlags(flags, limits...)
+	set.AddGoFlagSet(flags)
 }
 
 // load takes the command's arguments.
-func (in *input) load(args []string) error {
+func (in *input) load(args []string, stderr io.Writer) error {
 	if (len(args) == 1) == (in.example != "") {
 		return badInput("give either a scenario file or --example NAME; mergerlab examples lists the names")
 	} else if len(args) == 1 {
@@ -69,6 +79,9 @@ func (in *input) load(args []string) error {
 	if err := in.Attach(in.readTable); err != nil {
 		return badInput("%s: %s", in.name(), err)
 	}
+	for _, note := range in.Notes {
+		fmt.Fprintln(stderr, "mergerlab:", text.Printable(in.name()+": "+note))
+	}
 	return nil
 }
 
@@ -91,7 +104,11 @@ func (in *input) readBeside(path string) ([]byte, error) {
 	if in.example != "" {
 		return fs.ReadFile(examples.Files, path)
 	}
-	return in.readFile(filepath.Join(filepath.Dir(in.path), path))
+	data, err := in.readFile(filepath.Join(filepath.Dir(in.path), path))
+	if slashed := strings.ReplaceAll(path, `\`, "/"); errors.Is(err, fs.ErrNotExist) && slashed != path { // It was written on Windows.
+		return in.readBeside(slashed)
+	}
+	return data, err
 }
 
 func (in *input) readFile(path string) ([]byte, error) {
@@ -103,9 +120,9 @@ func (in *input) readFile(path string) ([]byte, error) {
 	if info, err := file.Stat(); err == nil {
 		in.read = append(in.read, info)
 	}
-	data, err := io.ReadAll(io.LimitReader(file, server.MaxRequestBytes+1))
-	if len(data) > server.MaxRequestBytes {
-		err = fmt.Errorf("%s is past the limit of %d bytes", path, server.MaxRequestBytes)
+	data, err := io.ReadAll(io.LimitReader(file, int64(limit.Request.Max())+1))
+	if len(data) > limit.Request.Max() {
+		err = fmt.Errorf("%s is past the limit of %s; gzip it, or raise %s", path, limit.Request, limit.Request.Flag())
 	}
 	return data, err
 }

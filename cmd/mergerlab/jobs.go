@@ -45,7 +45,7 @@ func submitCommand(r *remote) *cobra.Command {
 		request jobsv1.SubmitJobRequest
 	)
 	command := r.command("submit SCENARIO.yaml", "Store a scenario as a job, and print the job's name", func(ctx context.Context, c jobCall) (err error) {
-		if err = in.load(c.args); err == nil {
+		if err = in.load(c.args, c.stderr); err == nil {
 			request.Request, err = anypb.New(in.Request)
 		}
 		if err != nil {

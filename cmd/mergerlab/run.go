@@ -11,6 +11,7 @@ import (
 	"google.golang.org/grpc/metadata"
 	"google.golang.org/protobuf/proto"
 
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/render"
 	"github.com/mergerlab/mergerlab/internal/report"
 	"github.com/mergerlab/mergerlab/internal/scenario"
@@ -34,7 +35,7 @@ func runCommand() *cobra.Command {
 			"  mergerlab run deal.yaml --format json --out results --report deal.html",
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
-			if err := in.load(args); err != nil {
+			if err := in.load(args, command.ErrOrStderr()); err != nil {
 				return err
 			}
 			for _, f := range render.Files(in.Method.NewResponse()) {
@@ -65,6 +66,7 @@ func runCommand() *cobra.Command {
 		},
 	}
 	in.addFlags(command.Flags())
+	addLimits(command.Flags(), limit.OnWork...)
 	out.addFlags(command.Flags())
 	target.addFlags(command.Flags(), "", "call the gRPC server at `ADDR` in place of solving here")
 	return command

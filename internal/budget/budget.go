@@ -84,6 +84,16 @@ func Resize(ctx context.Context, requestBytes int) error {
 	return Reserve(ctx, 0)
 }
 
+// Grow says that a file in a solve's request is about to unpack to some more bytes. Its errors are those of [Reserve].
+func Grow(ctx context.Context, bytes int) error {
+	if a, _ := ctx.Value(accountKey{}).(*account); a != nil {
+		a.pool.mu.Lock()
+		a.base += perRequestByte * int64(bytes)
+		a.pool.mu.Unlock()
+	}
+	return Reserve(ctx, 0)
+}
+
 // Reserve says that a solve is about to need some bytes beyond what its request's size suggests. It keeps the
 // most that it has asked for until it ends. The error is [fault.Busy] if other solves are in the way. Outside
 // a server it does nothing.
@@ -92,9 +102,10 @@ func Reserve(ctx context.Context, bytes float64) error {
 	if a == nil {
 		return nil
 	}
-	p, need := a.pool, a.base+int64(min(bytes, 1<<60))
+	p := a.pool
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	need := a.base + int64(min(bytes, 1<<60))
 	switch size := func(n int64) string { return humanize.IBytes(uint64(n)) }; {
 	case need <= a.held:
 	case need > p.limit:

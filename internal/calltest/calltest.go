@@ -9,11 +9,13 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"testing"
 
 	"google.golang.org/protobuf/proto"
 
 	"github.com/mergerlab/mergerlab/examples"
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/scenario"
 	"github.com/mergerlab/mergerlab/internal/server"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
@@ -130,4 +132,14 @@ func Long(t testing.TB) {
 	if t.Helper(); testing.Short() {
 		t.Skip("it is long; make test-all runs it")
 	}
+}
+
+// Limit changes one until the test ends. Such a test cannot run in parallel with others.
+func Limit(t testing.TB, l *limit.Limit, value string) {
+	t.Helper()
+	before := strconv.Itoa(l.Max())
+	if err := l.Set(value); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = l.Set(before) }) // It was valid.
 }

@@ -6,33 +6,18 @@ import (
 	"flag"
 	"strings"
 
-	"github.com/dustin/go-humanize"
-
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/server"
 )
-
-// size is a flag in bytes, such as 512MiB.
-type size int64
-
-func (s *size) String() string { return strings.ReplaceAll(humanize.IBytes(uint64(*s)), " ", "") }
-
-func (s *size) Set(value string) error {
-	n, err := humanize.ParseBytes(value)
-	if *s = size(n); err != nil || *s <= 0 {
-		return errors.New("it must be a size, such as 512MiB or 8GiB")
-	}
-	return nil
-}
 
 // accessFlags are those of every server.
 type accessFlags struct {
 	keys, certificate, key string
 	access                 server.Access
-	request                size
 }
 
 func newAccessFlags(set *flag.FlagSet) *accessFlags {
-	f := &accessFlags{request: server.MaxRequestBytes}
+	f := new(accessFlags)
 	set.StringVar(&f.keys, "api-keys", "", "require one of the API keys in this `file`, which has NAME KEY on each line")
 	set.BoolVar(&f.access.Unauthenticated, "allow-unauthenticated", false, "allow addresses beyond loopback without keys, although anyone who reaches them can use the server")
 	set.Func("allow-host", "accept this host `name` in the Host and Origin headers; may be repeated", func(name string) error {
@@ -44,16 +29,13 @@ func newAccessFlags(set *flag.FlagSet) *accessFlags {
 	})
 	set.StringVar(&f.certificate, "tls-cert", "", "serve TLS on every port, with the certificate chain in this PEM `file`")
 	set.StringVar(&f.key, "tls-key", "", "the PEM `file` of that certificate's private key")
-	set.Var(&f.request, "max-request", "the largest request, as a `size`")
+	limit.AddFlags(set, limit.Request)
 	return f
 }
 
 // endpoints opens the addresses that are not empty.
 func (f *accessFlags) endpoints(grpc, http string) (e server.Endpoints, err error) {
-	e = server.Endpoints{Access: f.access, RequestBytes: int(f.request)}
-	if f.request > server.MaxRequestBytes {
-		return e, badFlag("--max-request can be at most %s", new(size(server.MaxRequestBytes)))
-	}
+	e = server.Endpoints{Access: f.access}
 	if f.keys != "" {
 		if e.Access.Keys, err = server.ReadKeys(f.keys); err != nil {
 			return e, badFlag("--api-keys: %w", err)

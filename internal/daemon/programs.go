@@ -79,7 +79,7 @@ func All(services ...server.Service) *Program {
 		}
 		defer conn.Close()
 		serve := work.equip(ctx, &e, s)
-		e.Handler, err = gateway.New(gateway.Config{Platform: conn, DynamicMerger: conn, Auction: conn, Retail: conn, Jobs: conn, Metrics: metrics, MaxRequestBytes: e.RequestBytes})
+		e.Handler, err = gateway.New(gateway.Config{Platform: conn, DynamicMerger: conn, Auction: conn, Retail: conn, Jobs: conn, Metrics: metrics})
 		if err != nil {
 			return err
 		}
@@ -133,7 +133,7 @@ func Gateway() *Program {
 		if err != nil {
 			return err
 		}
-		config := gateway.Config{Metrics: metrics, MaxRequestBytes: e.RequestBytes}
+		config := gateway.Config{Metrics: metrics}
 		for k, slot := range []*grpc.ClientConnInterface{&config.Platform, &config.DynamicMerger, &config.Auction, &config.Retail} {
 			if *targets[k] == "" {
 				continue

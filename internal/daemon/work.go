@@ -13,15 +13,30 @@ import (
 	"time"
 
 	"github.com/KimMachineGun/automemlimit/memlimit"
+	"github.com/dustin/go-humanize"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/jobs"
 	"github.com/mergerlab/mergerlab/internal/jobs/store"
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/report"
 	"github.com/mergerlab/mergerlab/internal/server"
 	jobsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/jobs/v1"
 )
+
+// size is a flag in bytes, such as 512MiB.
+type size int64
+
+func (s *size) String() string { return strings.ReplaceAll(humanize.IBytes(uint64(*s)), " ", "") }
+
+func (s *size) Set(value string) error {
+	n, err := humanize.ParseBytes(value)
+	if *s = size(n); err != nil || *s <= 0 {
+		return errors.New("it must be a size, such as 512MiB or 8GiB")
+	}
+	return nil
+}
 
 // workFlags are those of a server that solves.
 type workFlags struct {
@@ -41,6 +56,7 @@ func newWorkFlags(set *flag.FlagSet) *workFlags {
 	set.IntVar(&f.MaxCrashes, "max-crashes", 6, "fail a job once this many workers have died under it with no child finished in between")
 	set.Func("max-age", "delete results and unused uploads after this `time`, such as 30d or 12h; by default they are kept", f.setMaxAge)
 	set.DurationVar(&f.Lease, "lease", 15*time.Second, "take over the work of a process that has been silent for this `time`")
+	limit.AddFlags(set, limit.OnWork...)
 	return f
 }
 
@@ -61,8 +77,8 @@ func (f *workFlags) setMaxAge(value string) (err error) {
 func machineMemory() uint64 {
 	least := uint64(math.MaxUint64)
 	for _, ask := range []memlimit.Provider{memlimit.FromCgroup, memlimit.FromSystem} {
-		if limit, err := ask(); err == nil && limit > 0 {
-			least = min(least, limit)
+		if bytes, err := ask(); err == nil && bytes > 0 {
+			least = min(least, bytes)
 		}
 	}
 	return least

@@ -4,48 +4,25 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
-	"fmt"
 
 	"google.golang.org/protobuf/proto"
-	"google.golang.org/protobuf/reflect/protoreflect"
 	"google.golang.org/protobuf/types/known/emptypb"
 
 	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/jobs/store"
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/server"
+	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/text"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 	jobsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/jobs/v1"
 )
 
-// maxResolvedBytes bounds the uploads of one request, each counted as often as it is named.
-const maxResolvedBytes = 512 << 20
-
-// eachTable visits those within a message, with their paths.
-func eachTable(m protoreflect.Message, path string, visit func(path string, table *commonv1.Table)) {
-	if table, isTable := m.Interface().(*commonv1.Table); isTable {
-		visit(path, table)
-		return
-	}
-	m.Range(func(field protoreflect.FieldDescriptor, v protoreflect.Value) bool {
-		switch {
-		case field.Message() == nil || field.IsMap():
-		case field.IsList():
-			for k := range v.List().Len() {
-				eachTable(v.List().Get(k).Message(), fmt.Sprintf("%s%s[%d].", path, field.Name(), k), visit)
-			}
-		default:
-			eachTable(v.Message(), path+string(field.Name())+".", visit)
-		}
-		return true
-	})
-}
-
 // uploadsIn returns the tables of a request that name each upload.
 func uploadsIn(request proto.Message) (uploads map[string][]*commonv1.Table, err error) {
 	uploads = map[string][]*commonv1.Table{}
-	eachTable(request.ProtoReflect(), "", func(path string, table *commonv1.Table) {
+	tables.Each(request.ProtoReflect(), "", func(path string, table *commonv1.Table) {
 		if table.GetUpload() == "" || err != nil {
 			return
 		}
@@ -65,23 +42,28 @@ func (e *Engine) Resolve(ctx context.Context, owner string, request proto.Messag
 		return err
 	}
 	size := 0
-	for id, tables := range uploads {
+	for id, uses := range uploads {
 		upload, err := e.store.Upload(ctx, owner, id)
 		if err != nil {
 			return err
 		}
-		size += int(upload.Size) * len(tables)
+		size += int(upload.Size) * len(uses)
 	}
-	if size > maxResolvedBytes {
-		return fault.TooLarge("the request, with its uploads,", size, maxResolvedBytes, "bytes", "send it in parts")
+	if err := limit.Unpacked.Check("the request, with its uploads,", size, "bytes", "send it in parts"); err != nil {
+		return err
 	}
 	if err := budget.Resize(ctx, proto.Size(request)+size); err != nil {
 		return err
 	}
-	for id, tables := range uploads {
+	for id, uses := range uploads {
 		stored, err := e.store.Table(ctx, owner, id)
-		for k := 0; err == nil && k < len(tables); k++ {
-			err = proto.Unmarshal(stored, tables[k])
+		for k := 0; err == nil && k < len(uses); k++ {
+			options := proto.CloneOf(uses[k])
+			if err = proto.Unmarshal(stored, uses[k]); len(options.GetMissing()) > 0 {
+				uses[k].Missing = nil
+			}
+			options.Upload = ""
+			proto.Merge(uses[k], options)
 		}
 		if err != nil {
 			return err

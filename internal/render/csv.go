@@ -4,17 +4,13 @@ import (
 	"bytes"
 	"encoding/csv"
 	"errors"
-	"math"
-	"regexp"
-	"strconv"
-	"strings"
 
 	"google.golang.org/protobuf/reflect/protoreflect"
 
+	"github.com/mergerlab/mergerlab/internal/number"
+	"github.com/mergerlab/mergerlab/internal/text"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 )
-
-var plainNumber = regexp.MustCompile(`^[+-]?[0-9]+(\.[0-9]+)?(e[+-]?[0-9]+)?$`)
 
 func (t table) csv() ([]byte, error) {
 	var file bytes.Buffer
@@ -69,15 +65,9 @@ func typedCSV(table *commonv1.Table) ([]byte, error) {
 func csvValue(value protoreflect.Value) string {
 	switch v := value.Interface().(type) {
 	case float64:
-		if size := math.Abs(v); 1 <= size && size < 1e15 { // Sums of money read better without an exponent.
-			return strconv.FormatFloat(v, 'f', -1, 64)
-		}
-		return strconv.FormatFloat(v, 'g', -1, 64)
+		return number.Format(v)
 	case string:
-		// A spreadsheet would run such text as a formula. The apostrophe keeps it text.
-		if !plainNumber.MatchString(v) && strings.IndexAny(strings.TrimLeft(v, " "), "=+-@\t\r\n") == 0 {
-			return "'" + v
-		}
+		return text.Defuse(v)
 	}
 	return value.String()
 }

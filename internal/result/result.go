@@ -55,6 +55,15 @@ func (w *Warnings) NoteOnce(kind Kind, place string) {
 	}
 }
 
+var noEffect = Warning("NO_EFFECT", "These fields do nothing: %s.")
+
+// NoEffect warns, if a field is set, that it does nothing for some reason.
+func (w *Warnings) NoEffect(set bool, field, reason string) {
+	if set {
+		w.NoteOnce(noEffect, field+" (since "+reason+")")
+	}
+}
+
 // Add records what another list has noted.
 func (w *Warnings) Add(other Warnings) {
 	for _, more := range other {

@@ -7,8 +7,11 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
+	"github.com/mergerlab/mergerlab/internal/limit"
+	"github.com/mergerlab/mergerlab/internal/number"
 	"github.com/mergerlab/mergerlab/internal/text"
 )
 
@@ -19,9 +22,9 @@ const deepestMerge = 32
 type decoder struct {
 	*Scenario
 	// budget is the number of nodes left to visit. It stops aliases from multiplying without end.
-	budget     int
-	merging    int
-	overriding bool
+	budget         int
+	merging, depth int
+	overriding     bool
 	// nested says that the nodes come from a file that a scenario names, which may name no other.
 	nested bool
 }
@@ -52,6 +55,8 @@ func (d *decoder) visit(node *yaml.Node, path string) (*yaml.Node, error) {
 func isNull(node *yaml.Node) bool { return node.Kind == yaml.ScalarNode && node.Tag == "!!null" }
 
 type entry struct{ key, value *yaml.Node }
+
+func isPath(e entry) bool { return strings.EqualFold(e.key.Value, "path") }
 
 // entries returns a mapping's own entries, then those that it merges in with <<.
 func (d *decoder) entries(node *yaml.Node, path string) ([]entry, error) {
@@ -100,6 +105,11 @@ func (d *decoder) entries(node *yaml.Node, path string) ([]entry, error) {
 }
 
 func (d *decoder) message(m protoreflect.Message, node *yaml.Node, path string) error {
+	d.depth++
+	defer func() { d.depth-- }()
+	if err := limit.CheckDepth(d.depth); err != nil {
+		return d.fail(node, path, "%s", status.Convert(err).Message())
+	}
 	kind := d.fileKind(m)
 	if kind != "" && node.Kind == yaml.ScalarNode {
 		if strings.HasPrefix(node.Value, "uploads/") {
@@ -117,9 +127,9 @@ func (d *decoder) message(m protoreflect.Message, node *yaml.Node, path string) 
 	}
 	given := map[protoreflect.FullName]string{}
 	for _, e := range entries {
-		if kind != "" && e.key.Value == "path" {
-			if len(entries) > 1 || e.value.Kind != yaml.ScalarNode || e.value.Value == "" {
-				return d.fail(e.key, path, "a %s in a file is written as {path: FILE}, with nothing else", kind)
+		if kind != "" && isPath(e) {
+			if e.value.Kind != yaml.ScalarNode || e.value.Value == "" || d.IsFile(path) {
+				return d.fail(e.key, path, "a %s in a file is written as {path: FILE}", kind)
 			}
 			d.files = append(d.files, file{field: path, path: e.value.Value, message: m, overridden: d.overriding})
 			continue
@@ -127,6 +137,9 @@ func (d *decoder) message(m protoreflect.Message, node *yaml.Node, path string) 
 		field, err := d.findField(m, e.key.Value)
 		if err != nil {
 			return d.fail(e.key, path, "%s", err)
+		}
+		if kind != "" && !isOption(field) && slices.ContainsFunc(entries, isPath) {
+			return d.fail(e.key, path, "give either path or %s, not both", field.Name())
 		}
 		slot := field.FullName()
 		if oneof := field.ContainingOneof(); oneof != nil {
@@ -170,7 +183,12 @@ func (d *decoder) findField(m protoreflect.Message, name string) (protoreflect.F
 		names = append(names, "path")
 	}
 	for k := range fields.Len() {
-		names = append(names, string(fields.Get(k).Name()))
+		if names = append(names, string(fields.Get(k).Name())); text.Alike(name, names[len(names)-1]) {
+			return fields.Get(k), nil
+		}
+	}
+	if _, isNumber := number.Parse(name); isNumber {
+		return nil, fmt.Errorf("there is no field %s; between braces a comma ends a value, so write a number like 1234.5", text.Quote(name))
 	}
 	return nil, fmt.Errorf("there is no field %s; %s", text.Quote(name), text.Suggest(name, names))
 }

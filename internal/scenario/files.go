@@ -24,6 +24,11 @@ func isStored(m protoreflect.Message) bool {
 	return proto.GetExtension(m.Descriptor().Options(), commonv1.E_Stored).(bool)
 }
 
+// isOption reports whether a field says how to read a table's file, so that it may stand beside its path.
+func isOption(field protoreflect.FieldDescriptor) bool {
+	return field.Parent() == (*commonv1.Table)(nil).ProtoReflect().Descriptor() && !slices.Contains([]protoreflect.Name{"columns", "data", "filename", "upload"}, field.Name())
+}
+
 // fileKind returns the word for a message that may be given as a path, or "" for any other.
 func (d *decoder) fileKind(m protoreflect.Message) string {
 	if _, isTable := m.Interface().(*commonv1.Table); d.nested || !isTable && !isStored(m) {
@@ -48,7 +53,7 @@ func (s *Scenario) Attach(read func(path string, overridden bool) ([]byte, error
 			err = fmt.Errorf("%s is empty", f.path)
 		}
 		if err == nil {
-			err = f.fill(data)
+			err = s.fill(f, data)
 		}
 		s.Sources[f.field] = Source{filepath.Base(f.path), data}
 		if err != nil {
@@ -58,12 +63,12 @@ func (s *Scenario) Attach(read func(path string, overridden bool) ([]byte, error
 	return nil
 }
 
-func (f file) fill(data []byte) error {
+func (s *Scenario) fill(f file, data []byte) error {
 	if table, isTable := f.message.Interface().(*commonv1.Table); isTable {
 		table.Data, table.Filename = data, filepath.Base(f.path)
 		return nil
 	}
-	root, err := parseFile(data)
+	root, err := s.parseFile(data, f.path+": ")
 	if err == nil && root == nil {
 		err = errors.New("it has no fields")
 	}

@@ -4,7 +4,6 @@ import (
 	"encoding/base64"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,6 +12,7 @@ import (
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
+	"github.com/mergerlab/mergerlab/internal/number"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 )
 
@@ -54,14 +54,15 @@ func inline(node *yaml.Node) *yaml.Node {
 }
 
 func (file Filer) message(m protoreflect.Message, path string) *yaml.Node {
+	node, fields, name := mapping(), m.Descriptor().Fields(), ""
 	if _, isTable := m.Interface().(*commonv1.Table); isTable || isStored(m) {
-		if name := file(path, m.Interface()); name != "" {
-			return inline(mapping(word("path"), quotable(name)))
-		}
+		name = file(path, m.Interface())
 	}
-	node, fields := mapping(), m.Descriptor().Fields()
+	if name != "" {
+		node = mapping(word("path"), quotable(name))
+	}
 	for k := range fields.Len() {
-		if field := fields.Get(k); m.Has(field) {
+		if field := fields.Get(k); m.Has(field) && (name == "" || isOption(field)) {
 			node.Content = append(node.Content, word(string(field.Name())), file.field(field, m.Get(field), join(path, field)))
 		}
 	}
@@ -108,9 +109,7 @@ func (file Filer) value(field protoreflect.FieldDescriptor, v protoreflect.Value
 	case []byte:
 		return quotable(base64.StdEncoding.EncodeToString(x))
 	case float64:
-		if size := math.Abs(x); 1 <= size && size < 1e15 {
-			return word(strconv.FormatFloat(x, 'f', -1, 64))
-		}
+		return word(number.Format(x))
 	case protoreflect.EnumNumber:
 		if value := field.Enum().Values().ByNumber(x); value != nil {
 			return word(shortName(value))

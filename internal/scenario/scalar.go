@@ -11,6 +11,7 @@ import (
 	"go.yaml.in/yaml/v3"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
+	"github.com/mergerlab/mergerlab/internal/number"
 	"github.com/mergerlab/mergerlab/internal/text"
 )
 
@@ -19,6 +20,12 @@ import (
 func scalar(field protoreflect.FieldDescriptor, node *yaml.Node) (protoreflect.Value, error) {
 	word := node.Value
 	digits := strings.ReplaceAll(strings.TrimSpace(word), "_", "")
+	if kind := field.Kind(); kind == protoreflect.DoubleKind || kind == protoreflect.Int32Kind {
+		var err error
+		if digits, err = plainNumber(digits, field); err != nil {
+			return protoreflect.Value{}, err
+		}
+	}
 	var (
 		value    any
 		err      error
@@ -62,6 +69,24 @@ func scalar(field protoreflect.FieldDescriptor, node *yaml.Node) (protoreflect.V
 		return protoreflect.Value{}, fmt.Errorf("%s is not %s", text.Quote(word), expected)
 	}
 	return protoreflect.ValueOf(value), nil
+}
+
+// plainNumber rewrites a number that has groups, a decimal comma, a currency or a percent sign. It leaves anything
+// else as it is. A point is YAML's decimal mark, so 1.234 is in no doubt.
+func plainNumber(word string, field protoreflect.FieldDescriptor) (string, error) {
+	if _, err := strconv.ParseFloat(word, 64); err == nil {
+		return word, nil
+	}
+	switch w, isNumber := number.Parse(word); {
+	case !isNumber || w.Unit == "%" && field.Kind() != protoreflect.DoubleKind:
+		return word, nil
+	case field.IsList() && strings.ContainsAny(word, ", "):
+		return "", fmt.Errorf("%s may be one number or several; write a list like [1234.5, 10]", text.Quote(word))
+	case w.Ambiguous() && strings.Contains(word, ","):
+		return "", fmt.Errorf("%s may be %s or %s; write the one that you mean", text.Quote(word), number.Format(w.Value(number.Point)), number.Format(w.Value(number.Comma)))
+	default:
+		return number.Format(w.Value(w.Marks)), nil
+	}
 }
 
 // shortName returns an enum value's name in lower case, without the prefix that all share.

@@ -23,6 +23,8 @@ type Scenario struct {
 	Request proto.Message
 	// Sources holds those files by their fields, once they are attached.
 	Sources map[string]Source
+	// Notes says what had to be assumed to read it.
+	Notes []string
 
 	// lines maps paths such as sides[0].logit to where the file sets them, or to 0 once overridden.
 	lines map[string]int
@@ -31,24 +33,27 @@ type Scenario struct {
 
 // Parse reads the text of a scenario.
 func Parse(data []byte) (*Scenario, error) {
-	root, err := parseFile(data)
+	d := newDecoder(&Scenario{lines: map[string]int{}}, len(data))
+	root, err := d.parseFile(data, "")
 	if err != nil {
 		return nil, err
 	}
 	if root == nil || root.Kind != yaml.MappingNode {
 		return nil, errors.New("a scenario needs the two keys method and request")
 	}
-	d := newDecoder(&Scenario{lines: map[string]int{}}, len(data))
 	entries, err := d.entries(root, "the scenario")
 	if err != nil {
 		return nil, err
 	}
 	parts := map[string]*yaml.Node{}
 	for _, e := range entries {
-		if name := e.key.Value; name != "method" && name != "request" {
+		name := strings.ToLower(e.key.Value)
+		if parts[name] != nil {
+			return nil, d.fail(e.key, "the scenario", "%s is given twice", text.Quote(name))
+		} else if name != "method" && name != "request" {
 			return nil, d.fail(e.key, "the scenario", "there is no key %s; %s", text.Quote(name), text.Suggest(name, []string{"method", "request"}))
 		}
-		parts[e.key.Value] = e.value
+		parts[name] = e.value
 	}
 	if len(parts) < 2 {
 		return nil, errors.New("a scenario needs the two keys method and request")
@@ -60,14 +65,14 @@ func Parse(data []byte) (*Scenario, error) {
 	return d.Scenario, d.message(d.Request.ProtoReflect(), parts["request"], "")
 }
 
-// parseFile is like parseYAML for bytes in any encoding that it can be sure of.
-func parseFile(data []byte) (*yaml.Node, error) {
-	data, guessedAt, err := text.Decode(data)
+// parseFile is like parseYAML for bytes in any encoding. The prefix says in a note which file they are.
+func (s *Scenario) parseFile(data []byte, prefix string) (*yaml.Node, error) {
+	data, guessedAt, err := text.Decode(data, nil)
 	if err != nil {
 		return nil, err
 	}
 	if guessedAt > 0 {
-		return nil, fmt.Errorf("line %d: this is not UTF-8; save the file as UTF-8", guessedAt)
+		s.Notes = append(s.Notes, fmt.Sprintf("%sline %d is not UTF-8, so the file was read as Windows-1252; if names look wrong, save it as UTF-8", prefix, guessedAt))
 	}
 	return parseYAML(data)
 }

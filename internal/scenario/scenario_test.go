@@ -61,6 +61,57 @@ func TestValuesAreReadByTheKindOfTheirField(t *testing.T) {
 	requireRequest(t, `{"seed": "3"}`, "\uFEFF{\r\n\t\"request\": {\"seed\": \"3\"},\r\n\t\"method\": \"platform.SimulateMerger\"\r\n}")
 }
 
+func TestScenariosAreReadAsPeopleSaveThem(t *testing.T) {
+	source := "Method: platform.SimulateMerger\r\nRequest:\r\n  Sides:\r\n    Name: Caf\xe9\r\n    market size: 40,000,000\r\n    logit:\r\n" +
+		"      price-coefficient: -0,14\r\n      nesting_parameter: 29.2%\r\n      network_coefficient: 2.855\r\n"
+	requireRequest(t, `{"sides": [{"name": "Café", "market_size": 4e7, "logit": {"price_coefficient": -0.14, "nesting_parameter": 0.292, "network_coefficient": 2.855}}]}`, source)
+	if s, err := build(source); err != nil || len(s.Notes) != 1 || !strings.Contains(s.Notes[0], "line 4 is not UTF-8") {
+		t.Error(s, err)
+	}
+}
+
+func TestATablesOptionsStayWithItsFile(t *testing.T) {
+	const source = header + "  products: {path: a, sheet: Data, decimal_mark: comma}"
+	requireRequest(t, `{"products": {"data": "YQ==", "filename": "a", "sheet": "2009", "decimal_mark": "DECIMAL_MARK_COMMA"}}`, source, "products.sheet=2009")
+	requireRequest(t, `{"products": {"data": "Yg==", "filename": "b", "sheet": "2009"}}`, source, "products.sheet=2009", "products.path=b")
+	s, err := build(source)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if written, err := Format("platform.SimulateMerger", s.Request, func(string, proto.Message) string { return "a" }); err != nil || written != source+"\n" {
+		t.Error(written, err)
+	}
+}
+
+// FuzzScenario holds that whatever is read can be written and read again as the same request.
+func FuzzScenario(f *testing.F) {
+	for _, e := range Examples() {
+		if strings.Contains(string(e.Source), "method: platform.") || strings.Contains(string(e.Source), "method: retail.") {
+			f.Add(string(e.Source), "seed=1")
+		}
+	}
+	f.Add(header+"  sides: [&a {name: '<<', market_size: 5%}, {<<: *a}]", "sides[1].random_coefficients.tastes.0.demographics.a=.nan")
+	f.Fuzz(func(t *testing.T, source, set string) {
+		s, err := Parse([]byte(source))
+		if err != nil {
+			return
+		}
+		if s.Set(set) != nil {
+			return
+		}
+		if _, err := proto.Marshal(s.Request); err != nil {
+			t.Fatal(err)
+		}
+		written, err := Format(MethodOf(proto.MessageName(s.Request)), s.Request, func(string, proto.Message) string { return "" })
+		if err != nil {
+			t.Fatal(err)
+		}
+		if again, err := Parse([]byte(written)); err != nil || !proto.Equal(again.Request, s.Request) {
+			t.Fatalf("%v\n%s", err, written)
+		}
+	})
+}
+
 func TestOverrides(t *testing.T) {
 	requireRequest(t, `{"products": {"data": "Yg==", "filename": "b"}, "sides": [{"name": "x", "multihoming": {"sigma": 2}}],
 		"mergers": [{"firms": ["A", "C"]}, {"firms": ["D", "E"]}]}`,
@@ -79,23 +130,28 @@ func TestMistakesGetTheirLineAndARemedy(t *testing.T) {
 		"":                                "needs the two keys",
 		"method: platform.SimulateMerger": "needs the two keys",
 		"metod: x":                        `line 1: the scenario: there is no key "metod"; did you mean "method"?`,
-		"method: platform.SimulateMergers\nrequest: {}":         `did you mean "platform.SimulateMerger"?`,
-		header + "  sides:\n    - logit: {price_coeficient: 1}": `line 4: sides[0].logit: there is no field "price_coeficient"; did you mean "price_coefficient"?`,
-		header + "  sides: [{market_size: lots}]":               `line 3: sides[0].market_size: "lots" is not a number`,
-		header + "  sides: [{logit: {}, multihoming: {}}]":      "either logit or multihoming",
-		header + "  seed: 1\n  seed: 2":                         `line 4: request: "seed" is given twice`,
-		header + "  seed: -1":                                   "0 or more",
-		header + "  solver: {starts: 1.5}":                      "whole number",
-		header + "  baseline: best":                             `the choices are "observed" and "equilibrium"`,
-		header + "  products: a.csv":                            `written as {path: "a.csv"}`,
-		header + "  products: {pth: a.csv}":                     `did you mean "path"?`,
-		header + "  columns: [a]":                               "expected fields",
-		header + "  columns: {firm: [a]}":                       "expected a single value",
-		header + "\tseed: 1":                                    "not tabs",
-		header + "  # caf\xe9":                                  "line 3: this is not UTF-8",
-		header + "  sides: [":                                   "not valid YAML",
-		header + "  seed: 1\n---\nseed: 2":                      "a second document",
-		header + "  columns: &loop {<<: *loop}":                 "aliases expand too far",
+		"method: platform.SimulateMergers\nrequest: {}":            `did you mean "platform.SimulateMerger"?`,
+		header + "  sides:\n    - logit: {price_coeficient: 1}":    `line 4: sides[0].logit: there is no field "price_coeficient"; did you mean "price_coefficient"?`,
+		header + "  sides: [{market_size: lots}]":                  `line 3: sides[0].market_size: "lots" is not a number`,
+		header + "  sides: [{logit: {}, multihoming: {}}]":         "either logit or multihoming",
+		header + "  seed: 1\n  seed: 2":                            `line 4: request: "seed" is given twice`,
+		header + "  seed: -1":                                      "0 or more",
+		header + "  solver: {starts: 1.5}":                         "whole number",
+		header + "  baseline: best":                                `the choices are "observed" and "equilibrium"`,
+		header + "  products: a.csv":                               `written as {path: "a.csv"}`,
+		header + "  products: {pth: a.csv}":                        `did you mean "path"?`,
+		header + "  columns: [a]":                                  "expected fields",
+		header + "  columns: {firm: [a]}":                          "expected a single value",
+		header + "\tseed: 1":                                       "not tabs",
+		header + "  sides:\n    market_size: 1,234":                `line 4: sides[0].market_size: "1,234" may be 1234 or 1.234`,
+		header + "  sides: [{market_size: 1,5}]":                   "between braces a comma ends a value",
+		header + "  products: {path: a, data: YQ==}":               "either path or data",
+		"method: radio\nMethod: radio":                             `"method" is given twice`,
+		"method: retail.EstimatePolicy\nrequest:\n  actions: 5,10": "one number or several",
+		"method: retail.SimulatePanel\nrequest: {model: " + strings.Repeat("{replicates: ", 40) + strings.Repeat("}", 41): "--max-nesting",
+		header + "  sides: [":                   "not valid YAML",
+		header + "  seed: 1\n---\nseed: 2":      "a second document",
+		header + "  columns: &loop {<<: *loop}": "aliases expand too far",
 	} {
 		if _, err := build(source); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", source, err, want)

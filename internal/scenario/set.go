@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
-	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/mergerlab/mergerlab/internal/text"
@@ -31,7 +30,13 @@ func (s *Scenario) Set(assignment string) error {
 
 func (d *decoder) set(m protoreflect.Message, steps []string, value, path string) error {
 	if d.fileKind(m) != "" && slices.Equal(steps, []string{"path"}) {
-		proto.Reset(m.Interface())
+		// Options that were meant for the scenario's own file go with it.
+		m.Range(func(field protoreflect.FieldDescriptor, _ protoreflect.Value) bool {
+			if line, set := d.lines[join(path, field)]; !isOption(field) || !set || line > 0 {
+				m.Clear(field)
+			}
+			return true
+		})
 		d.forget(path)
 		d.files = append(d.files, file{field: path, path: value, message: m, overridden: true})
 		return nil
@@ -42,6 +47,9 @@ func (d *decoder) set(m protoreflect.Message, steps []string, value, path string
 	field, err := d.findField(m, steps[0])
 	if err != nil {
 		return d.fail(nil, path, "%s", err)
+	}
+	if d.IsFile(path) && !isOption(field) {
+		return d.fail(nil, path, "it comes from a file, so its %s cannot be set; set the whole table instead", field.Name())
 	}
 	path, steps = join(path, field), steps[1:]
 	switch {

@@ -18,6 +18,7 @@ import (
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/limit"
 )
 
 // intercept surrounds every unary call, whether it comes over the network or from this process.
@@ -43,7 +44,7 @@ func guard(ctx context.Context, request any, handler grpc.UnaryHandler) (respons
 		return nil, err
 	}
 	if path, found := undefinedField(response); found {
-		return nil, status.Errorf(codes.Internal, "the result%s overflowed; check the units of the input", path)
+		return nil, fault.Invalid("request", "at these numbers the result%s is not finite; check their units", path)
 	}
 	return response, nil
 }
@@ -70,8 +71,11 @@ func shorten(number string) string {
 	return number
 }
 
-// Validate applies a request's own rules.
+// Validate applies the limits on nesting and counts, and then a request's own rules.
 func Validate(request proto.Message) error {
+	if err := limit.CheckMessage(request.ProtoReflect()); err != nil {
+		return err
+	}
 	err := protovalidate.Validate(request)
 	var invalid *protovalidate.ValidationError
 	if !errors.As(err, &invalid) {

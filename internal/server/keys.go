@@ -10,6 +10,8 @@ import (
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
+
+	"github.com/mergerlab/mergerlab/internal/text"
 )
 
 // shortestKey keeps keys beyond guessing.
@@ -25,8 +27,11 @@ func ReadKeys(path string) (Keys, error) {
 	if err != nil {
 		return nil, err
 	}
+	if data, _, err = text.Decode(data, nil); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
 	keys := Keys{}
-	for k, line := range strings.Split(strings.TrimPrefix(string(data), "\uFEFF"), "\n") {
+	for k, line := range strings.Split(string(data), "\n") {
 		words := strings.Fields(line)
 		if len(words) == 0 || strings.HasPrefix(words[0], "#") {
 			continue

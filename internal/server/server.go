@@ -3,7 +3,6 @@
 package server
 
 import (
-	"cmp"
 	"context"
 	"log/slog"
 	"net"
@@ -20,12 +19,11 @@ import (
 	"google.golang.org/grpc/keepalive"
 	"google.golang.org/grpc/reflection"
 
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/version"
 )
 
 const (
-	// MaxRequestBytes bounds a gRPC request, and the body of an HTTP one.
-	MaxRequestBytes = 128 << 20
 	// drainTime is how long running calls have to finish at shutdown before they are cancelled.
 	drainTime = 25 * time.Second
 	// pingAfter is the silence after which either end of a connection checks that the other is there.
@@ -46,15 +44,13 @@ type Endpoints struct {
 	Handler           http.Handler
 	Access            Access
 	Admission         *Admission
-	// RequestBytes, if not 0, takes the place of [MaxRequestBytes].
-	RequestBytes int
 	// Checks says, by the name of a service that can be unwell, whether it is healthy.
 	Checks map[string]func() bool
 }
 
 func (e Endpoints) newServer(probe drainingHealth, options ...grpc.ServerOption) *grpc.Server {
 	rpc := grpc.NewServer(append(options,
-		grpc.StatsHandler(otelgrpc.NewServerHandler(traced())), grpc.MaxRecvMsgSize(cmp.Or(e.RequestBytes, MaxRequestBytes)),
+		grpc.StatsHandler(otelgrpc.NewServerHandler(traced())), grpc.MaxRecvMsgSize(limit.Request.Max()),
 		grpc.KeepaliveParams(keepalive.ServerParameters{Time: pingAfter, Timeout: pingAfter}),
 		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: pingAfter / 4}),
 		grpc.InTapHandle(e.Access.authenticate), grpc.UnaryInterceptor(e.Admission.intercept), grpc.StreamInterceptor(interceptStream))...)

@@ -68,7 +68,7 @@ func TestAPanicOrANaNFailsOneCallOnly(t *testing.T) {
 		t.Errorf("after a panic: %v", err)
 	}
 	script <- math.NaN
-	if err := solve(t.Context(), conn); status.Code(err) != codes.Internal || !strings.Contains(err.Error(), "Products.Price") {
+	if err := solve(t.Context(), conn); status.Code(err) != codes.InvalidArgument || !strings.Contains(err.Error(), "Products.Price") {
 		t.Errorf("after a NaN: %v", err)
 	}
 	script <- func() float64 { return 1 }

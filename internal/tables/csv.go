@@ -2,107 +2,145 @@ package tables
 
 import (
 	"bytes"
+	"context"
 	"encoding/csv"
 	"errors"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
-	"github.com/mergerlab/mergerlab/internal/text"
+	"github.com/mergerlab/mergerlab/internal/limit"
 )
 
-// readCSV reads a header and rows, skipping rows with nothing in them.
-func (t *Table) readCSV(data []byte) error {
-	data, guessedAt, err := text.Decode(data)
-	if err != nil {
-		return fault.Invalid(t.field, "%s; save the table as CSV", err)
-	}
-	t.guessedAt = guessedAt
-	separator, data := findSeparator(data)
-	reader := csv.NewReader(bytes.NewReader(data))
-	reader.Comma, reader.FieldsPerRecord, reader.ReuseRecord = separator, -1, true
-	reader.TrimLeadingSpace = separator != '\t'
-	for {
-		record, err := reader.Read()
-		if errors.Is(err, io.EOF) {
-			break
-		}
-		if err != nil {
-			return fault.Invalid(t.field, "the file is not valid CSV: %s", err)
-		}
-		if !slices.ContainsFunc(record, filled) {
-			continue
-		}
-		line, _ := reader.FieldPos(0)
-		if t.columns == nil {
-			err = t.setHeader(record)
-		} else {
-			err = t.addRow(record, line)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	if t.columns == nil {
-		return fault.Invalid(t.field, "the file is blank; it needs a header and rows")
-	}
-	return t.checkSize(t.rows, len(t.columns))
-}
+// separators are those that are looked for, the likeliest first.
+const separators = ",;\t|"
 
-func filled(cell string) bool { return strings.TrimSpace(cell) != "" }
+// separatorLine matches the first line with which a file tells a spreadsheet its separator.
+var separatorLine = regexp.MustCompile(`^"?(?i:sep)=([,;\t|:~^ ])"?[,;\t]* *\n`)
 
-func (t *Table) setHeader(record []string) error {
-	for len(record) > 0 && !filled(record[len(record)-1]) {
-		record = record[:len(record)-1]
+// readCSV takes UTF-8 with LF line ends.
+func (t *Table) readCSV(ctx context.Context, data []byte) error {
+	if line := separatorLine.FindSubmatch(data[:min(len(data), 1<<16)]); line != nil {
+		t.separator, data = rune(line[1][0]), data[len(line[0])-1:]
 	}
-	if err := t.checkSize(0, len(record)); err != nil {
+	switch given := t.message.GetSeparator(); {
+	case strings.EqualFold(given, "tab") || given == `\t`:
+		t.separator = '\t'
+	case utf8.RuneCountInString(given) == 1 && !strings.ContainsAny(given, "\"\r\n\x00\uFFFD"):
+		t.separator, _ = utf8.DecodeRuneInString(given)
+	case given != "":
+		return fault.Invalid(t.field+".separator", "it must be one character other than a quote, or the word tab")
+	case t.separator == 0:
+		t.separator = t.findSeparator(data)
+	}
+	if err := t.checkWidth(data); err != nil {
 		return err
 	}
-	for _, name := range record {
-		t.columns = append(t.columns, &Column{Name: strings.TrimSpace(name), table: t})
+	return t.readRecords(ctx, t.split(data, t.separator))
+}
+
+// checkWidth refuses a record of too many cells before it is split, which takes 40 bytes for each. It allows
+// for the empty columns at the end of a sheet.
+func (t *Table) checkWidth(data []byte) error {
+	const sheetColumns = 16_384
+	separator, most := []byte(string(t.separator)), max(limit.Columns.Max(), sheetColumns)
+	for cells, quoted := 1, false; len(data) > 0; {
+		line := data[:1+min(uint(bytes.IndexByte(data, '\n')), uint(len(data)-1))]
+		data = data[len(line):]
+		for part := range bytes.SplitSeq(line, []byte(`"`)) {
+			if !quoted {
+				cells += bytes.Count(part, separator)
+			}
+			quoted = !quoted
+		}
+		if cells > most {
+			return limit.CheckTable(t.field, 0, cells)
+		}
+		if quoted = !quoted; !quoted {
+			cells = 1
+		}
 	}
 	return nil
 }
 
-// addRow only counts a row past the limit, so that the refusal can give the table's size.
-func (t *Table) addRow(record []string, line int) error {
-	if t.rows++; t.rows > maxRows {
-		return nil
-	}
-	t.lines = append(t.lines, line)
-	width := len(t.columns)
-	if len(record) < width || slices.ContainsFunc(record[width:], filled) {
-		return fault.Invalid(t.field, "%s has %d cells, but the header has %d; the header must be the first line, "+
-			"and a cell that holds the separator must be in quotes", t.Place(t.rows-1), len(record), width)
-	}
-	for k, c := range t.columns {
-		c.texts = append(c.texts, record[k])
-	}
-	return nil
-}
-
-// findSeparator returns the separator that a spreadsheet's sep= line names, with that line blanked,
-// or else the one that the header uses most outside quotes.
-func findSeparator(data []byte) (rune, []byte) {
-	const separators = ",;\t|"
-	if rest, named := bytes.CutPrefix(data, []byte("sep=")); named && len(rest) > 1 && rest[1] == '\n' &&
-		strings.IndexByte(separators, rest[0]) >= 0 {
-		return rune(rest[0]), rest[1:]
-	}
-	var counts [len(separators)]int
-	quoted := false
-	for _, b := range bytes.TrimLeft(data, " \n") {
-		quoted = quoted != (b == '"')
-		if quoted {
+// findSeparator returns the one that gives the header the most names, weighted by the share of the next rows that fit it.
+func (t *Table) findSeparator(data []byte) rune {
+	const sample = 1 << 19
+	found, best, bestLine := ',', 0.0, 0
+	for _, separator := range separators {
+		opening, err := t.openingOf(t.split(data[:min(len(data), sample)], separator))
+		if len(opening) == 0 {
 			continue
 		}
-		if b == '\n' {
-			break
+		at, names := t.findHeader(opening)
+		header, fitting := opening[at], 0
+		for _, r := range opening[at:] {
+			if len(r.cells) >= header.width() && r.width() <= len(header.cells)+1 {
+				fitting++
+			}
 		}
-		if k := strings.IndexByte(separators, b); k >= 0 {
-			counts[k]++
+		score := (float64(names) + 0.5) * float64(fitting) / float64(len(opening)-at)
+		if err != nil {
+			score /= 2
+		}
+		if len(header.cells) > 1 && (score > best || score == best && header.line < bestLine) {
+			found, best, bestLine = separator, score, header.line
 		}
 	}
-	return rune(separators[slices.Index(counts[:], slices.Max(counts[:]))]), data
+	return found
+}
+
+// split leaves out the lines above a header that the request names, which need not be valid CSV.
+func (t *Table) split(data []byte, separator rune) records {
+	skipped := 0
+	for ; skipped+1 < int(t.message.GetHeaderRow()) && len(data) > 0; skipped++ {
+		_, data, _ = bytes.Cut(data, []byte("\n"))
+	}
+	return func(yield func(record, error) bool) {
+		reader := csv.NewReader(bytes.NewReader(data))
+		reader.Comma, reader.FieldsPerRecord, reader.TrimLeadingSpace = separator, -1, !unicode.IsSpace(separator)
+		for started := false; ; {
+			start := reader.InputOffset()
+			cells, err := reader.Read()
+			var invalid *csv.ParseError
+			if errors.Is(err, csv.ErrBareQuote) && errors.As(err, &invalid) && invalid.StartLine == invalid.Line {
+				cells, err = splitLoosely(data[start:reader.InputOffset()], reader)
+			}
+			switch {
+			case errors.Is(err, io.EOF):
+				return
+			case err != nil && invalid != nil || errors.As(err, &invalid):
+				remedy := "double a quote within a quoted cell"
+				if !started {
+					remedy += ", or if this line is a title, set " + t.field + ".header_row"
+				}
+				yield(record{}, fault.Invalid(t.field, "the file is not valid CSV at %s: %s; %s", t.line(skipped+invalid.StartLine), invalid.Err, remedy))
+				return
+			case !slices.ContainsFunc(cells, filled):
+				continue
+			}
+			r := record{cells: cells, quoted: bytes.HasPrefix(bytes.TrimLeft(data[start:], "\n"), []byte(`"`))}
+			if invalid != nil {
+				r.line = skipped + invalid.Line
+			} else {
+				r.line, _ = reader.FieldPos(0)
+				r.line += skipped
+			}
+			if started = true; !yield(r, nil) {
+				return
+			}
+		}
+	}
+}
+
+// splitLoosely reads one line that has a quote within a cell that is not quoted, as in 12" pizza. Only a whole
+// line is read so, since a reader that is lenient throughout lets an unclosed quote swallow the rows after it.
+func splitLoosely(line []byte, like *csv.Reader) ([]string, error) {
+	reader := csv.NewReader(bytes.NewReader(bytes.Trim(line, "\n")))
+	reader.Comma, reader.TrimLeadingSpace, reader.LazyQuotes = like.Comma, like.TrimLeadingSpace, true
+	return reader.Read()
 }

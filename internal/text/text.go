@@ -1,55 +1,14 @@
-// Package text decodes users' text files and quotes their words in messages.
+// Package text decodes users' text files, compares their names, and quotes their words in messages.
 package text
 
 import (
-	"bytes"
-	"errors"
 	"fmt"
 	"strconv"
 	"strings"
 	"unicode"
-	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
-	"golang.org/x/text/encoding/charmap"
-	utf "golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/unicode/norm"
 )
-
-// Decode returns a file as UTF-8 with LF line ends. It knows UTF-16 by its byte-order mark, and
-// takes what is not valid UTF-8 for Windows-1252. guessedAt is then the first line that was not.
-func Decode(data []byte) (decoded []byte, guessedAt int, err error) {
-	data = bytes.TrimPrefix(data, []byte("\uFEFF"))
-	if bytes.HasPrefix(data, []byte("\xff\xfe")) || bytes.HasPrefix(data, []byte("\xfe\xff")) {
-		data, err = utf.UTF16(utf.LittleEndian, utf.ExpectBOM).NewDecoder().Bytes(data)
-	} else if !utf8.Valid(data) {
-		for line := range bytes.Lines(data) {
-			if guessedAt++; !utf8.Valid(line) {
-				break
-			}
-		}
-		data, err = charmap.Windows1252.NewDecoder().Bytes(data)
-	}
-	if err != nil || bytes.IndexByte(data, 0) >= 0 {
-		return nil, 0, errors.New("it has NUL bytes, so it is not a text file in UTF-8, or in UTF-16 with a byte-order mark")
-	}
-	if bytes.IndexByte(data, '\r') >= 0 {
-		data = bytes.ReplaceAll(bytes.ReplaceAll(data, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
-	}
-	return data, guessedAt, nil
-}
-
-// ID returns a name without the space round it, with its accents composed. A whole number loses a
-// fraction of zeros, so that 1 and 1.0 are one firm, and keeps its leading zeros.
-func ID(name string) string {
-	name = norm.NFC.String(strings.TrimSpace(name))
-	whole, fraction, _ := strings.Cut(name, ".")
-	digits := strings.TrimPrefix(whole, "-")
-	if fraction != "" && digits != "" && strings.Trim(fraction, "0") == "" && strings.Trim(digits, "0123456789") == "" {
-		return whole
-	}
-	return name
-}
 
 // longest is the most characters of one word that a message repeats.
 const longest = 60

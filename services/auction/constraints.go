@@ -1,7 +1,6 @@
 package auction
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -34,18 +33,18 @@ func (c *call) readConstraints(ctx context.Context, r *pb.Constraints, skip bool
 		switch {
 		case known:
 		case skip && c.focal != "" && s.market == c.focal:
-			c.warnings.Note(noFocalDomain, text.Quote(s.id))
+			c.Warnings.Note(noFocalDomain, text.Quote(s.id))
 		case skip:
-			c.warnings.Note(noDomain, text.Quote(s.id))
+			c.Warnings.Note(noDomain, text.Quote(s.id))
 		default:
 			c.ids.Reject(s.row, "station %s has no domain in %s; add one, or leave the station out", text.Quote(s.id), fileName(r.GetDomains(), domainsField))
 		}
 		return known
 	})
 	if len(c.stations) == 0 && skip {
-		c.faults.Add("stations", "no station is left that has a domain; check that the files use the same ids")
+		c.Faults.Add("stations", "no station is left that has a domain; check that the files use the same ids")
 	}
-	if err := c.faults.Err(); err != nil {
+	if err := c.Faults.Err(); err != nil {
 		return err
 	}
 	graph := repack.NewBuilder(each(c, func(s station) repack.Channels { return domains[s.id] & band }))
@@ -62,11 +61,11 @@ func (c *call) readBand(r *pb.Constraints) repack.Channels {
 		var known bool
 		low = fcc.FirstUHFChannel
 		if high, known = fcc.HighestChannel(int(r.GetClearingTargetMhz())); !known {
-			c.faults.Add("constraints.clearing_target_mhz", "it is %d; it must be 126, 114, 108 or 84, or else set max_channel", r.GetClearingTargetMhz())
+			c.Faults.Add("constraints.clearing_target_mhz", "it is %d; it must be 126, 114, 108 or 84, or else set max_channel", r.GetClearingTargetMhz())
 			return 0
 		}
 		if r.MaxChannel != nil {
-			c.faults.Add("constraints.max_channel", "give either this or clearing_target_mhz, not both")
+			c.Faults.Add("constraints.max_channel", "give either this or clearing_target_mhz, not both")
 		}
 	}
 	if r.MinChannel != nil {
@@ -76,7 +75,7 @@ func (c *call) readBand(r *pb.Constraints) repack.Channels {
 		high = int(r.GetMaxChannel())
 	}
 	if low > high {
-		c.faults.Add("constraints.min_channel", "it is %d, above the highest channel, %d", low, high)
+		c.Faults.Add("constraints.min_channel", "it is %d, above the highest channel, %d", low, high)
 	}
 	return fcc.Band(low, high)
 }
@@ -88,56 +87,45 @@ func fileName(table *commonv1.Table, otherwise string) string {
 	return text.Quote(table.GetFilename())
 }
 
-// isFile reports whether a table is a file in the FCC's layout, and not one with a header or typed columns.
-func isFile(table *commonv1.Table) bool {
-	start, _, _ := bytes.Cut(table.GetData(), []byte("\n"))
-	start = bytes.ToLower(start[:min(len(start), 200)])
-	header := bytes.Contains(start, []byte("station")) && bytes.Contains(start, []byte("channel"))
-	return len(table.GetData()) > 0 && len(table.GetColumns()) == 0 && !header
-}
-
-// readFile hands a file to one of the FCC's readers, and names the file and the line in a fault.
-func (c *call) readFile(field string, table *commonv1.Table, read func(data []byte) error) error {
-	data, guessedAt, err := text.Decode(table.GetData())
-	if err != nil {
-		return fault.Invalid(field, "%s", err)
-	}
-	if guessedAt > 0 {
-		c.warnings.Note(tables.AssumedEncoding, fmt.Sprintf("line %d of %s", guessedAt, fileName(table, field)))
+// readFile hands a file in the FCC's layout to one of its readers, and names the file and the line in a fault.
+// It reports false for a table with a header or typed columns.
+func (c *call) readFile(field string, table *commonv1.Table, read func(data []byte) error) (isFile bool, err error) {
+	data, err := c.ReadLines(field, table)
+	if err != nil || data == nil || fcc.HasHeader(data) {
+		return err != nil, err
 	}
 	var bad *fcc.LineError
 	if err = read(data); errors.As(err, &bad) {
-		return fault.Invalid(field, "line %d of %s: %s", bad.Line, fileName(table, "the file"), bad.Cause)
+		err = fault.Invalid(field, "line %d of %s: %s", bad.Line, fileName(table, "the file"), bad.Cause)
 	}
-	return err
+	return true, err
 }
 
 // readColumns calls add with the named columns of a table, for each row.
 func (c *call) readColumns(field string, message *commonv1.Table, names []string, add func(row int, columns []*tables.Column)) error {
-	table, err := tables.Read(field, message, &c.faults)
+	table, err := c.ReadTable(field, message)
 	if err != nil {
 		return err
 	}
-	table.Warn(&c.warnings)
 	var columns []*tables.Column
 	for _, name := range names {
 		columns = append(columns, table.Role(field, "", name, true))
 	}
-	if err := c.faults.Err(); err != nil {
+	if err := c.Faults.Err(); err != nil {
 		return err
 	}
 	for row := range table.Rows() {
 		add(row, columns)
 	}
-	return c.faults.Err()
+	return c.Faults.Err()
 }
 
 func (c *call) readDomains(table *commonv1.Table) (domains map[string]repack.Channels, err error) {
-	if isFile(table) {
-		err = c.readFile(domainsField, table, func(data []byte) error {
-			domains, err = fcc.ReadDomains(data)
-			return err
-		})
+	isFile, err := c.readFile(domainsField, table, func(data []byte) (err error) {
+		domains, err = fcc.ReadDomains(data)
+		return err
+	})
+	if isFile {
 		return domains, err
 	}
 	domains = map[string]repack.Channels{}
@@ -151,21 +139,21 @@ var forms = map[pb.InterferenceForm]fcc.Form{
 	pb.InterferenceForm_INTERFERENCE_FORM_COMPACT:    fcc.Compact,
 }
 
-func (c *call) readInterference(ctx context.Context, r *pb.Constraints, band repack.Channels, graph *repack.Builder) (err error) {
+func (c *call) readInterference(ctx context.Context, r *pb.Constraints, band repack.Channels, graph *repack.Builder) error {
 	numbers := map[string]int{}
 	for k, s := range c.stations {
 		numbers[s.id] = k
 	}
-	if table := r.GetInterference(); isFile(table) {
-		err = c.readFile(interferenceField, table, func(data []byte) error {
-			unlisted, err := fcc.ReadInterference(ctx, data, forms[r.GetInterferenceForm()], band, numbers, graph)
-			for _, s := range unlisted {
-				c.warnings.Note(oneSided, text.Quote(c.stations[s].id))
-			}
-			return err
-		})
-	} else {
-		c.noEffect(r.GetInterferenceForm() != 0, "constraints.interference_form", "the interference is a table with a header")
+	table := r.GetInterference()
+	isFile, err := c.readFile(interferenceField, table, func(data []byte) error {
+		unlisted, err := fcc.ReadInterference(ctx, data, forms[r.GetInterferenceForm()], band, numbers, graph)
+		for _, s := range unlisted {
+			c.Warnings.Note(oneSided, text.Quote(c.stations[s].id))
+		}
+		return err
+	})
+	if !isFile {
+		c.Warnings.NoEffect(r.GetInterferenceForm() != 0, "constraints.interference_form", "the interference is a table with a header")
 		err = c.readColumns(interferenceField, table, []string{"station", "channel", "other_station", "other_channel"}, func(row int, columns []*tables.Column) {
 			s, known := numbers[columns[0].ID(row)]
 			t, otherKnown := numbers[columns[2].ID(row)]
@@ -187,14 +175,14 @@ func (c *call) readInterference(ctx context.Context, r *pb.Constraints, band rep
 func (c *call) noteGraph() {
 	for k, s := range c.stations {
 		if c.graph.Domain(k) == 0 {
-			c.warnings.Note(noChannel, text.Quote(s.id))
+			c.Warnings.Note(noChannel, text.Quote(s.id))
 		}
 	}
 	for range c.graph.Conflicts() {
 		return
 	}
 	if len(c.stations) > 1 {
-		c.warnings.Note(noInterference, fmt.Sprint(len(c.stations)))
+		c.Warnings.Note(noInterference, fmt.Sprint(len(c.stations)))
 	}
 }
 

@@ -7,14 +7,13 @@ import (
 	"slices"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/text"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 )
-
-const maxDraws = 10_000
 
 var (
 	absentStations = result.Warning("STATIONS_NOT_IN_AUCTION", "The draws have values for %s, which the table stations lacks. They take no part.")
@@ -40,13 +39,22 @@ func (c *call) readDraws(r *pb.FindEquilibriaRequest) ([]draw, error) {
 	c.readValues(func(*station) bool { return r.GetValueDraws() == nil })
 	switch random := r.GetRandomValues(); {
 	case random != nil && r.GetValueDraws() != nil:
-		c.faults.Add("random_values", "give either this or value_draws, not both")
+		c.Faults.Add("random_values", "give either this or value_draws, not both")
 	case random != nil:
-		return c.randomDraws(random, r.GetSeed()), c.faults.Err()
+		if err := c.checkDraws(int(random.GetDrawCount())); err != nil {
+			return nil, err
+		}
+		return c.randomDraws(random, r.GetSeed()), c.Faults.Err()
 	case r.GetValueDraws() != nil:
 		return c.givenDraws(r.GetValueDraws(), openingPrice(r))
 	}
-	return []draw{{values: c.values()}}, c.faults.Err()
+	return []draw{{values: c.values()}}, c.Faults.Err()
+}
+
+// checkDraws refuses too many, since each has a value for every station.
+func (c *call) checkDraws(n int) error {
+	return cmp.Or(limit.Draws.Check("the request", n, "draws of values", "send them in parts"),
+		limit.Cells.Check("the request", n*len(c.stations), "draws × stations", "send the draws in parts"))
 }
 
 func (c *call) randomDraws(r *pb.RandomValues, seed uint64) []draw {
@@ -91,7 +99,7 @@ func (c *call) givenDraws(table *commonv1.Table, opening float64) ([]draw, error
 		name, id := columns[0].ID(row), columns[1].ID(row)
 		n, known := numbers[name]
 		if !known {
-			if n, numbers[name] = len(numbers), len(numbers); n < maxDraws {
+			if n, numbers[name] = len(numbers), len(numbers); c.checkDraws(n+1) == nil {
 				draws = append(draws, draw{name, c.values()})
 			}
 		}
@@ -99,9 +107,9 @@ func (c *call) givenDraws(table *commonv1.Table, opening float64) ([]draw, error
 		case !known:
 			if !absent[id] {
 				absent[id] = true
-				c.warnings.Note(absentStations, text.Quote(id))
+				c.Warnings.Note(absentStations, text.Quote(id))
 			}
-		case k < 0 || n >= maxDraws || c.stations[k].alwaysOnAir:
+		case k < 0 || n >= len(draws) || c.stations[k].alwaysOnAir:
 		case seen[[2]int{n, k}]:
 			columns[1].Reject(row, "station %s already has a value in draw %s", text.Quote(id), text.Quote(name))
 		case columns[2].Missing(row):
@@ -113,10 +121,10 @@ func (c *call) givenDraws(table *commonv1.Table, opening float64) ([]draw, error
 	if err != nil {
 		return nil, err
 	}
-	if len(numbers) > maxDraws {
-		return nil, fault.TooLarge("the table "+field, len(numbers), maxDraws, "draws", "send it in parts")
+	if err := c.checkDraws(len(numbers)); err != nil {
+		return nil, err
 	}
-	c.noEffect(len(seen) == 0, field, "it has no station that bids in the region")
+	c.Warnings.NoEffect(len(seen) == 0, field, "it has no station that bids in the region")
 	highest := 0.0
 	for k, s := range c.stations {
 		kept := false
@@ -126,18 +134,18 @@ func (c *call) givenDraws(table *commonv1.Table, opening float64) ([]draw, error
 			}
 		}
 		if kept && len(seen) > 0 {
-			c.warnings.Note(valuesKept, text.Quote(s.id))
+			c.Warnings.Note(valuesKept, text.Quote(s.id))
 		}
 	}
 	if highest > 0 && highest < opening/100 {
-		c.warnings.Note(smallValues, fmt.Sprintf("%.3g, against an opening price of %g", highest, opening))
+		c.Warnings.Note(smallValues, fmt.Sprintf("%.3g, against an opening price of %g", highest, opening))
 	}
 	for _, d := range draws {
 		for k, s := range c.stations {
 			if !s.alwaysOnAir && math.IsNaN(d.values[k]) {
-				c.faults.Add(field, "%s has no value for station %s, and nor has the table stations", d.describe(), text.Quote(s.id))
+				c.Faults.Add(field, "%s has no value for station %s, and nor has the table stations", d.describe(), text.Quote(s.id))
 			}
 		}
 	}
-	return draws, c.faults.Err()
+	return draws, c.Faults.Err()
 }

@@ -23,7 +23,7 @@ func (service) SolveEfficientOutcome(ctx context.Context, r *pb.SolveEfficientOu
 		return nil, err
 	}
 	c.readValues(always)
-	if err := c.faults.Err(); err != nil {
+	if err := c.Faults.Err(); err != nil {
 		return nil, err
 	}
 	if err := c.checkExport(r.GetExportLp(), "the program"); err != nil {
@@ -76,12 +76,12 @@ func (service) SolveEfficientOutcome(ctx context.Context, r *pb.SolveEfficientOu
 		response.ValueLossRatio, response.ValueLossRatioBound = result.Defined(loss/best.Loss), result.Defined(loss/best.Bound)
 	}
 	if !best.Proved {
-		c.warnings.Note(efficiencyUnknown, fmt.Sprintf("%.3g%%", 100*(1-best.Bound/best.Loss)))
+		c.Warnings.Note(efficiencyUnknown, fmt.Sprintf("%.3g%%", 100*(1-best.Bound/best.Loss)))
 	}
 	if r.GetExportLp() {
 		response.Lp = string(problem.LP(c.names()))
 	}
-	response.Warnings = c.warnings.List()
+	response.Warnings = c.Warnings.List()
 	return response, nil
 }
 

@@ -10,6 +10,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
@@ -21,8 +22,8 @@ import (
 
 const (
 	defaultStarts = 8
-	// maxAuctions bounds the profiles of an enumeration over all its draws.
-	maxAuctions = 10_000_000
+	// freeDraws is the number of draws that can each have as many profiles as the limit allows.
+	freeDraws = 10
 )
 
 var orders = map[pb.WithholdingOrder]strategy.Order{
@@ -55,9 +56,9 @@ func (service) FindEquilibria(ctx context.Context, r *pb.FindEquilibriaRequest) 
 	for _, d := range b.draws {
 		c.noteTies(auction.Truthful(d.values), auction.OpeningPrice)
 	}
-	c.noEffect(c.optional(c.columns.GetBid(), "bid") != nil, "the column of bids", "the game decides them")
+	c.Warnings.NoEffect(c.optional(c.columns.GetBid(), "bid") != nil, "the column of bids", "the game decides them")
 	exhaustive, starts := r.GetSearch() != pb.Search_SEARCH_BEST_RESPONSE, cmp.Or(int(r.GetStartCount()), defaultStarts)
-	c.noEffect(exhaustive && r.StartCount != nil, "start_count", "the search is exhaustive")
+	c.Warnings.NoEffect(exhaustive && r.StartCount != nil, "start_count", "the search is exhaustive")
 	if err := b.measure(exhaustive && !r.GetValidateOnly()); err != nil {
 		return nil, err
 	}
@@ -76,30 +77,30 @@ func (service) FindEquilibria(ctx context.Context, r *pb.FindEquilibriaRequest) 
 			return nil, err
 		}
 		if b.response.Complete = exhaustive; !exhaustive {
-			c.warnings.Note(incompleteSearch, fmt.Sprint(starts, " of the profiles"))
+			c.Warnings.Note(incompleteSearch, fmt.Sprint(starts, " of the profiles"))
 		}
 		b.report(solutions)
 	}
 	slices.SortStableFunc(b.response.Owners, func(p, q *pb.OwnerSummary) int { return cmp.Compare(q.GetStrategyCount(), p.GetStrategyCount()) })
-	b.response.Warnings = c.warnings.List()
+	b.response.Warnings = c.Warnings.List()
 	return b.response, nil
 }
 
 // readOwners puts in play the stations of the focal market, and the others of the named owners.
 func (b *bidding) readOwners(multiMarket []string) {
 	b.table.Role("columns.owner", b.columns.GetOwner(), "owner", true)
-	b.noEffect(b.focal == "" && len(multiMarket) > 0, "multi_market_owners", "there is no focal market")
+	b.Warnings.NoEffect(b.focal == "" && len(multiMarket) > 0, "multi_market_owners", "there is no focal market")
 	named, present := map[string]bool{}, distinct(each(b.call, func(s station) string { return s.owner }))
 	for k, name := range multiMarket {
-		if named[text.ID(name)] = true; !b.faults.Full() && !slices.Contains(present, text.ID(name)) {
-			b.faults.Add(fmt.Sprintf("multi_market_owners[%d]", k), "there is no owner %s in the region; %s", text.Quote(name), text.Suggest(name, present))
+		if named[text.ID(name)] = true; !b.Faults.Full() && !slices.Contains(present, text.ID(name)) {
+			b.Faults.Add(fmt.Sprintf("multi_market_owners[%d]", k), "there is no owner %s in the region; %s", text.Quote(name), text.Suggest(name, present))
 		}
 	}
 	for _, name := range multiMarket {
 		outside := slices.ContainsFunc(b.stations, func(s station) bool { return s.owner == text.ID(name) && !b.counts(s) })
-		b.noEffect(b.focal != "" && !outside, "multi_market_owners", text.Quote(name)+" has no station in the rest of the region")
+		b.Warnings.NoEffect(b.focal != "" && !outside, "multi_market_owners", text.Quote(name)+" has no station in the rest of the region")
 	}
-	tables.NoteDoubtful(&b.warnings, "owner", present)
+	tables.NoteDoubtful(&b.Warnings, "owner", present)
 	numbers := map[string]int{}
 	for k, s := range b.stations {
 		if s.alwaysOnAir || !b.counts(s) && !named[s.owner] {
@@ -126,13 +127,14 @@ func (b *bidding) measure(enumerating bool) error {
 		}
 		b.response.Owners = append(b.response.Owners, &pb.OwnerSummary{Owner: name, StationCount: result.Count(len(b.game.Owners[k])), StrategyCount: int32(count)})
 	}
-	if limit := min(strategy.MaxProfiles, maxAuctions/len(b.draws)); enumerating && profiles > float64(limit) {
-		return status.Errorf(codes.ResourceExhausted, "the game has %.7g profiles, and the limit for this many draws is %d; set search to best_response, which may miss equilibria, or set a focal_market", profiles, limit)
+	if most := max(1, limit.Profiles.Max()*freeDraws/max(freeDraws, len(b.draws))); enumerating && profiles > float64(most) {
+		return status.Errorf(codes.ResourceExhausted, "the game has %.7g profiles, and the limit for this many draws is %d; set search to best_response, which may miss equilibria, "+
+			"or set a focal_market, or raise %s", profiles, most, limit.Profiles.Flag())
 	}
 	if profiles == 1 && b.focal == "" {
-		b.warnings.Note(noStrategicOwner, "in the table")
+		b.Warnings.Note(noStrategicOwner, "in the table")
 	} else if profiles == 1 {
-		b.warnings.Note(noStrategicOwner, "in the focal market")
+		b.Warnings.Note(noStrategicOwner, "in the focal market")
 	}
 	return nil
 }

@@ -30,7 +30,7 @@ func addRow[Row any](w *rowWriter, table string, rows *[]Row, row Row) {
 func (w *rowWriter) noteFull(table string) {
 	if !slices.Contains(w.full, table) {
 		w.full = append(w.full, table)
-		w.warnings.Note(rowsLeftOut, table)
+		w.Warnings.Note(rowsLeftOut, table)
 	}
 }
 

@@ -44,18 +44,18 @@ func (b *bidding) report(solutions []*strategy.Solution) {
 		if rows.add(d.name, s); len(s.Groups) > 0 {
 			solved = append(solved, s)
 		} else {
-			b.warnings.Note(noEquilibrium, d.describe())
+			b.Warnings.Note(noEquilibrium, d.describe())
 		}
 		if s.Truthful.Failed {
-			b.warnings.Note(failedAtOutset, "with truthful bids at "+d.describe())
+			b.Warnings.Note(failedAtOutset, "with truthful bids at "+d.describe())
 		} else if slices.ContainsFunc(s.Groups, func(g strategy.Group) bool { return g.Failed }) {
-			b.warnings.Note(failedEquilibrium, d.describe())
+			b.Warnings.Note(failedEquilibrium, d.describe())
 		}
 		if !s.Truthful.Failed && s.Truthful.Sales == nil {
-			b.warnings.Note(nothingSold, "in play with truthful bids at "+d.describe())
+			b.Warnings.Note(nothingSold, "in play with truthful bids at "+d.describe())
 		}
 		if s.Overfull {
-			b.warnings.Note(limitedOverfull, "in some profiles at "+d.describe())
+			b.Warnings.Note(limitedOverfull, "in some profiles at "+d.describe())
 		}
 	}
 	r.Auctions, r.UndecidedChecks = result.Count(auctions), result.Count(undecided)

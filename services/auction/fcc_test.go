@@ -1,8 +1,10 @@
 package auction_test
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/mergerlab/mergerlab/internal/calltest"
@@ -47,5 +49,22 @@ func TestNewYorksRegionHasItsNeighboursAlone(t *testing.T) {
 	}
 	if !slices.Contains(markets, "Philadelphia, PA") || slices.Contains(markets, "Chicago, IL") || len(markets) > 26 { // The most in Table A25.
 		t.Error(markets)
+	}
+}
+
+func TestTheTableOfBiddersIsReadAsPublished(t *testing.T) {
+	published := map[string][]string{}
+	for _, row := range records(t, "fcc-stations/reverse-stations.csv") {
+		published[row[4]] = row
+	}
+	r := uhfStations(t, "stations.path="+calltest.Data(t, "fcc-stations/reverse-stations.csv"))
+	for _, s := range r.GetStations() {
+		row := published[s.GetStation()]
+		if got, want := fmt.Sprint(s.GetOwner(), s.GetCallSign(), s.GetMarket(), "UHF", int(s.GetVolume())), row[1]+row[3]+strings.TrimSpace(row[5])+row[6]+row[7]; got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+	if n := len(r.GetStations()); n < 850 || n > 930 { // It has 930 in the UHF band, of which a few have no domain in 2013.
+		t.Errorf("%d stations", n)
 	}
 }

@@ -14,7 +14,7 @@ const maxViolations = 10_000
 var verdicts = map[repack.Verdict]string{repack.Feasible: "feasible", repack.Infeasible: "infeasible", repack.Undecided: "undecided"}
 
 func (service) CheckFeasibility(ctx context.Context, r *pb.CheckFeasibilityRequest) (*pb.CheckFeasibilityResponse, error) {
-	c, err := readStations(r)
+	c, err := readStations(ctx, r)
 	if err == nil {
 		err = c.readConstraints(ctx, r.GetConstraints(), false)
 	}
@@ -29,7 +29,7 @@ func (service) CheckFeasibility(ctx context.Context, r *pb.CheckFeasibilityReque
 		}
 	}
 	checker := c.newChecker(r.GetSolver(), checkSeconds)
-	if err := c.faults.Err(); err != nil {
+	if err := c.Faults.Err(); err != nil {
 		return nil, err
 	}
 	if err := c.checkExport(r.GetExportDimacs(), "the formula"); err != nil {
@@ -58,9 +58,9 @@ func (service) CheckFeasibility(ctx context.Context, r *pb.CheckFeasibilityReque
 		response.Dimacs = string(c.graph.Formula(c.names()).DIMACS())
 	}
 	if answer.Verdict == repack.Undecided {
-		c.warnings.Note(undecidedCheck, "the check")
+		c.Warnings.Note(undecidedCheck, "the check")
 	}
-	response.Warnings = c.warnings.List()
+	response.Warnings = c.Warnings.List()
 	return response, nil
 }
 
@@ -74,7 +74,7 @@ func (c *call) reportGiven(given repack.Plan, response *pb.CheckFeasibilityRespo
 		response.Method = "given_channels"
 	}
 	if len(violations) > maxViolations {
-		c.warnings.Note(rowsLeftOut, "violations")
+		c.Warnings.Note(rowsLeftOut, "violations")
 	}
 	for _, v := range violations[:min(len(violations), maxViolations)] {
 		row := &pb.Violation{Station: c.stations[v.Station].id, Channel: result.Count(v.Channel)}

@@ -80,6 +80,5 @@ func national(t testing.TB) []string {
 func uhfStations(t testing.TB, sets ...string) *pb.BuildRegionResponse {
 	t.Helper()
 	return calltest.Call[*pb.BuildRegionResponse](t, local, "auction-region", append(append(national(t),
-		"stations.path="+calltest.Data(t, "fcc-stations/open_prices.csv"), "uhf_only=true", "skip_stations_without_domain=true",
-		"columns={station: Facility ID, market: DMA1, population: Interference -Free Population, interference_count: Interference2}"), sets...)...)
+		"stations.path="+calltest.Data(t, "fcc-stations/open_prices.csv"), "uhf_only=true", "skip_stations_without_domain=true"), sets...)...)
 }

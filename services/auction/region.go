@@ -2,6 +2,7 @@ package auction
 
 import (
 	"context"
+	"strings"
 
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/text"
@@ -10,7 +11,7 @@ import (
 )
 
 func (service) BuildRegion(ctx context.Context, r *pb.BuildRegionRequest) (*pb.BuildRegionResponse, error) {
-	c, err := readStations(r)
+	c, err := readStations(ctx, r)
 	if err != nil {
 		return nil, err
 	}
@@ -27,10 +28,10 @@ func (service) BuildRegion(ctx context.Context, r *pb.BuildRegionRequest) (*pb.B
 	c.noteGraph()
 	c.readVolumes(false)
 	c.readValues(func(*station) bool { return false })
-	if err := c.faults.Err(); err != nil {
+	if err := c.Faults.Err(); err != nil {
 		return nil, err
 	}
-	response := &pb.BuildRegionResponse{StationCount: result.Count(len(c.stations)), ConflictCount: result.Count(c.conflicts()), Warnings: c.warnings.List()}
+	response := &pb.BuildRegionResponse{StationCount: result.Count(len(c.stations)), ConflictCount: result.Count(c.conflicts()), Warnings: c.Warnings.List()}
 	markets := map[string]*pb.RegionMarket{"": {}}
 	for k, s := range c.stations {
 		row := &pb.RegionStation{
@@ -55,12 +56,18 @@ func (service) BuildRegion(ctx context.Context, r *pb.BuildRegionRequest) (*pb.B
 
 // keepUHF leaves out the stations whose present channel is below that band.
 func (c *call) keepUHF() {
-	channels := c.table.Role("columns.channel", c.columns.GetChannel(), "channel", false)
-	if channels == nil {
+	channels, bands := c.optional(c.columns.GetChannel(), "channel"), c.optional(c.columns.GetBand(), "band")
+	if channels == nil && bands == nil {
 		c.table.Missing("uhf_only", "channel")
 		return
 	}
-	if c.keep(func(_ int, s station) bool { return channels.Number(s.row) >= fcc.FirstUHFChannel }); len(c.stations) == 0 {
-		c.faults.Add("uhf_only", "no station is on channel %d or above", fcc.FirstUHFChannel)
+	c.keep(func(_ int, s station) bool {
+		if channels == nil {
+			return strings.EqualFold(bands.ID(s.row), "UHF")
+		}
+		return channels.Number(s.row) >= fcc.FirstUHFChannel
+	})
+	if len(c.stations) == 0 {
+		c.Faults.Add("uhf_only", "no station is in the UHF band, on channel %d or above", fcc.FirstUHFChannel)
 	}
 }

@@ -35,7 +35,7 @@ func duration(seconds float64) time.Duration { return time.Duration(seconds * fl
 func (c *call) newChecker(settings *pb.Solver, seconds float64) repack.Checker {
 	solver, err := sat.Find(satSolvers[settings.GetSatSolver()])
 	if err != nil {
-		c.faults.Add("solver.sat_solver", "%s of the server; install it, or choose gophersat", err)
+		c.Faults.Add("solver.sat_solver", "%s of the server; install it, or choose gophersat", err)
 	}
 	if settings != nil {
 		seconds = optional.Or(settings.CheckSeconds, seconds)
@@ -60,7 +60,7 @@ func openingPrice(r interface{ GetOpeningPrice() float64 }) float64 {
 
 // readAuction reads the stations of the region, with their volumes, and the rules.
 func readAuction(ctx context.Context, r auctionRequest) (*call, clock.Auction, error) {
-	c, err := readStations(r)
+	c, err := readStations(ctx, r)
 	if err == nil {
 		err = c.readConstraints(ctx, r.GetConstraints(), false)
 	}
@@ -90,7 +90,7 @@ func stream(seed uint64, purpose, id string) *rand.Rand {
 // limited reports whether repacking is, which needs a focal market.
 func (c *call) limited(repacking pb.Repacking) bool {
 	if repacking == pb.Repacking_REPACKING_LIMITED && c.focal == "" {
-		c.faults.Add("repacking", "limited repacking needs a focal_market")
+		c.Faults.Add("repacking", "limited repacking needs a focal_market")
 	}
 	return repacking == pb.Repacking_REPACKING_LIMITED
 }
@@ -106,6 +106,6 @@ func (c *call) quoteAll(set repack.Set) string {
 
 func (c *call) noteUndecided(checks int) {
 	if checks > 0 {
-		c.warnings.Note(undecidedCheck, fmt.Sprint(checks, " of the checks, and each counted as not fitting"))
+		c.Warnings.Note(undecidedCheck, fmt.Sprint(checks, " of the checks, and each counted as not fitting"))
 	}
 }

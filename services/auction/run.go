@@ -26,8 +26,8 @@ func (service) RunAuction(ctx context.Context, r *pb.RunAuctionRequest) (*pb.Run
 	limited := c.limited(r.GetRepacking())
 	c.readBids(r.GetBids())
 	c.readValues(func(s *station) bool { return r.GetValueDraws() == nil && (limited || math.IsNaN(s.bid)) })
-	c.noEffect(r.GetDraw() != "" && r.GetValueDraws() == nil, "draw", "there are no value_draws")
-	if err = c.faults.Err(); err == nil && r.GetValueDraws() != nil {
+	c.Warnings.NoEffect(r.GetDraw() != "" && r.GetValueDraws() == nil, "draw", "there are no value_draws")
+	if err = c.Faults.Err(); err == nil && r.GetValueDraws() != nil {
 		err = c.useDraw(r.GetValueDraws(), r.GetDraw(), openingPrice(r))
 	}
 	if err != nil {
@@ -42,7 +42,7 @@ func (service) RunAuction(ctx context.Context, r *pb.RunAuctionRequest) (*pb.Run
 	}
 	for k, s := range c.stations {
 		if !math.IsNaN(s.bid) {
-			c.noEffect(limited && !c.counts(s) && auction.Baseline.Stations[k].Sold() && s.bid != bids[k], "the bid of "+text.Quote(s.id), "limited repacking sells it")
+			c.Warnings.NoEffect(limited && !c.counts(s) && auction.Baseline.Stations[k].Sold() && s.bid != bids[k], "the bid of "+text.Quote(s.id), "limited repacking sells it")
 			bids[k] = s.bid
 		}
 	}
@@ -54,7 +54,7 @@ func (service) RunAuction(ctx context.Context, r *pb.RunAuctionRequest) (*pb.Run
 	response := c.reportAuction(outcome, bids)
 	c.noteOutcome(outcome)
 	c.noteTies(bids, auction.OpeningPrice)
-	response.SatSolver, response.Warnings = auction.Checker.Solver.Name(), c.warnings.List()
+	response.SatSolver, response.Warnings = auction.Checker.Solver.Name(), c.Warnings.List()
 	return response, nil
 }
 
@@ -77,13 +77,13 @@ func (c *call) readBids(overrides []*pb.Bid) {
 		field, name := fmt.Sprintf("bids[%d].station", n), text.Quote(bid.GetStation())
 		switch k, known := c.numbers[text.ID(bid.GetStation())]; {
 		case !known:
-			c.faults.Add(field, "there is no station %s in the table; a station goes by its id", name)
+			c.Faults.Add(field, "there is no station %s in the table; a station goes by its id", name)
 		case k < 0:
-			c.faults.Add(field, "station %s is outside the region", name)
+			c.Faults.Add(field, "station %s is outside the region", name)
 		case c.stations[k].alwaysOnAir:
-			c.faults.Add(field, "station %s is always on the air, and does not bid", name)
+			c.Faults.Add(field, "station %s is always on the air, and does not bid", name)
 		case seen[k]:
-			c.faults.Add(field, "station %s has two bids", name)
+			c.Faults.Add(field, "station %s has two bids", name)
 		default:
 			c.stations[k].bid, seen[k] = bid.GetBid(), true
 		}
@@ -131,23 +131,23 @@ func (c *call) reportAuction(outcome *clock.Outcome, bids []float64) *pb.RunAuct
 func (c *call) noteOutcome(outcome *clock.Outcome) {
 	switch {
 	case outcome.Failed && outcome.Conflicting != nil:
-		c.warnings.Note(failedAtOutset, "there is no room for all of "+c.quoteAll(outcome.Conflicting)+", which stay out at the opening price (a bid is a price for one unit of volume)")
+		c.Warnings.Note(failedAtOutset, "there is no room for all of "+c.quoteAll(outcome.Conflicting)+", which stay out at the opening price (a bid is a price for one unit of volume)")
 	case outcome.Failed:
-		c.warnings.Note(failedAtOutset, "no plan was found in time for the stations that stay out at the opening price")
+		c.Warnings.Note(failedAtOutset, "no plan was found in time for the stations that stay out at the opening price")
 	case outcome.Overfull:
-		c.warnings.Note(limitedOverfull, "so some have no channel")
+		c.Warnings.Note(limitedOverfull, "so some have no channel")
 	case !slices.ContainsFunc(outcome.Stations, clock.Result.Sold):
-		c.warnings.Note(nothingSold, "in the auction")
+		c.Warnings.Note(nothingSold, "in the auction")
 	}
 	c.noteUndecided(outcome.Undecided)
 	for k, end := range outcome.Stations {
 		switch name := text.Quote(c.stations[k].id); {
 		case end.Status == clock.SoldAtZero:
-			c.warnings.Note(reachedZero, name)
+			c.Warnings.Note(reachedZero, name)
 		case end.Undecided && end.LowestPrice < 0:
-			c.warnings.Note(undecidedSale, name)
+			c.Warnings.Note(undecidedSale, name)
 		case end.Undecided:
-			c.warnings.Note(undecidedPrice, name)
+			c.Warnings.Note(undecidedPrice, name)
 		}
 	}
 }
@@ -162,7 +162,7 @@ func (c *call) noteTies(bids []float64, opening float64) {
 		}
 		for other := range c.graph.Neighbours(k) {
 			if other < k && bids[other] == bid && !c.tied[k] {
-				c.warnings.Note(tiedBids, text.Quote(c.stations[other].id)+" with "+text.Quote(c.stations[k].id))
+				c.Warnings.Note(tiedBids, text.Quote(c.stations[other].id)+" with "+text.Quote(c.stations[k].id))
 				c.tied[k] = true
 			}
 		}

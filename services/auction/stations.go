@@ -2,12 +2,13 @@ package auction
 
 import (
 	"cmp"
+	"context"
 	"iter"
 	"math"
 	"slices"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
-	"github.com/mergerlab/mergerlab/internal/result"
+	"github.com/mergerlab/mergerlab/internal/intake"
 	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/text"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
@@ -29,10 +30,9 @@ type station struct {
 
 // call is what the methods on stations share: the stations that take part and their graph.
 type call struct {
-	faults   fault.List
-	warnings result.Warnings
-	table    *tables.Table
-	columns  *pb.StationColumns
+	intake.Intake
+	table   *tables.Table
+	columns *pb.StationColumns
 	// ids is the column of ids, through which a fault in a row is reported.
 	ids *tables.Column
 	// stations are numbered as in the graph, and numbers finds them by id. It holds −1 for one that was left out.
@@ -52,16 +52,15 @@ type stationRequest interface {
 }
 
 // readStations reads who the stations are. The other columns are read by the methods that use them.
-func readStations(r stationRequest) (*call, error) {
-	c := &call{columns: r.GetColumns(), numbers: map[string]int{}, tied: map[int]bool{}}
+func readStations(ctx context.Context, r stationRequest) (*call, error) {
+	c := &call{Intake: intake.New(ctx), columns: r.GetColumns(), numbers: map[string]int{}, tied: map[int]bool{}}
 	var err error
-	if c.table, err = tables.Read("stations", r.GetStations(), &c.faults); err != nil {
+	if c.table, err = c.ReadTable("stations", r.GetStations()); err != nil {
 		return nil, err
 	}
 	if c.table.Rows() > maxStations {
 		return nil, fault.TooLarge("the table stations", c.table.Rows(), maxStations, "rows", "send one region at a time")
 	}
-	c.table.Warn(&c.warnings)
 	c.ids = c.table.Role("columns.station", c.columns.GetStation(), "station", true)
 	callSigns, markets := c.optional(c.columns.GetCallSign(), "call_sign"), c.optional(c.columns.GetMarket(), "market")
 	owners, always := c.optional(c.columns.GetOwner(), "owner"), c.optional(c.columns.GetAlwaysOnAir(), "always_on_air")
@@ -77,7 +76,7 @@ func readStations(r stationRequest) (*call, error) {
 		}
 		c.stations = append(c.stations, s)
 	}
-	return c, c.faults.Err()
+	return c, c.Faults.Err()
 }
 
 func (c *call) optional(named, role string) *tables.Column {
@@ -106,7 +105,7 @@ func (c *call) readVolumes(required bool) {
 	if volumes == nil && !computable {
 		if required {
 			c.table.Missing("columns.volume", "volume")
-			c.faults.Add("columns.volume", "without it, both population and interference_count are needed")
+			c.Faults.Add("columns.volume", "without it, both population and interference_count are needed")
 		}
 		return
 	}
@@ -178,7 +177,7 @@ func (c *call) keep(test func(k int, s station) bool) {
 // focus sets the focal market, if there is one, and leaves out the stations beyond its region.
 func (c *call) focus(market string, keepAll bool) error {
 	if c.focal = text.ID(market); c.focal == "" {
-		c.noEffect(keepAll, "keep_all_stations", "there is no focal market")
+		c.Warnings.NoEffect(keepAll, "keep_all_stations", "there is no focal market")
 		return nil
 	}
 	column := c.table.Role("columns.market", c.columns.GetMarket(), "market", true)
@@ -189,10 +188,10 @@ func (c *call) focus(market string, keepAll bool) error {
 		}
 	}
 	names := distinct(markets)
-	if tables.NoteDoubtful(&c.warnings, "market", names); column != nil && !slices.Contains(names, c.focal) {
-		c.faults.Add("focal_market", "there is no market %s among the stations; %s", text.Quote(market), text.Suggest(market, names))
+	if tables.NoteDoubtful(&c.Warnings, "market", names); column != nil && !slices.Contains(names, c.focal) {
+		c.Faults.Add("focal_market", "there is no market %s among the stations; %s", text.Quote(market), text.Suggest(market, names))
 	}
-	if err := c.faults.Err(); err != nil || keepAll {
+	if err := c.Faults.Err(); err != nil || keepAll {
 		return err
 	}
 	region := c.graph.Region(markets, c.focal)

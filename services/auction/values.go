@@ -8,6 +8,8 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/intake"
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/tables"
@@ -17,12 +19,11 @@ import (
 )
 
 // maxDrawnValues bounds the draws times the stations.
-const defaultValueDraws, maxDrawnValues = 10, 2_000_000
+const defaultValueDraws = 10
 
 // valuing is a call of EstimateStationValues.
 type valuing struct {
-	faults   fault.List
-	warnings result.Warnings
+	intake.Intake
 	request  *pb.EstimateStationValuesRequest
 	response *pb.EstimateStationValuesResponse
 	panel
@@ -34,7 +35,7 @@ type valuing struct {
 }
 
 func (s service) EstimateStationValues(ctx context.Context, r *pb.EstimateStationValuesRequest) (*pb.EstimateStationValuesResponse, error) {
-	v := &valuing{request: r, response: new(pb.EstimateStationValuesResponse)}
+	v := &valuing{Intake: intake.New(ctx), request: r, response: new(pb.EstimateStationValuesResponse)}
 	for _, read := range []func() error{v.readStations, v.readMarkets, v.readGroups, v.readValuation} {
 		if err := read(); err != nil {
 			return nil, err
@@ -49,7 +50,7 @@ func (s service) EstimateStationValues(ctx context.Context, r *pb.EstimateStatio
 	if err := v.estimate(ctx); err != nil {
 		return nil, err
 	}
-	v.response.Warnings = v.warnings.List()
+	v.response.Warnings = v.Warnings.List()
 	if r.GetCounterfactual() != nil {
 		solved, err := v.auction(ctx, s, v.response.GetValueDraws(), false)
 		if err != nil {
@@ -66,16 +67,17 @@ func (v *valuing) readValuation() error {
 	r, last := v.request, v.rows[v.sorted[len(v.sorted)-1]].year
 	year := int(optional.Or(r.Year, int32(last)))
 	if v.valued = slices.DeleteFunc(slices.Clone(v.sorted), func(row int) bool { return v.rows[row].year != year }); len(v.valued) == 0 {
-		v.faults.Add("year", "the table stations has no row in %d; its last year is %d", year, last)
+		v.Faults.Add("year", "the table stations has no row in %d; its last year is %d", year, last)
 	}
 	if c := r.GetCounterfactual(); c != nil && (r.GetMultiples() == nil || c.GetValueDraws() != nil || c.GetRandomValues() != nil) {
-		v.faults.Add("counterfactual", "it takes its values from the estimates, so it needs multiples, and no value_draws or random_values")
+		v.Faults.Add("counterfactual", "it takes its values from the estimates, so it needs multiples, and no value_draws or random_values")
 	}
 	if r.GetMultiples() == nil {
-		return v.faults.Err()
+		return v.Faults.Err()
 	}
-	if n := v.drawCount() * len(v.valued); n > maxDrawnValues {
-		return fault.TooLarge("the table of draws", n, maxDrawnValues, "rows", "lower draw_count")
+	n := v.drawCount() * len(v.valued)
+	if err := limit.Rows.Check("the table of draws", n, "rows", "lower draw_count"); err != nil {
+		return err
 	}
 	v.multipleTerms = [2][]term{v.scope().readTerms("multiples.cash_flow_terms", r.GetMultiples().GetCashFlowTerms()), v.scope().readTerms("multiples.stick_terms", r.GetMultiples().GetStickTerms())}
 	return v.readSales()
@@ -131,7 +133,7 @@ func (v *valuing) value(ctx context.Context, earned map[int]earnings, sigma floa
 		stations[i], out.StickValue, out.Value = s, new(s.StickValue()), new(s.Value(0))
 	}
 	v.response.ValueDraws = v.draws(stations)
-	return v.faults.Err()
+	return v.Faults.Err()
 }
 
 // draws gives each station a stream of its own, so its draws do not depend on the others or on their number.

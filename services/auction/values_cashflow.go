@@ -57,7 +57,7 @@ func (v *valuing) cashFlows(fitted, further []int) (c valuation.CashFlows, desig
 	for k, names := range [3][]string{r.GetRetainedShareTerms(), r.GetOtherRevenueTerms(), r.GetFixedCostTerms()} {
 		equation := [3]string{"retained_share", "other_revenue", "fixed_cost"}[k]
 		terms := s.readTerms("cash_flow."+equation+"_terms", names)
-		if err = v.faults.Err(); err == nil {
+		if err = v.Faults.Err(); err == nil {
 			designs[k], err = s.design(equation, terms, fitted, further)
 		}
 		if err != nil {
@@ -115,13 +115,13 @@ func (v *valuing) estimateCashFlows(ctx context.Context, fitted, further []int) 
 			v.ids.Reject(row, "its predicted cash flow is %g; check its terms' columns", e.cashFlow)
 		}
 		if all[row] = e; e.share < 0 || e.share > 1 {
-			v.warnings.Note(oddShare, fmt.Sprint(text.Quote(v.rows[row].id), " in ", v.rows[row].year))
+			v.Warnings.Note(oddShare, fmt.Sprint(text.Quote(v.rows[row].id), " in ", v.rows[row].year))
 		}
 	}
 	if share := median(parts[valuation.RetainedShare]); math.Abs(share) < 0.02 || math.Abs(share) > 5 {
-		v.warnings.Note(oddUnits, fmt.Sprintf("the median retained share is %.2g", share))
+		v.Warnings.Note(oddUnits, fmt.Sprintf("the median retained share is %.2g", share))
 	}
-	return all, fit.Sigma.Value, v.faults.Err()
+	return all, fit.Sigma.Value, v.Faults.Err()
 }
 
 func (v *valuing) reportCashFlows(fit *valuation.CashFlowFit, designs [3]*design) {
@@ -131,7 +131,7 @@ func (v *valuing) reportCashFlows(fit *valuation.CashFlowFit, designs [3]*design
 		r.Coefficients = append(r.Coefficients, v.coefficients(d, fit.Coefficients[k])...)
 	}
 	if r.Coefficients = append(r.Coefficients, v.coefficient("sigma", "", fit.Sigma)); !best.Converged {
-		v.warnings.Note(cashFlowNotConverged, "the cash-flow model")
+		v.Warnings.Note(cashFlowNotConverged, "the cash-flow model")
 		for _, c := range r.Coefficients {
 			c.StandardError, c.Lower, c.Upper = nil, nil, nil
 		}
@@ -142,16 +142,16 @@ func (v *valuing) reportCashFlows(fit *valuation.CashFlowFit, designs [3]*design
 		})
 		// A rise of 1/moments is that of about one standard error.
 		if s.Converged && s.Objective > best.Objective*(1+1/float64(len(fit.Moments))) {
-			v.warnings.Note(severalMinima, fmt.Sprintf("%.4g times it", s.Objective/best.Objective))
+			v.Warnings.Note(severalMinima, fmt.Sprintf("%.4g times it", s.Objective/best.Objective))
 		}
 	}
 	v.reportFit(fit)
 	if missed := r.GetFit()[0].GetRelativeAbsoluteDeviation(); missed > poorFit {
-		v.warnings.Note(momentsFitPoorly, fmt.Sprintf("%.0f%%", 100*missed))
+		v.Warnings.Note(momentsFitPoorly, fmt.Sprintf("%.0f%%", 100*missed))
 	}
 	for _, kind := range []valuation.Kind{valuation.OtherRevenueMean, valuation.FixedCostMean} {
 		if !slices.ContainsFunc(fit.Moments, func(m valuation.Moment) bool { return m.Kind == kind }) {
-			v.warnings.Note(noLevelMoments, momentNames[kind])
+			v.Warnings.Note(noLevelMoments, momentNames[kind])
 		}
 	}
 }

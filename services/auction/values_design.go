@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/text"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
@@ -17,8 +18,8 @@ import (
 )
 
 const (
-	// maxRegressors bounds an equation's, and maxDesignCells those times its rows.
-	maxRegressors, maxDesignCells = 1000, 30_000_000
+	// maxRegressors bounds an equation's.
+	maxRegressors = 1000
 )
 
 var (
@@ -57,12 +58,12 @@ func (s scope) design(equation string, terms []term, fitted, further []int) (*de
 		}
 		if n := len(d.names) + len(counts); n > maxRegressors {
 			return nil, fault.TooLarge("the equation of "+t.field, n, maxRegressors, "regressors", "use a column with fewer levels")
-		} else if n*len(rows) > maxDesignCells {
-			return nil, fault.TooLarge("the equation of "+t.field, n*len(rows), maxDesignCells, "rows × regressors", "use a column with fewer levels")
+		} else if err := limit.Cells.Check("the equation of "+t.field, n*len(rows), "rows × regressors", "use a column with fewer levels"); err != nil {
+			return nil, err
 		}
 		for _, key := range keys[len(fitted):] {
 			if counts[key] == 0 {
-				s.warnings.NoteOnce(newLevel, text.Printable(key)+" for "+equation)
+				s.Warnings.NoteOnce(newLevel, text.Printable(key)+" for "+equation)
 			}
 		}
 		// The first level comes last, so that it is the one left out.
@@ -79,7 +80,7 @@ func (s scope) design(equation string, terms []term, fitted, further []int) (*de
 			d.add(t.name+": "+level, k == len(levels)-1, column)
 		}
 	}
-	return d, s.faults.Err()
+	return d, s.Faults.Err()
 }
 
 // levels returns each row's combination of a term's.
@@ -97,7 +98,7 @@ func (s scope) levels(t term, rows []int, fitted int) []string {
 			}
 			level, year := f.ID(f.row(row)), s.rows[row].year
 			if f.Column == s.years && !years[year] && fitted > 0 {
-				s.warnings.NoteOnce(newLevel, "the year "+level)
+				s.Warnings.NoteOnce(newLevel, "the year "+level)
 				year = slices.MinFunc(known, func(a, b int) int { return cmp.Compare(max(a-year, year-a), max(b-year, year-b)) })
 			}
 			if f.Column == s.years {
@@ -113,7 +114,7 @@ func (s scope) levels(t term, rows []int, fitted int) []string {
 func (v *valuing) coefficient(equation, term string, c valuation.Coefficient) *pb.ValuationCoefficient {
 	row := &pb.ValuationCoefficient{Equation: equation, Term: term}
 	if c.Omitted || c.Undetermined {
-		v.warnings.Note(omitted, text.Printable(term)+" in "+equation)
+		v.Warnings.Note(omitted, text.Printable(term)+" in "+equation)
 		return row
 	}
 	row.Estimate, row.StandardError = result.Defined(c.Value), result.Defined(c.StandardError)

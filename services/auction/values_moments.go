@@ -33,11 +33,11 @@ type group struct {
 
 func (v *valuing) readGroups() error {
 	const field = "cash_flow.moments"
-	t, err := tables.Read(field, v.request.GetCashFlow().GetMoments(), &v.faults)
+	t, err := v.ReadTable(field, v.request.GetCashFlow().GetMoments())
 	if err != nil {
 		return err
 	}
-	if t.Warn(&v.warnings); t.Rows() > maxGroups {
+	if t.Rows() > maxGroups {
 		return fault.TooLarge("the table "+field, t.Rows(), maxGroups, "rows", "send fewer")
 	}
 	years, affiliations, category := role(t, v.request.GetColumns().GetYear(), "year", true), cmp.Or(t.Find("affiliations"), t.Find("affiliation")), t.Find("category")
@@ -47,7 +47,7 @@ func (v *valuing) readGroups() error {
 		moments[kind] = t.Find(name)
 	}
 	v.noteUnused(t, "moments", append([]*tables.Column{years, affiliations, category, first, last}, moments[:]...)...)
-	if err := v.faults.Err(); err != nil {
+	if err := v.Faults.Err(); err != nil {
 		return err
 	}
 	rank := func(column *tables.Column, row, otherwise int) int {
@@ -70,7 +70,7 @@ func (v *valuing) readGroups() error {
 			years.Reject(v.groups[k].row, "%s has the same year, affiliations and ranks", t.Place(v.groups[k-1].row))
 		}
 	}
-	if err := v.faults.Err(); err != nil {
+	if err := v.Faults.Err(); err != nil {
 		return err
 	}
 	return v.findMembers(years)
@@ -80,7 +80,7 @@ func (v *valuing) readGroups() error {
 func (v *valuing) noteUnused(t *tables.Table, what string, used ...*tables.Column) {
 	for _, column := range t.Match("*") {
 		if !slices.Contains(used, column) {
-			v.warnings.Note(unusedField, "the column "+text.Quote(column.Name)+" (since "+what+" have no such column)")
+			v.Warnings.NoEffect(true, "the column "+text.Quote(column.Name), what+" have no such column")
 		}
 	}
 }
@@ -134,7 +134,7 @@ func (v *valuing) findMembers(place *tables.Column) error {
 			byYear[v.rows[row].year] = append(byYear[v.rows[row].year], c)
 		}
 	}
-	if err := v.faults.Err(); err != nil {
+	if err := v.Faults.Err(); err != nil {
 		return err
 	}
 	ranks := map[int]float64{}
@@ -153,7 +153,7 @@ func (v *valuing) findMembers(place *tables.Column) error {
 		}
 		for _, name := range g.affiliations {
 			if !present[name] {
-				v.warnings.NoteOnce(unknownValue, text.Quote(name)+" in "+text.Quote(affiliation.Name))
+				v.Warnings.NoteOnce(unknownValue, text.Quote(name)+" in "+text.Quote(affiliation.Name))
 			}
 		}
 		if members += len(g.Members); members > maxMembers {
@@ -162,7 +162,7 @@ func (v *valuing) findMembers(place *tables.Column) error {
 			place.Reject(g.row, "the group has no stations: %s", g.describe(len(byYear[g.year])))
 		}
 	}
-	return v.faults.Err()
+	return v.Faults.Err()
 }
 
 func (g group) hasRanks() bool { return g.firstRank > math.MinInt || g.lastRank < math.MaxInt }

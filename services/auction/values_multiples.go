@@ -10,7 +10,6 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/result"
-	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/text"
 	"github.com/mergerlab/mergerlab/services/auction/valuation"
 )
@@ -37,11 +36,10 @@ type sale struct {
 // readSales divides a deal's price among its stations by population.
 func (v *valuing) readSales() error {
 	r, named := v.request.GetMultiples(), v.request.GetColumns()
-	t, err := tables.Read("multiples.sales", r.GetSales(), &v.faults)
+	t, err := v.ReadTable("multiples.sales", r.GetSales())
 	if err != nil {
 		return err
 	}
-	t.Warn(&v.warnings)
 	ids, years := role(t, named.GetStation(), "station", true), role(t, named.GetYear(), "year", true)
 	prices, deals, bases := t.Role("multiples.sales", "", "price", true), t.Find("deal"), t.Find("basis")
 	var affiliation *variable
@@ -49,7 +47,7 @@ func (v *valuing) readSales() error {
 	if len(r.GetMajorAffiliations()) > 0 {
 		affiliation = v.required(named.GetAffiliation(), "affiliation")
 	}
-	if err := v.faults.Err(); err != nil {
+	if err := v.Faults.Err(); err != nil {
 		return err
 	}
 	if v.noteUnused(t, "sales", ids, years, prices, deals, bases); affiliation != nil {
@@ -74,7 +72,7 @@ func (v *valuing) readSales() error {
 	slices.SortStableFunc(v.sales, func(a, b sale) int {
 		return cmp.Or(strings.Compare(a.deal, b.deal), v.rows[a.row].year-v.rows[b.row].year, strings.Compare(v.rows[a.row].id, v.rows[b.row].id), cmp.Compare(a.price, b.price))
 	})
-	for rest := v.sales; len(rest) > 0 && v.faults.Err() == nil; {
+	for rest := v.sales; len(rest) > 0 && v.Faults.Err() == nil; {
 		first, populations := rest[0], []float64{v.population(rest[0].row)}
 		if len(rest) > 1 && rest[1].deal == "" && rest[1].row == first.row && rest[1].price == first.price {
 			ids.Reject(rest[1].place, "%s has the same station, year and price", t.Place(first.place))
@@ -91,7 +89,7 @@ func (v *valuing) readSales() error {
 		}
 		rest = rest[len(populations):]
 	}
-	return v.faults.Err()
+	return v.Faults.Err()
 }
 
 // classify returns a sale's basis and multiple, or else why it is left out.
@@ -122,7 +120,7 @@ func (v *valuing) multiples(ctx context.Context, basis string, terms []term, ear
 		found, multiple, reason := v.classify(s, earned[s.row].cashFlow)
 		if reason != "" && basis == cashFlowBasis {
 			what = fmt.Sprintf("sales with the basis %s (others are left out as %s)", basis, reason)
-			v.warnings.Note(salesLeftOut, fmt.Sprintf("the sale of %s in %d (%s)", text.Quote(v.rows[s.row].id), v.rows[s.row].year, reason))
+			v.Warnings.Note(salesLeftOut, fmt.Sprintf("the sale of %s in %d (%s)", text.Quote(v.rows[s.row].id), v.rows[s.row].year, reason))
 		}
 		if found != basis {
 			continue
@@ -142,10 +140,10 @@ func (v *valuing) multiples(ctx context.Context, basis string, terms []term, ear
 		return nil, err
 	}
 	if usual := median(multiples); basis == cashFlowBasis && usual < 0.5 {
-		v.warnings.Note(oddUnits, fmt.Sprintf("the median price is %.2g times cash flow", usual))
+		v.Warnings.Note(oddUnits, fmt.Sprintf("the median price is %.2g times cash flow", usual))
 	}
 	if len(deals) < 2 {
-		v.warnings.Note(oneDeal, basis)
+		v.Warnings.Note(oneDeal, basis)
 	}
 	v.response.Coefficients = append(v.response.Coefficients, v.coefficients(d, r.Coefficients)...)
 	predicted := d.Predict(r.Coefficients)[len(sold):]
@@ -154,5 +152,5 @@ func (v *valuing) multiples(ctx context.Context, basis string, terms []term, ear
 			v.ids.Reject(rows[i], "its predicted %s multiple is %g; check its terms' columns", basis, predicted[i])
 		}
 	}
-	return predicted, v.faults.Err()
+	return predicted, v.Faults.Err()
 }

@@ -15,9 +15,6 @@ import (
 	"github.com/mergerlab/mergerlab/services/auction/valuation"
 )
 
-// maxStationYears is well above the paper's 66,078.
-const maxStationYears = 500_000
-
 // stationYear is a row of the panel.
 type stationYear struct {
 	id   string
@@ -64,18 +61,15 @@ func role(t *tables.Table, named, role string, required bool) *tables.Column {
 }
 
 func (v *valuing) readStations() (err error) {
-	if v.stations, err = tables.Read("stations", v.request.GetStations(), &v.faults); err != nil {
+	if v.stations, err = v.ReadTable("stations", v.request.GetStations()); err != nil {
 		return err
-	}
-	if v.stations.Warn(&v.warnings); v.stations.Rows() > maxStationYears {
-		return fault.TooLarge("the table stations", v.stations.Rows(), maxStationYears, "rows", "send fewer years")
 	}
 	t, named := v.stations, v.request.GetColumns()
 	v.ids, v.years, v.populations = role(t, named.GetStation(), "station", true), role(t, named.GetYear(), "year", true), role(t, named.GetPopulation(), "population", true)
 	v.coverages = role(t, named.GetInterferenceFreePopulation(), "interference_free_population", false)
 	revenues, primaries := role(t, named.GetRevenue(), "revenue", true), role(t, named.GetPrimary(), "primary", false)
 	surveyed, dark := role(t, named.GetSurveyed(), "surveyed", false), role(t, named.GetDark(), "dark", false)
-	if err := v.faults.Err(); err != nil {
+	if err := v.Faults.Err(); err != nil {
 		return err
 	}
 	v.byKey = map[key]int{}
@@ -104,7 +98,7 @@ func (v *valuing) readStations() (err error) {
 	slices.SortFunc(v.sorted, func(a, b int) int {
 		return cmp.Or(v.rows[a].year-v.rows[b].year, strings.Compare(v.rows[a].id, v.rows[b].id))
 	})
-	return v.faults.Err()
+	return v.Faults.Err()
 }
 
 func (v *valuing) population(row int) float64 { return people(v.populations, row) }
@@ -123,17 +117,16 @@ func people(column *tables.Column, row int) float64 {
 func (v *valuing) readMarkets() (err error) {
 	if v.request.GetMarkets() == nil {
 		if v.request.GetIndices() != nil {
-			v.faults.Add("indices", "they need the table markets")
+			v.Faults.Add("indices", "they need the table markets")
 		}
-		return v.faults.Err()
+		return v.Faults.Err()
 	}
-	if v.markets, err = tables.Read("markets", v.request.GetMarkets(), &v.faults); err != nil {
+	if v.markets, err = v.ReadTable("markets", v.request.GetMarkets()); err != nil {
 		return err
 	}
-	v.markets.Warn(&v.warnings)
 	named := v.request.GetColumns()
 	own, names, years := role(v.stations, named.GetMarket(), "market", true), role(v.markets, named.GetMarket(), "market", true), v.markets.Find(v.years.Name)
-	if err := v.faults.Err(); err != nil {
+	if err := v.Faults.Err(); err != nil {
 		return err
 	}
 	rows := map[key]int{}
@@ -157,7 +150,7 @@ func (v *valuing) readMarkets() (err error) {
 			own.Reject(row, "the table markets has no row for %s%s", text.Quote(k.id), when)
 		}
 	}
-	if err := v.faults.Err(); err != nil || v.request.GetIndices() == nil {
+	if err := v.Faults.Err(); err != nil || v.request.GetIndices() == nil {
 		return err
 	}
 	return v.readIndices(v.request.GetIndices())
@@ -173,19 +166,19 @@ func (v *valuing) readIndices(r *pb.MarketIndices) error {
 	terms := s.readTerms("indices.terms", r.GetTerms())
 	for _, t := range terms {
 		if slices.ContainsFunc(t.factors, func(f factor) bool { return f.levels }) {
-			v.faults.Add(t.field, "an index cannot have levels")
+			v.Faults.Add(t.field, "an index cannot have levels")
 		}
 	}
 	if len(terms) == 0 {
-		v.faults.Add("indices.terms", "a constant makes no index")
+		v.Faults.Add("indices.terms", "a constant makes no index")
 	}
 	variables := make([][]float64, len(terms))
-	for k := 0; k < len(terms) && v.faults.Err() == nil; k++ {
+	for k := 0; k < len(terms) && v.Faults.Err() == nil; k++ {
 		for row := range v.markets.Rows() {
 			variables[k] = append(variables[k], s.value(terms[k], row))
 		}
 	}
-	if err := v.faults.Err(); err != nil {
+	if err := v.Faults.Err(); err != nil {
 		return err
 	}
 	components, err := valuation.Components(variables, len(r.GetNames()))
@@ -198,14 +191,14 @@ func (v *valuing) readIndices(r *pb.MarketIndices) error {
 	for k, c := range components {
 		name := strings.TrimSpace(r.GetNames()[k])
 		if name == "" || v.variable(name) != nil {
-			v.faults.Add(fmt.Sprintf("indices.names[%d]", k), "the name %s is empty or taken", text.Quote(name))
+			v.Faults.Add(fmt.Sprintf("indices.names[%d]", k), "the name %s is empty or taken", text.Quote(name))
 		}
 		v.indices[name] = c.Scores
 		for j, loading := range c.Loadings {
 			v.response.Indices = append(v.response.Indices, &pb.IndexLoading{Index: name, Term: terms[j].name, Loading: loading, VarianceShare: c.VarianceShare})
 		}
 	}
-	return v.faults.Err()
+	return v.Faults.Err()
 }
 
 // variable returns one that the stations' terms may name, or nil.

@@ -22,7 +22,7 @@ func (v *valuing) completeRevenue(ctx context.Context, needed []int) error {
 		s := &v.rows[row]
 		if families[s.primary] = append(families[s.primary], row); s.primary != row && s.revenue > 0 {
 			if v.rows[s.primary].revenue += s.revenue; math.IsNaN(v.rows[s.primary].revenue) {
-				v.warnings.Note(unusedField, fmt.Sprintf("the revenue of the satellite %s in %d (since that of its primary and satellites together is imputed)", text.Quote(s.id), s.year))
+				v.Warnings.NoEffect(true, fmt.Sprintf("the revenue of the satellite %s in %d", text.Quote(s.id), s.year), "that of its primary and satellites together is imputed")
 			}
 		}
 	}
@@ -41,7 +41,7 @@ func (v *valuing) completeRevenue(ctx context.Context, needed []int) error {
 		if len(v.request.GetRevenueTerms()) == 0 {
 			v.ids.Reject(missing[year][0], "its revenue is missing; give revenue_terms, from which to impute it")
 		}
-		if err := v.faults.Err(); err != nil {
+		if err := v.Faults.Err(); err != nil {
 			return err
 		}
 		if err := v.impute(ctx, year, terms, known[year], missing[year]); err != nil {
@@ -62,7 +62,7 @@ func (v *valuing) completeRevenue(ctx context.Context, needed []int) error {
 			s.revenue, s.deviation, s.source = part, whole.deviation, "allocated"
 		}
 	}
-	return v.faults.Err()
+	return v.Faults.Err()
 }
 
 func (v *valuing) impute(ctx context.Context, year int, terms []term, known, missing []int) error {
@@ -87,5 +87,5 @@ func (v *valuing) impute(ctx context.Context, year int, terms []term, known, mis
 		s.revenue, s.deviation, s.source = revenue, r.Deviation, "imputed"
 		v.response.ImputedCount++
 	}
-	return v.faults.Err()
+	return v.Faults.Err()
 }

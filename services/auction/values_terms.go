@@ -100,11 +100,11 @@ func (s scope) readFactor(field, name string) factor {
 	}
 	switch f.variable = s.find(strings.TrimSpace(name)); {
 	case strings.TrimSpace(name) == "" || slices.Contains(f.among, ""):
-		s.faults.Add(field, "it has an empty part; a term is like log(population)^2, levels(year) or affiliation=ABC|CBS * year")
+		s.Faults.Add(field, "it has an empty part; a term is like log(population)^2, levels(year) or affiliation=ABC|CBS * year")
 	case f.variable == nil:
 		s.missing(field, strings.TrimSpace(name))
 	case f.scores != nil && (f.levels || f.logarithm || f.among != nil):
-		s.faults.Add(field, "%s is an index, and has no levels or logarithm", text.Quote(name))
+		s.Faults.Add(field, "%s is an index, and has no levels or logarithm", text.Quote(name))
 	case f.among != nil:
 		s.checkValues(f.variable, f.among)
 	}
@@ -119,11 +119,11 @@ func (v *valuing) checkValues(column *variable, values []string) {
 	}
 	for _, value := range values {
 		if !present[value] {
-			v.warnings.NoteOnce(unknownValue, text.Quote(value)+" in "+text.Quote(column.Name))
+			v.Warnings.NoteOnce(unknownValue, text.Quote(value)+" in "+text.Quote(column.Name))
 		}
 	}
 	if present[""] {
-		v.warnings.NoteOnce(emptyCells, text.Quote(column.Name))
+		v.Warnings.NoteOnce(emptyCells, text.Quote(column.Name))
 	}
 }
 
@@ -156,8 +156,8 @@ func (s scope) value(t term, row int) float64 {
 			product *= math.Pow(x, f.power)
 		}
 	}
-	if !(math.Abs(product) < 1e100) && s.faults.Err() == nil {
-		s.faults.Add(t.field, "it is %g in some row", product)
+	if !(math.Abs(product) < 1e100) && s.Faults.Err() == nil {
+		s.Faults.Add(t.field, "it is %g in some row", product)
 	}
 	return product
 }

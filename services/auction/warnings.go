@@ -8,7 +8,6 @@ var (
 	noChannel      = result.Warning("NO_CHANNEL", "These stations have none of the channels in use, so they cannot stay on the air: %s. That is right for a station of the band being cleared; leave out those of another.")
 	noInterference = result.Warning("NO_INTERFERENCE", "No two of the %s stations interfere. Check that the files use the same ids and channels.")
 	oneSided       = result.Warning("ONE_SIDED_INTERFERENCE", "The interference file lists pairs both ways round, but has no line for these stations, which others name: %s. It may be cut short.")
-	unusedField    = result.Warning("NO_EFFECT", "These fields do nothing: %s.")
 
 	undecidedCheck    = result.Warning("UNDECIDED", "The time ran out on %s. Another run may differ. Raise solver.check_seconds, or install CaDiCaL if it is not there.")
 	undecidedPrice    = result.Warning("UNDECIDED_PRICE", "These stations were frozen on an undecided check, so their payouts may be too high: %s.")
@@ -25,10 +24,3 @@ var (
 	rowsLeftOut       = result.Warning("ROWS_LEFT_OUT", "Rows past the limit were left out of %s. The other figures cover them all.")
 	efficiencyUnknown = result.Warning("NOT_PROVED", "The best outcome was not proved efficient: the efficient one may sell up to %s less value. Raise search_seconds, or give the exported program to a MIP solver.")
 )
-
-// noEffect warns of a field that is set to no purpose.
-func (c *call) noEffect(set bool, field, because string) {
-	if set {
-		c.warnings.Note(unusedField, field+" (since "+because+")")
-	}
-}

@@ -39,7 +39,7 @@ func (service) SolveCapitalGame(ctx context.Context, r *pb.SolveCapitalGameReque
 	}
 	starts := cmp.Or(r.GetStartCount(), defaultStarts)
 	if r.GetReportStart() > starts {
-		in.faults.Add("report_start", "it is %d, but there are only %d starts", r.GetReportStart(), starts)
+		in.Faults.Add("report_start", "it is %d, but there are only %d starts", r.GetReportStart(), starts)
 	}
 	game, err := in.prepare(ctx)
 	if err != nil {

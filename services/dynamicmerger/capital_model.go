@@ -8,6 +8,8 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/intake"
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/capital"
@@ -28,15 +30,15 @@ type capitalRequest interface {
 
 // industry is a request's model, with what has been found wrong in the request so far.
 type industry struct {
+	intake.Intake
 	capital.Model
 	settings capital.Settings
-	faults   fault.List
 }
 
 // readIndustry checks what the rules on single fields cannot. Its error is for a size past the limit.
 func readIndustry(ctx context.Context, r capitalRequest, entryProbability *float64) (*industry, error) {
 	d, p, invest := r.GetDemand(), r.GetProduction(), r.GetInvestment()
-	in := &industry{settings: capital.Settings{Tolerance: r.GetSolver().GetTolerance(), MaxIterations: int(r.GetSolver().GetMaxIterations())}}
+	in := &industry{Intake: intake.New(ctx), settings: capital.Settings{Tolerance: r.GetSolver().GetTolerance(), MaxIterations: int(r.GetSolver().GetMaxIterations())}}
 	in.Model = capital.Model{
 		Demand:           capital.Demand{Scale: d.GetScale(), ChokePrice: d.GetChokePrice(), Exponent: cmp.Or(d.GetExponent(), 1)},
 		Production:       capital.Production{CapitalShare: p.GetCapitalShare(), ReturnsToScale: p.GetReturnsToScale()},
@@ -49,19 +51,23 @@ func readIndustry(ctx context.Context, r capitalRequest, entryProbability *float
 	if entryProbability != nil {
 		in.EntryDelay = 1 - *entryProbability
 	}
-	if levels, limit := in.MaxCapital+1, capital.CapitalLimit+1; levels > limit {
-		return nil, fault.TooLarge(fmt.Sprint("a game with investment.max_capital ", in.MaxCapital), levels*levels, limit*limit, "states", fmt.Sprintf("count capital in larger units, so that %d are enough", capital.CapitalLimit))
+	what, states := fmt.Sprint("a game with investment.max_capital ", in.MaxCapital), (in.MaxCapital+1)*(in.MaxCapital+1)
+	if levels := capital.CapitalLimit + 1; in.MaxCapital > capital.CapitalLimit {
+		return nil, fault.TooLarge(what, states, levels*levels, "states", fmt.Sprintf("count capital in larger units, so that %d are enough", capital.CapitalLimit))
+	}
+	if err := limit.States.Check(what, states, "states", "count capital in larger units"); err != nil {
+		return nil, err
 	}
 	// Each core solves a start, in about 60 bytes times the cube of the limit on capital.
 	if err := budget.Reserve(ctx, 60*math.Pow(float64(in.MaxCapital+1), 3)*float64(parallel.Threads())); err != nil {
 		return nil, err
 	}
 	if in.GreenfieldCost.Low < in.AugmentationCost.High {
-		in.faults.Add("investment.greenfield_cost.low", "it is %g, but must be at least the highest augmentation cost, %g: a firm doubles its own units first",
+		in.Faults.Add("investment.greenfield_cost.low", "it is %g, but must be at least the highest augmentation cost, %g: a firm doubles its own units first",
 			in.GreenfieldCost.Low, in.AugmentationCost.High)
 	}
 	if most := 1 / (1 - p.GetCapitalShare()); p.GetReturnsToScale() > most*(1+1e-9) {
-		in.faults.Add("production.returns_to_scale", "it is %g, but must be at most 1/(1 − capital_share) = %.4g: past that, marginal cost falls with output "+
+		in.Faults.Add("production.returns_to_scale", "it is %g, but must be at most 1/(1 − capital_share) = %.4g: past that, marginal cost falls with output "+
 			"and the Cournot game may have no single solution", p.GetReturnsToScale(), most)
 	}
 	return in, nil
@@ -69,7 +75,7 @@ func readIndustry(ctx context.Context, r capitalRequest, entryProbability *float
 
 func (in *industry) uniform(field string, u *pb.UniformCost) capital.Uniform {
 	if u.GetLow() > u.GetHigh() {
-		in.faults.Add(field, "the bounds are reversed: low is %g and high is %g; high must be at least low", u.GetLow(), u.GetHigh())
+		in.Faults.Add(field, "the bounds are reversed: low is %g and high is %g; high must be at least low", u.GetLow(), u.GetHigh())
 	}
 	return capital.Uniform{Low: u.GetLow(), High: u.GetHigh()}
 }
@@ -83,14 +89,14 @@ type stateRequest interface {
 func (in *industry) state(field string, r stateRequest) capital.State {
 	s := capital.State{Capital: int(r.GetCapital()), Rival: int(r.GetRivalCapital())}
 	if max(s.Capital, s.Rival) > in.MaxCapital {
-		in.faults.Add(field, "the state (%d, %d) is past investment.max_capital, which is %d", s.Capital, s.Rival, in.MaxCapital)
+		in.Faults.Add(field, "the state (%d, %d) is past investment.max_capital, which is %d", s.Capital, s.Rival, in.MaxCapital)
 	}
 	return s
 }
 
 // prepare returns the faults found so far, or else solves the static games.
 func (in *industry) prepare(ctx context.Context) (game *capital.Game, err error) {
-	if err := in.faults.Err(); err != nil {
+	if err := in.Faults.Err(); err != nil {
 		return nil, err
 	}
 	err = telemetry.Phase(ctx, "solve static games", func(ctx context.Context) error {

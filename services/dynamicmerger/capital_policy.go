@@ -17,17 +17,17 @@ func (in *industry) checkPolicy(field string, p *pb.CapitalPolicy) {
 	rows := p.GetApprovalMatrix().GetRows()
 	field += ".approval_matrix.rows"
 	if len(rows) > in.MaxCapital+1 {
-		in.faults.Add(field, "there are %d rows, but capital runs from 0 to %d, so there can be at most %d", len(rows), in.MaxCapital, in.MaxCapital+1)
+		in.Faults.Add(field, "there are %d rows, but capital runs from 0 to %d, so there can be at most %d", len(rows), in.MaxCapital, in.MaxCapital+1)
 		return
 	}
 	for k, row := range rows {
 		if n := len(row.GetApproval()); n != len(rows) {
-			in.faults.Add(fmt.Sprintf("%s[%d]", field, k), "it has %d values, but the matrix has %d rows and must be square", n, len(rows))
+			in.Faults.Add(fmt.Sprintf("%s[%d]", field, k), "it has %d values, but the matrix has %d rows and must be square", n, len(rows))
 			return
 		}
 		for rival, a := range row.GetApproval()[:k] {
 			if mirror := rows[rival].GetApproval()[k]; a != mirror {
-				in.faults.Add(fmt.Sprintf("%s[%d].approval[%d]", field, k, rival),
+				in.Faults.Add(fmt.Sprintf("%s[%d].approval[%d]", field, k, rival),
 					"the matrix must be symmetric, since the firms are alike, but state (%d, %d) has %g and (%[2]d, %[1]d) has %[4]g", k, rival, a, mirror)
 			}
 		}

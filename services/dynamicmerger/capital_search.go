@@ -87,7 +87,7 @@ func (in *industry) candidates(r *pb.SearchCapitalPoliciesRequest) ([]*pb.NamedC
 	each := orDefault(r.GetCapitalStock().GetEachAtLeast(), 1, 2, 3, 4, 5, 6, 7)
 	if r.GetSkipFamilies() {
 		if thresholds, each = nil, nil; len(r.GetHerfindahlThresholds()) > 0 || r.CapitalStock != nil {
-			in.faults.Add("skip_families", "it leaves out the families that herfindahl_thresholds and capital_stock describe; give one or the other")
+			in.Faults.Add("skip_families", "it leaves out the families that herfindahl_thresholds and capital_stock describe; give one or the other")
 		}
 	}
 	if n := float64(len(r.GetPolicies())+extremes+len(thresholds)) + float64(len(small))*float64(len(large))*float64(len(each)); n > maxPolicies {

@@ -22,13 +22,13 @@ var assumedWeights = result.Warning("FORMAT_WEIGHTS_ASSUMED",
 func (p *panel) readWeights(r *pb.EstimateRadioSupplyRequest, formats []string) ([][][]float64, error) {
 	if r.GetAdvertisers() == nil {
 		if len(r.GetFormatWeights()) == 0 && len(formats) > 1 {
-			p.warnings.Note(assumedWeights, "any other")
+			p.Warnings.Note(assumedWeights, "any other")
 		}
 		m := &market{call: p.radioCall, Plan: radio.Plan{Model: radio.Model{Formats: formats}}}
-		return slices.Repeat([][][]float64{m.readFormatWeights("format_weights", r.GetFormatWeights())}, len(p.markets)), p.faults.Err()
+		return slices.Repeat([][][]float64{m.readFormatWeights("format_weights", r.GetFormatWeights())}, len(p.markets)), p.Faults.Err()
 	}
 	if len(r.GetFormatWeights()) > 0 {
-		p.faults.Add("format_weights", "give either these or advertisers, not both")
+		p.Faults.Add("format_weights", "give either these or advertisers, not both")
 	}
 	byMarket, err := p.readAdvertisers(r, formats)
 	if err != nil {
@@ -41,40 +41,39 @@ func (p *panel) readWeights(r *pb.EstimateRadioSupplyRequest, formats []string) 
 			advertisers = byMarket[""]
 		}
 		if advertisers == nil {
-			p.faults.Add("advertisers", "there are none for market %s", text.Quote(s.name))
+			p.Faults.Add("advertisers", "there are none for market %s", text.Quote(s.name))
 			continue
 		}
 		weights := supply.FormatWeights(advertisers)
 		if f := slices.IndexFunc(weights, func(row []float64) bool { return math.IsNaN(row[0]) }); f >= 0 {
-			p.faults.Add("advertisers", "none in market %s chooses the format %s", text.Quote(s.name), text.Quote(formats[f]))
+			p.Faults.Add("advertisers", "none in market %s chooses the format %s", text.Quote(s.name), text.Quote(formats[f]))
 		}
 		all = append(all, weights)
 	}
-	return all, p.faults.Err()
+	return all, p.Faults.Err()
 }
 
 func (p *panel) readAdvertisers(r *pb.EstimateRadioSupplyRequest, formats []string) (map[string][]supply.Advertiser, error) {
-	table, err := tables.Read("advertisers", r.GetAdvertisers(), &p.faults)
+	table, err := p.ReadTable("advertisers", r.GetAdvertisers())
 	if err != nil {
 		return nil, err
 	}
-	table.Warn(&p.warnings)
 	market, weight := table.Find(cmp.Or(p.columns.GetMarket(), "market")), table.Find("weight")
 	var chosen []*tables.Column
 	for _, format := range formats {
 		chosen = append(chosen, table.Role("advertisers", format, "", true))
 	}
-	if err := p.faults.Err(); err != nil {
+	if err := p.Faults.Err(); err != nil {
 		return nil, err
 	}
 	for _, column := range table.Match("*") {
-		p.noEffect(column != market && column != weight && !slices.Contains(chosen, column), "the advertisers' column "+text.Quote(column.Name), "it is not weight, market or a format")
+		p.Warnings.NoEffect(column != market && column != weight && !slices.Contains(chosen, column), "the advertisers' column "+text.Quote(column.Name), "it is not weight, market or a format")
 	}
 	byMarket := map[string][]supply.Advertiser{}
 	for row := range table.Rows() {
 		a := supply.Advertiser{Weight: 1}
-		if name := market.OptionalID(row); name != "" && byMarket[name] == nil {
-			p.noEffect(!slices.ContainsFunc(p.markets, func(s *series) bool { return s.name == name }), "the advertisers' market "+text.Quote(name), "the table stations lacks it")
+		if name := market.Key(row); name != "" && byMarket[name] == nil {
+			p.Warnings.NoEffect(!slices.ContainsFunc(p.markets, func(s *series) bool { return s.name == name }), "the advertisers' market "+text.Quote(name), "the table stations lacks it")
 		}
 		if weight != nil {
 			if a.Weight = weight.Number(row); a.Weight < 0 {
@@ -87,7 +86,7 @@ func (p *panel) readAdvertisers(r *pb.EstimateRadioSupplyRequest, formats []stri
 		if floats.Min(a.Formats) < 0 || floats.Sum(a.Formats) > 1.01 {
 			chosen[0].Reject(row, "the probabilities of the formats are %g; they must be at least 0 and sum to at most 1", a.Formats)
 		}
-		byMarket[market.OptionalID(row)] = append(byMarket[market.OptionalID(row)], a)
+		byMarket[market.Key(row)] = append(byMarket[market.Key(row)], a)
 	}
-	return byMarket, p.faults.Err()
+	return byMarket, p.Faults.Err()
 }

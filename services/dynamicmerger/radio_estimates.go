@@ -97,11 +97,11 @@ func (e *estimation) parameter(p estimate.Parameter, formats []string, converged
 	}
 	switch {
 	case p.Standing == estimate.Undetermined:
-		e.warnings.Note(notIdentified, label)
+		e.Warnings.Note(notIdentified, label)
 	case p.Standing == estimate.AtBound:
-		e.warnings.Note(atBound, label)
+		e.Warnings.Note(atBound, label)
 	case strings.HasSuffix(p.Name, "_shock_scale") && p.Value < 2*p.StandardError:
-		e.warnings.Note(weaklyIdentified, label)
+		e.Warnings.Note(weaklyIdentified, label)
 	}
 	return row
 }
@@ -118,40 +118,40 @@ func (e *estimation) largestOwner() (most int) {
 
 func (e *estimation) warnOfFit(fit *estimate.Result) {
 	if !fit.FirstStage.Converged {
-		e.warnings.Note(estimateNotConverged, "the first stage")
+		e.Warnings.Note(estimateNotConverged, "the first stage")
 	}
 	if !fit.SecondStage.Converged {
-		e.warnings.Note(estimateNotConverged, "the second stage")
+		e.Warnings.Note(estimateNotConverged, "the second stage")
 	}
 	highest := slices.MaxFunc(fit.Starts, func(a, b estimate.Search) int { return cmp.Compare(a.LogLikelihood, b.LogLikelihood) })
 	for _, s := range fit.Starts {
 		if gap := highest.LogLikelihood - s.LogLikelihood; s.Converged && gap > 0.01 && gap < 5 {
-			e.warnings.NoteOnce(severalMaxima, fmt.Sprintf("another maximum, lower by %.2g", gap))
+			e.Warnings.NoteOnce(severalMaxima, fmt.Sprintf("another maximum, lower by %.2g", gap))
 		}
 	}
 	if fit.Uncorrected {
-		e.warnings.Note(noisySimulation, "an error too large to correct for")
+		e.Warnings.Note(noisySimulation, "an error too large to correct for")
 	} else if fit.Noise > noisy {
-		e.warnings.Note(noisySimulation, fmt.Sprintf("an error of %.2f shock scales", fit.Noise))
+		e.Warnings.Note(noisySimulation, fmt.Sprintf("an error of %.2f shock scales", fit.Noise))
 	}
 	if fit.Taken > mostTaken {
-		e.warnings.Note(fewChances, "most or all")
+		e.Warnings.Note(fewChances, "most or all")
 	}
 	if proto.Size(e.request.GetPolicy()) == 0 && fit.Models[0].Acquisition.ArrivalRate > 0 {
-		e.warnings.Note(noCap, fmt.Sprint(e.largestOwner()))
+		e.Warnings.Note(noCap, fmt.Sprint(e.largestOwner()))
 	}
 	if e.problem.UnseenChanges < 2 && fit.Repeated > manyUnseen {
-		e.warnings.Note(unseenChanges, fmt.Sprintf("%.0f%%", 100*fit.Repeated))
+		e.Warnings.Note(unseenChanges, fmt.Sprintf("%.0f%%", 100*fit.Repeated))
 	}
 	model := fit.Models[0]
 	for k, rate := range []float64{model.Acquisition.ArrivalRate, model.NationalRepositioning.ArrivalRate, model.LocalRepositioning.ArrivalRate} {
 		if rate > 0 {
-			e.warnings.NoteOnce(arrivalAssumed, fmt.Sprint(rate))
+			e.Warnings.NoteOnce(arrivalAssumed, fmt.Sprint(rate))
 		} else if k == 0 || len(model.Formats) > 1 {
-			e.warnings.Note(neverSeen, strings.ReplaceAll(kindNames[k], "_", " "))
+			e.Warnings.Note(neverSeen, strings.ReplaceAll(kindNames[k], "_", " "))
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(e.problem.Held)) {
-		e.noEffect(!slices.ContainsFunc(fit.Parameters, func(p estimate.Parameter) bool { return p.Name == name }), "fixed_parameters."+name, "the model that was estimated has no such parameter")
+		e.Warnings.NoEffect(!slices.ContainsFunc(fit.Parameters, func(p estimate.Parameter) bool { return p.Name == name }), "fixed_parameters."+name, "the model that was estimated has no such parameter")
 	}
 }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
 	"github.com/mergerlab/mergerlab/internal/text"
@@ -24,8 +25,6 @@ import (
 
 const (
 	defaultDegree, defaultValuePaths = 2, 100
-	// maxEstimationBytes bounds the memory of the simulated values.
-	maxEstimationBytes = 16 << 30
 )
 
 // estimation is a call of EstimateRadioGame. Its lists are by market.
@@ -38,7 +37,7 @@ type estimation struct {
 }
 
 func (service) EstimateRadioGame(ctx context.Context, r *pb.EstimateRadioGameRequest) (*pb.EstimateRadioGameResponse, error) {
-	e, err := readEstimation(r)
+	e, err := readEstimation(ctx, r)
 	if err == nil && r.GetCounterfactual() != nil {
 		err = e.checkCounterfactual(ctx)
 	}
@@ -46,8 +45,8 @@ func (service) EstimateRadioGame(ctx context.Context, r *pb.EstimateRadioGameReq
 		return nil, err
 	}
 	e.problem.Reserve = func(bytes float64) error {
-		if bytes > maxEstimationBytes {
-			return fault.TooLarge("the estimation", whole(bytes), maxEstimationBytes, "bytes of simulated values", "lower unseen_changes, give the cap that held, or use fewer formats")
+		if err := limit.GameMemory.Check("the estimation", limit.Size(bytes), "bytes of simulated values", "lower unseen_changes, give the cap that held, or use fewer formats"); err != nil {
+			return err
 		}
 		return budget.Reserve(ctx, bytes)
 	}
@@ -67,12 +66,12 @@ func (service) EstimateRadioGame(ctx context.Context, r *pb.EstimateRadioGameReq
 	if response.Model = e.newModel(markets, r.GetModel().GetWarningCodes()); r.GetCounterfactual() != nil {
 		err = e.addCounterfactual(ctx, response)
 	}
-	response.Warnings = e.warnings.List()
+	response.Warnings = e.Warnings.List()
 	return response, err
 }
 
-func readEstimation(r *pb.EstimateRadioGameRequest) (*estimation, error) {
-	call, e := new(radioCall), &estimation{request: r}
+func readEstimation(ctx context.Context, r *pb.EstimateRadioGameRequest) (*estimation, error) {
+	call, e := newRadioCall(ctx), &estimation{request: r}
 	sources, err := call.open(r.GetModel(), "")
 	if err != nil {
 		return nil, err
@@ -94,12 +93,12 @@ func readEstimation(r *pb.EstimateRadioGameRequest) (*estimation, error) {
 		}
 	}
 	for _, s := range sources {
-		call.noEffect(!slices.ContainsFunc(p.markets, func(m *series) bool { return m.name == text.ID(s.name) }), "the model's market "+text.Quote(s.name), "it has no stations in the table")
+		call.Warnings.NoEffect(!slices.ContainsFunc(p.markets, func(m *series) bool { return m.name == text.ID(s.name) }), "the model's market "+text.Quote(s.name), "it has no stations in the table")
 	}
 	if r.GetClusterByMarket() && len(p.markets) < 2 {
-		call.faults.Add("cluster_by_market", "there is only one market")
+		call.Faults.Add("cluster_by_market", "there is only one market")
 	}
-	return e, call.faults.Err()
+	return e, call.Faults.Err()
 }
 
 func (e *estimation) readOptions() {
@@ -112,14 +111,14 @@ func (e *estimation) readOptions() {
 	}
 	for _, name := range slices.Sorted(maps.Keys(e.problem.Held)) {
 		if least, most, known := estimate.Bounds(name); !known {
-			e.faults.Add("fixed_parameters", "there is no parameter %s; %s", text.Quote(name), text.Suggest(name, estimate.Names()))
+			e.Faults.Add("fixed_parameters", "there is no parameter %s; %s", text.Quote(name), text.Suggest(name, estimate.Names()))
 		} else if x := e.problem.Held[name]; x < least || x > most {
-			e.faults.Add("fixed_parameters", "%s is %g, but must be from %g to %g", name, x, least, most)
+			e.Faults.Add("fixed_parameters", "%s is %g, but must be from %g to %g", name, x, least, most)
 		}
 	}
 	rest := proto.CloneOf(cmp.Or(r.GetPolicy(), new(pb.RadioPolicy)))
 	if rest.OwnershipCap, rest.CapPreset = nil, 0; proto.Size(rest) > 0 {
-		e.faults.Add("policy", "only ownership_cap and cap_preset can have held in the data")
+		e.Faults.Add("policy", "only ownership_cap and cap_preset can have held in the data")
 	}
 }
 
@@ -139,7 +138,7 @@ func (e *estimation) addMarket(s *series, from source) error {
 		e.market.Reject(first, "market %s needs a station outside the fringe in two months or more", text.Quote(s.name))
 		return nil
 	case len(e.sources) > 0 && !slices.Equal(formats, e.sources[0].GetFormats()):
-		e.faults.Add(from.field+"formats", "every market needs the same formats, in the same order")
+		e.Faults.Add(from.field+"formats", "every market needs the same formats, in the same order")
 		return nil
 	case len(formats) > estimate.MaxFormats:
 		return fault.TooLarge("the model", len(formats), estimate.MaxFormats, "formats", "pool some")
@@ -153,9 +152,9 @@ func (e *estimation) addMarket(s *series, from source) error {
 	from.Name, from.Acquisition, from.Repositioning = from.name, nil, nil
 	setState(from.RadioMarket, h.Owners, h.State(h.Snapshots[0].Stations, len(from.GetFormats())))
 	// Warnings about surplus belong to a counterfactual.
-	warnings := slices.Clone(e.warnings)
+	warnings := slices.Clone(e.Warnings)
 	m, err := e.readMarket(from.field, from.name, from)
-	if e.warnings = warnings; err != nil {
+	if e.Warnings = warnings; err != nil {
 		return err
 	}
 	m.readPolicy("policy", e.request.GetPolicy())

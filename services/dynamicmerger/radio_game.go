@@ -4,14 +4,14 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/result"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio"
 )
 
 func (service) SolveRadioGame(ctx context.Context, r *pb.SolveRadioGameRequest) (*pb.SolveRadioGameResponse, error) {
-	call := new(radioCall)
+	call := newRadioCall(ctx)
 	m, err := call.readGameMarket(r)
 	if err != nil {
 		return nil, err
@@ -19,14 +19,14 @@ func (service) SolveRadioGame(ctx context.Context, r *pb.SolveRadioGameRequest) 
 	m.readPolicy("policy", r.GetPolicy())
 	m.Outlook = outlook(r, r.GetHorizons())
 	m.checkEnforceable(r.GetPolicy() != nil)
-	call.noEffect(r.GetSimulation() != nil && len(r.GetHorizons()) == 0, "simulation", "there are no horizons")
+	call.Warnings.NoEffect(r.GetSimulation() != nil && len(r.GetHorizons()) == 0, "simulation", "there are no horizons")
 	names := []string{"start"}
 	for k, s := range r.GetStates() {
 		field := fmt.Sprintf("states[%d]", k)
 		m.readState(field, s)
 		names = append(names, call.newName(field+".name", s.GetName(), fmt.Sprint("state ", k+1), names))
 	}
-	if err := call.faults.Err(); err != nil {
+	if err := call.Faults.Err(); err != nil {
 		return nil, err
 	}
 	response := new(pb.SolveRadioGameResponse)
@@ -37,13 +37,14 @@ func (service) SolveRadioGame(ctx context.Context, r *pb.SolveRadioGameRequest) 
 	if r.GetAllStates() {
 		listed += int(size.States)
 	}
-	if rows := listed * (1 + len(m.owners) + len(r.GetFormats()) + size.Moves); rows > maxResultRows {
-		return nil, fault.TooLarge("the report", rows, maxResultRows, "rows", "list in states only those that you need, without all_states")
+	rows := listed * (1 + len(m.owners) + len(r.GetFormats()) + size.Moves)
+	if err := limit.Rows.Check("the report", rows, "rows", "list in states only those that you need, without all_states"); err != nil {
+		return nil, err
 	}
 	if !r.GetValidateOnly() {
 		err = m.reportGame(ctx, r, names, response)
 	}
-	response.Warnings = call.warnings.List()
+	response.Warnings = call.Warnings.List()
 	return response, err
 }
 

@@ -36,14 +36,13 @@ func (p *panel) readRecords(acquisitions *commonv1.Table) (r *records, err error
 	if r = (&records{panel: p, deals: map[string][]deal{}}); acquisitions == nil {
 		return r, nil
 	}
-	if r.table, err = tables.Read("acquisitions", acquisitions, &p.faults); err != nil {
+	if r.table, err = p.ReadTable("acquisitions", acquisitions); err != nil {
 		return nil, err
 	}
-	r.table.Warn(&p.warnings)
 	role := func(named, role string) *tables.Column { return r.table.Role("columns."+role, named, role, true) }
 	market, month := role(p.columns.GetMarket(), "market"), role(p.columns.GetMonth(), "month")
 	r.soldStation, r.buyingOwner = role(p.columns.GetStation(), "station"), role(p.columns.GetBuyer(), "buyer")
-	if err := p.faults.Err(); err != nil {
+	if err := p.Faults.Err(); err != nil {
 		return nil, err
 	}
 	for row := range r.table.Rows() {
@@ -53,7 +52,7 @@ func (p *panel) readRecords(acquisitions *commonv1.Table) (r *records, err error
 		}
 		r.deals[name] = append(r.deals[name], deal{row, readMonth(month, row), r.soldStation.ID(row), r.buyingOwner.ID(row)})
 	}
-	return r, p.faults.Err()
+	return r, p.Faults.Err()
 }
 
 // record is a market's history, with the rows that it comes from.
@@ -73,7 +72,7 @@ func (r *records) record(s *series, formats, named, known []string) *record {
 	for _, d := range h.deals {
 		if len(named) == 0 && !slices.Contains(known, d.buyer) {
 			known = append(known, d.buyer)
-			r.warnings.NoteOnce(inferredOwners, text.Quote(s.name))
+			r.Warnings.NoteOnce(inferredOwners, text.Quote(s.name))
 		}
 	}
 	h.Owners = r.nationalOwners(s, named, known)
@@ -123,7 +122,7 @@ func (r *records) compareStations(s *series, m source) {
 	last := s.months[len(s.months)-1]
 	marked := len(slices.DeleteFunc(slices.Clone(last), func(e entry) bool { return !e.fringe }))
 	if active > 0 && len(last)-marked != active || marked > 0 && marked != fringe {
-		r.warnings.Note(stationsDiffer, fmt.Sprintf("%s (%d and %d, against %d and %d)", text.Quote(s.name), len(last)-marked, marked, active, fringe))
+		r.Warnings.Note(stationsDiffer, fmt.Sprintf("%s (%d and %d, against %d and %d)", text.Quote(s.name), len(last)-marked, marked, active, fringe))
 	}
 }
 

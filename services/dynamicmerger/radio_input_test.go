@@ -88,12 +88,12 @@ func TestABadTableOfDemographicsNamesItsCell(t *testing.T) {
 
 func TestARadioRequestPastALimitIsRefusedWithItsSize(t *testing.T) {
 	for set, want := range map[string]string{
-		"policy={}":                          "states and",
-		"policy={ownership_cap: 8}":          "it fits if forecasts come from a simulation",
-		"local_stations=[200, 200, 200]":     "600 stations, and the limit is 500",
-		"all_states=true":                    "rows, and the limit is 1000000",
-		"horizons=1e7":                       "chances to move",
-		"quantity_competition.draws=1000000": "simulated listeners",
+		"policy={}":                      "states and",
+		"policy={ownership_cap: 8}":      "take forecasts from a simulation",
+		"local_stations=[200, 200, 200]": "600 stations, and the limit is 500",
+		"all_states=true":                "rows, and the limit is 1000000",
+		"horizons=1e7":                   "chances to move",
+		"quantity_competition={format_utility: 0, format_utility_deviation: 1, advertising_coefficient: -1, advertising_coefficient_deviation: 0.01, advertising_nodes: 15, price_scale: 1, draws: 100000}": "simulated listeners",
 	} {
 		if _, err := try(t.Context(), t, "radio-largest", "validate_only=false", set); status.Code(err) != codes.ResourceExhausted || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", set, err, want)

@@ -57,15 +57,15 @@ func (p *panel) readListeners(d *platformv1.Demand, advertising *tables.Column, 
 	}
 	switch {
 	case d.GetFormatVersion() > demandFormat:
-		p.faults.Add("demand.format_version", "the demand has version %d, and this release reads up to %d; use a later release", d.GetFormatVersion(), demandFormat)
+		p.Faults.Add("demand.format_version", "the demand has version %d, and this release reads up to %d; use a later release", d.GetFormatVersion(), demandFormat)
 	case len(d.GetSides()) > 1 || side.GetLogit().GetNestingParameter() != 0 || !(l.values[0] < 0):
-		p.faults.Add("demand.sides", "listeners need one side, of plain logit or random coefficients, with a negative price coefficient: that of advertising")
+		p.Faults.Add("demand.sides", "listeners need one side, of plain logit or random coefficients, with a negative price coefficient: that of advertising")
 	}
 	for _, code := range d.GetWarningCodes() {
-		p.warnings.Note(fitWarned, text.Printable(code))
+		p.Warnings.Note(fitWarned, text.Printable(code))
 	}
 	if random.GetAgents() != nil {
-		if l.agents, err = tables.Read(field+".agents", random.GetAgents(), &p.faults); err != nil {
+		if l.agents, err = p.ReadTable(field+".agents", random.GetAgents()); err != nil {
 			return nil, err
 		}
 	}
@@ -73,11 +73,11 @@ func (p *panel) readListeners(d *platformv1.Demand, advertising *tables.Column, 
 		name := strings.TrimSpace(t.GetCharacteristic())
 		l.readTaste(fmt.Sprintf("%s.tastes[%d]", field, k), t, name == cmp.Or(side.GetColumns().GetPrice(), "price") || p.Find(name) == advertising)
 	}
-	if l.traits != nil && p.faults.Err() == nil {
+	if l.traits != nil && p.Faults.Err() == nil {
 		l.readAgents(field, random.GetColumns(), cmp.Or(d.GetColumns().GetMarket(), "market"))
 	}
 	l.readCovariance(d.GetCovariances())
-	return l, p.faults.Err()
+	return l, p.Faults.Err()
 }
 
 func (l *listeners) readTaste(field string, t *platformv1.Taste, isAdvertising bool) {
@@ -89,7 +89,7 @@ func (l *listeners) readTaste(field string, t *platformv1.Taste, isAdvertising b
 	add := func(parameter string, value float64, column string) {
 		trait := -1
 		if column != "" && l.agents == nil {
-			l.faults.Add(field, "it names the agents' column %s, but there is no table of agents", text.Quote(column))
+			l.Faults.Add(field, "it names the agents' column %s, but there is no table of agents", text.Quote(column))
 		} else if column != "" {
 			found := l.agents.Role(field, column, "", true)
 			if trait = slices.Index(l.traits, found); trait < 0 {
@@ -103,13 +103,13 @@ func (l *listeners) readTaste(field string, t *platformv1.Taste, isAdvertising b
 	case isAdvertising:
 		add("sigma:"+name, t.GetSigma(), "")
 	case t.GetDraw() == "" && floats.Count(func(x float64) bool { return x != 0 }, loadings) > 1:
-		l.faults.Add(field+".sigma", "the stage game's random tastes are for one format each, and %s covers several; name a column of draws among the agents", text.Quote(name))
+		l.Faults.Add(field+".sigma", "the stage game's random tastes are for one format each, and %s covers several; name a column of draws among the agents", text.Quote(name))
 	default:
 		add("sigma:"+name, t.GetSigma(), t.GetDraw())
 	}
 	for _, demographic := range slices.Sorted(maps.Keys(t.GetDemographics())) {
 		if value := t.GetDemographics()[demographic]; isAdvertising && value != 0 {
-			l.faults.Add(field+".demographics", "in the stage game, demographics shift the tastes for formats alone, and not that for advertising")
+			l.Faults.Add(field+".demographics", "in the stage game, demographics shift the tastes for formats alone, and not that for advertising")
 		} else if value != 0 {
 			add(name+":"+demographic, value, demographic)
 		}
@@ -133,7 +133,7 @@ func (l *listeners) loadings(field, name string) []float64 {
 			if row, seen := first[f]; !seen {
 				first[f], loadings[f] = e.row, x
 			} else if x != loadings[f] && !math.IsNaN(x) {
-				l.faults.Add(field, "in the stage game, tastes differ only for advertising and for formats, but %s differs between %s and %s of stations, which have one format",
+				l.Faults.Add(field, "in the stage game, tastes differ only for advertising and for formats, but %s differs between %s and %s of stations, which have one format",
 					text.Quote(name), l.Place(row), l.Place(e.row))
 				return loadings
 			}
@@ -158,7 +158,7 @@ func (l *listeners) readAgents(field string, named *platformv1.AgentColumns, dem
 		for _, trait := range l.traits {
 			group = append(group, trait.Number(row))
 		}
-		l.audiences[market.OptionalID(row)] = append(l.audiences[market.OptionalID(row)], group)
+		l.audiences[market.Key(row)] = append(l.audiences[market.Key(row)], group)
 	}
 	for name, groups := range l.audiences {
 		l.audiences[name] = pooled(groups)
@@ -166,7 +166,7 @@ func (l *listeners) readAgents(field string, named *platformv1.AgentColumns, dem
 	for _, s := range l.markets {
 		for _, month := range s.months {
 			if len(l.groupsAt(month)) == 0 {
-				l.faults.Add(field+".agents", "none with a positive weight is in the market of %s of stations", l.Place(month[0].row))
+				l.Faults.Add(field+".agents", "none with a positive weight is in the market of %s of stations", l.Place(month[0].row))
 			}
 		}
 	}
@@ -189,13 +189,13 @@ func pooled(groups [][]float64) (joined [][]float64) {
 }
 
 func (l *listeners) groupsAt(month []entry) [][]float64 {
-	return l.audiences[l.demandMarket.OptionalID(month[0].row)]
+	return l.audiences[l.demandMarket.Key(month[0].row)]
 }
 
 func (l *listeners) readCovariance(rows []*platformv1.ParameterCovariance) {
 	for i, row := range rows {
 		if len(row.GetCovariances()) != len(rows) {
-			l.faults.Add(fmt.Sprintf("demand.covariances[%d]", i), "it has %d values, but needs one for each of the %d rows", len(row.GetCovariances()), len(rows))
+			l.Faults.Add(fmt.Sprintf("demand.covariances[%d]", i), "it has %d values, but needs one for each of the %d rows", len(row.GetCovariances()), len(rows))
 			return
 		}
 		l.covariance = cmp.Or(l.covariance, mat.NewSymDense(len(l.names), nil))

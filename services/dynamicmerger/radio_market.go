@@ -2,13 +2,14 @@ package dynamicmerger
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/intake"
 	"github.com/mergerlab/mergerlab/internal/optional"
-	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/text"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio"
@@ -33,8 +34,7 @@ type marketRequest interface {
 
 // radioCall gathers what is found over all the markets of one request.
 type radioCall struct {
-	faults   fault.List
-	warnings result.Warnings
+	intake.Intake
 	// tastes counts the simulated listeners times the formats.
 	tastes int
 }
@@ -98,13 +98,13 @@ func (c *radioCall) readMarket(field, name string, r marketRequest) (*market, er
 func (c *radioCall) newName(field, given, otherwise string, taken []string) string {
 	name := cmp.Or(strings.TrimSpace(given), otherwise)
 	if slices.Contains(taken, name) {
-		c.faults.Add(field, "the name %s is taken; results could not tell the two apart", text.Quote(name))
+		c.Faults.Add(field, "the name %s is taken; results could not tell the two apart", text.Quote(name))
 	}
 	return name
 }
 
 func (m *market) reject(field, format string, args ...any) {
-	m.call.faults.Add(m.field+field, format, args...)
+	m.call.Faults.Add(m.field+field, format, args...)
 }
 
 // describe names the market in a message.
@@ -157,18 +157,13 @@ func (m *market) oneOrByFormat(message, name string, forAll float64, byFormat []
 	return m.byFormat(message+".format_"+name+"s", byFormat, forAll)
 }
 
-// noEffect warns of a field that changes nothing, if that holds.
-func (c *radioCall) noEffect(holds bool, field, reason string) {
-	if holds {
-		c.warnings.Note(noEffect, field+" ("+reason+")")
-	}
-}
+func newRadioCall(ctx context.Context) *radioCall { return &radioCall{Intake: intake.New(ctx)} }
 
 // find returns the position of a name that a field gives, or −1 after a fault.
 func (c *radioCall) find(field, what, name string, names []string) int {
 	k := slices.Index(names, strings.TrimSpace(name))
 	if k < 0 {
-		c.faults.Add(field, "there is no %s %s; %s", what, text.Quote(name), text.Suggest(name, names))
+		c.Faults.Add(field, "there is no %s %s; %s", what, text.Quote(name), text.Suggest(name, names))
 	}
 	return k
 }

@@ -56,11 +56,11 @@ func (c *radioCall) open(model *pb.RadioModel, field string, names ...string) ([
 		return nil, fault.Invalid("model.format_version", "the model has version %d, and this release reads up to %d; use a later release", model.GetFormatVersion(), modelFormat)
 	}
 	for _, code := range model.GetWarningCodes() {
-		c.warnings.Note(fitWarned, text.Printable(code))
+		c.Warnings.Note(fitWarned, text.Printable(code))
 	}
 	all := c.sources("model.markets", model.GetMarkets())
 	if len(names) == 0 {
-		return all, c.faults.Err()
+		return all, c.Faults.Err()
 	}
 	var chosen []source
 	for _, name := range names {
@@ -68,7 +68,7 @@ func (c *radioCall) open(model *pb.RadioModel, field string, names ...string) ([
 			chosen = append(chosen, all[k])
 		}
 	}
-	return chosen, c.faults.Err()
+	return chosen, c.Faults.Err()
 }
 
 // modelRequest may name one market of a model.
@@ -95,17 +95,17 @@ func (c *radioCall) openOne(r modelRequest) (source, error) {
 // readGameMarket reads the request's own fields, over those of its model if it has one.
 func (c *radioCall) readGameMarket(r *pb.SolveRadioGameRequest) (*market, error) {
 	if r.GetModel() == nil {
-		c.noEffect(r.GetMarketName() != "", "market_name", "there is no model")
+		c.Warnings.NoEffect(r.GetMarketName() != "", "market_name", "there is no model")
 		if len(r.GetFormats()) == 0 {
-			c.faults.Add("formats", "it is required, unless there is a model")
+			c.Faults.Add("formats", "it is required, unless there is a model")
 		}
 		if r.GetStageGame() == nil {
-			c.faults.Add("stage_game", "set one of price_competition or quantity_competition, or give a model")
+			c.Faults.Add("stage_game", "set one of price_competition or quantity_competition, or give a model")
 		}
 		if r.GetDiscountRate() == 0 {
-			c.faults.Add("discount_rate", "it is required, unless there is a model")
+			c.Faults.Add("discount_rate", "it is required, unless there is a model")
 		}
-		if err := c.faults.Err(); err != nil {
+		if err := c.Faults.Err(); err != nil {
 			return nil, err
 		}
 		return c.readMarket("", "", r)
@@ -136,7 +136,7 @@ func (c *radioCall) readGameMarket(r *pb.SolveRadioGameRequest) (*market, error)
 // newModel takes the markets, and the codes that their input carried.
 func (c *radioCall) newModel(markets []*pb.RadioMarket, codes []string) *pb.RadioModel {
 	codes = slices.Clone(codes)
-	for _, w := range c.warnings.List() {
+	for _, w := range c.Warnings.List() {
 		if slices.Contains(lasting, w.GetCode()) && !slices.Contains(codes, w.GetCode()) {
 			codes = append(codes, w.GetCode())
 		}

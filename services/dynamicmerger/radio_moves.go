@@ -33,7 +33,7 @@ func (m *market) readAcquisition(r *pb.RadioAcquisition) {
 	if m.Model.Acquisition = a; a.ArrivalRate > 0 && len(r.GetFormatShockScales()) == 0 && r.GetShockScale() < leastShockScale {
 		m.reject("acquisition.shock_scale", "it must be positive: an acquisition happens when its shock is good enough")
 	}
-	m.call.noEffect(r != nil && a.ArrivalRate == 0, m.field+"acquisition", "it has no arrival_rate")
+	m.call.Warnings.NoEffect(r != nil && a.ArrivalRate == 0, m.field+"acquisition", "it has no arrival_rate")
 }
 
 func (m *market) readRepositioning(r *pb.RadioRepositioning) {
@@ -57,9 +57,9 @@ func (m *market) readRepositioning(r *pb.RadioRepositioning) {
 		field := fmt.Sprintf("%srepositioning.overrides[%d]", m.field, k)
 		from, to := m.formatsNamed(field+".from_format", o.GetFromFormat()), m.formatsNamed(field+".to_format", o.GetToFormat())
 		if o.GetFromFormat() != "" && o.GetFromFormat() == o.GetToFormat() {
-			m.call.faults.Add(field, "from_format and to_format are both %s, which is no change", text.Quote(o.GetToFormat()))
+			m.call.Faults.Add(field, "from_format and to_format are both %s, which is no change", text.Quote(o.GetToFormat()))
 		}
-		m.call.noEffect(o.Cost == nil && o.ShockScale == nil, field, "it has no cost or shock_scale")
+		m.call.Warnings.NoEffect(o.Cost == nil && o.ShockScale == nil, field, "it has no cost or shock_scale")
 		for _, kind := range kinds[o.GetOwnerType()] {
 			for _, f := range from {
 				for _, g := range to {
@@ -69,7 +69,7 @@ func (m *market) readRepositioning(r *pb.RadioRepositioning) {
 			}
 		}
 	}
-	m.call.noEffect(r != nil && national.ArrivalRate+local.ArrivalRate == 0, m.field+"repositioning", "it has no arrival_rate")
+	m.call.Warnings.NoEffect(r != nil && national.ArrivalRate+local.ArrivalRate == 0, m.field+"repositioning", "it has no arrival_rate")
 	for k, kind := range kinds[0] {
 		for f, row := range kind.Terms {
 			for g, t := range row {

@@ -80,14 +80,13 @@ func readMonth(column *tables.Column, row int) int {
 
 func (c *radioCall) readPanel(table *commonv1.Table, named *pb.RadioStationColumns, nationalOwners []string) (p *panel, err error) {
 	p = &panel{radioCall: c, columns: named}
-	if p.Table, err = tables.Read("stations", table, &c.faults); err != nil {
+	if p.Table, err = c.ReadTable("stations", table); err != nil {
 		return nil, err
 	}
-	p.Warn(&c.warnings)
 	p.market, p.month, p.station = p.role(named.GetMarket(), "market", true), p.role(named.GetMonth(), "month", true), p.role(named.GetStation(), "station", true)
 	p.format, p.owner = p.role(named.GetFormat(), "format", true), p.role(named.GetOwner(), "owner", true)
 	fringe, group := p.role(named.GetFringe(), "fringe", false), p.role(named.GetMarketGroup(), "market_group", false)
-	if err := c.faults.Err(); err != nil {
+	if err := c.Faults.Err(); err != nil {
 		return nil, err
 	}
 	rows, groups, owners := map[string][]entry{}, map[string]string{}, map[string]bool{}
@@ -110,17 +109,17 @@ func (c *radioCall) readPanel(table *commonv1.Table, named *pb.RadioStationColum
 		return nil, fault.TooLarge("the table stations", len(rows), maxMarkets, "markets", "send fewer")
 	}
 	if earliest >= 1900 && latest < 2100 {
-		c.warnings.Note(yearsForMonths, fmt.Sprint("from ", earliest, " to ", latest))
+		c.Warnings.Note(yearsForMonths, fmt.Sprint("from ", earliest, " to ", latest))
 	}
 	for _, name := range nationalOwners {
 		owners[text.ID(name)] = true
 	}
 	delete(owners, "")
-	tables.NoteDoubtful(&c.warnings, "owner", slices.Sorted(maps.Keys(owners)))
+	tables.NoteDoubtful(&c.Warnings, "owner", slices.Sorted(maps.Keys(owners)))
 	for _, name := range slices.Sorted(maps.Keys(rows)) {
 		p.markets = append(p.markets, p.newSeries(name, slices.Index(p.groups, groups[name]), rows[name]))
 	}
-	return p, c.faults.Err()
+	return p, c.Faults.Err()
 }
 
 func (p *panel) role(named, role string, required bool) *tables.Column {
@@ -147,7 +146,7 @@ func (p *panel) newSeries(name string, group int, rows []entry) *series {
 		shortest, longest = min(shortest, gap), max(longest, gap)
 	}
 	if longest >= unevenGaps*shortest {
-		p.warnings.Note(unevenMonths, fmt.Sprintf("from %d to %d in %s", shortest, longest, text.Quote(name)))
+		p.Warnings.Note(unevenMonths, fmt.Sprintf("from %d to %d in %s", shortest, longest, text.Quote(name)))
 	}
 	return s
 }
@@ -173,13 +172,13 @@ func (p *panel) nationalOwners(s *series, named, known []string) (owners []strin
 				p.owner.Reject(e.row, "%s also has the station in %s, but a local owner has one; add it to national_owners, or put its stations in the fringe", text.Quote(e.owner), p.Place(row))
 			} else if several {
 				owners = append(owners, e.owner)
-				p.warnings.NoteOnce(inferredOwners, text.Quote(s.name))
+				p.Warnings.NoteOnce(inferredOwners, text.Quote(s.name))
 			}
 			first[e.owner] = e.row
 		}
 	}
 	if k := slices.Index(owners, localOwner); k >= 0 {
-		p.faults.Add("national_owners", "%s cannot be a national owner, since results use that name for local ones; leave a local owner's cell empty", text.Quote(localOwner))
+		p.Faults.Add("national_owners", "%s cannot be a national owner, since results use that name for local ones; leave a local owner's cell empty", text.Quote(localOwner))
 	}
 	return owners
 }
@@ -189,7 +188,7 @@ func (p *panel) noteJointFringe(s *series) {
 		seen := map[string]bool{}
 		for _, e := range month {
 			if e.fringe && e.owner != "" && seen[e.owner] {
-				p.warnings.NoteOnce(jointFringe, text.Quote(e.owner))
+				p.Warnings.NoteOnce(jointFringe, text.Quote(e.owner))
 			}
 			seen[e.owner] = seen[e.owner] || e.fringe
 		}
@@ -199,7 +198,7 @@ func (p *panel) noteJointFringe(s *series) {
 // formatOf returns a row's position among some formats, or 0 after a fault.
 func (p *panel) formatOf(e entry, formats []string) int {
 	f := slices.IndexFunc(formats, func(name string) bool { return text.ID(name) == e.format })
-	if f < 0 && !p.faults.Full() {
+	if f < 0 && !p.Faults.Full() {
 		p.format.Reject(e.row, "there is no format %s; %s", text.Quote(e.format), text.Suggest(e.format, formats))
 	}
 	return max(f, 0)

@@ -47,7 +47,7 @@ func (m *market) readPolicy(field string, r *pb.RadioPolicy) {
 		}
 	}
 	if slices.Contains(p.Criteria, radio.AdvertiserSurplus) && !m.twoSided() {
-		m.call.faults.Add(field, "advertiser_surplus cannot be a criterion: %s has price_competition, and so no advertisers", m.describe())
+		m.call.Faults.Add(field, "advertiser_surplus cannot be a criterion: %s has price_competition, and so no advertisers", m.describe())
 	}
 
 	if r.HhiThreshold != nil || r.HhiIncrease != nil {
@@ -55,7 +55,7 @@ func (m *market) readPolicy(field string, r *pb.RadioPolicy) {
 	}
 	onScale := func(name string, x float64) {
 		if x > 0 && x <= 1 {
-			m.call.faults.Add(field+name, "it is %g, but the HHI runs to 10,000 here; did you mean %g?", x, 10_000*x)
+			m.call.Faults.Add(field+name, "it is %g, but the HHI runs to 10,000 here; did you mean %g?", x, 10_000*x)
 		}
 	}
 	onScale(".hhi_threshold", r.GetHhiThreshold())
@@ -65,5 +65,5 @@ func (m *market) readPolicy(field string, r *pb.RadioPolicy) {
 
 // checkEnforceable warns of a policy that is given for a market in which nobody buys.
 func (m *market) checkEnforceable(given bool) {
-	m.call.noEffect(given && (m.Model.Acquisition.ArrivalRate == 0 || len(m.owners) == 0), "the policy", "no national owner in "+m.describe()+" has a chance of acquisition")
+	m.call.Warnings.NoEffect(given && (m.Model.Acquisition.ArrivalRate == 0 || len(m.owners) == 0), "the policy", "no national owner in "+m.describe()+" has a chance of acquisition")
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/result"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
@@ -20,7 +21,7 @@ const maxPathBytes = 1 << 29
 
 // regimeReport builds the comparison, one market at a time.
 type regimeReport struct {
-	radioCall
+	*radioCall
 	// field starts the paths of the request's fields.
 	field    string
 	request  *pb.CompareRadioRegimesRequest
@@ -33,16 +34,16 @@ type regimeReport struct {
 	pathBytes int
 }
 
-func newRegimeReport(field string, request *pb.CompareRadioRegimesRequest) *regimeReport {
-	return &regimeReport{field: field, request: request, response: new(pb.CompareRadioRegimesResponse), outlook: outlook(request, horizonsOrDefault(request.GetHorizons()))}
+func newRegimeReport(ctx context.Context, field string, request *pb.CompareRadioRegimesRequest) *regimeReport {
+	return &regimeReport{radioCall: newRadioCall(ctx), field: field, request: request, response: new(pb.CompareRadioRegimesResponse), outlook: outlook(request, horizonsOrDefault(request.GetHorizons()))}
 }
 
 func (service) CompareRadioRegimes(ctx context.Context, request *pb.CompareRadioRegimesRequest) (*pb.CompareRadioRegimesResponse, error) {
-	r := newRegimeReport("", request)
+	r := newRegimeReport(ctx, "", request)
 	if err := r.compare(ctx); err != nil {
 		return nil, err
 	}
-	r.response.Warnings = r.warnings.List()
+	r.response.Warnings = r.Warnings.List()
 	return r.response, nil
 }
 
@@ -70,7 +71,7 @@ func (r *regimeReport) readSources() ([]source, error) {
 	case model != nil:
 		return r.open(model, r.field+"market_names", r.request.GetMarketNames()...)
 	default:
-		r.noEffect(len(r.request.GetMarketNames()) > 0, "market_names", "there is no model")
+		r.Warnings.NoEffect(len(r.request.GetMarketNames()) > 0, "market_names", "there is no model")
 		return r.sources("markets", given), nil
 	}
 }
@@ -82,8 +83,9 @@ func (r *regimeReport) read() (markets []*market, err error) {
 		return nil, err
 	}
 	regimes, points := r.request.GetRegimes(), len(r.outlook.Horizons)
-	if rows := (len(sources) + 1) * len(regimes) * points * (1 + len(radioMeasures)); rows > maxResultRows {
-		return nil, fault.TooLarge("the comparison", rows, maxResultRows, "rows", "ask for fewer horizons, regimes or markets")
+	rows := (len(sources) + 1) * len(regimes) * points * (1 + len(radioMeasures))
+	if err := limit.Rows.Check("the comparison", rows, "rows", "ask for fewer horizons, regimes or markets"); err != nil {
+		return nil, err
 	}
 	if r.pathBytes = 8 * len(radio.Outcome{}) * r.outlook.Paths * points * len(regimes); r.pathBytes > maxPathBytes {
 		return nil, fault.TooLarge("one market's simulation under all regimes", r.pathBytes, maxPathBytes, "bytes", "ask for fewer paths, horizons or regimes")
@@ -99,14 +101,14 @@ func (r *regimeReport) read() (markets []*market, err error) {
 		}
 		for n, regime := range regimes {
 			m.readPolicy(fmt.Sprintf("%sregimes[%d].policy", r.field, n), regime.GetPolicy())
-			r.noEffect(regime.NationalFactor != nil && slices.Max(m.Model.FixedCost.PerStation) == 0, fmt.Sprintf("%sregimes[%d].national_factor", r.field, n), m.describe()+" has no fixed cost")
+			r.Warnings.NoEffect(regime.NationalFactor != nil && slices.Max(m.Model.FixedCost.PerStation) == 0, fmt.Sprintf("%sregimes[%d].national_factor", r.field, n), m.describe()+" has no fixed cost")
 		}
 		m.checkEnforceable(true)
 		// Markets draw independent paths, and the regimes in one market the same ones.
 		m.Outlook = r.outlook
 		m.Outlook.Stream, markets = uint64(k), append(markets, m)
 	}
-	if err := r.faults.Err(); err != nil {
+	if err := r.Faults.Err(); err != nil {
 		return nil, err
 	}
 	for _, m := range markets {
@@ -177,12 +179,12 @@ func (r *regimeReport) solveMarket(ctx context.Context, m *market) ([]regimeResu
 			return regimeResult{}, err
 		}
 		own, factor := *m, optional.Or(r.request.GetRegimes()[k].NationalFactor, m.Model.FixedCost.NationalFactor)
-		own.call = new(radioCall)
+		own.call = newRadioCall(ctx)
 		s, err := own.solve(labelled(ctx, fmt.Sprint(label, ": regime ", k+1)), "dynamicmerger.CompareRadioRegimes", game.WithNationalFactor(factor), r.request, k, r.regimes[k], 1)
 		if err != nil {
 			return regimeResult{}, err
 		}
-		return regimeResult{Row: result.Message[*pb.RadioSolve]{Value: s.row}, Forecast: s.forecasts[0], Warnings: own.call.warnings}, nil
+		return regimeResult{Row: result.Message[*pb.RadioSolve]{Value: s.row}, Forecast: s.forecasts[0], Warnings: own.call.Warnings}, nil
 	})
 	for k := len(results) - 1; err == nil && k >= 0; k-- {
 		results[k].Difference = results[k].Forecast.Minus(results[0].Forecast)
@@ -193,7 +195,7 @@ func (r *regimeReport) solveMarket(ctx context.Context, m *market) ([]regimeResu
 
 func (r *regimeReport) addMarket(m *market, results []regimeResult) {
 	for k, s := range results {
-		r.warnings.Add(s.Warnings)
+		r.Warnings.Add(s.Warnings)
 		r.response.Solves, r.response.Path = append(r.response.Solves, s.Row.Value), append(r.response.Path, m.pathRows(r.regimes[k], s.Forecast)...)
 		if k == 0 {
 			continue

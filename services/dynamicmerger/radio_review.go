@@ -31,7 +31,7 @@ type review struct {
 }
 
 func (service) ReviewRadioMerger(ctx context.Context, request *pb.ReviewRadioMergerRequest) (*pb.ReviewRadioMergerResponse, error) {
-	call := new(radioCall)
+	call := newRadioCall(ctx)
 	from, err := source{request.GetMarket(), "market.", request.GetMarket().GetName()}, error(nil)
 	if (request.GetMarket() == nil) == (request.GetModel() == nil) {
 		return nil, fault.Invalid("market", "give either this or a model")
@@ -48,7 +48,7 @@ func (service) ReviewRadioMerger(ctx context.Context, request *pb.ReviewRadioMer
 	r := &review{market: m, window: optional.Or(request.EntryWindow, 1), response: new(pb.ReviewRadioMergerResponse)}
 	r.readPolicy("policy", request.GetPolicy())
 	r.readMerger(request.GetMerger())
-	if err := call.faults.Err(); err != nil {
+	if err := call.Faults.Err(); err != nil {
 		return nil, err
 	}
 	r.States, r.Outlook = append(r.States, r.States[0].AfterAcquisition(r.buyer, r.format)), outlook(request, horizonsOrDefault(request.GetHorizons()))
@@ -56,7 +56,7 @@ func (service) ReviewRadioMerger(ctx context.Context, request *pb.ReviewRadioMer
 	if r.response.Size, err = r.measure(r.window); err == nil && !request.GetValidateOnly() {
 		err = r.report(ctx, request)
 	}
-	r.response.Warnings = call.warnings.List()
+	r.response.Warnings = call.Warnings.List()
 	return r.response, err
 }
 
@@ -68,7 +68,7 @@ func (r *review) readMerger(merger *pb.RadioMerger) {
 	}
 	const field = "merger.target_format"
 	if r.format = r.call.find(field, "format", merger.GetTargetFormat(), r.Model.Formats); r.format >= 0 && r.States[0].Local[r.format] == 0 {
-		r.call.faults.Add(field, "market.local_stations has no owner in %s to buy", text.Quote(merger.GetTargetFormat()))
+		r.call.Faults.Add(field, "market.local_stations has no owner in %s to buy", text.Quote(merger.GetTargetFormat()))
 	}
 }
 
@@ -97,7 +97,7 @@ func (r *review) report(ctx context.Context, request *pb.ReviewRadioMergerReques
 	if slices.ContainsFunc(at[0].Deals, func(d radio.Deal) bool {
 		return d.Buyer == r.buyer && d.Format == r.format && d.Rate > 1e-3*r.Model.DiscountRate
 	}) {
-		r.call.warnings.Note(mayRecur, r.describe())
+		r.call.Warnings.Note(mayRecur, r.describe())
 	}
 	seller := at[0].Local[r.format]
 	response.Deal = &pb.RadioDeal{

@@ -10,6 +10,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/text"
@@ -49,7 +50,7 @@ func (service) SimulateRadioHistory(ctx context.Context, r *pb.SimulateRadioHist
 		return nil, err
 	}
 	s.response.Stations, s.response.Acquisitions, s.response.Sales = s.stations.Table(), s.acquisitions.Table(), s.sales.Table()
-	s.response.Model, s.response.Warnings = s.newModel(s.markets, r.GetModel().GetWarningCodes()), s.warnings.List()
+	s.response.Model, s.response.Warnings = s.newModel(s.markets, r.GetModel().GetWarningCodes()), s.Warnings.List()
 	return s.response, nil
 }
 
@@ -60,26 +61,27 @@ func (s *simulation) read() (sources []source, markets []*market, err error) {
 	rows, header := 0, []string{"market", "month", "station", "format", "owner", "fringe", "advertising", "share", "revenue", "cost_shifter", "market_month", "market_format"}
 	for _, from := range sources {
 		// No surplus is reported, so what is assumed about it does not matter.
-		warnings := slices.Clone(s.warnings)
+		warnings := slices.Clone(s.Warnings)
 		m, err := s.readMarket(from.field, from.name, from)
-		if s.warnings = warnings; err != nil {
+		if s.Warnings = warnings; err != nil {
 			return nil, nil, err
 		}
 		m.readPolicy("policy", s.request.GetPolicy())
 		if s.request.GetSales() != nil && (!m.twoSided() || !slices.Equal(from.GetFormats(), sources[0].GetFormats())) {
-			s.faults.Add("sales", "%s needs quantity_competition, and the formats of the first market", m.describe())
+			s.Faults.Add("sales", "%s needs quantity_competition, and the formats of the first market", m.describe())
 		}
 		markets, rows = append(markets, m), rows+s.copies*(s.periods+1)*(m.States[0].Stations()+count(m.Model.Fringe.Stations))
 	}
 	for _, format := range markets[0].Model.Formats {
 		header = append(header, "is_"+format)
 	}
-	if s.sales = tables.NewSheet(header...); rows > maxResultRows {
-		return nil, nil, fault.TooLarge("the simulation", rows, maxResultRows, "rows", "ask for fewer copies or periods")
+	s.sales = tables.NewSheet(header...)
+	if err := limit.Rows.Check("the simulation", rows, "rows", "ask for fewer copies or periods"); err != nil {
+		return nil, nil, err
 	} else if n := s.copies * len(markets); n > maxMarkets {
 		return nil, nil, fault.TooLarge("the simulation", n, maxMarkets, "markets", "ask for fewer copies")
 	}
-	err = s.faults.Err()
+	err = s.Faults.Err()
 	for k := 0; err == nil && k < len(markets); k++ {
 		_, err = markets[k].measure(float64(s.copies * s.periods * s.months))
 	}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
@@ -22,8 +23,6 @@ import (
 
 const (
 	defaultPaths = 10_000
-	// maxResultRows bounds a response.
-	maxResultRows = 1_000_000
 	// maxChances bounds the chances to move up to the last horizon, and so the steps of a forecast.
 	maxChances = 10_000_000
 	// maxSimulatedChances bounds the same over all the paths of a simulation.
@@ -56,18 +55,19 @@ func horizonsOrDefault(given []float64) []float64 {
 	return given
 }
 
-func whole(x float64) int { return int(min(x, 1e18)) }
-
 // measure returns a sound plan's size, or refuses it. Forecasts also run for the further times.
 func (m *market) measure(further ...float64) (*pb.RadioSize, error) {
-	size := m.Size()
-	if size.Bytes > radio.MemoryLimit {
+	size, most := m.Size(), float64(limit.GameMemory.Max())
+	if size.Bytes > most {
 		remedy := "lower the cap, or use fewer national owners or formats, or move stations to the fringe"
 		simulated := m.Plan
-		if simulated.Outlook.Paths = defaultPaths; simulated.Size().Bytes <= radio.MemoryLimit {
-			remedy = "it fits if forecasts come from a simulation of 10,000 paths"
+		if simulated.Outlook.Paths = defaultPaths; simulated.Size().Bytes <= most {
+			remedy = "take forecasts from a simulation of 10,000 paths"
 		}
-		return nil, status.Errorf(codes.ResourceExhausted, "%s needs %s, and the limit is %d GiB; %s", m.describe(), size, radio.MemoryLimit>>30, remedy)
+		return nil, status.Errorf(codes.ResourceExhausted, "%s needs %s, and the limit is %s; %s, or raise %s", m.describe(), size, limit.GameMemory, remedy, limit.GameMemory.Flag())
+	}
+	if err := limit.States.Check(m.describe(), limit.Size(size.States), "states", "lower the cap or use fewer national owners or formats"); err != nil {
+		return nil, err
 	}
 	model, last := &m.Model, slices.Max(slices.Concat([]float64{0}, further, m.Outlook.Horizons))
 	if m.Outlook.Discounted && m.Outlook.Paths > 0 {
@@ -75,12 +75,12 @@ func (m *market) measure(further ...float64) (*pb.RadioSize, error) {
 	}
 	rate := float64(len(m.owners))*(model.Acquisition.ArrivalRate+model.NationalRepositioning.ArrivalRate) + float64(m.States[0].Stations())*model.LocalRepositioning.ArrivalRate
 	if rate*last > maxChances {
-		return nil, fault.TooLarge(fmt.Sprintf("a forecast of %s to time %g", m.describe(), last), whole(rate*last), maxChances, "chances to move", "check that rates and times share one unit")
+		return nil, fault.TooLarge(fmt.Sprintf("a forecast of %s to time %g", m.describe(), last), limit.Size(rate*last), maxChances, "chances to move", "check that rates and times share one unit")
 	}
 	if chances := rate * last * float64(m.Outlook.Paths); chances > maxSimulatedChances {
-		return nil, fault.TooLarge("the simulation of "+m.describe(), whole(chances), maxSimulatedChances, "chances to move", "take fewer paths or earlier horizons")
+		return nil, fault.TooLarge("the simulation of "+m.describe(), limit.Size(chances), maxSimulatedChances, "chances to move", "take fewer paths or earlier horizons")
 	}
-	return &pb.RadioSize{Market: m.name, StateCount: result.Count(whole(size.States)), MemoryGib: size.Bytes / (1 << 30)}, nil
+	return &pb.RadioSize{Market: m.name, StateCount: result.Count(limit.Size(size.States)), MemoryGib: size.Bytes / (1 << 30)}, nil
 }
 
 // newGame states the size, and solves the stage games.
@@ -94,7 +94,9 @@ func (m *market) newGame(ctx context.Context) (game *radio.Game, err error) {
 	}
 	slog.Log(ctx, level, "solving a radio game", "market", m.describe(), "size", size.String())
 	err = telemetry.Phase(ctx, "solve stage games", func(ctx context.Context) error {
-		game, err = radio.NewGame(ctx, m.Plan)
+		plan := m.Plan
+		plan.MaxBytes = float64(limit.GameMemory.Max())
+		game, err = radio.NewGame(ctx, plan)
 		return err
 	})
 	var failed *radio.StageError
@@ -148,15 +150,15 @@ func (m *market) solve(ctx context.Context, method string, game *radio.Game, r s
 	}
 	if !s.Converged {
 		converged = 0
-		m.call.warnings.Note(radioNotConverged, place)
+		m.call.Warnings.Note(radioNotConverged, place)
 	}
 	telemetry.Solves(ctx, method, converged, 1)
 	if slices.ContainsFunc(s.forecasts, func(f *radio.Forecast) bool { return !f.Converged }) {
 		s.row.Converged = false
-		m.call.warnings.Note(roughLongRun, place)
+		m.call.Warnings.Note(roughLongRun, place)
 	}
 	if s.Ambiguous != nil {
-		m.call.warnings.Note(radioEquilibria, place+" with "+s.Ambiguous.Describe(m.Model.Formats))
+		m.call.Warnings.Note(radioEquilibria, place+" with "+s.Ambiguous.Describe(m.Model.Formats))
 	}
 	return s, m.warnOfStart(s, p, place)
 }

@@ -80,10 +80,10 @@ func (m *market) readQuantityCompetition(r *pb.RadioQuantityCompetition) (radio.
 		MarginalCost: m.oneOrByFormat(field, "marginal_cost", r.GetMarginalCost(), r.GetFormatMarginalCosts()),
 	}
 	if stage.NuisanceCost = optional.Or(r.NuisanceCost, 100*stage.PriceScale); r.NuisanceCost == nil {
-		m.call.warnings.Note(assumedNuisanceCost, m.describe())
+		m.call.Warnings.Note(assumedNuisanceCost, m.describe())
 	}
 	m.checkCoefficient(field+".advertising_coefficient", r.GetAdvertisingCoefficient())
-	m.call.noEffect(len(r.GetFormatWeights()) > 0 && stage.Slope == 0, m.field+field+".format_weights", "there is no price_slope")
+	m.call.Warnings.NoEffect(len(r.GetFormatWeights()) > 0 && stage.Slope == 0, m.field+field+".format_weights", "there is no price_slope")
 	groups, err := m.readGroups(field, r)
 	if err != nil {
 		return stage, err
@@ -124,14 +124,13 @@ func (m *market) readGroups(field string, r *pb.RadioQuantityCompetition) ([]rad
 		m.reject(field+".demographic_effects", "give both these and the table demographics, or neither")
 	}
 	if r.GetDemographics() == nil {
-		m.call.noEffect(r.GetColumns() != nil, m.field+field+".columns", "there are no demographics")
+		m.call.Warnings.NoEffect(r.GetColumns() != nil, m.field+field+".columns", "there are no demographics")
 		return []radio.Listener{mean}, nil
 	}
-	table, err := tables.Read(m.field+field+".demographics", r.GetDemographics(), &m.call.faults)
+	table, err := m.call.ReadTable(m.field+field+".demographics", r.GetDemographics())
 	if err != nil {
 		return nil, err
 	}
-	table.Warn(&m.call.warnings)
 	groups := slices.Repeat([]radio.Listener{mean}, table.Rows())
 	weights := table.Role(m.field+field+".columns.weight", r.GetColumns().GetWeight(), "weight", false)
 	for row := range groups {

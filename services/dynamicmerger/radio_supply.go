@@ -11,6 +11,7 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
@@ -19,9 +20,6 @@ import (
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio/supply"
 )
-
-// maxSupplyCells bounds the rows times the regressors, of which most are dummies for months.
-const maxSupplyCells = 50_000_000
 
 // supplyCall is a call of EstimateRadioSupply.
 type supplyCall struct {
@@ -33,7 +31,7 @@ type supplyCall struct {
 }
 
 func (service) EstimateRadioSupply(ctx context.Context, r *pb.EstimateRadioSupplyRequest) (*pb.EstimateRadioSupplyResponse, error) {
-	s, err := readSupply(r)
+	s, err := readSupply(ctx, r)
 	if err == nil {
 		err = s.measure(ctx)
 	}
@@ -62,8 +60,8 @@ func (p *panel) groupName(group int) string {
 	return "the group " + text.Quote(p.groups[group])
 }
 
-func readSupply(r *pb.EstimateRadioSupplyRequest) (*supplyCall, error) {
-	p, err := new(radioCall).readPanel(r.GetStations(), r.GetColumns(), r.GetNationalOwners())
+func readSupply(ctx context.Context, r *pb.EstimateRadioSupplyRequest) (*supplyCall, error) {
+	p, err := newRadioCall(ctx).readPanel(r.GetStations(), r.GetColumns(), r.GetNationalOwners())
 	if err != nil {
 		return nil, err
 	}
@@ -105,11 +103,11 @@ func readSupply(r *pb.EstimateRadioSupplyRequest) (*supplyCall, error) {
 			m.Periods = append(m.Periods, period)
 		}
 		if p.noteJointFringe(series); len(r.GetNationalOwners()) == 0 {
-			p.warnings.NoteOnce(inferredOwners, text.Quote(series.name))
+			p.Warnings.NoteOnce(inferredOwners, text.Quote(series.name))
 		}
 		s.problem.Markets, s.owners = append(s.problem.Markets, m), append(s.owners, p.nationalOwners(series, r.GetNationalOwners(), nil))
 	}
-	return s, p.faults.Err()
+	return s, p.Faults.Err()
 }
 
 func numberOf[Key comparable](numbers map[Key]int, key Key) int {
@@ -131,7 +129,7 @@ func (p *panel) readFormats(given []string) (formats []string) {
 		seen[p.format.ID(row)] = true
 	}
 	formats = slices.Sorted(maps.Keys(seen))
-	tables.NoteDoubtful(&p.warnings, "format", formats)
+	tables.NoteDoubtful(&p.Warnings, "format", formats)
 	return formats
 }
 
@@ -141,12 +139,14 @@ func (s *supplyCall) stationReader(advertising *tables.Column) (func(entry) supp
 	rating, points := s.role(named.GetRating(), "rating", false), 1.0
 	if rating == nil || named.GetShare() != "" {
 		rating, points = s.role(named.GetShare(), "share", true), 100
+	} else if rating.InPercent() {
+		points = 100
 	}
 	if named.GetRating() != "" && named.GetShare() != "" {
-		s.faults.Add("columns.share", "give either this or rating, not both")
+		s.Faults.Add("columns.share", "give either this or rating, not both")
 	}
 	if r.GetNoLaggedInstruments() && len(r.GetInstruments()) == 0 {
-		s.faults.Add("instruments", "without the lagged instruments, at least one is needed")
+		s.Faults.Add("instruments", "without the lagged instruments, at least one is needed")
 	}
 	revenue := s.role(named.GetRevenue(), "revenue", true)
 	list := func(field string, names []string) func(row int) []float64 {
@@ -154,7 +154,7 @@ func (s *supplyCall) stationReader(advertising *tables.Column) (func(entry) supp
 		for k, name := range names {
 			column := s.Role(fmt.Sprintf("%s[%d]", field, k), name, "", true)
 			if column != nil && slices.Contains(columns, column) || field == "cost_shifters" && slices.Contains(supply.Names(), name) {
-				s.faults.Add(fmt.Sprintf("%s[%d]", field, k), "the name %s is taken", text.Quote(name))
+				s.Faults.Add(fmt.Sprintf("%s[%d]", field, k), "the name %s is taken", text.Quote(name))
 			}
 			columns = append(columns, column)
 		}
@@ -183,7 +183,7 @@ func (s *supplyCall) stationReader(advertising *tables.Column) (func(entry) supp
 			revenue.Reject(e.row, "it is negative")
 		}
 		return station
-	}, s.faults.Err()
+	}, s.Faults.Err()
 }
 
 // measure refuses what is past a limit, and tastes for which the stage game has no solution.
@@ -204,8 +204,8 @@ func (s *supplyCall) measure(ctx context.Context) error {
 	cells := s.Rows() * (len(months) + len(s.formats) + len(s.problem.Shifters) + len(s.problem.Instruments) + 10)
 	if largest > maxTastes {
 		return fault.TooLarge("a market", largest, maxTastes, "simulated listeners × stations", "pool the agents into fewer groups, or take fewer draws")
-	} else if cells > maxSupplyCells {
-		return fault.TooLarge("the equation", cells, maxSupplyCells, "rows × regressors", "use fewer months")
+	} else if err := limit.Cells.Check("the equation", cells, "rows × regressors", "use fewer months"); err != nil {
+		return err
 	}
 	if slices.ContainsFunc(s.at(s.markets[0].months[0], s.values), func(l radio.Listener) bool { return l.Coefficient >= 0 }) {
 		return fault.Invalid("demand.sides[0].random_coefficients", "the taste for advertising varies so much that some listeners like it, and stations would have no best quantity; its sigma must be below %.3g", -s.values[0]/math.Sqrt(3))

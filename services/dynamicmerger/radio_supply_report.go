@@ -38,10 +38,10 @@ func (s *supplyCall) report(fit *supply.Result) (*pb.EstimateRadioSupplyResponse
 		s.addGroup(r, k, g)
 	}
 	if fit.Idle > 0 {
-		s.warnings.Note(idleStations, fmt.Sprint(fit.Idle, " rows"))
+		s.Warnings.Note(idleStations, fmt.Sprint(fit.Idle, " rows"))
 	}
 	if s.covariance == nil {
-		s.warnings.Note(demandAsKnown, "covariances")
+		s.Warnings.Note(demandAsKnown, "covariances")
 	}
 	var markets []*pb.RadioMarket
 	for k, f := range fit.Markets {
@@ -50,7 +50,7 @@ func (s *supplyCall) report(fit *supply.Result) (*pb.EstimateRadioSupplyResponse
 			s.market.Reject(s.markets[k].months[0][0].row, "market %s has no price scale: it needs a row with positive revenue and advertising, at which the price slope leaves a positive price", text.Quote(name))
 		}
 		for _, format := range f.Unseen {
-			s.warnings.Note(formatNotSeen, text.Quote(s.formats[format])+" in "+text.Quote(name))
+			s.Warnings.Note(formatNotSeen, text.Quote(s.formats[format])+" in "+text.Quote(name))
 		}
 		markets = append(markets, s.fitted(k, f, fit.Groups[s.markets[k].group]))
 		for a, format := range s.formats {
@@ -60,8 +60,8 @@ func (s *supplyCall) report(fit *supply.Result) (*pb.EstimateRadioSupplyResponse
 			}
 		}
 	}
-	r.Model, r.Warnings = s.newModel(markets, s.request.GetDemand().GetWarningCodes()), s.warnings.List()
-	return r, s.faults.Err()
+	r.Model, r.Warnings = s.newModel(markets, s.request.GetDemand().GetWarningCodes()), s.Warnings.List()
+	return r, s.Faults.Err()
 }
 
 func (s *supplyCall) addGroup(r *pb.EstimateRadioSupplyResponse, k int, g supply.Group) {
@@ -69,21 +69,21 @@ func (s *supplyCall) addGroup(r *pb.EstimateRadioSupplyResponse, k int, g supply
 		row := newParameter(p.Name, p.Value, p.StandardError, p.SupplyError, s.request.Level)
 		row.MarketGroup, row.ToFormat = s.groups[k], named(s.formats, p.Format)
 		if r.Parameters = append(r.Parameters, row); row.Estimate == nil {
-			s.warnings.Note(notIdentified, text.Printable(p.Name)+" in "+s.groupName(k))
+			s.Warnings.Note(notIdentified, text.Printable(p.Name)+" in "+s.groupName(k))
 		}
 	}
 	row := &pb.RadioSupplyFit{MarketGroup: s.groups[k], RowCount: result.Count(g.Rows), FirstStageFStatistic: result.Defined(g.FirstStageF)}
 	if r.Fits = append(r.Fits, row); g.Restrictions > 0 && g.Overidentification >= 0 {
 		row.OveridentificationStatistic = result.Defined(g.Overidentification)
 		if row.OveridentificationPValue = result.Defined(distuv.ChiSquared{K: float64(g.Restrictions)}.Survival(g.Overidentification)); row.GetOveridentificationPValue() < 0.01 {
-			s.warnings.Note(overidentified, s.groupName(k))
+			s.Warnings.Note(overidentified, s.groupName(k))
 		}
 	}
 	if g.FirstStageF < weakF {
-		s.warnings.Note(weakInstruments, fmt.Sprintf("%s (F = %.3g)", s.groupName(k), g.FirstStageF))
+		s.Warnings.Note(weakInstruments, fmt.Sprintf("%s (F = %.3g)", s.groupName(k), g.FirstStageF))
 	}
 	if g.Clusters < fewClusters {
-		s.warnings.Note(tooFewClusters, fmt.Sprint(g.Clusters, " clusters in ", s.groupName(k)))
+		s.Warnings.Note(tooFewClusters, fmt.Sprint(g.Clusters, " clusters in ", s.groupName(k)))
 	}
 }
 
@@ -91,13 +91,13 @@ func (s *supplyCall) addGroup(r *pb.EstimateRadioSupplyResponse, k int, g supply
 func (s *supplyCall) fitted(k int, f supply.Fitted, g supply.Group) *pb.RadioMarket {
 	series, stage := s.markets[k], s.stage(s.markets[k])
 	if g.Slope > 0 {
-		s.warnings.NoteOnce(wrongSign, "a price of advertising that rises with its quantity")
+		s.Warnings.NoteOnce(wrongSign, "a price of advertising that rises with its quantity")
 	}
 	allowed := func(costs []float64) []float64 {
 		costs = slices.Clone(costs)
 		for f, cost := range costs {
 			if costs[f] = max(cost, 0); cost < 0 {
-				s.warnings.NoteOnce(wrongSign, "a negative marginal cost")
+				s.Warnings.NoteOnce(wrongSign, "a negative marginal cost")
 			}
 		}
 		return costs
@@ -111,7 +111,7 @@ func (s *supplyCall) fitted(k int, f supply.Fitted, g supply.Group) *pb.RadioMar
 		MarginalCostSynergy: &pb.RadioMarginalCostSynergy{SameFormat: max(g.Synergy, -slices.Min(stage.FormatMarginalCosts))},
 	}
 	if m.GetMarginalCostSynergy().GetSameFormat() != g.Synergy {
-		s.warnings.NoteOnce(wrongSign, "a synergy that takes marginal cost below 0")
+		s.Warnings.NoteOnce(wrongSign, "a synergy that takes marginal cost below 0")
 	}
 	var stations []history.Station
 	for _, e := range series.months[len(series.months)-1] {

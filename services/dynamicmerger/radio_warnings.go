@@ -20,8 +20,6 @@ var (
 	assumedNuisanceCost = result.Warning("NUISANCE_COST_ASSUMED",
 		"Listeners pay no price, so their surplus in %s is put in money at a nuisance_cost of 100·price_scale. "+
 			"Consumer and total surplus depend on that choice; relative changes in listener surplus do not.")
-	noEffect = result.Warning("NO_EFFECT",
-		"Part of the request changes nothing: %s.")
 	shocksDominate = result.Warning("VALUES_EXCEED_PROFITS",
 		"The owners in %s are worth over three times the market's variable profit for ever. That usually comes from the shocks to their moves: "+
 			"check that costs, shock scales and rates share the stage game's units.")
@@ -39,7 +37,7 @@ func (m *market) warnOfStart(s *solution, p radio.Policy, place string) error {
 	if err != nil {
 		return err
 	}
-	owners, warnings := slices.Concat(start.National, start.Local), &m.call.warnings
+	owners, warnings := slices.Concat(start.National, start.Local), &m.call.Warnings
 	if m.twoSided() && !slices.ContainsFunc(owners, func(o radio.Owner) bool { return o.VariableProfit > 0 }) {
 		warnings.Note(noAdvertising, place)
 	}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/text"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
@@ -23,9 +24,8 @@ import (
 )
 
 const (
-	// maxAgentCells bounds agents times products in one market, and maxTasteCells their sum over the markets
-	// of a simulation, which keeps them all. maxTraitCells bounds agents times traits over all markets.
-	maxAgentCells, maxTasteCells, maxTraitCells = 5_000_000, 40_000_000, 40_000_000
+	// maxAgentCells bounds agents times products in one market, which each core holds several times over.
+	maxAgentCells = 5_000_000
 	// maxRandomProducts bounds a market whose prices take cubic time.
 	maxRandomProducts = 600
 	constantName      = "constant"
@@ -78,10 +78,9 @@ func tasteValues(t *platformv1.Taste) (values []tasteValue) {
 func (d *dataset) readPopulation(s *side, r tasteRequest) (p *population, err error) {
 	p = &population{dataset: d, field: s.field + ".random_coefficients", draws: r.GetDraws(), price: -1}
 	if r.GetAgents() != nil {
-		if p.agents, err = tables.Read(p.field+".agents", r.GetAgents(), d.faults); err != nil {
+		if p.agents, err = d.ReadTable(p.field+".agents", r.GetAgents()); err != nil {
 			return nil, err
 		}
-		p.agents.Warn(&d.warnings)
 		p.findAgents(r.GetColumns())
 	}
 	draws := p.drawColumns(r.GetTastes())
@@ -93,11 +92,11 @@ func (d *dataset) readPopulation(s *side, r tasteRequest) (p *population, err er
 			column = d.characteristic(field+".characteristic", t.GetCharacteristic())
 			isPrice = column != nil && column == s.price
 		}
-		if earlier := slices.Index(p.characteristics, column); d.faults.Err() == nil && (isPrice && p.price >= 0 || !isPrice && earlier >= 0 && earlier != p.price) {
-			d.faults.Add(field, "%s already has a taste", text.Quote(t.GetCharacteristic()))
+		if earlier := slices.Index(p.characteristics, column); d.Faults.Err() == nil && (isPrice && p.price >= 0 || !isPrice && earlier >= 0 && earlier != p.price) {
+			d.Faults.Add(field, "%s already has a taste", text.Quote(t.GetCharacteristic()))
 		}
 		if t.Sigma == nil && (t.GetDraw() != "" || len(t.GetDemographics()) == 0) {
-			d.faults.Add(field+".sigma", "a taste needs sigma, or else demographics and no draw")
+			d.Faults.Add(field+".sigma", "a taste needs sigma, or else demographics and no draw")
 		}
 		if p.characteristics = append(p.characteristics, column); isPrice {
 			p.price = k
@@ -111,7 +110,7 @@ func (d *dataset) readPopulation(s *side, r tasteRequest) (p *population, err er
 		}
 	}
 	if p.draws != nil && p.built() == 0 {
-		d.warnings.Note(unusedSetting, p.field+".draws (no taste needs one built)")
+		d.Warnings.Note(unusedSetting, p.field+".draws (no taste needs one built)")
 	}
 	return p, nil
 }
@@ -165,14 +164,14 @@ func (p *population) findAgents(named *platformv1.AgentColumns) {
 	// Other calls may take a part of the markets that the agents cover.
 	for _, name := range slices.Sorted(maps.Keys(p.rows)) {
 		if _, known := p.marketNames.numbers[name]; !known && name != "" && p.asked == unestimated {
-			p.warnings.Note(unusedSetting, "the agents of "+text.Quote(name)+" (the product table has no such market)")
+			p.Warnings.Note(unusedSetting, "the agents of "+text.Quote(name)+" (the product table has no such market)")
 		}
 	}
 	if p.market != nil && p.marketColumn == nil {
-		p.faults.Add("columns.market", "the agents have markets, but the product table has no column for them")
+		p.Faults.Add("columns.market", "the agents have markets, but the product table has no column for them")
 	}
 	if p.weight == nil && p.agents.Find("weights") != nil {
-		p.warnings.Note(unusedSetting, "the agents' column weights (name it in "+p.field+".columns.weight)")
+		p.Warnings.Note(unusedSetting, "the agents' column weights (name it in "+p.field+".columns.weight)")
 	}
 }
 
@@ -182,7 +181,7 @@ func (p *population) agentColumn(field, name string) *tables.Column {
 	case name == "":
 		return nil
 	case p.agents == nil:
-		p.faults.Add(field, "it names the agents' column %s, but there is no table of agents", text.Quote(name))
+		p.Faults.Add(field, "it names the agents' column %s, but there is no table of agents", text.Quote(name))
 		return nil
 	}
 	return p.agents.Role(field, name, "", true)
@@ -221,30 +220,35 @@ func (p *population) sources(m *market) []int {
 
 // check refuses markets without agents, and sizes past the limits. With kept, all markets' utilities are held at once.
 func (p *population) check(kept bool) error {
+	if n := p.draws.GetCount(); p.quadrature() && n > maxNodes {
+		return fault.Invalid(p.field+".draws.count", "it is %d, but a Gauss-Hermite rule has at most %d nodes for each taste; 5 to 15 usually do", n, maxNodes)
+	}
 	var cells, traits float64
 	for _, m := range p.markets {
 		sources := len(p.sources(m))
 		if sources == 0 {
-			p.faults.Add(p.field+".agents", "there are no agents for %s", m.label())
+			p.Faults.Add(p.field+".agents", "there are no agents for %s", m.label())
 			continue
 		}
 		agents := float64(sources) * p.drawsEach(sources)
 		cells, traits = cells+agents*float64(len(m.rows)), traits+agents*float64(len(p.traits)+1)
-		switch size := func(x float64) int { return int(min(x, math.MaxInt64/2)) }; {
-		case agents*float64(len(m.rows)) > maxAgentCells:
-			return fault.TooLarge(m.label(), size(agents*float64(len(m.rows))), maxAgentCells, "agents × products", "use fewer draws")
+		switch size := limit.Size(agents * float64(len(m.rows))); {
+		case size > maxAgentCells:
+			return fault.TooLarge(m.label(), size, maxAgentCells, "agents × products", "use fewer draws")
 		case kept && len(m.rows) > maxRandomProducts:
 			return fault.TooLarge(m.label(), len(m.rows), maxRandomProducts, "products with random coefficients", "pool small products")
-		case kept && cells > maxTasteCells:
-			return fault.TooLarge("the table", size(cells), maxTasteCells, "agents × products or more", "send fewer markets")
-		case traits > maxTraitCells:
-			return fault.TooLarge("the population", size(traits), maxTraitCells, "agents × traits or more", "use fewer draws or markets")
 		}
+	}
+	if err := limit.Cells.Check("the population", limit.Size(traits), "agents × traits", "use fewer draws or markets"); err != nil {
+		return err
+	}
+	if err := limit.Cells.Check("the table", limit.Size(cells), "agents × products", "send fewer markets"); kept && err != nil {
+		return err
 	}
 	if p.bytes = 16 * traits; kept {
 		p.bytes += 80 * cells
 	}
-	return p.faults.Err()
+	return p.Faults.Err()
 }
 
 // at returns a market's products and agents, with each agent's row of the table.
@@ -276,12 +280,12 @@ func (p *population) at(m *market) (mixedlogit.Market, []int) {
 	total, inside := floats.Sum(at.Weights), floats.Sum(m.share)
 	switch {
 	case total <= inside && inside < 1:
-		p.faults.Add(p.field+".agents", "the weights in %s sum to %.6g, but must pass the products' shares, which sum to %.6g", m.label(), total, inside)
+		p.Faults.Add(p.field+".agents", "the weights in %s sum to %.6g, but must pass the products' shares, which sum to %.6g", m.label(), total, inside)
 	case math.Abs(total-1) > 1e-4:
-		p.warnings.Note(weightsNotOne, fmt.Sprintf("%s (%.4g)", m.label(), total))
+		p.Warnings.Note(weightsNotOne, fmt.Sprintf("%s (%.4g)", m.label(), total))
 	}
 	if floats.Min(at.Weights) < 0 {
-		p.warnings.Note(negativeWeights, m.label())
+		p.Warnings.Note(negativeWeights, m.label())
 	}
 	return at, rows
 }
@@ -299,10 +303,10 @@ func (p *population) logit(m *market, shared float64) *demand.Logit {
 	floats.AddConst(shared, t.Sensitivities)
 	mean := stat.Mean(t.Sensitivities, t.Weights)
 	if mean >= 0 {
-		p.faults.Add(p.field+".price_coefficient", "with the tastes, its mean over the agents of %s is %.4g; it must be negative", m.label(), mean)
+		p.Faults.Add(p.field+".price_coefficient", "with the tastes, its mean over the agents of %s is %.4g; it must be negative", m.label(), mean)
 	}
 	if floats.Max(t.Sensitivities) >= 0 {
-		p.warnings.Note(upwardSloping, m.label())
+		p.Warnings.Note(upwardSloping, m.label())
 	}
 	floats.Scale(1/mean, t.Sensitivities)
 	return &demand.Logit{PriceCoefficient: mean, Tastes: t}
@@ -311,7 +315,7 @@ func (p *population) logit(m *market, shared float64) *demand.Logit {
 // readTastes gives each market its demand, if the only side has random coefficients.
 func (d *dataset) readTastes(ctx context.Context) error {
 	r := d.sides[0].GetRandomCoefficients()
-	if err := d.faults.Err(); r == nil || err != nil {
+	if err := d.Faults.Err(); r == nil || err != nil {
 		return err
 	}
 	p, err := d.readPopulation(d.sides[0], r)

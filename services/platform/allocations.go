@@ -42,7 +42,7 @@ func (service) ListAllocations(ctx context.Context, r *platformv1.ListAllocation
 	if err != nil {
 		return nil, err
 	}
-	response.Warnings = d.warnings.List()
+	response.Warnings = d.Warnings.List()
 	return response, nil
 }
 
@@ -68,19 +68,19 @@ func (d *dataset) listAllocations(ctx context.Context, w weights, fixed fixedPri
 		run.summary.Converged, run.summary.Failure = run.failure == "", run.failure
 		response.Markets = append(response.Markets, run.summary)
 		if d.form != observations && len(run.cost) < len(run.price) {
-			d.warnings.Note(noCosts, run.label())
+			d.Warnings.Note(noCosts, run.label())
 		}
 		if run.failure != "" {
-			d.warnings.Note(marketFailed, run.label())
+			d.Warnings.Note(marketFailed, run.label())
 			continue
 		}
 		converged++
 		response.Allocations, response.Products = append(response.Allocations, run.found...), append(response.Products, run.products...)
 		if len(run.found) > 1 {
-			d.warnings.Note(severalAllocations, run.label())
+			d.Warnings.Note(severalAllocations, run.label())
 		}
 		if run.summary.GetIncomplete() {
-			d.warnings.Note(incompleteList, run.label())
+			d.Warnings.Note(incompleteList, run.label())
 		}
 	}
 	telemetry.Solves(ctx, "platform.ListAllocations", converged, len(runs))

@@ -22,12 +22,12 @@ type batch[Rows proto.Message] struct {
 func inBatches[Rows proto.Message](ctx context.Context, d *dataset, run func(context.Context, *dataset) (rows Rows, changed bool, err error)) (rows Rows, changed bool, err error) {
 	batches, err := parallel.Batches(ctx, "markets", len(d.markets), func(ctx context.Context, from, to int) (b batch[Rows], err error) {
 		part := *d
-		part.markets, part.warnings = nil, nil
+		part.markets, part.Warnings = nil, nil
 		for _, m := range d.markets[from:to] {
 			part.markets = append(part.markets, new(*m))
 		}
 		b.Rows.Value, b.Changed, err = run(ctx, &part)
-		b.Warnings = part.warnings
+		b.Warnings = part.Warnings
 		return b, err
 	})
 	for k := 0; err == nil && k < len(batches); k++ {
@@ -36,7 +36,7 @@ func inBatches[Rows proto.Message](ctx context.Context, d *dataset, run func(con
 		} else {
 			result.Merge(rows, batches[k].Rows.Value)
 		}
-		d.warnings.Add(batches[k].Warnings)
+		d.Warnings.Add(batches[k].Warnings)
 		changed = changed || batches[k].Changed
 	}
 	return rows, changed, err

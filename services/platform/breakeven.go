@@ -63,7 +63,7 @@ func (e *estimation) searchSize(ctx context.Context, response *platformv1.Estima
 				continue
 			}
 			if response.MarketSize, e.spec = &trial.MarketSize, s.specAt(trial.GetMarketSize()); first+k == 0 {
-				e.warnings.Note(firstSize, fmt.Sprint(lowest))
+				e.Warnings.Note(firstSize, fmt.Sprint(lowest))
 			}
 			for firm, worth := range worths[k] {
 				response.FirmValues = append(response.FirmValues, &platformv1.FirmValue{Firm: e.firms.list[firm], PresentValue: worth})
@@ -82,7 +82,7 @@ func (e *estimation) readSearch(r *platformv1.MarketSizeSearch) (*sizeSearch, er
 		return nil, fault.Invalid("market_size_search", "it is for the size of a multi-homing side, and there is none")
 	}
 	if side := e.sides[s.side]; side.quantity == nil || e.request.GetSides()[s.side].MarketSize != nil {
-		e.faults.Add(side.field, "with market_size_search, this side needs quantities and no market_size")
+		e.Faults.Add(side.field, "with market_size_search, this side needs quantities and no market_size")
 	}
 	e.requireFirms("market_size_search")
 	var periods *tables.Column
@@ -98,7 +98,7 @@ func (e *estimation) readSearch(r *platformv1.MarketSizeSearch) (*sizeSearch, er
 	for t, period := range s.discounts {
 		s.discounts[t] = math.Pow(optional.Or(r.DiscountFactor, 1), period-first)
 	}
-	return s, e.faults.Err()
+	return s, e.Faults.Err()
 }
 
 func (s *sizeSearch) specAt(size float64) estimate.Spec {

@@ -96,15 +96,15 @@ func (d *dataset) readCalibration(r *platformv1.CalibrateDemandRequest, p *calib
 		p.Markets = append(p.Markets, merger.Market{Sides: m.sides, Price: m.price, Share: m.share, Ownership: owners, Cost: m.cost})
 		for _, i := range slices.Sorted(maps.Keys(m.cost)) {
 			if margins++; m.price[i] <= 0 || len(d.sides) == 1 && m.cost[i] >= m.price[i] {
-				d.faults.Add("products", "%s: a known margin needs a price above 0, and with one side a cost below it", d.table.Place(m.rows[i%len(m.rows)]))
+				d.Faults.Add("products", "%s: a known margin needs a price above 0, and with one side a cost below it", d.table.Place(m.rows[i%len(m.rows)]))
 			}
 		}
 	}
 	switch {
 	case unknown == nil:
-		d.faults.Add("sides", "every parameter is given, so there is nothing to calibrate")
+		d.Faults.Add("sides", "every parameter is given, so there is nothing to calibrate")
 	case margins < len(unknown):
-		d.faults.Add("products", "the table has %d known margins or costs, and needs at least one for each parameter to calibrate (%s); add margins, name their column in columns.margin, or give some parameters",
+		d.Faults.Add("products", "the table has %d known margins or costs, and needs at least one for each parameter to calibrate (%s); add margins, name their column in columns.margin, or give some parameters",
 			margins, strings.Join(unknown, ", "))
 	}
 }
@@ -121,7 +121,7 @@ func (d *dataset) calibrationResponse(r *platformv1.CalibrateDemandRequest, p ca
 		value := found.Values[k]
 		if u.Kind == calibrate.NestingParameter && value < 1e-8 {
 			value = 0
-			d.warnings.Note(nestingAtZero, d.sides[u.Side].name)
+			d.Warnings.Note(nestingAtZero, d.sides[u.Side].name)
 		}
 		_, set := parameterOf(sides[u.Side], calibratedNames[u.Kind])
 		set(value)
@@ -133,23 +133,23 @@ func (d *dataset) calibrationResponse(r *platformv1.CalibrateDemandRequest, p ca
 		row.Product, row.Side = d.element(m, margin.Element)
 		gap := math.Abs(margin.Model - margin.Known)
 		if response.Margins, response.LargestGap = append(response.Margins, row), max(response.GetLargestGap(), gap); gap > marginsFit {
-			d.warnings.Note(marginsDoNotFit, d.describe(m, margin.Element))
+			d.Warnings.Note(marginsDoNotFit, d.describe(m, margin.Element))
 		}
 	}
 	for _, other := range found.Others {
-		d.warnings.Note(severalCalibrations, fmt.Sprintf("%.4g", other))
+		d.Warnings.Note(severalCalibrations, fmt.Sprintf("%.4g", other))
 	}
 	usable := found.Converged
 	for k, s := range sides {
 		if kind, value := impossible(s); value != "" {
-			d.warnings.Note(kind, value+" for "+d.sides[k].name)
+			d.Warnings.Note(kind, value+" for "+d.sides[k].name)
 			usable = false
 		}
 	}
 	if !found.Converged {
-		d.warnings.Note(calibrationNotConverged, fmt.Sprint(found.Iterations))
+		d.Warnings.Note(calibrationNotConverged, fmt.Sprint(found.Iterations))
 	}
-	if response.Warnings = d.warnings.List(); usable {
+	if response.Warnings = d.Warnings.List(); usable {
 		response.Demand = newDemand(r.GetColumns(), sides, response.GetWarnings())
 	}
 	return response

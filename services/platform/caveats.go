@@ -10,7 +10,7 @@ func (r *mergerReport) diagnose(s *simulation) *platformv1.MarketEffect {
 	row := &platformv1.MarketEffect{Market: s.name, Failure: s.failure}
 	before, after := s.before, s.after
 	if after == nil {
-		r.warnings.Note(marketFailed, s.label())
+		r.Warnings.Note(marketFailed, s.label())
 		return row
 	}
 	solvedBaseline := r.request.GetBaseline() == platformv1.Baseline_BASELINE_EQUILIBRIUM
@@ -38,7 +38,7 @@ func (r *mergerReport) diagnose(s *simulation) *platformv1.MarketEffect {
 		{selectionMoved, after.Overruled},
 	} {
 		if check.applies {
-			r.warnings.Note(check.kind, s.label())
+			r.Warnings.Note(check.kind, s.label())
 		}
 	}
 	r.noteSaddles(notMaximumBefore, s.market, before.Firms, func(f int) string { return r.firms.list[s.firms.list[f]] })
@@ -51,10 +51,10 @@ func (r *mergerReport) diagnose(s *simulation) *platformv1.MarketEffect {
 			continue
 		}
 		if _, fixed := after.Game.Fixed[at]; !fixed && price >= 0 && after.State.Price[at] < 0 {
-			r.warnings.Note(negativePrice, r.describe(s.market, i))
+			r.Warnings.Note(negativePrice, r.describe(s.market, i))
 		}
 		if before.Game.Cost[i] >= 0 && after.Game.Cost[at] < 0 {
-			r.warnings.Note(negativeCost, r.describe(s.market, i)+" after efficiencies")
+			r.Warnings.Note(negativeCost, r.describe(s.market, i)+" after efficiencies")
 		}
 	}
 	return row

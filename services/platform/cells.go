@@ -19,7 +19,7 @@ func (d *dataset) fill(m *market) {
 	m.price, m.quantity, m.share, m.quality = block[:elements], block[elements:2*elements], block[2*elements:3*elements], block[3*elements:]
 	for k, s := range d.sides {
 		size := s.readSize(m)
-		m.sides = append(m.sides, s.demand(size, s.readNests(m, &d.warnings)))
+		m.sides = append(m.sides, s.demand(size, s.readNests(m, &d.Warnings)))
 		for j, row := range m.rows {
 			i := k*n + j
 			m.price[i], m.quality[i] = s.readLevel(s.price, row, "price"), s.readLevel(s.quality, row, "quality")

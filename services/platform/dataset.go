@@ -5,7 +5,7 @@ import (
 	"strconv"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
-	"github.com/mergerlab/mergerlab/internal/result"
+	"github.com/mergerlab/mergerlab/internal/intake"
 	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
 	"github.com/mergerlab/mergerlab/internal/text"
@@ -56,8 +56,7 @@ type dataset struct {
 	sides                                   []*side
 	markets                                 []*market
 	firms, products                         *names
-	faults                                  *fault.List
-	warnings                                result.Warnings
+	intake.Intake
 }
 
 // market is one market's rows. Its vectors are stacked by side, as in package demand.
@@ -75,19 +74,18 @@ type market struct {
 // read checks a request's table and then calls more, which checks the rest of the request against
 // it. It returns all the faults of the first stage that has any.
 func read(ctx context.Context, request marketRequest, f form, more func(*dataset)) (*dataset, error) {
-	d := &dataset{asked: f, form: f, marketNames: newNames("market"), firms: newNames("firm"), products: newNames("product"), faults: new(fault.List)}
+	d := &dataset{asked: f, form: f, marketNames: newNames("market"), firms: newNames("firm"), products: newNames("product"), Intake: intake.New(ctx)}
 	return d, telemetry.Phase(ctx, "read table", func(ctx context.Context) (err error) {
 		sides, columns, field := d.resolve(request)
-		if d.fitted = field == fittedField; d.faults.Err() == nil {
+		if d.fitted = field == fittedField; d.Faults.Err() == nil {
 			d.nameSides(field, sides)
 		}
-		if d.faults.Err() != nil {
-			return d.faults.Err()
+		if d.Faults.Err() != nil {
+			return d.Faults.Err()
 		}
-		if d.table, err = tables.Read("products", request.GetProducts(), d.faults); err != nil {
+		if d.table, err = d.ReadTable("products", request.GetProducts()); err != nil {
 			return err
 		}
-		d.table.Warn(&d.warnings)
 		if f > pricedQualities || f == pricedQualities && !d.givesQualities() {
 			d.form = observations
 		}
@@ -109,12 +107,12 @@ func read(ctx context.Context, request marketRequest, f form, more func(*dataset
 		if err := d.readTastes(ctx); err != nil {
 			return err
 		}
-		if d.faults.Err() == nil {
+		if d.Faults.Err() == nil {
 			more(d)
-			d.firms.noteDoubtful(&d.warnings)
-			d.products.noteDoubtful(&d.warnings)
+			d.firms.noteDoubtful(&d.Warnings)
+			d.products.noteDoubtful(&d.Warnings)
 		}
-		return d.faults.Err()
+		return d.Faults.Err()
 	})
 }
 
@@ -129,12 +127,12 @@ func (d *dataset) group(named *platformv1.ProductColumns, only []string) error {
 	for k := range d.sides {
 		d.findColumns(k)
 	}
-	if err := d.faults.Err(); err != nil {
+	if err := d.Faults.Err(); err != nil {
 		return err
 	}
 
 	if products == nil {
-		d.warnings.Note(unnamedProducts, `"product"`)
+		d.Warnings.Note(unnamedProducts, `"product"`)
 	}
 
 	type entry struct{ market, product int }
@@ -173,8 +171,8 @@ func (d *dataset) group(named *platformv1.ProductColumns, only []string) error {
 		}
 		m.rows, m.product, m.firm = append(m.rows, row), append(m.product, e.product), append(m.firm, d.firms.number(firm))
 	}
-	d.marketNames.noteDoubtful(&d.warnings)
-	return d.faults.Err()
+	d.marketNames.noteDoubtful(&d.Warnings)
+	return d.Faults.Err()
 }
 
 // chooseMarkets returns the set of those listed, or nil for all.
@@ -183,14 +181,14 @@ func (d *dataset) chooseMarkets(list []string) map[string]bool {
 		return nil
 	}
 	if d.marketColumn == nil {
-		d.faults.Add("markets", "the table has no column \"market\"; name the one that holds them in columns.market")
+		d.Faults.Add("markets", "the table has no column \"market\"; name the one that holds them in columns.market")
 		return nil
 	}
 	all, wanted := newNames("market"), map[string]bool{}
 	for row := range d.table.Rows() {
-		all.number(d.marketColumn.OptionalID(row))
+		all.number(d.marketColumn.Key(row))
 	}
-	for k := range all.findAll("markets", list, d.faults) {
+	for k := range all.findAll("markets", list, &d.Faults) {
 		if k >= 0 {
 			wanted[all.list[k]] = true
 		}

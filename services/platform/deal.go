@@ -38,12 +38,12 @@ type efficiency struct {
 func readDeal(d *dataset, r *platformv1.SimulateMergerRequest) *deal {
 	x := &deal{dataset: d, group: map[int]int{}, title: map[int]string{}, buyer: map[int]int{}, network: map[int]float64{}}
 	x.readMergers(r.GetMergers())
-	x.withdrawn = d.products.findAll("withdrawn_products", r.GetWithdrawnProducts(), d.faults)
+	x.withdrawn = d.products.findAll("withdrawn_products", r.GetWithdrawnProducts(), &d.Faults)
 	x.readEfficiencies(r.GetEfficiencies())
 	x.fixed = d.readFixedPrices(r.GetFixedPrices(), inDeal)
 	x.fixed.requireCosts(d)
 	if held := x.fixed.inBaseline(); len(held) > 0 && r.GetBaseline() != platformv1.Baseline_BASELINE_EQUILIBRIUM {
-		d.faults.Add(held[0].field+".in_baseline", "this changes the baseline, so it needs baseline: equilibrium")
+		d.Faults.Add(held[0].field+".in_baseline", "this changes the baseline, so it needs baseline: equilibrium")
 	}
 	x.readNetworkChanges(r.GetNetworkChanges())
 	// Entrants and investors are numbered last, so that the fields above cannot name them.
@@ -51,10 +51,10 @@ func readDeal(d *dataset, r *platformv1.SimulateMergerRequest) *deal {
 	x.noteIdleSales()
 	x.readHoldings(r.GetStakes(), r.GetStakeChanges())
 	if r.GetCompareOneSided() && len(d.sides) == 1 {
-		d.faults.Add("compare_one_sided", "the market has one side, so there is nothing to compare")
+		d.Faults.Add("compare_one_sided", "the market has one side, so there is nothing to compare")
 	}
 	if r.GetAllocationStarts() > 0 && r.GetSelectionRule() != platformv1.SelectionRule_SELECTION_RULE_INDUSTRY_PROFIT {
-		d.warnings.Note(unusedSetting, "allocation_starts (without the industry-profit rule)")
+		d.Warnings.Note(unusedSetting, "allocation_starts (without the industry-profit rule)")
 	}
 	return x
 }
@@ -65,9 +65,9 @@ func (x *deal) readMergers(mergers []*platformv1.Merger) {
 		first := x.firms.lookup(m.GetFirms()[0])
 		for at, name := range m.GetFirms() {
 			field := fmt.Sprintf("mergers[%d].firms[%d]", k, at)
-			firm := x.firms.find(field, name, x.faults)
+			firm := x.firms.find(field, name, &x.Faults)
 			if _, taken := x.group[firm]; taken {
-				x.faults.Add(field, "%s is listed twice; put all firms that end up together in one merger, once each", text.Quote(name))
+				x.Faults.Add(field, "%s is listed twice; put all firms that end up together in one merger, once each", text.Quote(name))
 			} else if firm >= 0 {
 				x.group[firm], members = first, append(members, x.firms.list[firm])
 			}
@@ -82,20 +82,20 @@ func (x *deal) readDivestitures(divestitures []*platformv1.Divestiture) {
 		field := fmt.Sprintf("divestitures[%d]", k)
 		var buyer int
 		if entrant := text.ID(sale.GetEntrant()); sale.GetEntrant() == "" {
-			buyer = x.firms.find(field+".buyer", sale.GetBuyer(), x.faults)
+			buyer = x.firms.find(field+".buyer", sale.GetBuyer(), &x.Faults)
 		} else if buyer = x.firms.number(entrant); buyer < incumbents || entrant == "" || slices.Contains(titles, entrant) {
-			x.faults.Add(field+".entrant", "%s is not a new name; for a firm in the data, use buyer", text.Quote(entrant))
+			x.Faults.Add(field+".entrant", "%s is not a new name; for a firm in the data, use buyer", text.Quote(entrant))
 		}
 		for at, name := range sale.GetProducts() {
 			field := fmt.Sprintf("%s.products[%d]", field, at)
-			product := x.products.find(field, name, x.faults)
+			product := x.products.find(field, name, &x.Faults)
 			_, sold := x.buyer[product]
 			switch {
 			case product < 0:
 			case sold:
-				x.faults.Add(field, "%s is sold twice", text.Quote(name))
+				x.Faults.Add(field, "%s is sold twice", text.Quote(name))
 			case x.withdrawn[product]:
-				x.faults.Add(field, "%s is also withdrawn; it can be only one or the other", text.Quote(name))
+				x.Faults.Add(field, "%s is also withdrawn; it can be only one or the other", text.Quote(name))
 			default:
 				x.buyer[product] = buyer
 			}
@@ -115,7 +115,7 @@ func (x *deal) noteIdleSales() {
 	}
 	for _, product := range slices.Sorted(maps.Keys(moves)) {
 		if !moves[product] {
-			x.warnings.Note(unusedSetting, "the sale of "+x.products.list[product]+" (buyer and seller end up as one firm)")
+			x.Warnings.Note(unusedSetting, "the sale of "+x.products.list[product]+" (buyer and seller end up as one firm)")
 		}
 	}
 }
@@ -128,10 +128,10 @@ func (x *deal) readEfficiencies(efficiencies []*platformv1.Efficiency) {
 			selection:  x.selection(field, r), side: x.findSide(field+".side", r.GetSide()),
 		}
 		if e.selection.empty() && len(x.title) == 0 {
-			x.faults.Add(field, "there is no merged firm for it to cover; name its firms or products")
+			x.Faults.Add(field, "there is no merged firm for it to cover; name its firms or products")
 		}
 		if e.Absolute != 0 && r.GetSide() == "" && len(x.sides) == 2 {
-			x.faults.Add(field+".side", "cost_delta is in the units of one side; name it")
+			x.Faults.Add(field+".side", "cost_delta is in the units of one side; name it")
 		}
 		x.efficiencies = append(x.efficiencies, e)
 	}
@@ -142,9 +142,9 @@ func (x *deal) readNetworkChanges(changes []*platformv1.NetworkChange) {
 		field := fmt.Sprintf("network_changes[%d].side", k)
 		side := x.findSide(field, r.GetSide())
 		if _, repeated := x.network[side]; side >= 0 && repeated {
-			x.faults.Add(field, "%s is changed twice", text.Quote(r.GetSide()))
+			x.Faults.Add(field, "%s is changed twice", text.Quote(r.GetSide()))
 		} else if side >= 0 && (len(x.sides) == 1 || x.sides[side].GetLogit() == nil) {
-			x.faults.Add(field, "only a logit side of a two-sided market has a network coefficient")
+			x.Faults.Add(field, "only a logit side of a two-sided market has a network coefficient")
 		}
 		x.network[side] = r.GetNetworkCoefficient()
 	}
@@ -155,7 +155,7 @@ func (x *deal) readNetworkChanges(changes []*platformv1.NetworkChange) {
 func (x *deal) readHoldings(stakes, changes []*platformv1.Stake) {
 	x.addInvestors(slices.Concat(stakes, changes))
 	old, restated := x.readStakes("stakes", stakes), x.readStakes("stake_changes", changes)
-	if x.faults.Err() != nil {
+	if x.Faults.Err() != nil {
 		return
 	}
 	x.before = x.weigh("stakes", old, func(f int) string { return x.firms.list[f] })
@@ -163,9 +163,9 @@ func (x *deal) readHoldings(stakes, changes []*platformv1.Stake) {
 	for k, s := range restated {
 		s.Holder, s.Target = x.firmAfter(s.Holder), x.firmAfter(s.Target)
 		if field := fmt.Sprintf("stake_changes[%d]", k); s.Holder == s.Target {
-			x.faults.Add(field, "the holder and the target merge, so there is no stake between them")
+			x.Faults.Add(field, "the holder and the target merge, so there is no stake between them")
 		} else if slices.ContainsFunc(after, sameParties(s)) {
-			x.faults.Add(field, "the stake of %s in %s is given twice", text.Quote(x.nameAfter(s.Holder)), text.Quote(x.nameAfter(s.Target)))
+			x.Faults.Add(field, "the stake of %s in %s is given twice", text.Quote(x.nameAfter(s.Holder)), text.Quote(x.nameAfter(s.Target)))
 		} else {
 			after = append(after, s)
 		}
@@ -177,13 +177,13 @@ func (x *deal) readHoldings(stakes, changes []*platformv1.Stake) {
 		switch {
 		case s.Holder == s.Target || slices.ContainsFunc(after[:changed], sameParties(s)):
 		case merges:
-			x.faults.Add(fmt.Sprintf("stakes[%d]", k), "its target merges; say in stake_changes what part of %s the holder has afterwards",
+			x.Faults.Add(fmt.Sprintf("stakes[%d]", k), "its target merges; say in stake_changes what part of %s the holder has afterwards",
 				text.Quote(x.nameAfter(s.Target)))
 		default:
 			after = append(after, s)
 		}
 	}
-	if x.faults.Err() == nil {
+	if x.Faults.Err() == nil {
 		x.after = x.weigh("stake_changes", after, x.nameAfter)
 	}
 }

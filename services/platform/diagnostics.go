@@ -65,9 +65,9 @@ func (d *dataset) noteFeedback(m *market, loops ...*demand.Feedback) {
 		}
 	}
 	if radius >= 1 {
-		d.warnings.Note(unstableAllocation, m.label())
+		d.Warnings.Note(unstableAllocation, m.label())
 	} else if radius > strongRadius {
-		d.warnings.Note(strongFeedback, m.label())
+		d.Warnings.Note(strongFeedback, m.label())
 	}
 }
 
@@ -77,7 +77,7 @@ func (d *dataset) noteCosts(m *market, cost []float64) int32 {
 	for i, c := range cost {
 		if c < 0 {
 			negative++
-			d.warnings.Note(negativeCost, d.describe(m, i))
+			d.Warnings.Note(negativeCost, d.describe(m, i))
 		}
 	}
 	return result.Count(negative)
@@ -96,7 +96,7 @@ func (d *dataset) describe(m *market, i int) string {
 func (d *dataset) noteSaddles(kind result.Kind, m *market, firms []pricing.Optimality, name func(local int) string) {
 	for f, o := range firms {
 		if o.Stationary && !o.IsMaximum() {
-			d.warnings.Note(kind, m.locate(name(f)))
+			d.Warnings.Note(kind, m.locate(name(f)))
 		}
 	}
 }

@@ -11,6 +11,9 @@ import (
 	"github.com/mergerlab/mergerlab/shared/mixedlogit"
 )
 
+// maxNodes is the largest Gauss-Hermite rule that gonum tabulates. Its outer weights are already below 1e-160.
+const maxNodes = 200
+
 func (p *population) quadrature() bool {
 	return p.draws.GetRule() == platformv1.DrawRule_DRAW_RULE_GAUSS_HERMITE
 }

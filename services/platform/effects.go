@@ -170,7 +170,7 @@ func (r *mergerReport) welfare(s *simulation, side int) *platformv1.WelfareEffec
 	if alone := s.alone[side]; alone != nil {
 		row.OneSidedSurplusChange = change(alone.before.State.Surplus(0), alone.after.State.Surplus(0))
 	} else if r.request.GetCompareOneSided() && s.sides[side].Logit != nil {
-		r.warnings.Note(oneSidedFailed, s.locate(row.GetSide()))
+		r.Warnings.Note(oneSidedFailed, s.locate(row.GetSide()))
 	}
 	return row
 }

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
@@ -12,9 +12,6 @@ import (
 	"github.com/mergerlab/mergerlab/services/platform/merger"
 	"github.com/mergerlab/mergerlab/services/platform/pricing"
 )
-
-// maxPairs bounds the table of pairs, which grows with the square of a market.
-const maxPairs = 1_000_000
 
 // responses is the work on one market.
 type responses struct {
@@ -34,7 +31,7 @@ func (service) ComputeElasticities(ctx context.Context, r *platformv1.ComputeEla
 	d, err := read(ctx, r, observations, func(d *dataset) {
 		chosen, w = d.selection("pairs", r.GetPairs()), d.readWeights(r.GetStakes())
 		if r.GetPairs().GetOmit() && !chosen.empty() {
-			d.faults.Add("pairs", "give either omit, or firms and products, not both")
+			d.Faults.Add("pairs", "give either omit, or firms and products, not both")
 		}
 		fixed = d.readFixedPrices(r.GetFixedPrices(), alreadyFixed)
 		fixed.requireCosts(d)
@@ -52,8 +49,8 @@ func (service) ComputeElasticities(ctx context.Context, r *platformv1.ComputeEla
 			}
 		}
 	}
-	if pairs > maxPairs {
-		return nil, fault.TooLarge("the table of pairs", pairs, maxPairs, "rows", "narrow it with pairs.firms or pairs.products, or set pairs.omit")
+	if err := limit.Rows.Check("the table of pairs", pairs, "rows", "narrow it with pairs.firms or pairs.products, or set pairs.omit"); err != nil {
+		return nil, err
 	}
 	err = d.phase(ctx, "recover costs", func(ctx context.Context, k int) (err error) {
 		m := d.markets[k]
@@ -79,7 +76,7 @@ func (service) ComputeElasticities(ctx context.Context, r *platformv1.ComputeEla
 		response.Markets = append(response.Markets, run.diagnose(d))
 	}
 	telemetry.Solves(ctx, "platform.ComputeElasticities", converged, len(runs))
-	response.Warnings = d.warnings.List()
+	response.Warnings = d.Warnings.List()
 	return response, nil
 }
 
@@ -151,13 +148,13 @@ func (r *responses) addPairs(full, direct *demand.Slopes, i int) {
 func (r *responses) diagnose(d *dataset) *platformv1.ElasticityDiagnostics {
 	row := &platformv1.ElasticityDiagnostics{Market: r.name, Converged: r.failure == "", Failure: r.failure}
 	if !row.GetConverged() {
-		d.warnings.Note(marketFailed, r.label())
+		d.Warnings.Note(marketFailed, r.label())
 		return row
 	}
 	row.CostResidual, row.IsMaximum, row.AlwaysUnique = result.Defined(r.fitted.Residual), pricing.AllAtMaximum(r.fitted.Firms), r.fitted.Game.Demand.AlwaysUnique()
 	row.SpectralRadius, row.GaleNikaido = feedbackFields(r.fitted.Feedback)
 	if len(r.cost) > 0 && r.fitted.Residual > costsFit {
-		d.warnings.Note(costsDoNotFit, r.label())
+		d.Warnings.Note(costsDoNotFit, r.label())
 	}
 	d.noteSaddles(notMaximum, r.market, r.fitted.Firms, func(f int) string { return d.firms.list[r.firms.list[f]] })
 	row.NegativeCosts = d.noteCosts(r.market, r.fitted.Game.Cost)

@@ -40,7 +40,7 @@ func (service) SolveEquilibrium(ctx context.Context, r *platformv1.SolveEquilibr
 	if err != nil {
 		return nil, err
 	}
-	response.Warnings = d.warnings.List()
+	response.Warnings = d.Warnings.List()
 	return response, nil
 }
 
@@ -111,7 +111,7 @@ func (e *equilibrium) report(d *dataset, response *platformv1.SolveEquilibriumRe
 	row := &platformv1.EquilibriumDiagnostics{Market: e.name, Failure: e.failure, AlwaysUnique: e.game.Demand.AlwaysUnique()}
 	response.Markets, response.Products = append(response.Markets, row), append(response.Products, e.products...)
 	if e.failure != "" {
-		d.warnings.Note(marketFailed, e.label())
+		d.Warnings.Note(marketFailed, e.label())
 		return false
 	}
 	row.Converged, row.Residual, row.Iterations = e.solution.Converged, result.Defined(e.solution.Residual), result.Count(e.solution.Iterations)
@@ -136,13 +136,13 @@ func (e *equilibrium) report(d *dataset, response *platformv1.SolveEquilibriumRe
 	response.OtherRootProducts = append(response.OtherRootProducts, e.roots.products...)
 
 	if !row.GetConverged() {
-		d.warnings.Note(notConverged, e.label())
+		d.Warnings.Note(notConverged, e.label())
 	}
 	if len(e.roots.summaries) > 0 {
-		d.warnings.Note(otherRoots, e.label())
+		d.Warnings.Note(otherRoots, e.label())
 	}
 	for _, f := range e.solution.Deviators {
-		d.warnings.Note(profitableDeviation, e.locate(name(f)))
+		d.Warnings.Note(profitableDeviation, e.locate(name(f)))
 	}
 	d.noteSaddles(notMaximum, e.market, e.optimality, name)
 	d.noteFeedback(e.market, e.feedback)

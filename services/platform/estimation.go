@@ -49,7 +49,7 @@ func (service) EstimateDemand(ctx context.Context, r *platformv1.EstimateDemandR
 	e.addSearches(response, fitted)
 	e.addProducts(response, fitted)
 	sides, usable := e.fittedSides(fitted, response.MarketSize)
-	if response.Warnings = e.warnings.List(); usable && fitted.Converged {
+	if response.Warnings = e.Warnings.List(); usable && fitted.Converged {
 		response.Demand = newDemand(r.GetColumns(), sides, response.GetWarnings())
 		response.Demand.Covariances = e.covariances(fitted, sides)
 	}
@@ -103,7 +103,7 @@ func (e *estimation) fittedSides(fitted *estimate.Result, size *float64) (sides 
 	sides, usable = e.sidesAt(fitted, size), true
 	for k, s := range sides {
 		if kind, value := impossible(s); value != "" {
-			e.warnings.Note(kind, value+" for "+e.sides[k].name)
+			e.Warnings.Note(kind, value+" for "+e.sides[k].name)
 			usable = false
 		}
 	}
@@ -111,9 +111,9 @@ func (e *estimation) fittedSides(fitted *estimate.Result, size *float64) (sides 
 		p.values = nil
 		for k, name := range p.names {
 			if p.values = append(p.values, fitted.Parameters[k].Value); e.spec.Settings.Flat(k, p.values[k]) {
-				e.warnings.Note(sigmaAtZero, name)
+				e.Warnings.Note(sigmaAtZero, name)
 			} else if strings.HasPrefix(name, "sigma:") && p.values[k] < 0 {
-				e.warnings.Note(negativeSigma, name)
+				e.Warnings.Note(negativeSigma, name)
 			}
 		}
 		usable = e.checkSlopes(sides[0].GetRandomCoefficients().GetPriceCoefficient())
@@ -130,11 +130,11 @@ func (e *estimation) checkSlopes(shared float64) bool {
 			slopes = m.Tastes(p.parameters, p.values)[p.price]
 		}
 		if mean := shared + stat.Mean(slopes, m.Weights); mean >= 0 {
-			e.warnings.Note(positivePrice, fmt.Sprintf("%.4g on average in %s", mean, m.Name))
+			e.Warnings.Note(positivePrice, fmt.Sprintf("%.4g on average in %s", mean, m.Name))
 			return false
 		}
 		if shared+floats.Max(slopes) >= 0 {
-			e.warnings.Note(upwardSloping, e.markets[t].label())
+			e.Warnings.Note(upwardSloping, e.markets[t].label())
 		}
 	}
 	return true

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/text"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
@@ -55,26 +56,26 @@ func (e *estimation) buildInstruments(s *side, r *platformv1.SideToEstimate, nes
 	} {
 		for _, c := range e.columns(field+"."+kind.field, kind.columns) {
 			if c.Name == s.price.Name {
-				e.warnings.Note(ownInstrument, c.Name)
+				e.Warnings.Note(ownInstrument, c.Name)
 			}
-			if pair := kind.build(c.Values); e.faults.Err() == nil {
+			if pair := kind.build(c.Values); e.Faults.Err() == nil {
 				add("own_"+kind.name+":"+c.Name, pair.Own)
 				add("rival_"+kind.name+":"+c.Name, pair.Rival)
 			}
 		}
 	}
-	if b.GetOtherSegments() != nil && e.faults.Err() == nil {
+	if b.GetOtherSegments() != nil && e.Faults.Err() == nil {
 		err = e.otherSegments(field+".other_segments", b.GetOtherSegments(), add)
 	}
-	if cells := e.cells + len(built)*len(e.rows); err == nil && cells > maxDesignCells {
-		err = fault.TooLarge("the regressors and instruments", cells, maxDesignCells, "rows × columns", "use fewer")
+	if err == nil {
+		err = limit.Cells.Check("the regressors and instruments", e.cells+len(built)*len(e.rows), "rows × columns", "use fewer")
 	}
 	return built, err
 }
 
 func (d *dataset) requireFirms(field string) {
 	if d.firmColumn == nil {
-		d.faults.Add("columns.firm", "%s needs to know each product's firm, and the table has no column \"firm\"; name the one that holds it", field)
+		d.Faults.Add("columns.firm", "%s needs to know each product's firm, and the table has no column \"firm\"; name the one that holds it", field)
 	}
 }
 
@@ -82,11 +83,10 @@ func (d *dataset) requireFirms(field string) {
 type average struct{ sum, count float64 }
 
 func (e *estimation) otherSegments(field string, r *platformv1.OtherSegments, add func(name string, values []float64)) error {
-	table, err := tables.Read(field+".table", r.GetTable(), e.faults)
+	table, err := e.ReadTable(field+".table", r.GetTable())
 	if err != nil {
 		return err
 	}
-	table.Warn(&e.warnings)
 	firms := table.Role(field+".table", e.firmColumn.Name, "", true)
 	var markets, segments *tables.Column
 	if e.marketColumn != nil {
@@ -99,12 +99,12 @@ func (e *estimation) otherSegments(field string, r *platformv1.OtherSegments, ad
 	type cell struct{ segment, market, firm string }
 	for k, name := range r.GetValues() {
 		column, means, named := table.Role(fmt.Sprintf("%s.values[%d]", field, k), name, "", true), map[cell]average{}, newNames("segment")
-		if err := e.faults.Err(); err != nil {
+		if err := e.Faults.Err(); err != nil {
 			return err
 		}
 		for row := range table.Rows() {
 			if x, present := column.OptionalNumber(row); present {
-				at := cell{segments.OptionalID(row), markets.OptionalID(row), firms.ID(row)}
+				at := cell{segments.Key(row), markets.Key(row), firms.ID(row)}
 				named.number(at.segment)
 				for _, at := range []cell{at, {at.segment, at.market, ""}} {
 					means[at] = average{means[at].sum + x, means[at].count + 1}
@@ -121,7 +121,7 @@ func (e *estimation) otherSegments(field string, r *platformv1.OtherSegments, ad
 			for _, m := range e.markets {
 				all := means[cell{segment, m.name, ""}]
 				if all.count == 0 {
-					e.faults.Add(field+".table", "it has no value of %s for %s", text.Quote(label), m.label())
+					e.Faults.Add(field+".table", "it has no value of %s for %s", text.Quote(label), m.label())
 				}
 				for _, firm := range m.firm {
 					mine := means[cell{segment, m.name, e.firms.list[firm]}]
@@ -138,7 +138,7 @@ func (e *estimation) otherSegments(field string, r *platformv1.OtherSegments, ad
 				add("rival_elsewhere:"+label, rival)
 			}
 			for _, firm := range slices.Sorted(maps.Keys(lacking)) {
-				e.warnings.Note(noOtherSegment, fmt.Sprintf("%s for %s", label, text.Quote(firm)))
+				e.Warnings.Note(noOtherSegment, fmt.Sprintf("%s for %s", label, text.Quote(firm)))
 			}
 		}
 	}

@@ -39,7 +39,7 @@ func (e *estimation) readRandom(s *side, r *platformv1.RandomCoefficientsToEstim
 	for _, t := range r.GetTastes() {
 		for _, v := range tasteValues(t) {
 			if v.value == 0 {
-				e.warnings.Note(heldAtZero, v.name)
+				e.Warnings.Note(heldAtZero, v.name)
 			}
 		}
 	}
@@ -59,7 +59,7 @@ func (e *estimation) readRandom(s *side, r *platformv1.RandomCoefficientsToEstim
 		random.Starts = append(random.Starts, start)
 	}
 	moments := e.readMicro(r.GetMicroMoments(), random.System)
-	for k := 0; k < len(e.markets) && e.faults.Err() == nil; k++ {
+	for k := 0; k < len(e.markets) && e.Faults.Err() == nil; k++ {
 		m := e.markets[k]
 		at, agents := p.at(m)
 		observed := mixedlogit.Observed{Market: at, Name: m.label(), Shares: m.share}
@@ -70,8 +70,8 @@ func (e *estimation) readRandom(s *side, r *platformv1.RandomCoefficientsToEstim
 	}
 	e.spec.Settings.Flat = func(k int, value float64) bool { return p.negligible(random.System, k, value) }
 	for k, moment := range moments {
-		if !moment.covers && e.faults.Err() == nil {
-			e.faults.Add(fmt.Sprintf("%s.micro_moments[%d]", field, k), "no agent or no product in its markets is among those that it selects")
+		if !moment.covers && e.Faults.Err() == nil {
+			e.Faults.Add(fmt.Sprintf("%s.micro_moments[%d]", field, k), "no agent or no product in its markets is among those that it selects")
 		}
 	}
 	return random, nil
@@ -107,12 +107,12 @@ func (e *estimation) readMicro(requested []*platformv1.MicroMoment, system *mixe
 			MicroMoment: r, demographic: p.agentColumn(field+".demographic", r.GetDemographic()), agents: p.agentColumn(field+".among_agents", r.GetAmongAgents()),
 			characteristic: e.characteristic(field+".characteristic", cmp.Or(r.GetCharacteristic(), constantName)),
 			buyers:         e.characteristic(field+".among_buyers_of", cmp.Or(r.GetAmongBuyersOf(), constantName)),
-			markets:        e.marketNames.findAll(field+".markets", r.GetMarkets(), e.faults), names: e.marketNames,
+			markets:        e.marketNames.findAll(field+".markets", r.GetMarkets(), &e.Faults), names: e.marketNames,
 		}
 		moments, system.Targets = append(moments, m), append(system.Targets, r.GetValue())
 		switch row := r.GetCovariances(); {
 		case r.GetDemographic() == "" && r.GetCharacteristic() == "":
-			e.faults.Add(field, "it needs a demographic or a characteristic to average")
+			e.Faults.Add(field, "it needs a demographic or a characteristic to average")
 		case r.StandardError != nil && row == nil:
 			covariance.SetSym(k, k, r.GetStandardError()*r.GetStandardError())
 		case r.StandardError == nil && len(row) == len(requested):
@@ -120,11 +120,11 @@ func (e *estimation) readMicro(requested []*platformv1.MicroMoment, system *mixe
 				covariance.SetSym(k, j, x)
 			}
 		default:
-			e.faults.Add(field, "give either a standard_error, or covariances with each of the %d moments", len(requested))
+			e.Faults.Add(field, "give either a standard_error, or covariances with each of the %d moments", len(requested))
 		}
 	}
-	if e.faults.Err() == nil && !new(mat.Cholesky).Factorize(covariance) {
-		e.faults.Add(p.field+".micro_moments", "their covariances are not positive definite")
+	if e.Faults.Err() == nil && !new(mat.Cholesky).Factorize(covariance) {
+		e.Faults.Add(p.field+".micro_moments", "their covariances are not positive definite")
 	}
 	e.spec.Settings.FurtherCovariance = covariance
 	return moments

@@ -24,7 +24,7 @@ func (e *estimation) addFit(response *platformv1.EstimateDemandResponse, fitted 
 	if j := fitted.Overidentification; !math.IsNaN(j) {
 		p := distuv.ChiSquared{K: float64(fitted.Restrictions)}.Survival(j)
 		if response.HansenJ, response.HansenDegreesOfFreedom, response.HansenPValue = &j, new(result.Count(fitted.Restrictions)), &p; p < 0.01 {
-			e.warnings.Note(overidentified, fmt.Sprintf("%.2g", p))
+			e.Warnings.Note(overidentified, fmt.Sprintf("%.2g", p))
 		}
 	}
 	for k, stages := range fitted.FirstStages {
@@ -34,7 +34,7 @@ func (e *estimation) addFit(response *platformv1.EstimateDemandResponse, fitted 
 				FStatistic: result.Defined(s.F), RobustFStatistic: result.Defined(s.RobustF), ConditionalFStatistic: result.Defined(s.ConditionalF),
 			})
 			if s.ConditionalF < weakF || s.RobustF < weakF {
-				e.warnings.Note(weakInstruments, s.Name)
+				e.Warnings.Note(weakInstruments, s.Name)
 			}
 		}
 	}
@@ -67,18 +67,18 @@ func (e *estimation) addCoefficients(response *platformv1.EstimateDemandResponse
 			switch {
 			case o.Equation != k:
 			case o.Instrument:
-				e.warnings.Note(instrumentDropped, o.Name+" ("+o.Reason+")")
+				e.Warnings.Note(instrumentDropped, o.Name+" ("+o.Reason+")")
 			default:
-				e.warnings.Note(regressorAbsorbed, o.Name)
+				e.Warnings.Note(regressorAbsorbed, o.Name)
 				response.Coefficients = append(response.Coefficients, &platformv1.Coefficient{Side: s.name, Name: o.Name})
 			}
 		}
 	}
 	for _, name := range fitted.Undetermined {
-		e.warnings.Note(noStandardErrors, name)
+		e.Warnings.Note(noStandardErrors, name)
 	}
 	if e.population != nil && e.spec.Sides[0].Random.Hold {
-		e.warnings.Note(tastesHeld, e.sides[0].name)
+		e.Warnings.Note(tastesHeld, e.sides[0].name)
 	}
 }
 
@@ -94,7 +94,7 @@ func (e *estimation) addSearches(response *platformv1.EstimateDemandResponse, fi
 		}
 		if response.Searches, iterations = append(response.Searches, row), iterations+run.Iterations; run.Failure != nil {
 			row.Failure = run.Failure.Error()
-			e.warnings.Note(startFailed, fmt.Sprint(row.GetStart()))
+			e.Warnings.Note(startFailed, fmt.Sprint(row.GetStart()))
 		} else if row.Objective = &run.SumOfSquares; run.Converged && run.Step == 1 {
 			minima = append(minima, run.SumOfSquares)
 		}
@@ -103,10 +103,10 @@ func (e *estimation) addSearches(response *platformv1.EstimateDemandResponse, fi
 		response.Residual, response.Iterations = result.Defined(fitted.Distance), new(result.Count(iterations))
 	}
 	if minima != nil && floats.Max(minima) > floats.Min(minima)*(1+1e-4)+1e-8 {
-		e.warnings.Note(severalMinima, fmt.Sprintf("%.6g to %.6g", floats.Min(minima), floats.Max(minima)))
+		e.Warnings.Note(severalMinima, fmt.Sprintf("%.6g to %.6g", floats.Min(minima), floats.Max(minima)))
 	}
 	if !fitted.Converged {
-		e.warnings.Note(searchNotConverged, fmt.Sprint(iterations))
+		e.Warnings.Note(searchNotConverged, fmt.Sprint(iterations))
 	}
 }
 

@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/text"
@@ -17,9 +17,6 @@ import (
 	"github.com/mergerlab/mergerlab/services/platform/estimate"
 	"github.com/mergerlab/mergerlab/shared/gmm"
 )
-
-// maxDesignCells bounds rows times the columns of all equations, at 32 bytes each.
-const maxDesignCells = 40_000_000
 
 // estimation is a checked EstimateDemand request.
 type estimation struct {
@@ -58,14 +55,14 @@ func (e *estimation) readSpec() error {
 	if r.GetClusters() != "" {
 		if e.spec.Settings.Clusters = e.levels("clusters", r.GetClusters()); e.spec.Settings.Clusters != nil {
 			if n := slices.Max(e.spec.Settings.Clusters) + 1; n < 2 {
-				e.faults.Add("clusters", "there is only one, so there are no standard errors")
+				e.Faults.Add("clusters", "there is only one, so there are no standard errors")
 			} else if n < 30 {
-				e.warnings.Note(fewClusters, fmt.Sprint(n))
+				e.Warnings.Note(fewClusters, fmt.Sprint(n))
 			}
 		}
 	}
 	if r.GetOls() && r.GmmSteps != nil {
-		e.warnings.Note(unusedSetting, "gmm_steps (with ols)")
+		e.Warnings.Note(unusedSetting, "gmm_steps (with ols)")
 	}
 	for k, s := range r.GetSides() {
 		side, err := e.readSide(k, s)
@@ -106,8 +103,9 @@ func (e *estimation) readSide(k int, r *platformv1.SideToEstimate) (side estimat
 	if len(instruments) == 0 && r.GetBuiltInstruments() == nil && !e.spec.OLS && e.table.InPyBLPNames() && e.table.Find("demand_instruments0") != nil {
 		instruments = []string{"demand_instruments*"}
 	}
-	if side.Instruments = e.columns(s.field+".instruments", instruments); e.cells > maxDesignCells {
-		return side, fault.TooLarge("the regressors and instruments", e.cells, maxDesignCells, "rows × columns", "use fewer")
+	side.Instruments = e.columns(s.field+".instruments", instruments)
+	if err := limit.Cells.Check("the regressors and instruments", e.cells, "rows × columns", "use fewer"); err != nil {
+		return side, err
 	}
 	built, err := e.buildInstruments(s, r, side.Nest)
 	if side.Instruments = append(side.Instruments, built...); err != nil {
@@ -128,34 +126,34 @@ func (e *estimation) checkColumns(s *side, r *platformv1.SideToEstimate, side es
 		return slices.ContainsFunc(columns, func(c gmm.Column) bool { return c.Name == name })
 	}
 	if has(side.Characteristics, s.price.Name) || has(side.Endogenous, s.price.Name) {
-		e.faults.Add(s.field+".characteristics", "the price, %s, is in the model already; leave it out", text.Quote(s.price.Name))
+		e.Faults.Add(s.field+".characteristics", "the price, %s, is in the model already; leave it out", text.Quote(s.price.Name))
 	}
 	for _, c := range slices.Concat(side.Characteristics, side.Endogenous) {
 		if slices.Contains([]string{estimate.Nesting, estimate.Network, estimate.Sigma, priceCoefficient}, c.Name) {
-			e.faults.Add(s.field+".characteristics", "%s is the name of a parameter; rename the column", text.Quote(c.Name))
+			e.Faults.Add(s.field+".characteristics", "%s is the name of a parameter; rename the column", text.Quote(c.Name))
 		}
 	}
 	for _, c := range side.Instruments {
 		if has(side.Characteristics, c.Name) {
-			e.faults.Add(s.field+".instruments", "%s is a characteristic, and so an instrument already; leave it out", text.Quote(c.Name))
+			e.Faults.Add(s.field+".instruments", "%s is a characteristic, and so an instrument already; leave it out", text.Quote(c.Name))
 		}
 	}
 	for _, c := range side.Endogenous {
-		e.warnings.Note(endogenousHeld, c.Name)
+		e.Warnings.Note(endogenousHeld, c.Name)
 	}
 	for _, c := range append(slices.Clone(side.Endogenous), side.Price) {
 		if has(side.Instruments, c.Name) {
-			e.warnings.Note(ownInstrument, c.Name)
+			e.Warnings.Note(ownInstrument, c.Name)
 		}
 	}
 	if len(side.Effects) == 0 && !slices.ContainsFunc(side.Characteristics, func(c gmm.Column) bool { return floats.Min(c.Values) == floats.Max(c.Values) }) {
-		e.warnings.Note(noConstant, s.name)
+		e.Warnings.Note(noConstant, s.name)
 	}
 	if e.spec.OLS && len(side.Instruments) > 0 {
-		e.warnings.Note(unusedSetting, s.field+".instruments (with ols)")
+		e.Warnings.Note(unusedSetting, s.field+".instruments (with ols)")
 	}
 	if e.spec.OLS && r.GetMultihoming() != nil && !r.GetMultihoming().GetLogQuality() {
-		e.warnings.Note(logQuality, s.name)
+		e.Warnings.Note(logQuality, s.name)
 	}
 }
 
@@ -175,7 +173,7 @@ func (e *estimation) columns(field string, names []string) (columns []gmm.Column
 			}
 		}
 	}
-	if e.cells += len(found) * len(e.rows); e.cells > maxDesignCells {
+	if e.cells += len(found) * len(e.rows); e.cells > limit.Cells.Max() {
 		return nil
 	}
 	for _, c := range found {
@@ -204,6 +202,6 @@ func (e *estimation) levels(field, name string) []int {
 	for k, row := range e.rows {
 		labels[k] = levels.number(column.ID(row))
 	}
-	levels.noteDoubtful(&e.warnings)
+	levels.noteDoubtful(&e.Warnings)
 	return labels
 }

@@ -33,16 +33,16 @@ func (d *dataset) resolve(request marketRequest) (sides []*platformv1.Side, colu
 	}
 	switch {
 	case fitted == nil && len(request.GetSides()) == 0:
-		d.faults.Add("sides", "give one side or two, or else a fitted demand")
+		d.Faults.Add("sides", "give one side or two, or else a fitted demand")
 	case fitted == nil:
 		return request.GetSides(), request.GetColumns(), "sides"
 	case len(request.GetSides()) > 0:
-		d.faults.Add("demand", "give either this or sides, not both")
+		d.Faults.Add("demand", "give either this or sides, not both")
 	case fitted.GetFormatVersion() > demandFormat:
-		d.faults.Add("demand.format_version", "the demand has version %d, and this release reads up to %d; use a later release", fitted.GetFormatVersion(), demandFormat)
+		d.Faults.Add("demand.format_version", "the demand has version %d, and this release reads up to %d; use a later release", fitted.GetFormatVersion(), demandFormat)
 	}
 	for _, code := range fitted.GetWarningCodes() {
-		d.warnings.Note(fitWarned, text.Printable(code))
+		d.Warnings.Note(fitWarned, text.Printable(code))
 	}
 	return fitted.GetSides(), columnsOver(fitted, request.GetColumns()), fittedField
 }

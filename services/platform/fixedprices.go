@@ -38,15 +38,15 @@ func (d *dataset) readFixedPrices(requested []*platformv1.FixedPrice, use fixing
 		f.selection, f.side = d.selection(f.field, r), max(0, d.findSide(f.field+".side", r.GetSide()))
 		switch {
 		case r.GetSide() == "" && len(d.sides) == 2:
-			d.faults.Add(f.field+".side", "name the side whose prices are fixed: %s or %s", text.Quote(d.sides[0].name), text.Quote(d.sides[1].name))
+			d.Faults.Add(f.field+".side", "name the side whose prices are fixed: %s or %s", text.Quote(d.sides[0].name), text.Quote(d.sides[1].name))
 		case use == imposed && r.Price == nil:
-			d.faults.Add(f.field+".price", "a price is required")
+			d.Faults.Add(f.field+".price", "a price is required")
 		case use == imposed && (r.GetAlreadyFixed() || r.GetInBaseline()):
-			d.faults.Add(f.field, "this method takes a price, but not already_fixed or in_baseline")
+			d.Faults.Add(f.field, "this method takes a price, but not already_fixed or in_baseline")
 		case use == alreadyFixed && (!r.GetAlreadyFixed() || r.GetInBaseline() || r.Price != nil):
-			d.faults.Add(f.field, "this method changes no price, so it takes only already_fixed: true")
+			d.Faults.Add(f.field, "this method changes no price, so it takes only already_fixed: true")
 		case r.Price != nil && r.GetPrice() <= 0 && d.sides[f.side].GetMultihoming() != nil:
-			d.faults.Add(f.field+".price", "it is %g, and must be positive on a multi-homing side", r.GetPrice())
+			d.Faults.Add(f.field+".price", "it is %g, and must be positive on a multi-homing side", r.GetPrice())
 		default:
 			list = append(list, f)
 		}
@@ -105,7 +105,7 @@ func (list fixedPrices) requireCosts(d *dataset) {
 				return
 			}
 			reported[f.field] = true
-			d.faults.Add(f.field+".already_fixed", "a price that no firm chose reveals no cost; supply the costs in %s.columns.cost", d.sides[f.side].field)
+			d.Faults.Add(f.field+".already_fixed", "a price that no firm chose reveals no cost; supply the costs in %s.columns.cost", d.sides[f.side].field)
 		})
 	}
 }

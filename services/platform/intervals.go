@@ -13,6 +13,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
@@ -20,9 +21,6 @@ import (
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 	"github.com/mergerlab/mergerlab/shared/parallel"
 )
-
-// maxDrawCells bounds draws times the figures that get intervals.
-const maxDrawCells = 30_000_000
 
 // sampler draws a fitted demand's parameters.
 type sampler struct {
@@ -35,7 +33,7 @@ type sampler struct {
 func (d *dataset) readSampler(fitted *platformv1.Demand) *sampler {
 	rows, s := fitted.GetCovariances(), &sampler{Demand: fitted}
 	if len(rows) == 0 {
-		d.faults.Add("bootstrap", "it needs a demand with covariances, as EstimateDemand gives")
+		d.Faults.Add("bootstrap", "it needs a demand with covariances, as EstimateDemand gives")
 		return nil
 	}
 	means, covariance := make([]float64, len(rows)), mat.NewSymDense(len(rows), nil)
@@ -44,7 +42,7 @@ func (d *dataset) readSampler(fitted *platformv1.Demand) *sampler {
 		k := max(d.findSide(field+".side", row.GetSide()), 0)
 		value, set := parameterOf(fitted.GetSides()[k], row.GetName())
 		if set == nil || len(row.GetCovariances()) != len(rows) {
-			d.faults.Add(field, "%s must be a parameter of its side, with a covariance for each of the %d rows", text.Quote(row.GetName()), len(rows))
+			d.Faults.Add(field, "%s must be a parameter of its side, with a covariance for each of the %d rows", text.Quote(row.GetName()), len(rows))
 			return nil
 		}
 		s.side, means[i] = append(s.side, k), value
@@ -54,7 +52,7 @@ func (d *dataset) readSampler(fitted *platformv1.Demand) *sampler {
 	}
 	var definite bool
 	if s.normal, definite = distmv.NewNormal(means, covariance, nil); !definite {
-		d.faults.Add("demand.covariances", "they are not positive definite, so no parameters can be drawn")
+		d.Faults.Add("demand.covariances", "they are not positive definite, so no parameters can be drawn")
 	}
 	return s
 }
@@ -134,12 +132,13 @@ func (s *sampler) simulate(ctx context.Context, r *platformv1.SimulateMergerRequ
 // addIntervals simulates the request again at each draw.
 func (d *dataset) addIntervals(ctx context.Context, r *platformv1.SimulateMergerRequest, s *sampler, response *platformv1.SimulateMergerResponse) error {
 	if len(response.GetTotals()) == 0 {
-		d.warnings.Note(unusedSetting, "bootstrap (no market converged)")
+		d.Warnings.Note(unusedSetting, "bootstrap (no market converged)")
 		return nil
 	}
 	markets, count := response.GetTotals()[0].GetMarkets(), int(optional.Or(r.GetBootstrap().DrawCount, 200))
-	if cells := count * (len(response.GetProducts()) + len(response.GetWelfare())); cells > maxDrawCells {
-		return fault.TooLarge("the bootstrap", cells, maxDrawCells, "draws × rows", "use fewer draws or markets")
+	cells := count * (len(response.GetProducts()) + len(response.GetWelfare()))
+	if err := limit.Cells.Check("the bootstrap", cells, "draws × rows", "use fewer draws or markets"); err != nil {
+		return err
 	}
 	draws, err := parallel.Map(ctx, "bootstrap", count, func(ctx context.Context, k int) ([]float64, error) {
 		return s.simulate(telemetry.Quiet(ctx), r, k, markets)
@@ -174,7 +173,7 @@ func (d *dataset) addIntervals(ctx context.Context, r *platformv1.SimulateMerger
 		}
 	})
 	if fewest < len(draws) {
-		d.warnings.Note(drawsLeftOut, fmt.Sprintf("%d of the %d", len(draws)-fewest, len(draws)))
+		d.Warnings.Note(drawsLeftOut, fmt.Sprintf("%d of the %d", len(draws)-fewest, len(draws)))
 	}
 	return nil
 }

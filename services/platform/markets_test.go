@@ -14,6 +14,8 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/scenario"
 	"github.com/mergerlab/mergerlab/internal/tables"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
@@ -127,7 +129,7 @@ func cereal(t testing.TB, nested bool) *scenario.Scenario {
 	if err != nil {
 		t.Fatal(err)
 	}
-	file, err := tables.Read("products", &commonv1.Table{Data: data}, nil)
+	file, err := tables.Read(t.Context(), "products", &commonv1.Table{Data: data}, new(fault.List), new(result.Warnings))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -80,8 +80,8 @@ type selection struct{ firms, products map[int]bool }
 
 func (d *dataset) selection(field string, s selector) selection {
 	return selection{
-		firms:    d.firms.findAll(field+".firms", s.GetFirms(), d.faults),
-		products: d.products.findAll(field+".products", s.GetProducts(), d.faults),
+		firms:    d.firms.findAll(field+".firms", s.GetFirms(), &d.Faults),
+		products: d.products.findAll(field+".products", s.GetProducts(), &d.Faults),
 	}
 }
 

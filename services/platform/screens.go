@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/limit"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 	"github.com/mergerlab/mergerlab/services/platform/screen"
 )
@@ -48,7 +49,7 @@ func (service) ScreenMerger(ctx context.Context, r *platformv1.ScreenMergerReque
 	}
 	d, err := read(ctx, request, form, func(d *dataset) {
 		s.deal = readDeal(d, &platformv1.SimulateMergerRequest{Mergers: r.GetMergers(), Efficiencies: r.GetEfficiencies()})
-		if d.faults.Err() == nil {
+		if d.Faults.Err() == nil {
 			s.readCandidates()
 			s.readDiversions()
 		}
@@ -72,9 +73,9 @@ func (service) ScreenMerger(ctx context.Context, r *platformv1.ScreenMergerReque
 		s.note(m, p)
 	}
 	if response.Pressure == nil {
-		d.warnings.Note(noOverlap, "any market")
+		d.Warnings.Note(noOverlap, "any market")
 	}
-	response.Warnings = d.warnings.List()
+	response.Warnings = d.Warnings.List()
 	return response, nil
 }
 
@@ -95,9 +96,9 @@ func (s *screening) readDiversions() {
 	s.known = map[[2]int]float64{}
 	for k, r := range s.request.GetShares().GetDiversions() {
 		field := fmt.Sprintf("shares.diversions[%d]", k)
-		pair := [2]int{s.products.find(field+".from_product", r.GetFromProduct(), s.faults), s.products.find(field+".to_product", r.GetToProduct(), s.faults)}
+		pair := [2]int{s.products.find(field+".from_product", r.GetFromProduct(), &s.Faults), s.products.find(field+".to_product", r.GetToProduct(), &s.Faults)}
 		if _, repeated := s.known[pair]; min(pair[0], pair[1]) >= 0 && (repeated || pair[0] == pair[1]) {
-			s.faults.Add(field, "it must name two different products, in an order that no other entry has")
+			s.Faults.Add(field, "it must name two different products, in an order that no other entry has")
 		}
 		s.known[pair] = r.GetRatio()
 	}
@@ -127,8 +128,8 @@ func (s *screening) checkSize() error {
 			}
 		}
 	}
-	if pairs > 2*maxPairs {
-		return fault.TooLarge("the merged firms", pairs, 2*maxPairs, "pairs of prices", "send fewer markets")
+	if err := limit.Rows.Check("the table of pairs of the merged firms' prices", pairs/2, "rows", "send fewer markets"); err != nil {
+		return err
 	}
 	return nil
 }
@@ -166,33 +167,33 @@ func (s *screening) fromShares(m *market, part *screened) screen.Market {
 
 func (s *screening) note(m *market, part *screened) {
 	if m.failure != "" {
-		s.warnings.Note(screensFailed, m.label()+" ("+m.failure+")")
+		s.Warnings.Note(screensFailed, m.label()+" ("+m.failure+")")
 	}
 	if inside := floats.Sum(m.share); s.request.GetShares() != nil && s.sides[0].share != nil && inside < nearlyAll {
-		s.warnings.Note(partialTable, fmt.Sprintf("%s their shares sum to %.3g", m.label(), inside))
+		s.Warnings.Note(partialTable, fmt.Sprintf("%s their shares sum to %.3g", m.label(), inside))
 	} else if !slices.ContainsFunc(m.firm, func(firm int) bool { return s.firmAfter(firm) != s.firmAfter(m.firm[0]) }) && part.pressure != nil {
-		s.warnings.Note(partialTable, m.label()+" all are the merging firms'")
+		s.Warnings.Note(partialTable, m.label()+" all are the merging firms'")
 	}
 	if s.request.GetShares() != nil && s.sides[0].price == nil && len(m.cost) > 0 {
-		s.warnings.Note(equalPrices, m.label())
+		s.Warnings.Note(equalPrices, m.label())
 	}
 	if part.closed && part.pressure != nil {
-		s.warnings.Note(noOutsideOption, m.label())
+		s.Warnings.Note(noOutsideOption, m.label())
 	}
 	for _, i := range part.overfull {
-		s.warnings.Note(diversionsOverfull, s.describe(m, i))
+		s.Warnings.Note(diversionsOverfull, s.describe(m, i))
 	}
 	for _, row := range part.pressure {
 		if row.Margin == nil && s.request.GetShares() != nil {
-			s.warnings.Note(noMargin, m.locate(row.GetProduct()))
+			s.Warnings.Note(noMargin, m.locate(row.GetProduct()))
 		}
 	}
 	for _, name := range part.untested {
-		s.warnings.Note(notTested, m.locate(name))
+		s.Warnings.Note(notTested, m.locate(name))
 	}
 	if o := part.fitted; o != nil {
 		if s.noteCosts(m, o.Game.Cost); len(m.cost) > 0 && o.Residual > costsFit {
-			s.warnings.Note(costsDoNotFit, m.label())
+			s.Warnings.Note(costsDoNotFit, m.label())
 		}
 		s.noteSaddles(notMaximum, m, o.Firms, func(f int) string { return s.firms.list[part.firms.list[f]] })
 		s.noteFeedback(m, o.Feedback)

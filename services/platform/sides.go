@@ -27,17 +27,17 @@ func (d *dataset) nameSides(field string, requested []*platformv1.Side) {
 			d.sides[k].name, d.sides[k].field = "", "shares"
 		}
 		if s.GetRandomCoefficients() != nil && len(requested) > 1 {
-			d.faults.Add(d.sides[k].field+".random_coefficients", "random coefficients are for a market with one side")
+			d.Faults.Add(d.sides[k].field+".random_coefficients", "random coefficients are for a market with one side")
 		}
 	}
 	first, last := d.sides[0], d.sides[len(d.sides)-1]
 	switch {
 	case first.GetMultihoming() != nil && last.GetMultihoming() != nil:
-		d.faults.Add(last.field+".multihoming", "multi-homing customers join to reach a logit side, and there is none")
+		d.Faults.Add(last.field+".multihoming", "multi-homing customers join to reach a logit side, and there is none")
 	case first == last && first.GetLogit().GetNetworkCoefficient() != 0:
-		d.faults.Add(first.field+".logit.network_coefficient", "there is no other side for it to act on; add one, or leave it out")
+		d.Faults.Add(first.field+".logit.network_coefficient", "there is no other side for it to act on; add one, or leave it out")
 	case first != last && first.name == last.name:
-		d.faults.Add(last.field+".name", "both sides are named %s; they must differ", text.Quote(first.name))
+		d.Faults.Add(last.field+".name", "both sides are named %s; they must differ", text.Quote(first.name))
 	}
 }
 
@@ -51,7 +51,7 @@ func (d *dataset) findSide(field, name string) int {
 		choices = append(choices, s.name)
 	}
 	if name != "" {
-		d.faults.Add(field, "there is no side %s; %s", text.Quote(name), text.Suggest(name, choices))
+		d.Faults.Add(field, "there is no side %s; %s", text.Quote(name), text.Suggest(name, choices))
 	}
 	return -1
 }
@@ -90,7 +90,7 @@ func (d *dataset) column(k int, r role, required bool) *tables.Column {
 	if bare != nil && r.name != nestRole.name {
 		switch d.table.Find(cmp.Or(r.named(other.GetColumns()), other.name+"_"+r.name)) {
 		case nil:
-			d.faults.Add(field, "the column %s could belong to either side; name it under the side that it is for", text.Quote(bare.Name))
+			d.Faults.Add(field, "the column %s could belong to either side; name it under the side that it is for", text.Quote(bare.Name))
 		case bare:
 			bare = nil
 		}
@@ -128,9 +128,9 @@ func (d *dataset) findColumns(k int) {
 	case s.MarketSize == nil:
 		s.size = d.column(k, sizeRole, false)
 	case s.names(sizeRole):
-		d.faults.Add(s.field+".market_size", "give either this or columns.market_size, not both")
+		d.Faults.Add(s.field+".market_size", "give either this or columns.market_size, not both")
 	case len(d.sides) == 1 && d.table.Find(sizeRole.name) != nil:
-		d.warnings.Note(unusedSetting, "the column market_size ("+s.field+".market_size is set)")
+		d.Warnings.Note(unusedSetting, "the column market_size ("+s.field+".market_size is set)")
 	}
 	sized := s.MarketSize != nil || s.size != nil || s.names(sizeRole)
 	if d.form == observations {
@@ -141,26 +141,26 @@ func (d *dataset) findColumns(k int) {
 	switch {
 	case sized, d.asked == sharesOnly:
 	case len(d.sides) == 2:
-		d.faults.Add(s.field+".market_size", "with two sides, each needs a market size: their ratio bears on every markup")
+		d.Faults.Add(s.field+".market_size", "with two sides, each needs a market size: their ratio bears on every markup")
 	case s.quantity != nil:
-		d.faults.Add(s.field+".market_size", "quantities need a market size, to turn them into shares")
+		d.Faults.Add(s.field+".market_size", "quantities need a market size, to turn them into shares")
 	}
 	switch {
 	case s.GetLogit() == nil && s.names(nestRole):
-		d.faults.Add(s.field+".columns.nest", "only a logit side has nests")
+		d.Faults.Add(s.field+".columns.nest", "only a logit side has nests")
 	case s.GetLogit() != nil && s.GetLogit().GetNestingParameter() == 0 && (d.asked == unestimated || d.asked == uncalibrated):
 		s.nest = d.column(k, nestRole, false)
 	case s.GetLogit().GetNestingParameter() > 0:
 		if s.nest = d.column(k, nestRole, false); s.nest == nil {
-			d.warnings.Note(singleNest, s.name)
+			d.Warnings.Note(singleNest, s.name)
 		}
 	case s.names(nestRole) && d.column(k, nestRole, true) != nil:
-		d.warnings.Note(unusedSetting, s.field+".columns.nest (the nesting parameter is 0)")
+		d.Warnings.Note(unusedSetting, s.field+".columns.nest (the nesting parameter is 0)")
 	}
 	unused := map[form][]role{observations: {qualityRole}, primitives: {priceRole, quantityRole, shareRole, marginRole}, pricedQualities: {quantityRole, shareRole}}
 	for _, r := range unused[d.form] {
 		if s.names(r) {
-			d.warnings.Note(unusedSetting, s.field+".columns."+r.name+" (this method does not read it)")
+			d.Warnings.Note(unusedSetting, s.field+".columns."+r.name+" (this method does not read it)")
 		}
 	}
 }
@@ -169,7 +169,7 @@ func (d *dataset) findSales(k int, sized bool) {
 	s := d.sides[k]
 	switch {
 	case s.names(quantityRole) && s.names(shareRole):
-		d.faults.Add(s.field+".columns", "name either quantity or share, not both")
+		d.Faults.Add(s.field+".columns", "name either quantity or share, not both")
 	case s.names(quantityRole):
 		s.quantity = d.column(k, quantityRole, true)
 	case s.names(shareRole):
@@ -179,7 +179,7 @@ func (d *dataset) findSales(k int, sized bool) {
 		if quantity != nil && (sized || share == nil) {
 			s.quantity = quantity
 		} else if s.share = share; share == nil {
-			d.faults.Add(s.field+".columns", "the table products has no column \"quantity\" or \"share\"; name the one that holds either")
+			d.Faults.Add(s.field+".columns", "the table products has no column \"quantity\" or \"share\"; name the one that holds either")
 		}
 	}
 }

@@ -49,7 +49,7 @@ func (service) SimulateMerger(ctx context.Context, r *platformv1.SimulateMergerR
 	if telemetry.Solves(ctx, "platform.SimulateMerger", converged, len(d.markets)); draws != nil {
 		err = telemetry.Phase(ctx, "bootstrap", func(ctx context.Context) error { return d.addIntervals(ctx, r, draws, response) })
 	}
-	response.Warnings = d.warnings.List()
+	response.Warnings = d.Warnings.List()
 	return response, err
 }
 
@@ -64,7 +64,7 @@ func (x *deal) simulate(ctx context.Context, r *platformv1.SimulateMergerRequest
 		return nil, err
 	}
 	if x.addTotals(response); !changed {
-		x.warnings.Note(noEffect, "any market")
+		x.Warnings.Note(noEffect, "any market")
 	}
 	return response, nil
 }

@@ -55,18 +55,18 @@ func (d *dataset) readStakes(field string, requested []*platformv1.Stake) []pric
 	for k, r := range requested {
 		at := fmt.Sprintf("%s[%d]", field, k)
 		s := pricing.Stake{
-			Holder: d.firms.lookup(r.GetHolder()), Target: d.firms.find(at+".target", r.GetTarget(), d.faults),
+			Holder: d.firms.lookup(r.GetHolder()), Target: d.firms.find(at+".target", r.GetTarget(), &d.Faults),
 			Share: r.GetProfitShare(), Control: r.GetControlShare(),
 		}
 		switch {
 		case s.Holder < 0:
-			d.faults.Add(at+".holder", "there is no firm %s in the data, and an outside investor needs stakes in two firms or more; %s",
+			d.Faults.Add(at+".holder", "there is no firm %s in the data, and an outside investor needs stakes in two firms or more; %s",
 				text.Quote(r.GetHolder()), text.Suggest(r.GetHolder(), d.firms.list))
 		case s.Target < 0:
 		case s.Holder == s.Target:
-			d.faults.Add(at, "a firm cannot hold a stake in itself")
+			d.Faults.Add(at, "a firm cannot hold a stake in itself")
 		case slices.ContainsFunc(stakes, sameParties(s)):
-			d.faults.Add(at, "the stake of %s in %s is given twice", text.Quote(r.GetHolder()), text.Quote(r.GetTarget()))
+			d.Faults.Add(at, "the stake of %s in %s is given twice", text.Quote(r.GetHolder()), text.Quote(r.GetTarget()))
 		default:
 			stakes = append(stakes, s)
 		}
@@ -82,7 +82,7 @@ func (d *dataset) weigh(field string, stakes []pricing.Stake, name func(int) str
 	list, err := pricing.ProfitWeights(stakes)
 	var impossible *pricing.StakeError
 	if errors.As(err, &impossible) {
-		d.faults.Add(field, "%s %s", text.Quote(name(impossible.Party)), impossible.Reason)
+		d.Faults.Add(field, "%s %s", text.Quote(name(impossible.Party)), impossible.Reason)
 	}
 	w := weights{}
 	for _, weight := range list {

@@ -50,12 +50,12 @@ func ownEffect(f *model.Firm) []term.Coefficient {
 }
 
 func (c *call) noteInheritance(m *model.Model, s simulate.Scenario) {
-	c.warnings.Note(policiesHeld, scenarioName(s))
+	c.Warnings.Note(policiesHeld, scenarioName(s))
 	switch party, merged := model.Find(m.Firms, s.Inherits), model.Find(m.FirmsAfter, m.Merger.Name); {
 	case merged == nil:
-		c.warnings.Note(oneAction, scenarioName(s))
+		c.Warnings.Note(oneAction, scenarioName(s))
 	case m.Merger.Restart && party.Efficiency != nil && party.Efficiency.SizeSpillover != 0 && !slices.Equal(ownEffect(party), ownEffect(merged)):
-		c.warnings.Note(splitDiffers, scenarioName(s))
+		c.Warnings.Note(splitDiffers, scenarioName(s))
 	}
 }
 
@@ -65,31 +65,31 @@ func (c *call) noteAssumptions(m *model.Model, outcome *simulate.Outcome) {
 			c.noteInheritance(m, s)
 		}
 		if s.Merges && m.Merger.Restart && model.Find(m.Firms, m.Merger.Firms[0]).Efficiency != nil {
-			c.warnings.Note(levelAssumed, scenarioName(s))
+			c.Warnings.Note(levelAssumed, scenarioName(s))
 		}
 	}
 	for k := 0; m.Merger != nil && k < len(m.Merger.Firms); k++ {
 		if !slices.ContainsFunc(m.Snapshots[0].Markets, func(market model.Market) bool {
 			return slices.ContainsFunc(market.Chains, func(chain model.Chain) bool { return chain.Firm == m.Merger.Firms[k] })
 		}) {
-			c.warnings.Note(partyAbsent, text.Quote(m.Merger.Firms[k]))
+			c.Warnings.Note(partyAbsent, text.Quote(m.Merger.Firms[k]))
 		}
 	}
 	for _, f := range m.FirmsAfter {
 		if f.Name != m.Merger.Name && model.Find(m.Firms, f.Name) == nil {
-			c.warnings.Note(entrantAbsent, text.Quote(f.Name))
+			c.Warnings.Note(entrantAbsent, text.Quote(f.Name))
 		}
 	}
 	if len(m.Replicates) < 2 {
-		c.warnings.Note(noReplicates, "the results")
+		c.Warnings.Note(noReplicates, "the results")
 	}
 	if outcome.Extrapolated > 0.02 {
-		c.warnings.Note(extrapolated, fmt.Sprintf("%.0f%%", 100*outcome.Extrapolated))
+		c.Warnings.Note(extrapolated, fmt.Sprintf("%.0f%%", 100*outcome.Extrapolated))
 	}
 	if outcome.NegativeRevenue > 0.001 {
-		c.warnings.Note(negativeRevenue, fmt.Sprintf("%.1f%%", 100*outcome.NegativeRevenue))
+		c.Warnings.Note(negativeRevenue, fmt.Sprintf("%.1f%%", 100*outcome.NegativeRevenue))
 	}
 	if lacksRevenue(m) {
-		c.warnings.Note(profitNotMoney, "profit")
+		c.Warnings.Note(profitNotMoney, "profit")
 	}
 }

@@ -40,7 +40,7 @@ func scenarioName(s simulate.Scenario) string {
 }
 
 func (service) SimulateCounterfactuals(ctx context.Context, r *pb.SimulateCounterfactualsRequest) (*pb.SimulateCounterfactualsResponse, error) {
-	c := newCall(r.Level)
+	c := newCall(ctx, r.Level)
 	m, err := c.readStart(r.GetModel(), r.StartPeriod)
 	if err == nil && r.GetMerger() != nil {
 		err = propose(m, readMerger(r.GetMerger()))
@@ -76,7 +76,7 @@ func (service) SimulateCounterfactuals(ctx context.Context, r *pb.SimulateCounte
 		response.Baseline, response.Comparisons = scenarioName(options.Scenarios[0]), append(response.Comparisons, c.comparisonRow(m, comparison))
 	}
 	c.noteAssumptions(m, outcome)
-	response.Warnings = c.warnings.List()
+	response.Warnings = c.Warnings.List()
 	return response, nil
 }
 
@@ -103,17 +103,17 @@ func (c *call) readPlan(r *pb.SimulateCounterfactualsRequest, m *model.Model) (o
 	options.Periods = cmp.Or(int(r.GetPeriodCount()), options.Periods)
 	last := start + options.Periods
 	if report = int(optional.Or(r.ReportPeriod, int32(min(report, last)))); report <= start || report > last {
-		c.faults.Add("report_period", "%d is not simulated; the paths run from %d to %d", report, start+1, last)
+		c.Faults.Add("report_period", "%d is not simulated; the paths run from %d to %d", report, start+1, last)
 	}
 	if m.Merger != nil && m.Merger.Period > last && slices.ContainsFunc(options.Scenarios, func(s simulate.Scenario) bool { return s.Merges }) {
-		c.faults.Add("period_count", "the paths end in %d, before the merger in %d", last, m.Merger.Period)
+		c.Faults.Add("period_count", "the paths end in %d, before the merger in %d", last, m.Merger.Period)
 	}
 	rows := len(options.Scenarios) * len(simulate.Groups(m)) * options.Periods
 	if rows*options.Paths > maxTallies {
 		return options, 0, fault.TooLarge("the simulation", rows*options.Paths, maxTallies, "paths × scenarios × groups of firms × periods", "use fewer paths, periods or scenarios")
 	}
 	options.Detailed = c.readDetailed(r.GetMarkets(), m.Snapshots[0].Markets, rows)
-	return options, report, c.faults.Err()
+	return options, report, c.Faults.Err()
 }
 
 func (c *call) readScenarios(names []string, m *model.Model) (chosen []simulate.Scenario) {
@@ -127,7 +127,7 @@ func (c *call) readScenarios(names []string, m *model.Model) (chosen []simulate.
 	}
 	for k, name := range names {
 		if at := slices.Index(choices, text.ID(name)); at < 0 {
-			c.faults.Add(fmt.Sprintf("scenarios[%d]", k), "this model has no scenario %s; %s", text.Quote(name), text.Suggest(name, choices))
+			c.Faults.Add(fmt.Sprintf("scenarios[%d]", k), "this model has no scenario %s; %s", text.Quote(name), text.Suggest(name, choices))
 		} else if !slices.Contains(chosen, allowed[at]) {
 			chosen = append(chosen, allowed[at])
 		}
@@ -141,17 +141,17 @@ func (c *call) readDetailed(names []string, markets []model.Market, rows int) ma
 	for _, market := range markets {
 		all[market.Name] = true
 	}
-	for k := 0; k < len(names) && !c.faults.Full(); k++ {
+	for k := 0; k < len(names) && !c.Faults.Full(); k++ {
 		name := text.ID(names[k])
 		if chosen[name] = true; !all[name] {
-			c.faults.Add(fmt.Sprintf("markets[%d]", k), "the snapshot has no market %s; %s", text.Quote(name), text.Suggest(name, slices.Sorted(maps.Keys(all))))
+			c.Faults.Add(fmt.Sprintf("markets[%d]", k), "the snapshot has no market %s; %s", text.Quote(name), text.Suggest(name, slices.Sorted(maps.Keys(all))))
 		}
 	}
 	switch {
 	case len(chosen)*rows > maxMarketRows:
-		c.faults.Add("markets", "they would have %d rows, and the limit is %d; name fewer", len(chosen)*rows, maxMarketRows)
+		c.Faults.Add("markets", "they would have %d rows, and the limit is %d; name fewer", len(chosen)*rows, maxMarketRows)
 	case len(chosen) == 0 && len(all)*rows > maxMarketRows:
-		c.warnings.Note(marketsLeftOut, fmt.Sprint("up to ", len(all)*rows))
+		c.Warnings.Note(marketsLeftOut, fmt.Sprint("up to ", len(all)*rows))
 	case len(chosen) == 0:
 		return all
 	}

@@ -10,8 +10,8 @@ import (
 	"github.com/mergerlab/mergerlab/services/retail/covariates"
 )
 
-func (service) EstimateCovariateProcess(_ context.Context, r *pb.EstimateCovariateProcessRequest) (*pb.EstimateCovariateProcessResponse, error) {
-	c := newCall(r.Level)
+func (service) EstimateCovariateProcess(ctx context.Context, r *pb.EstimateCovariateProcessRequest) (*pb.EstimateCovariateProcessResponse, error) {
+	c := newCall(ctx, r.Level)
 	data, err := c.readPanel(r, covariatesOnly)
 	if err != nil {
 		return nil, err
@@ -21,7 +21,7 @@ func (service) EstimateCovariateProcess(_ context.Context, r *pb.EstimateCovaria
 		return nil, fault.Invalid("covariates", "none of them both changes over time and is the same for all firms of a market, so there is no process to estimate")
 	}
 	for k, v := range data.Variations() {
-		c.noEffect(!v.OverTime, fmt.Sprintf("covariates[%d] (%s never changes over time)", k, data.Covariates[k]))
+		c.Warnings.NoEffect(!v.OverTime, fmt.Sprintf("covariates[%d]", k), data.Covariates[k]+" never changes over time")
 	}
 	fitted, err := covariates.Estimate(data, moving)
 	if err != nil {
@@ -37,7 +37,7 @@ func (service) EstimateCovariateProcess(_ context.Context, r *pb.EstimateCovaria
 			response.Covariances = append(response.Covariances, &pb.CovariateCovariance{Covariate: data.Covariates[moving[i]], OtherCovariate: data.Covariates[moving[j]], Covariance: covariance})
 		}
 	}
-	response.Warnings = c.warnings.List()
+	response.Warnings = c.Warnings.List()
 	return response, nil
 }
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/text"
@@ -16,11 +16,8 @@ import (
 	"github.com/mergerlab/mergerlab/services/retail/stages"
 )
 
-// maxRegressionCells bounds observations times regressors.
-const maxRegressionCells = 30_000_000
-
 func (service) DescribeExpansion(ctx context.Context, r *pb.DescribeExpansionRequest) (*pb.DescribeExpansionResponse, error) {
-	c := newCall(r.Level)
+	c := newCall(ctx, r.Level)
 	data, err := c.readPanel(r, storesAndSales)
 	if err != nil {
 		return nil, err
@@ -51,8 +48,8 @@ func (service) DescribeExpansion(ctx context.Context, r *pb.DescribeExpansionReq
 	for _, g := range regressions {
 		c.appendRegression(response, g)
 	}
-	c.noEffect(spec.Break != nil && response.Breaks == nil, "the break's period (there are too few observations on one side of it)")
-	response.Warnings = c.warnings.List()
+	c.Warnings.NoEffect(spec.Break != nil && response.Breaks == nil, "the break's period", "there are too few observations on one side of it")
+	response.Warnings = c.Warnings.List()
 	return response, nil
 }
 
@@ -66,7 +63,7 @@ func (c *call) readDescription(r *pb.DescribeExpansionRequest, data *panel.Panel
 	}
 	for k, name := range r.GetFirms() {
 		if name = text.ID(name); !slices.Contains(data.Firms, name) && (merger == nil || name != merger.Name) {
-			c.faults.Add(fmt.Sprintf("firms[%d]", k), "the panel has no firm %s; %s", text.Quote(name), text.Suggest(name, data.Firms))
+			c.Faults.Add(fmt.Sprintf("firms[%d]", k), "the panel has no firm %s; %s", text.Quote(name), text.Suggest(name, data.Firms))
 		}
 		if spec.Firms = append(spec.Firms, name); merger != nil && slices.Contains(merger.Firms, name) {
 			spec.Firms = append(spec.Firms, merger.Name)
@@ -76,10 +73,10 @@ func (c *call) readDescription(r *pb.DescribeExpansionRequest, data *panel.Panel
 	for range data.Observations() {
 		cells += len(data.Covariates) + len(data.Firms)
 	}
-	if cells > maxRegressionCells {
-		return spec, fault.TooLarge("a regression", cells, maxRegressionCells, "observations times regressors", "use fewer firms or covariates")
+	if err := limit.Cells.Check("a regression", cells, "observations times regressors", "use fewer firms or covariates"); err != nil {
+		return spec, err
 	}
-	return spec, c.faults.Err()
+	return spec, c.Faults.Err()
 }
 
 func (c *call) appendRegression(response *pb.DescribeExpansionResponse, g describe.Regression) {
@@ -92,7 +89,7 @@ func (c *call) appendRegression(response *pb.DescribeExpansionResponse, g descri
 	response.Regressions = append(response.Regressions, row)
 	for k, p := range g.Parameters {
 		if !p.Known() {
-			c.warnings.Note(notIdentified, fmt.Sprintf("%s in the %s regression of %s (%s)", p.Label(), g.Effect, g.Outcome, p.Reason))
+			c.Warnings.Note(notIdentified, fmt.Sprintf("%s in the %s regression of %s (%s)", p.Label(), g.Effect, g.Outcome, p.Reason))
 		}
 		response.Coefficients = append(response.Coefficients, &pb.ExpansionCoefficient{
 			Outcome: g.Outcome, Effect: g.Effect, Firm: g.Firm, Name: p.Name, Estimate: known(p),

@@ -19,7 +19,7 @@ import (
 const maxReplicateChains = 300_000
 
 func (service) EstimateModel(ctx context.Context, r *pb.EstimateModelRequest) (*pb.EstimateModelResponse, error) {
-	c, needs := newCall(r.Level), storesAndSales
+	c, needs := newCall(ctx, r.Level), storesAndSales
 	if r.GetLastStage() == pb.Stage_STAGE_POLICY {
 		needs = storesOnly
 	}
@@ -53,7 +53,7 @@ func (service) EstimateModel(ctx context.Context, r *pb.EstimateModelRequest) (*
 		c.noteClusters(data)
 	}
 	c.noteCosts(spec, data.Covariates)
-	response.Warnings = c.warnings.List()
+	response.Warnings = c.Warnings.List()
 	for _, w := range response.GetWarnings() {
 		if slices.Contains(lasting, w.GetCode()) {
 			response.Model.WarningCodes = append(response.Model.WarningCodes, w.GetCode())
@@ -75,7 +75,7 @@ func (c *call) readStages(r *pb.EstimateModelRequest, data *panel.Panel) (spec s
 	// These have the name of every firm, the merged one's included.
 	c.readPayoffs(&spec, r, &panel.Panel{Firms: parts[len(parts)-1].Firms, Covariates: data.Covariates, Markets: data.Markets})
 	if spec.KeepReplicates && r.GetBootstrap() == nil {
-		c.faults.Add("keep_replicates", "it needs a bootstrap")
+		c.Faults.Add("keep_replicates", "it needs a bootstrap")
 	}
 	if spec.Policy, err = c.readPolicy(r, parts, spec.Merger); err != nil {
 		return spec, err
@@ -114,7 +114,7 @@ func (c *call) appendRegime(response *pb.EstimateModelResponse, name string, reg
 	}
 	for _, f := range regime.Costs.Fits {
 		if !f.Converged {
-			c.warnings.Note(notConverged, in(name, inference.Parameter{Name: "the costs", Firm: f.Firm}.Label())+" (try more inequalities)")
+			c.Warnings.Note(notConverged, in(name, inference.Parameter{Name: "the costs", Firm: f.Firm}.Label())+" (try more inequalities)")
 		}
 		response.CostFits = append(response.CostFits, &pb.CostFit{
 			Regime: name, Firm: f.Firm, InequalityCount: result.Count(f.Inequalities), ViolatedCount: result.Count(f.Violated),
@@ -130,20 +130,20 @@ func (c *call) noteCosts(spec stages.Spec, covariates []string) {
 		lacking = append(lacking, "costs have no standard errors")
 		for _, t := range spec.Costs.Terms {
 			if name := t.Name(covariates); slices.Contains(covariates, name) || name == "efficiency" && len(spec.Costs.Fixed) == 0 {
-				c.warnings.Note(neverIdentified, name)
+				c.Warnings.Note(neverIdentified, name)
 			}
 		}
 		if spec.Revenue == nil {
-			c.warnings.Note(netCosts, "costs")
+			c.Warnings.Note(netCosts, "costs")
 		}
 		if !spec.Policy.EntryAndExit {
-			c.warnings.Note(entryNotInPolicy, "the cost of entry")
+			c.Warnings.Note(entryNotInPolicy, "the cost of entry")
 		}
 	}
 	if spec.Revenue != nil && (spec.Revenue.Control != revenue.None || spec.Policy.Efficiency != nil) {
 		lacking = append(lacking, "the standard errors of revenue take the policy as known")
 	}
 	for k := 0; spec.Bootstrap.Replications == 0 && k < len(lacking); k++ {
-		c.warnings.Note(costsWithoutErrors, lacking[k])
+		c.Warnings.Note(costsWithoutErrors, lacking[k])
 	}
 }

@@ -17,14 +17,14 @@ func TestAModelOfTheFirstFormatOpensWhole(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	stored, c := &pb.Model{}, newCall(nil)
+	stored, c := &pb.Model{}, newCall(t.Context(), nil)
 	if err := protojson.Unmarshal(data, stored); err != nil {
 		t.Fatal(err)
 	}
 	m := c.readModel(stored, "")
 	again := writeModel(m)
 	again.WarningCodes = stored.GetWarningCodes()
-	if err := errors.Join(c.faults.Err(), m.Validate()); err != nil || len(m.Replicates) != 2 || !proto.Equal(again, stored) {
+	if err := errors.Join(c.Faults.Err(), m.Validate()); err != nil || len(m.Replicates) != 2 || !proto.Equal(again, stored) {
 		t.Errorf("it does not come back as it was: %v", err)
 	}
 }

@@ -29,7 +29,7 @@ func (c *call) readStart(message *pb.Model, period *int32) (*model.Model, error)
 		return nil, fault.Invalid("model.format_version", "the model has version %d, and this release reads up to %d; use a later release", version, formatVersion)
 	}
 	m := c.readModel(message, "model.")
-	if err := c.faults.Err(); err != nil {
+	if err := c.Faults.Err(); err != nil {
 		return nil, err
 	}
 	if err := m.Validate(); err != nil {
@@ -39,7 +39,7 @@ func (c *call) readStart(message *pb.Model, period *int32) (*model.Model, error)
 		c.note("", inference.Caveats{{Code: inference.Explosive, Subject: fmt.Sprintf("%.6g", m.Process.Radius())}})
 	}
 	for _, code := range message.GetWarningCodes() {
-		c.warnings.Note(estimateWarned, text.Printable(code))
+		c.Warnings.Note(estimateWarned, text.Printable(code))
 	}
 	var periods []int32
 	for _, s := range message.GetSnapshots() {
@@ -84,7 +84,7 @@ func (c *call) readModel(message *pb.Model, prefix string) *model.Model {
 }
 
 func (r modelReader) add(field, format string, args ...any) {
-	r.faults.Add(r.prefix+field, format, args...)
+	r.Faults.Add(r.prefix+field, format, args...)
 }
 
 func (r modelReader) process() (process model.Autoregression) {

@@ -39,25 +39,25 @@ func (c *call) readPayoffs(spec *stages.Spec, r *pb.EstimateModelRequest, data *
 	}
 	switch {
 	case last == pb.Stage_STAGE_POLICY:
-		c.noEffect(r.GetRevenue() != nil, "revenue (the last stage is the policy)")
+		c.Warnings.NoEffect(r.GetRevenue() != nil, "revenue", "the last stage is the policy")
 	case sales:
 		spec.Revenue = c.readRevenue(r, data, others)
 	case last == pb.Stage_STAGE_REVENUE || r.GetRevenue() != nil:
-		c.faults.Add("columns.sales", "revenue cannot be estimated, since no observation with stores has sales; name their column, or leave revenue out")
+		c.Faults.Add("columns.sales", "revenue cannot be estimated, since no observation with stores has sales; name their column, or leave revenue out")
 	case shifters == nil:
 		shifters = others
 	}
 	if last == pb.Stage_STAGE_COSTS {
 		spec.Costs = c.readCosts(r, data, shifters, !sales)
 	}
-	c.noEffect(spec.Costs == nil && r.GetCosts() != nil && shifters == nil, "costs (the last stage comes before them)")
+	c.Warnings.NoEffect(spec.Costs == nil && r.GetCosts() != nil && shifters == nil, "costs", "the last stage comes before them")
 }
 
 // positions finds names among the covariates.
 func (c *call) positions(field string, names, covariates []string) (found []int) {
 	for k, name := range names {
 		if at := slices.Index(covariates, strings.TrimSpace(name)); at < 0 {
-			c.faults.Add(fmt.Sprintf("%s[%d]", field, k), "%s is not among the request's covariates; the policy must see all that payoffs depend on", text.Quote(name))
+			c.Faults.Add(fmt.Sprintf("%s[%d]", field, k), "%s is not among the request's covariates; the policy must see all that payoffs depend on", text.Quote(name))
 		} else if !slices.Contains(found, at) {
 			found = append(found, at)
 		}
@@ -70,7 +70,7 @@ func (c *call) payoffTerms(standard []term.Term, field string, texts []string, s
 	standard = slices.DeleteFunc(standard, func(t term.Term) bool { return len(data.Firms) == 1 && t.Has(term.Rivals) })
 	terms := c.appendTerms(standard, field, texts, scope, data.Covariates)
 	if !latent && slices.ContainsFunc(terms, func(t term.Term) bool { return t.Has(term.Efficiency) }) {
-		c.faults.Add(field, "a term has efficiency, but the policy does not; add efficiency: {} to the request")
+		c.Faults.Add(field, "a term has efficiency, but the policy does not; add efficiency: {} to the request")
 	}
 	return terms
 }
@@ -81,7 +81,7 @@ func (c *call) readRevenue(r *pb.EstimateModelRequest, data *panel.Panel, shifti
 		shifting = c.positions("revenue.covariates", o.GetCovariates(), data.Covariates)
 	}
 	if len(shifting) == len(data.Covariates) && o.GetControlFunction() <= pb.ControlFunction_CONTROL_FUNCTION_CUBIC {
-		c.warnings.Note(noExclusion, "the cubic control function")
+		c.Warnings.Note(noExclusion, "the cubic control function")
 	}
 	return &revenue.Spec{
 		Terms:  c.payoffTerms(revenue.Terms(shifting, latent), "revenue.terms", o.GetTerms(), term.Revenue, data, latent),
@@ -108,11 +108,11 @@ func (c *call) readCosts(r *pb.EstimateModelRequest, data *panel.Panel, shifters
 		field := fmt.Sprintf("costs.fixed[%d]", k)
 		switch {
 		case !slices.Contains(names, f.Name):
-			c.faults.Add(field, "there is no cost %s; %s", text.Quote(f.Name), text.Suggest(f.Name, names))
+			c.Faults.Add(field, "there is no cost %s; %s", text.Quote(f.Name), text.Suggest(f.Name, names))
 		case f.Firm != "" && (!spec.ByFirm || !slices.Contains(data.Firms, f.Firm)):
-			c.faults.Add(field, "a firm may be named only if costs are by firm, and must be in the panel")
+			c.Faults.Add(field, "a firm may be named only if costs are by firm, and must be in the panel")
 		case slices.ContainsFunc(spec.Fixed[:k], func(g inference.Fixed) bool { return g.Name == f.Name && g.Firm == f.Firm }):
-			c.faults.Add(field, "%s is listed twice", text.Quote(f.Name))
+			c.Faults.Add(field, "%s is listed twice", text.Quote(f.Name))
 		}
 	}
 	return spec

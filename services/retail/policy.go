@@ -12,7 +12,7 @@ import (
 )
 
 func (service) EstimatePolicy(ctx context.Context, r *pb.EstimatePolicyRequest) (*pb.EstimatePolicyResponse, error) {
-	c := newCall(r.Level)
+	c := newCall(ctx, r.Level)
 	data, err := c.readPanel(r, storesOnly)
 	if err != nil {
 		return nil, err
@@ -59,7 +59,7 @@ func (service) EstimatePolicy(ctx context.Context, r *pb.EstimatePolicyRequest) 
 		ReplicationCount: result.Count(replications), Coefficients: c.parameterRows("", "", fitted.Parameters),
 		MarketEffects: marketEffectRows("", fitted.MarketEffects), Efficiency: efficiencyRows("", data, fitted.Firms, tracks),
 	}
-	response.Warnings = c.warnings.List()
+	response.Warnings = c.Warnings.List()
 	return response, nil
 }
 
@@ -77,7 +77,7 @@ func (c *call) policyFit(regime string, fitted *policy.Result) *pb.PolicyFit {
 		if !math.IsNaN(fitted.GridLogLikelihood) {
 			remedy = " (try more particles, or the grid)"
 		}
-		c.warnings.Note(notConverged, in(regime, "the policy")+remedy)
+		c.Warnings.Note(notConverged, in(regime, "the policy")+remedy)
 	}
 	return &pb.PolicyFit{
 		Regime: regime, Observations: result.Count(fitted.Observations), LogLikelihood: fitted.LogLikelihood,

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/text"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/retail/v1"
@@ -20,8 +20,6 @@ import (
 const (
 	// maxDefaultActions is the most distinct changes that serve as the actions when none are given.
 	maxDefaultActions = 9
-	// maxParticleCells bounds particles times the periods of a series, at 44 bytes each for each thread.
-	maxParticleCells = 5_000_000
 )
 
 type policyRequest interface {
@@ -58,11 +56,12 @@ func (c *call) readPolicy(r policyRequest, parts []*panel.Panel, merger *model.M
 		c.chooseReference(spec, parts, merger)
 		spec.Efficiency.Seed = r.GetSeed()
 		span := data.Span()
-		if cells := spec.Efficiency.Particles * (span.Last - parts[0].Span().First); cells > maxParticleCells {
-			return spec, fault.TooLarge("the particle filter", cells, maxParticleCells, "particles times periods", "use fewer particles, or the grid")
+		cells := 10 * spec.Efficiency.Particles * (span.Last - parts[0].Span().First)
+		if err := limit.Cells.Check("the particle filter", cells, "cells, at 10 for each particle and period", "use fewer particles or the grid"); err != nil {
+			return spec, err
 		}
 	}
-	return spec, c.faults.Err()
+	return spec, c.Faults.Err()
 }
 
 func (c *call) readActions(given []int32, parts []*panel.Panel) (actions []int) {
@@ -80,7 +79,7 @@ func (c *call) readActions(given []int32, parts []*panel.Panel) (actions []int) 
 	}
 	switch actions = slices.Sorted(maps.Keys(occurs)); {
 	case len(actions) > maxDefaultActions:
-		c.faults.Add("actions", "there are %d different changes in stores, from %d to %d; give a grid of the common ones, such as [-1, 0, 1, 2, 5]",
+		c.Faults.Add("actions", "there are %d different changes in stores, from %d to %d; give a grid of the common ones, such as [-1, 0, 1, 2, 5]",
 			len(actions), actions[0], actions[len(actions)-1])
 	case len(actions) < 2:
 		return []int{0, 1} // The estimator says why there is nothing to explain.
@@ -93,7 +92,7 @@ func (c *call) appendTerms(terms []term.Term, field string, texts []string, scop
 	for k, written := range texts {
 		t, err := term.Parse(written, scope, covariates)
 		if err != nil {
-			c.faults.Add(fmt.Sprintf("%s[%d]", field, k), "%s", err)
+			c.Faults.Add(fmt.Sprintf("%s[%d]", field, k), "%s", err)
 		} else if !slices.Contains(terms, t) {
 			terms = append(terms, t)
 		}
@@ -122,7 +121,7 @@ func (c *call) readEfficiency(o *pb.EfficiencyOptions, data *panel.Panel) *polic
 	if o.GetFilter() == pb.Filter_FILTER_PARTICLE {
 		e.Particles = int(optional.Or(o.ParticleCount, 1000))
 	}
-	c.noEffect(e.Particles == 0 && o.ParticleCount != nil, "efficiency.particle_count (the filter is the grid)")
+	c.Warnings.NoEffect(e.Particles == 0 && o.ParticleCount != nil, "efficiency.particle_count", "the filter is the grid")
 	return e
 }
 
@@ -138,11 +137,11 @@ func (c *call) chooseReference(spec policy.Spec, parts []*panel.Panel, merger *m
 	}
 	switch {
 	case e.Reference != "" && !slices.Contains(candidates, e.Reference):
-		c.faults.Add("efficiency.reference_firm", "%s must be a firm that takes no part in a merger and is observed on both sides of it; %s", text.Quote(e.Reference), text.Suggest(e.Reference, candidates))
+		c.Faults.Add("efficiency.reference_firm", "%s must be a firm that takes no part in a merger and is observed on both sides of it; %s", text.Quote(e.Reference), text.Suggest(e.Reference, candidates))
 	case e.Reference == "" && len(candidates) > 0:
 		e.Reference = candidates[0]
 	case e.Reference == "" && merger != nil && e.FirmEffects && !spec.ByFirm:
-		c.warnings.Note(noReference, "firm effects")
+		c.Warnings.Note(noReference, "firm effects")
 	}
 }
 

@@ -40,9 +40,9 @@ func (c *call) readExcluded(messages []*pb.Periods, data *panel.Panel) (windows 
 		field := fmt.Sprintf("excluded_periods[%d]", k)
 		w := panel.Window{First: int(optional.Or(message.First, math.MinInt32)), Last: int(optional.Or(message.Last, math.MaxInt32))}
 		if w.First > w.Last || message.First == nil && message.Last == nil {
-			c.faults.Add(field, "give first, last or both, and first no later than last")
+			c.Faults.Add(field, "give first, last or both, and first no later than last")
 		}
-		c.noEffect(w.Last <= span.First || w.First > span.Last, fmt.Sprintf("%s (the actions run from %d to %d)", field, span.First+1, span.Last))
+		c.Warnings.NoEffect(w.Last <= span.First || w.First > span.Last, field, fmt.Sprintf("the actions run from %d to %d", span.First+1, span.Last))
 		windows = append(windows, w)
 	}
 	return windows
@@ -58,10 +58,10 @@ func (c *call) noteEnds(data *panel.Panel, merger *model.Merger) {
 				return merger == nil || period != merger.Period || firm != merger.Name && !slices.Contains(merger.Firms, firm)
 			}
 			if s.First > span.First && s.Cells[0].Stores > 0 && unexplained(s.First) {
-				c.warnings.Note(lateStart, fmt.Sprintf("%s in %d", seriesName(firm, market.Name), s.First))
+				c.Warnings.Note(lateStart, fmt.Sprintf("%s in %d", seriesName(firm, market.Name), s.First))
 			}
 			if s.Last() < span.Last && s.At(s.Last()).Stores > 0 && unexplained(s.Last()+1) {
-				c.warnings.Note(earlyEnd, fmt.Sprintf("%s in %d", seriesName(firm, market.Name), s.Last()))
+				c.Warnings.Note(earlyEnd, fmt.Sprintf("%s in %d", seriesName(firm, market.Name), s.Last()))
 			}
 		}
 	}
@@ -76,7 +76,7 @@ func (c *call) noteIrregular(data *panel.Panel, merger *model.Merger, parts ...*
 			for _, s := range market.Series {
 				for t, cell := range s.Cells[1:] {
 					if s.Cells[t].Seen && !cell.Seen {
-						c.warnings.Note(gaps, fmt.Sprintf("%s in %d", seriesName(part.Firms[s.Firm], market.Name), s.First+t+1))
+						c.Warnings.Note(gaps, fmt.Sprintf("%s in %d", seriesName(part.Firms[s.Firm], market.Name), s.First+t+1))
 					}
 					if k := slices.IndexFunc(cell.Covariates, math.IsNaN); k >= 0 && s.Cells[t].Seen && cell.Seen {
 						incomplete[k]++
@@ -87,7 +87,7 @@ func (c *call) noteIrregular(data *panel.Panel, merger *model.Merger, parts ...*
 	}
 	for k, count := range incomplete {
 		if count > 0 {
-			c.warnings.Note(missingCovariates, fmt.Sprintf("%d for %s", count, text.Quote(data.Covariates[k])))
+			c.Warnings.Note(missingCovariates, fmt.Sprintf("%d for %s", count, text.Quote(data.Covariates[k])))
 		}
 	}
 }

@@ -36,14 +36,14 @@ func (c *call) parameterRows(regime, stage string, parameters []inference.Parame
 	for _, p := range parameters {
 		switch label := in(regime, stage+p.Label()); p.Status {
 		case inference.NotIdentified:
-			c.warnings.Note(notIdentified, label+" ("+p.Reason+")")
+			c.Warnings.Note(notIdentified, label+" ("+p.Reason+")")
 		case inference.SetIdentified:
-			c.warnings.Note(setIdentified, label)
+			c.Warnings.Note(setIdentified, label)
 		case inference.AtBound:
-			c.warnings.Note(atBound, label)
+			c.Warnings.Note(atBound, label)
 		case inference.Estimated:
 			if p.Reason != "" {
-				c.warnings.Note(unstable, label)
+				c.Warnings.Note(unstable, label)
 			}
 		default:
 		}

@@ -3,13 +3,14 @@
 package retail
 
 import (
+	"context"
 	"errors"
 
 	"google.golang.org/grpc"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/intake"
 	"github.com/mergerlab/mergerlab/internal/optional"
-	"github.com/mergerlab/mergerlab/internal/result"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/retail/v1"
 	"github.com/mergerlab/mergerlab/services/retail/inference"
 )
@@ -23,15 +24,16 @@ func Register(server grpc.ServiceRegistrar) {
 	pb.RegisterRetailServiceServer(server, service{})
 }
 
-// call gathers what is wrong with one request, and what its response must warn of.
+// call is what the methods share.
 type call struct {
-	faults   fault.List
-	warnings result.Warnings
+	intake.Intake
 	// level is that of intervals and bands.
 	level float64
 }
 
-func newCall(level *float64) *call { return &call{level: optional.Or(level, 0.95)} }
+func newCall(ctx context.Context, level *float64) *call {
+	return &call{Intake: intake.New(ctx), level: optional.Or(level, 0.95)}
+}
 
 // explain turns a model package's flaw into the fault of the field with that name under a prefix.
 func explain(prefix string, err error) error {

@@ -1,6 +1,7 @@
 package retail
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
@@ -18,13 +20,10 @@ import (
 	"github.com/mergerlab/mergerlab/services/retail/simulate"
 )
 
-// maxPanelCells bounds the rows times the columns of a simulated panel, and maxPanelRows its rows.
-const maxPanelRows, maxPanelCells = 1_000_000, 12_000_000
-
 var panelHeaders = []string{"market", "period", "firm", "stores", "sales"}
 
 func (service) SimulatePanel(ctx context.Context, r *pb.SimulatePanelRequest) (*pb.SimulatePanelResponse, error) {
-	c := newCall(nil)
+	c := newCall(ctx, nil)
 	m, err := c.readStart(r.GetModel(), r.StartPeriod)
 	if err != nil {
 		return nil, err
@@ -33,16 +32,18 @@ func (service) SimulatePanel(ctx context.Context, r *pb.SimulatePanelRequest) (*
 	for _, market := range m.Snapshots[0].Markets {
 		size += len(market.Chains) * (periods + 1) * copies
 	}
-	if limit := min(maxPanelRows, maxPanelCells/(len(panelHeaders)+1+len(m.Covariates))); size > limit {
-		return nil, fault.TooLarge("the panel", size, limit, "rows", "simulate fewer periods or copies")
+	const remedy = "simulate fewer periods or copies"
+	columns := len(panelHeaders) + 1 + len(m.Covariates)
+	if err := cmp.Or(limit.Rows.Check("the panel", size, "rows", remedy), limit.Cells.Check("the panel", size*columns, "cells", remedy)); err != nil {
+		return nil, err
 	}
-	if err := budget.Reserve(ctx, 80*float64(size*(len(panelHeaders)+1+len(m.Covariates)))); err != nil {
+	if err := budget.Reserve(ctx, 80*float64(size*columns)); err != nil {
 		return nil, err
 	}
 	if k := slices.IndexFunc(m.Covariates, func(name string) bool { return slices.Contains(panelHeaders, name) }); k >= 0 {
 		return nil, fault.Invalid("model.covariates", "%s is the name of another of the panel's columns; rename it", text.Quote(m.Covariates[k]))
 	}
-	c.noEffect(m.Merger == nil && r.GetWithoutMerger(), "without_merger (the model has none to come)")
+	c.Warnings.NoEffect(m.Merger == nil && r.GetWithoutMerger(), "without_merger", "the model has none to come")
 	var rows []simulate.Row
 	err = telemetry.Phase(ctx, "panel", func(ctx context.Context) (err error) {
 		rows, err = simulate.Panel(ctx, m, simulate.Scenario{Merges: m.Merger != nil && !r.GetWithoutMerger()}, periods, copies, r.GetSeed())
@@ -58,10 +59,10 @@ func (service) SimulatePanel(ctx context.Context, r *pb.SimulatePanelRequest) (*
 		}
 	}
 	if floored > 0 {
-		c.warnings.Note(salesFloored, fmt.Sprint(floored))
+		c.Warnings.Note(salesFloored, fmt.Sprint(floored))
 	}
 	return &pb.SimulatePanelResponse{
-		RowCount: result.Count(len(rows)), Totals: firmTotals(rows, m.Snapshots[0].Period+periods), Panel: panelTable(rows, m.Covariates), Warnings: c.warnings.List(),
+		RowCount: result.Count(len(rows)), Totals: firmTotals(rows, m.Snapshots[0].Period+periods), Panel: panelTable(rows, m.Covariates), Warnings: c.Warnings.List(),
 	}, nil
 }
 

@@ -46,22 +46,21 @@ type panelColumns struct {
 }
 
 func (c *call) readPanel(r panelRequest, needs needs) (*panel.Panel, error) {
-	table, err := tables.Read("panel", r.GetPanel(), &c.faults)
+	table, err := c.ReadTable("panel", r.GetPanel())
 	if err != nil {
 		return nil, err
 	}
-	table.Warn(&c.warnings)
 	columns, names := c.findColumns(table, r, needs)
-	if err := c.faults.Err(); err != nil {
+	if err := c.Faults.Err(); err != nil {
 		return nil, err
 	}
 	rows := make([]panel.Row, table.Rows())
 	for k := range rows {
 		if rows[k] = columns.row(k); rows[k].Stores == 0 && rows[k].Sales > 0 {
-			c.warnings.Note(salesIgnored, table.Place(k))
+			c.Warnings.Note(salesIgnored, table.Place(k))
 		}
 	}
-	if err := c.faults.Err(); err != nil {
+	if err := c.Faults.Err(); err != nil {
 		return nil, err
 	}
 	data, err := panel.New(rows, names)
@@ -84,8 +83,8 @@ func (c *call) readPanel(r panelRequest, needs needs) (*panel.Panel, error) {
 	for _, m := range data.Markets {
 		markets = append(markets, m.Name)
 	}
-	tables.NoteDoubtful(&c.warnings, "firm", data.Firms)
-	tables.NoteDoubtful(&c.warnings, "market", markets)
+	tables.NoteDoubtful(&c.Warnings, "firm", data.Firms)
+	tables.NoteDoubtful(&c.Warnings, "market", markets)
 	return data, nil
 }
 
@@ -107,16 +106,16 @@ func (c *call) findColumns(table *tables.Table, r panelRequest, needs needs) (p 
 	for k, name := range r.GetCovariates() {
 		field, name := fmt.Sprintf("covariates[%d]", k), strings.TrimSpace(name)
 		if err := term.CheckCovariate(name); err != nil {
-			c.faults.Add(field, "%s", err)
+			c.Faults.Add(field, "%s", err)
 			continue
 		}
 		column := table.Role(field, name, "", true)
 		switch {
 		case column == nil:
 		case slices.Contains(p.covariates, column):
-			c.faults.Add(field, "the column %s is listed twice", text.Quote(column.Name))
+			c.Faults.Add(field, "the column %s is listed twice", text.Quote(column.Name))
 		case column == p.stores || column == p.sales:
-			c.faults.Add(field, "the column %s is an outcome, so it cannot be a covariate; the last period's stores are in already", text.Quote(column.Name))
+			c.Faults.Add(field, "the column %s is an outcome, so it cannot be a covariate; the last period's stores are in already", text.Quote(column.Name))
 		}
 		p.covariates, names = append(p.covariates, column), append(names, name)
 	}
@@ -165,10 +164,10 @@ func (c *call) rejectDuplicates(table *tables.Table, columns panelColumns, rows 
 	}
 	for _, pair := range duplicates {
 		row := rows[pair[1]]
-		c.faults.Add("panel", "%s is a duplicate of row %d: both are %s in %d. To mend it, %s",
+		c.Faults.Add("panel", "%s is a duplicate of row %d: both are %s in %d. To mend it, %s",
 			table.Place(pair[1]), pair[0]+1, seriesName(row.Firm, row.Market), row.Period, remedy)
 	}
-	return c.faults.Err()
+	return c.Faults.Err()
 }
 
 func seriesName(firm, market string) string {

@@ -34,7 +34,6 @@ var (
 	earlyEnd          = result.Warning("EARLY_LAST_ROW", "These firms still have stores in their last row, which comes before their market's: %s. They count as having none after, but the exit is not an observation. To make it one, add rows with 0 stores.")
 	missingCovariates = result.Warning("MISSING_COVARIATES", "Actions are left out for want of a covariate: %s.")
 	salesIgnored      = result.Warning("SALES_WITHOUT_STORES", "Sales in a row with no stores are ignored: %s.")
-	unusedField       = result.Warning("NO_EFFECT", "These fields do nothing: %s.")
 
 	noReference     = result.Warning("NO_COMMON_REFERENCE", "No firm outside the merger is observed on both sides of it, so the two regimes' %s have different references. Levels of efficiency, and the inherits scenarios, cannot be compared across them.")
 	notConverged    = result.Warning("NOT_CONVERGED", "These did not converge: %s.")
@@ -81,13 +80,7 @@ func in(regime, subject string) string {
 
 func (c *call) note(regime string, caveats inference.Caveats) {
 	for _, caveat := range caveats {
-		c.warnings.Note(result.Warning(string(caveat.Code), caveatSentences[caveat.Code]), in(regime, caveat.Subject))
-	}
-}
-
-func (c *call) noEffect(set bool, what string) {
-	if set {
-		c.warnings.Note(unusedField, what)
+		c.Warnings.Note(result.Warning(string(caveat.Code), caveatSentences[caveat.Code]), in(regime, caveat.Subject))
 	}
 }
 
@@ -96,6 +89,6 @@ const fewClusters = 20
 
 func (c *call) noteClusters(data *panel.Panel) {
 	if n := len(data.Markets); n > 1 && n < fewClusters {
-		c.warnings.Note(fewMarkets, fmt.Sprint(n, " markets"))
+		c.Warnings.Note(fewMarkets, fmt.Sprint(n, " markets"))
 	}
 }

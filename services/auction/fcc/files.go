@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"iter"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -30,15 +31,61 @@ func (l line) fault(format string, args ...any) error {
 	return &LineError{l.number, fmt.Sprintf(format, args...)}
 }
 
-// lines splits a file, with up to a number of cells on a line if that is not 0. It passes over what a
-// spreadsheet adds: a sep= line, other separators, quotes, blank lines and empty cells at a line's end.
-// The cells last until the next line.
+// titleLines is the most lines that may stand above the first of the FCC's.
+const titleLines = 30
+
+// isTitle reports whether a line cannot be one of the FCC's, even a misspelt one: those have a number in their second cell.
+func (l line) isTitle() bool {
+	if _, isRule := offsets[strings.ToUpper(l.cells[0])]; isRule || strings.EqualFold(l.cells[0], "DOMAIN") {
+		return false
+	}
+	_, numbered := whole(l.cells[min(1, len(l.cells)-1)])
+	return !numbered || len(l.cells) < 3
+}
+
+// HasHeader reports whether a file in UTF-8 is an ordinary table, with the columns station and channel.
+func HasHeader(data []byte) bool {
+	for l := range split(data, 100) {
+		has := func(name string) bool {
+			return slices.ContainsFunc(l.cells, func(cell string) bool { return strings.Contains(strings.ToLower(cell), name) })
+		}
+		if l.number > titleLines || !l.isTitle() {
+			break
+		} else if len(l.cells) > 1 && has("station") && has("channel") {
+			return true
+		}
+	}
+	return false
+}
+
+// lines is like [split], but passes over a title, if something else follows it.
 func lines(data []byte, most int) iter.Seq[line] {
+	first := 0
+	for l := range split(data, 3) {
+		if l.number > titleLines {
+			break
+		} else if !l.isTitle() {
+			first = l.number
+			break
+		}
+	}
+	return func(yield func(line) bool) {
+		for l := range split(data, most) {
+			if l.number >= first && !yield(l) {
+				return
+			}
+		}
+	}
+}
+
+// split yields a file's lines, with up to a number of cells if that is not 0. It passes over what a spreadsheet
+// adds: other separators, quotes, blank lines and empty cells at a line's end. The cells last until the next line.
+func split(data []byte, most int) iter.Seq[line] {
 	return func(yield func(line) bool) {
 		var l line
 		for raw := range bytes.Lines(data) {
 			rest := strings.TrimRight(strings.ReplaceAll(string(raw), `"`, ""), ",;|\t \u00a0\r\n")
-			if l.number++; rest == "" || l.number == 1 && rest == "sep=" {
+			if l.number++; rest == "" {
 				continue
 			}
 			for l.cells = l.cells[:0]; rest != "" && (most == 0 || len(l.cells) < most); {

@@ -2,6 +2,7 @@ package fcc
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -77,4 +78,31 @@ func TestChannel37IsNeverInTheBand(t *testing.T) {
 	if got := slices.Collect(Band(36, 38).All()); !slices.Equal(got, []int{36, 38}) {
 		t.Error(got)
 	}
+}
+
+func TestATitleIsPassedOverButAMisspeltLineIsNot(t *testing.T) {
+	if got, err := conflicts("sep=;\nInterference, November 2015\n\nCO;14;14;1;2", AnyForm); err != nil || got != "1@14/2@14" {
+		t.Error(got, err)
+	}
+	if _, err := conflicts("C0,14,14,1,3\nCO,14,14,1,2", AnyForm); err == nil || !strings.Contains(err.Error(), "line 1") {
+		t.Error(err)
+	}
+}
+
+// FuzzFiles holds that every fault has a line, and that the kind of separator does not matter.
+func FuzzFiles(f *testing.F) {
+	f.Add("Title\nDOMAIN,1,14,15\n")
+	f.Add("CO,14,16,1,2\nADJ+1,14,15,\"2\",3.0,,\n")
+	f.Fuzz(func(t *testing.T, file string) {
+		_, domainErr := ReadDomains([]byte(file))
+		got, err := conflicts(file, AnyForm)
+		for _, err := range []error{domainErr, err} {
+			if bad := new(LineError); err != nil && (!errors.As(err, &bad) || bad.Line > 1+strings.Count(file, "\n")) {
+				t.Error(err)
+			}
+		}
+		if again, _ := conflicts(strings.ReplaceAll(file, ",", ";"), AnyForm); again != got {
+			t.Errorf("%q with commas, %q with semicolons", got, again)
+		}
+	})
 }

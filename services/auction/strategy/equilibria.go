@@ -92,7 +92,9 @@ func (g *Game) Search(ctx context.Context, values []float64, starts int, seed ui
 	return t.solve(truthful[0], equilibria), nil
 }
 
-// walk remembers the profiles that it has played, up to [MaxProfiles] of them.
+const remembered = 1_000_000
+
+// walk remembers the profiles that it has played, up to that many.
 type walk struct {
 	*table
 	played map[string]*payoff
@@ -106,7 +108,7 @@ func (w walk) playAll(ctx context.Context, choices [][]int) ([]*payoff, error) {
 		}
 		return err
 	})
-	if len(w.played) > MaxProfiles {
+	if len(w.played) > remembered {
 		clear(w.played)
 	}
 	for k, choice := range choices {

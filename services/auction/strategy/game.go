@@ -20,7 +20,7 @@ import (
 // The most strategies of one owner, and the most profiles of one enumeration.
 const (
 	MaxStrategies = 1 << 16
-	MaxProfiles   = 1_000_000
+	MaxProfiles   = 100_000_000
 )
 
 // Order is a rule on which stations an owner may withhold. Those of equal volume may go in any order.

@@ -1,9 +1,11 @@
 package radio
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio/internal/states"
@@ -19,6 +21,8 @@ type Plan struct {
 	Policies []Policy
 	// Outlook is the forecast to make under each.
 	Outlook Outlook
+	// MaxBytes is the most memory that it may need, by [Plan.Size]. The default is 16 GiB.
+	MaxBytes float64
 }
 
 // Validate reports what is out of range, apart from the size.
@@ -77,8 +81,8 @@ func NewGame(ctx context.Context, p Plan) (*Game, error) {
 		return nil, err
 	}
 	size := p.Size()
-	if size.Bytes > MemoryLimit {
-		return nil, fmt.Errorf("the game is past the limit of %d GiB: %s", MemoryLimit>>30, size)
+	if most := cmp.Or(p.MaxBytes, defaultMaxBytes); size.Bytes > most || size.States > math.MaxInt32 {
+		return nil, fmt.Errorf("the game is past the limit of %g GiB, or of 2³¹ states: %s", most/(1<<30), size)
 	}
 	g := &Game{model: p.Model, from: p.States, bounds: p.bounds(), owners: len(p.States[0].National)}
 	g.players = g.owners + len(p.Model.Formats)

@@ -10,8 +10,8 @@ import (
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio/internal/states"
 )
 
-// MemoryLimit is the most bytes that a [Plan] may need.
-const MemoryLimit = 16 << 30
+// defaultMaxBytes is the most that a [Plan] may need unless it says otherwise.
+const defaultMaxBytes = 16 << 30
 
 // programBytes is the memory of a program that solves the smallest game.
 const programBytes = 64 << 20

@@ -40,3 +40,16 @@ func TestASieveTakesNoPowerOfADummy(t *testing.T) {
 		t.Error(names)
 	}
 }
+
+// FuzzParse holds that a term's name is read as the same term.
+func FuzzParse(f *testing.F) {
+	f.Add("land price * stores^2*size")
+	f.Fuzz(func(t *testing.T, written string) {
+		covariates := []string{"size", "land price"}
+		if got, err := Parse(written, Cost, covariates); err == nil {
+			if again, err := Parse(got.Name(covariates), Cost, covariates); err != nil || again != got {
+				t.Errorf("%q is named %q: %v", written, got.Name(covariates), err)
+			}
+		}
+	})
+}

@@ -34,7 +34,7 @@ class AuctionService(_service.Service):
             columns: Its columns.
             constraints: The channels and the interference. Required.
             focal_market: The market whose region is wanted. By default every station is kept.
-            uhf_only: Whether to leave out stations whose present channel is below 14. The default is false.
+            uhf_only: Whether to leave out stations whose present channel is below 14, or in a table without channels, whose band is not UHF. The default is false.
             skip_stations_without_domain: Whether to leave out, with a warning, stations that the domain file lacks. By default each is an error.
             opening_price: The base price at which the clock starts, in currency for a unit of volume. The default is 900.
         """
@@ -535,6 +535,9 @@ class StationColumns(typing.TypedDict, total=False):
 
     channel: str | int
     """Its channel: the one to verify in CheckFeasibility, and the present one in BuildRegion. Optional."""
+
+    band: str | int
+    """Its present band, such as UHF, for BuildRegion on a table without channels. Optional."""
 
 
 class Constraints(typing.TypedDict, total=False):

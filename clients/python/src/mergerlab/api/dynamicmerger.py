@@ -1465,7 +1465,7 @@ class PlatformDraws(typing.TypedDict, total=False):
     """The rule. The default is Halton."""
 
     count: int
-    """For Halton, the least draws in a market, shared evenly among its agents; the default is 500. For Gauss-Hermite, the nodes for each taste, in all combinations for each agent; the default is 5."""
+    """For Halton, the least draws in a market, shared evenly among its agents; the default is 500. For Gauss-Hermite, the nodes for each taste, in all combinations for each agent: at most 200, and by default 5."""
 
     seed: int
     """The seed that scrambles Halton draws. The default is 0."""

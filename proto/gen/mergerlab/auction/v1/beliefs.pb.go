@@ -334,7 +334,7 @@ var File_mergerlab_auction_v1_beliefs_proto protoreflect.FileDescriptor
 
 const file_mergerlab_auction_v1_beliefs_proto_rawDesc = "" +
 	"\n" +
-	"\"mergerlab/auction/v1/beliefs.proto\x12\x14mergerlab.auction.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a!mergerlab/common/v1/warning.proto\"\x95\x03\n" +
+	"\"mergerlab/auction/v1/beliefs.proto\x12\x14mergerlab.auction.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/options.proto\x1a!mergerlab/common/v1/warning.proto\"\x95\x03\n" +
 	" SolveBidsUnderUncertaintyRequest\x12A\n" +
 	"\vfirm_values\x18\x01 \x03(\x01B \xbaH\x1d\x92\x01\x1a\b\x02\x10\x02\"\x14\x12\x12\x19\x00\x004&\xf5k\fC)\x00\x00\x00\x00\x00\x00\x00\x00R\n" +
 	"firmValues\x12@\n" +

@@ -404,7 +404,7 @@ var File_mergerlab_auction_v1_efficiency_proto protoreflect.FileDescriptor
 
 const file_mergerlab_auction_v1_efficiency_proto_rawDesc = "" +
 	"\n" +
-	"%mergerlab/auction/v1/efficiency.proto\x12\x14mergerlab.auction.v1\x1a\x1bbuf/validate/validate.proto\x1a#mergerlab/auction/v1/stations.proto\x1a!mergerlab/common/v1/display.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\"\xce\x04\n" +
+	"%mergerlab/auction/v1/efficiency.proto\x12\x14mergerlab.auction.v1\x1a\x1bbuf/validate/validate.proto\x1a#mergerlab/auction/v1/stations.proto\x1a!mergerlab/common/v1/options.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\"\xce\x04\n" +
 	"\x1cSolveEfficientOutcomeRequest\x12>\n" +
 	"\bstations\x18\x01 \x01(\v2\x1a.mergerlab.common.v1.TableB\x06\xbaH\x03\xc8\x01\x01R\bstations\x12>\n" +
 	"\acolumns\x18\x02 \x01(\v2$.mergerlab.auction.v1.StationColumnsR\acolumns\x12K\n" +

@@ -1267,7 +1267,7 @@ var File_mergerlab_auction_v1_equilibria_proto protoreflect.FileDescriptor
 
 const file_mergerlab_auction_v1_equilibria_proto_rawDesc = "" +
 	"\n" +
-	"%mergerlab/auction/v1/equilibria.proto\x12\x14mergerlab.auction.v1\x1a\x1bbuf/validate/validate.proto\x1a#mergerlab/auction/v1/stations.proto\x1a!mergerlab/common/v1/display.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\"\x86\b\n" +
+	"%mergerlab/auction/v1/equilibria.proto\x12\x14mergerlab.auction.v1\x1a\x1bbuf/validate/validate.proto\x1a#mergerlab/auction/v1/stations.proto\x1a!mergerlab/common/v1/options.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\"\x86\b\n" +
 	"\x15FindEquilibriaRequest\x12>\n" +
 	"\bstations\x18\x01 \x01(\v2\x1a.mergerlab.common.v1.TableB\x06\xbaH\x03\xc8\x01\x01R\bstations\x12>\n" +
 	"\acolumns\x18\x02 \x01(\v2$.mergerlab.auction.v1.StationColumnsR\acolumns\x12K\n" +
@@ -1291,11 +1291,10 @@ const file_mergerlab_auction_v1_equilibria_proto_rawDesc = "" +
 	"\x06solver\x18\x10 \x01(\v2\x1c.mergerlab.auction.v1.SolverR\x06solver\x12#\n" +
 	"\rvalidate_only\x18\x11 \x01(\bR\fvalidateOnlyB\x10\n" +
 	"\x0e_opening_priceB\x0e\n" +
-	"\f_start_count\"\x88\x01\n" +
-	"\fRandomValues\x12)\n" +
+	"\f_start_count\"\x89\x01\n" +
+	"\fRandomValues\x12*\n" +
 	"\n" +
-	"draw_count\x18\x01 \x01(\x05B\n" +
-	"\xbaH\a\x1a\x05\x18\x90N(\x01R\tdrawCount\x12M\n" +
+	"draw_count\x18\x01 \x01(\x05B\v\xbaH\x04\x1a\x02(\x01\xe0\xf3\x18\x01R\tdrawCount\x12M\n" +
 	"\x16log_standard_deviation\x18\x02 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\x14@!\x00\x00\x00\x00\x00\x00\x00\x00R\x14logStandardDeviation\"\xca\t\n" +
 	"\x16FindEquilibriaResponse\x12\x1a\n" +
 	"\bprofiles\x18\x01 \x01(\x01R\bprofiles\x12\x1a\n" +

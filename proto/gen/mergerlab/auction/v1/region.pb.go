@@ -34,7 +34,8 @@ type BuildRegionRequest struct {
 	Constraints *Constraints `protobuf:"bytes,3,opt,name=constraints,proto3" json:"constraints,omitempty"`
 	// The market whose region is wanted. By default every station is kept.
 	FocalMarket string `protobuf:"bytes,4,opt,name=focal_market,json=focalMarket,proto3" json:"focal_market,omitempty"`
-	// Whether to leave out stations whose present channel is below 14. The default is false.
+	// Whether to leave out stations whose present channel is below 14, or in a table without channels, whose
+	// band is not UHF. The default is false.
 	UhfOnly bool `protobuf:"varint,5,opt,name=uhf_only,json=uhfOnly,proto3" json:"uhf_only,omitempty"`
 	// Whether to leave out, with a warning, stations that the domain file lacks. By default each is an
 	// error.
@@ -419,7 +420,7 @@ var File_mergerlab_auction_v1_region_proto protoreflect.FileDescriptor
 
 const file_mergerlab_auction_v1_region_proto_rawDesc = "" +
 	"\n" +
-	"!mergerlab/auction/v1/region.proto\x12\x14mergerlab.auction.v1\x1a\x1bbuf/validate/validate.proto\x1a#mergerlab/auction/v1/stations.proto\x1a!mergerlab/common/v1/display.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\"\xb5\x03\n" +
+	"!mergerlab/auction/v1/region.proto\x12\x14mergerlab.auction.v1\x1a\x1bbuf/validate/validate.proto\x1a#mergerlab/auction/v1/stations.proto\x1a!mergerlab/common/v1/options.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\"\xb5\x03\n" +
 	"\x12BuildRegionRequest\x12>\n" +
 	"\bstations\x18\x01 \x01(\v2\x1a.mergerlab.common.v1.TableB\x06\xbaH\x03\xc8\x01\x01R\bstations\x12>\n" +
 	"\acolumns\x18\x02 \x01(\v2$.mergerlab.auction.v1.StationColumnsR\acolumns\x12K\n" +

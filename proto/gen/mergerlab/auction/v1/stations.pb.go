@@ -216,7 +216,9 @@ type StationColumns struct {
 	// false.
 	AlwaysOnAir string `protobuf:"bytes,10,opt,name=always_on_air,json=alwaysOnAir,proto3" json:"always_on_air,omitempty"`
 	// Its channel: the one to verify in CheckFeasibility, and the present one in BuildRegion. Optional.
-	Channel       string `protobuf:"bytes,11,opt,name=channel,proto3" json:"channel,omitempty"`
+	Channel string `protobuf:"bytes,11,opt,name=channel,proto3" json:"channel,omitempty"`
+	// Its present band, such as UHF, for BuildRegion on a table without channels. Optional.
+	Band          string `protobuf:"bytes,12,opt,name=band,proto3" json:"band,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -324,6 +326,13 @@ func (x *StationColumns) GetAlwaysOnAir() string {
 func (x *StationColumns) GetChannel() string {
 	if x != nil {
 		return x.Channel
+	}
+	return ""
+}
+
+func (x *StationColumns) GetBand() string {
+	if x != nil {
+		return x.Band
 	}
 	return ""
 }
@@ -484,7 +493,7 @@ var File_mergerlab_auction_v1_stations_proto protoreflect.FileDescriptor
 
 const file_mergerlab_auction_v1_stations_proto_rawDesc = "" +
 	"\n" +
-	"#mergerlab/auction/v1/stations.proto\x12\x14mergerlab.auction.v1\x1a\x1bbuf/validate/validate.proto\x1a\x1fmergerlab/common/v1/table.proto\"\xc2\x02\n" +
+	"#mergerlab/auction/v1/stations.proto\x12\x14mergerlab.auction.v1\x1a\x1bbuf/validate/validate.proto\x1a\x1fmergerlab/common/v1/table.proto\"\xd6\x02\n" +
 	"\x0eStationColumns\x12\x18\n" +
 	"\astation\x18\x01 \x01(\tR\astation\x12\x1b\n" +
 	"\tcall_sign\x18\x02 \x01(\tR\bcallSign\x12\x16\n" +
@@ -499,7 +508,8 @@ const file_mergerlab_auction_v1_stations_proto_rawDesc = "" +
 	"\x03bid\x18\t \x01(\tR\x03bid\x12\"\n" +
 	"\ralways_on_air\x18\n" +
 	" \x01(\tR\valwaysOnAir\x12\x18\n" +
-	"\achannel\x18\v \x01(\tR\achannel\"\xc1\x03\n" +
+	"\achannel\x18\v \x01(\tR\achannel\x12\x12\n" +
+	"\x04band\x18\f \x01(\tR\x04band\"\xc1\x03\n" +
 	"\vConstraints\x12<\n" +
 	"\adomains\x18\x01 \x01(\v2\x1a.mergerlab.common.v1.TableB\x06\xbaH\x03\xc8\x01\x01R\adomains\x12F\n" +
 	"\finterference\x18\x02 \x01(\v2\x1a.mergerlab.common.v1.TableB\x06\xbaH\x03\xc8\x01\x01R\finterference\x12]\n" +

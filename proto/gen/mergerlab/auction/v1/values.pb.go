@@ -1376,7 +1376,7 @@ var File_mergerlab_auction_v1_values_proto protoreflect.FileDescriptor
 
 const file_mergerlab_auction_v1_values_proto_rawDesc = "" +
 	"\n" +
-	"!mergerlab/auction/v1/values.proto\x12\x14mergerlab.auction.v1\x1a\x1bbuf/validate/validate.proto\x1a%mergerlab/auction/v1/equilibria.proto\x1a!mergerlab/common/v1/display.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\"\xd5\x05\n" +
+	"!mergerlab/auction/v1/values.proto\x12\x14mergerlab.auction.v1\x1a\x1bbuf/validate/validate.proto\x1a%mergerlab/auction/v1/equilibria.proto\x1a!mergerlab/common/v1/options.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\"\xd6\x05\n" +
 	"\x1cEstimateStationValuesRequest\x12>\n" +
 	"\bstations\x18\x01 \x01(\v2\x1a.mergerlab.common.v1.TableB\x06\xbaH\x03\xc8\x01\x01R\bstations\x124\n" +
 	"\amarkets\x18\x02 \x01(\v2\x1a.mergerlab.common.v1.TableR\amarkets\x12@\n" +
@@ -1385,10 +1385,9 @@ const file_mergerlab_auction_v1_values_proto_rawDesc = "" +
 	"\rrevenue_terms\x18\x05 \x03(\tB\b\xbaH\x05\x92\x01\x02\x10dR\frevenueTerms\x12H\n" +
 	"\tcash_flow\x18\x06 \x01(\v2#.mergerlab.auction.v1.CashFlowModelB\x06\xbaH\x03\xc8\x01\x01R\bcashFlow\x12=\n" +
 	"\tmultiples\x18\a \x01(\v2\x1f.mergerlab.auction.v1.MultiplesR\tmultiples\x12\x17\n" +
-	"\x04year\x18\b \x01(\x05H\x00R\x04year\x88\x01\x01\x12.\n" +
+	"\x04year\x18\b \x01(\x05H\x00R\x04year\x88\x01\x01\x12/\n" +
 	"\n" +
-	"draw_count\x18\t \x01(\x05B\n" +
-	"\xbaH\a\x1a\x05\x18\x90N(\x01H\x01R\tdrawCount\x88\x01\x01\x12\x12\n" +
+	"draw_count\x18\t \x01(\x05B\v\xbaH\x04\x1a\x02(\x01\xe0\xf3\x18\x01H\x01R\tdrawCount\x88\x01\x01\x12\x12\n" +
 	"\x04seed\x18\n" +
 	" \x01(\x04R\x04seed\x122\n" +
 	"\x05level\x18\v \x01(\x01B\x17\xbaH\x14\x12\x12\x11\x00\x00\x00\x00\x00\x00\xf0?!\x00\x00\x00\x00\x00\x00\x00\x00H\x02R\x05level\x88\x01\x01\x12S\n" +
@@ -1415,15 +1414,14 @@ const file_mergerlab_auction_v1_values_proto_rawDesc = "" +
 	"\rMarketIndices\x12 \n" +
 	"\x05terms\x18\x01 \x03(\tB\n" +
 	"\xbaH\a\x92\x01\x04\b\x01\x10dR\x05terms\x12\"\n" +
-	"\x05names\x18\x02 \x03(\tB\f\xbaH\t\x92\x01\x06\b\x01\x10d\x18\x01R\x05names\"\xbb\x03\n" +
+	"\x05names\x18\x02 \x03(\tB\f\xbaH\t\x92\x01\x06\b\x01\x10d\x18\x01R\x05names\"\xbc\x03\n" +
 	"\rCashFlowModel\x12<\n" +
 	"\amoments\x18\x01 \x01(\v2\x1a.mergerlab.common.v1.TableB\x06\xbaH\x03\xc8\x01\x01R\amoments\x12:\n" +
 	"\x14retained_share_terms\x18\x02 \x03(\tB\b\xbaH\x05\x92\x01\x02\x10dR\x12retainedShareTerms\x128\n" +
 	"\x13other_revenue_terms\x18\x03 \x03(\tB\b\xbaH\x05\x92\x01\x02\x10dR\x11otherRevenueTerms\x122\n" +
-	"\x10fixed_cost_terms\x18\x04 \x03(\tB\b\xbaH\x05\x92\x01\x02\x10dR\x0efixedCostTerms\x12:\n" +
-	"\x10simulation_count\x18\x05 \x01(\x05B\n" +
-	"\xbaH\a\x1a\x05\x18\x90N(\n" +
-	"H\x00R\x0fsimulationCount\x88\x01\x01\x120\n" +
+	"\x10fixed_cost_terms\x18\x04 \x03(\tB\b\xbaH\x05\x92\x01\x02\x10dR\x0efixedCostTerms\x12;\n" +
+	"\x10simulation_count\x18\x05 \x01(\x05B\v\xbaH\x04\x1a\x02(\n" +
+	"\xe0\xf3\x18\x01H\x00R\x0fsimulationCount\x88\x01\x01\x120\n" +
 	"\vstart_count\x18\x06 \x01(\x05B\n" +
 	"\xbaH\a\x1a\x05\x18\xe8\a(\x01H\x01R\n" +
 	"startCount\x88\x01\x01\x12/\n" +

@@ -7,6 +7,7 @@
 package commonv1
 
 import (
+	_ "buf.build/gen/go/bufbuild/protovalidate/protocolbuffers/go/buf/validate"
 	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
 	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 	reflect "reflect"
@@ -21,17 +22,86 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+// The sign before a fraction. The other one may group thousands.
+type DecimalMark int32
+
+const (
+	// The numbers of the column tell, and failing that those of the table.
+	DecimalMark_DECIMAL_MARK_UNSPECIFIED DecimalMark = 0
+	// As in 1,234.5.
+	DecimalMark_DECIMAL_MARK_POINT DecimalMark = 1
+	// As in 1.234,5.
+	DecimalMark_DECIMAL_MARK_COMMA DecimalMark = 2
+)
+
+// Enum value maps for DecimalMark.
+var (
+	DecimalMark_name = map[int32]string{
+		0: "DECIMAL_MARK_UNSPECIFIED",
+		1: "DECIMAL_MARK_POINT",
+		2: "DECIMAL_MARK_COMMA",
+	}
+	DecimalMark_value = map[string]int32{
+		"DECIMAL_MARK_UNSPECIFIED": 0,
+		"DECIMAL_MARK_POINT":       1,
+		"DECIMAL_MARK_COMMA":       2,
+	}
+)
+
+func (x DecimalMark) Enum() *DecimalMark {
+	p := new(DecimalMark)
+	*p = x
+	return p
+}
+
+func (x DecimalMark) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (DecimalMark) Descriptor() protoreflect.EnumDescriptor {
+	return file_mergerlab_common_v1_table_proto_enumTypes[0].Descriptor()
+}
+
+func (DecimalMark) Type() protoreflect.EnumType {
+	return &file_mergerlab_common_v1_table_proto_enumTypes[0]
+}
+
+func (x DecimalMark) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use DecimalMark.Descriptor instead.
+func (DecimalMark) EnumDescriptor() ([]byte, []int) {
+	return file_mergerlab_common_v1_table_proto_rawDescGZIP(), []int{0}
+}
+
 // A table of input data: typed columns, the bytes of a file, or an upload. A server never opens a path.
+// The fields from sheet on settle what a file leaves in doubt. Beside an upload, they overrule the upload's own.
 type Table struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Typed columns, all of one length.
 	Columns []*Column `protobuf:"bytes,1,rep,name=columns,proto3" json:"columns,omitempty"`
-	// The contents of a CSV file with a header row; base64 in JSON.
+	// The contents of a CSV, Excel (.xlsx), Parquet or Stata (.dta) file, which may be gzipped; base64 in JSON.
 	Data []byte `protobuf:"bytes,2,opt,name=data,proto3" json:"data,omitempty"`
 	// The name of that file. It is used only in messages. Optional.
 	Filename string `protobuf:"bytes,3,opt,name=filename,proto3" json:"filename,omitempty"`
 	// The name of a table that the server keeps, as uploads/ID.
-	Upload        string `protobuf:"bytes,4,opt,name=upload,proto3" json:"upload,omitempty"`
+	Upload string `protobuf:"bytes,4,opt,name=upload,proto3" json:"upload,omitempty"`
+	// The name of a workbook's sheet, or its position from 1. It is needed if several have something in them.
+	Sheet string `protobuf:"bytes,5,opt,name=sheet,proto3" json:"sheet,omitempty"`
+	// The sign before a fraction, in numbers that are written as text. By default the numbers themselves tell.
+	DecimalMark DecimalMark `protobuf:"varint,6,opt,name=decimal_mark,json=decimalMark,proto3,enum=mergerlab.common.v1.DecimalMark" json:"decimal_mark,omitempty"`
+	// A text file's encoding, such as windows-1251 or shift_jis. The default is UTF-8 or UTF-16, and failing
+	// those windows-1252, with a warning.
+	Encoding string `protobuf:"bytes,7,opt,name=encoding,proto3" json:"encoding,omitempty"`
+	// The one character between a text file's cells, or the word tab. By default the first lines tell.
+	Separator string `protobuf:"bytes,8,opt,name=separator,proto3" json:"separator,omitempty"`
+	// The line of a text file, or the row of a sheet, that holds the header, from 1. By default it is
+	// the one with the most names among the first 30.
+	HeaderRow int32 `protobuf:"varint,9,opt,name=header_row,json=headerRow,proto3" json:"header_row,omitempty"`
+	// The texts that stand for a missing value, beside an empty cell. They take the place of the default:
+	// NA, N/A, #N/A, NaN, NULL, a full stop and Stata's .a to .z.
+	Missing       []string `protobuf:"bytes,10,rep,name=missing,proto3" json:"missing,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -92,6 +162,48 @@ func (x *Table) GetUpload() string {
 		return x.Upload
 	}
 	return ""
+}
+
+func (x *Table) GetSheet() string {
+	if x != nil {
+		return x.Sheet
+	}
+	return ""
+}
+
+func (x *Table) GetDecimalMark() DecimalMark {
+	if x != nil {
+		return x.DecimalMark
+	}
+	return DecimalMark_DECIMAL_MARK_UNSPECIFIED
+}
+
+func (x *Table) GetEncoding() string {
+	if x != nil {
+		return x.Encoding
+	}
+	return ""
+}
+
+func (x *Table) GetSeparator() string {
+	if x != nil {
+		return x.Separator
+	}
+	return ""
+}
+
+func (x *Table) GetHeaderRow() int32 {
+	if x != nil {
+		return x.HeaderRow
+	}
+	return 0
+}
+
+func (x *Table) GetMissing() []string {
+	if x != nil {
+		return x.Missing
+	}
+	return nil
 }
 
 // One column of a table. Set either numbers or texts.
@@ -162,16 +274,29 @@ var File_mergerlab_common_v1_table_proto protoreflect.FileDescriptor
 
 const file_mergerlab_common_v1_table_proto_rawDesc = "" +
 	"\n" +
-	"\x1fmergerlab/common/v1/table.proto\x12\x13mergerlab.common.v1\"\x86\x01\n" +
+	"\x1fmergerlab/common/v1/table.proto\x12\x13mergerlab.common.v1\x1a\x1bbuf/validate/validate.proto\"\x8d\x03\n" +
 	"\x05Table\x125\n" +
 	"\acolumns\x18\x01 \x03(\v2\x1b.mergerlab.common.v1.ColumnR\acolumns\x12\x12\n" +
 	"\x04data\x18\x02 \x01(\fR\x04data\x12\x1a\n" +
 	"\bfilename\x18\x03 \x01(\tR\bfilename\x12\x16\n" +
-	"\x06upload\x18\x04 \x01(\tR\x06upload\"L\n" +
+	"\x06upload\x18\x04 \x01(\tR\x06upload\x12\x1e\n" +
+	"\x05sheet\x18\x05 \x01(\tB\b\xbaH\x05r\x03\x18\xc8\x01R\x05sheet\x12M\n" +
+	"\fdecimal_mark\x18\x06 \x01(\x0e2 .mergerlab.common.v1.DecimalMarkB\b\xbaH\x05\x82\x01\x02\x10\x01R\vdecimalMark\x12#\n" +
+	"\bencoding\x18\a \x01(\tB\a\xbaH\x04r\x02\x18(R\bencoding\x12%\n" +
+	"\tseparator\x18\b \x01(\tB\a\xbaH\x04r\x02\x18\n" +
+	"R\tseparator\x12&\n" +
+	"\n" +
+	"header_row\x18\t \x01(\x05B\a\xbaH\x04\x1a\x02(\x00R\theaderRow\x12\"\n" +
+	"\amissing\x18\n" +
+	" \x03(\tB\b\xbaH\x05\x92\x01\x02\x10dR\amissing\"L\n" +
 	"\x06Column\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\anumbers\x18\x02 \x03(\x01R\anumbers\x12\x14\n" +
-	"\x05texts\x18\x03 \x03(\tR\x05textsBGZEgithub.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1;commonv1b\x06proto3"
+	"\x05texts\x18\x03 \x03(\tR\x05texts*[\n" +
+	"\vDecimalMark\x12\x1c\n" +
+	"\x18DECIMAL_MARK_UNSPECIFIED\x10\x00\x12\x16\n" +
+	"\x12DECIMAL_MARK_POINT\x10\x01\x12\x16\n" +
+	"\x12DECIMAL_MARK_COMMA\x10\x02BGZEgithub.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1;commonv1b\x06proto3"
 
 var (
 	file_mergerlab_common_v1_table_proto_rawDescOnce sync.Once
@@ -185,18 +310,21 @@ func file_mergerlab_common_v1_table_proto_rawDescGZIP() []byte {
 	return file_mergerlab_common_v1_table_proto_rawDescData
 }
 
+var file_mergerlab_common_v1_table_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
 var file_mergerlab_common_v1_table_proto_msgTypes = make([]protoimpl.MessageInfo, 2)
 var file_mergerlab_common_v1_table_proto_goTypes = []any{
-	(*Table)(nil),  // 0: mergerlab.common.v1.Table
-	(*Column)(nil), // 1: mergerlab.common.v1.Column
+	(DecimalMark)(0), // 0: mergerlab.common.v1.DecimalMark
+	(*Table)(nil),    // 1: mergerlab.common.v1.Table
+	(*Column)(nil),   // 2: mergerlab.common.v1.Column
 }
 var file_mergerlab_common_v1_table_proto_depIdxs = []int32{
-	1, // 0: mergerlab.common.v1.Table.columns:type_name -> mergerlab.common.v1.Column
-	1, // [1:1] is the sub-list for method output_type
-	1, // [1:1] is the sub-list for method input_type
-	1, // [1:1] is the sub-list for extension type_name
-	1, // [1:1] is the sub-list for extension extendee
-	0, // [0:1] is the sub-list for field type_name
+	2, // 0: mergerlab.common.v1.Table.columns:type_name -> mergerlab.common.v1.Column
+	0, // 1: mergerlab.common.v1.Table.decimal_mark:type_name -> mergerlab.common.v1.DecimalMark
+	2, // [2:2] is the sub-list for method output_type
+	2, // [2:2] is the sub-list for method input_type
+	2, // [2:2] is the sub-list for extension type_name
+	2, // [2:2] is the sub-list for extension extendee
+	0, // [0:2] is the sub-list for field type_name
 }
 
 func init() { file_mergerlab_common_v1_table_proto_init() }
@@ -209,13 +337,14 @@ func file_mergerlab_common_v1_table_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_mergerlab_common_v1_table_proto_rawDesc), len(file_mergerlab_common_v1_table_proto_rawDesc)),
-			NumEnums:      0,
+			NumEnums:      1,
 			NumMessages:   2,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
 		GoTypes:           file_mergerlab_common_v1_table_proto_goTypes,
 		DependencyIndexes: file_mergerlab_common_v1_table_proto_depIdxs,
+		EnumInfos:         file_mergerlab_common_v1_table_proto_enumTypes,
 		MessageInfos:      file_mergerlab_common_v1_table_proto_msgTypes,
 	}.Build()
 	File_mergerlab_common_v1_table_proto = out.File

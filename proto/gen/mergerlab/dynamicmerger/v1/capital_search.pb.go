@@ -680,7 +680,7 @@ var File_mergerlab_dynamicmerger_v1_capital_search_proto protoreflect.FileDescri
 
 const file_mergerlab_dynamicmerger_v1_capital_search_proto_rawDesc = "" +
 	"\n" +
-	"/mergerlab/dynamicmerger/v1/capital_search.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a!mergerlab/common/v1/warning.proto\x1a.mergerlab/dynamicmerger/v1/capital_model.proto\"\xea\b\n" +
+	"/mergerlab/dynamicmerger/v1/capital_search.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/options.proto\x1a!mergerlab/common/v1/warning.proto\x1a.mergerlab/dynamicmerger/v1/capital_model.proto\"\xea\b\n" +
 	"\x1cSearchCapitalPoliciesRequest\x12I\n" +
 	"\x06demand\x18\x01 \x01(\v2).mergerlab.dynamicmerger.v1.CapitalDemandB\x06\xbaH\x03\xc8\x01\x01R\x06demand\x12U\n" +
 	"\n" +

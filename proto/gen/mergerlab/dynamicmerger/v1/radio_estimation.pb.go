@@ -807,7 +807,7 @@ var File_mergerlab_dynamicmerger_v1_radio_estimation_proto protoreflect.FileDesc
 
 const file_mergerlab_dynamicmerger_v1_radio_estimation_proto_rawDesc = "" +
 	"\n" +
-	"1mergerlab/dynamicmerger/v1/radio_estimation.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\x1a,mergerlab/dynamicmerger/v1/radio_model.proto\x1a-mergerlab/dynamicmerger/v1/radio_policy.proto\x1a.mergerlab/dynamicmerger/v1/radio_regimes.proto\x1a/mergerlab/dynamicmerger/v1/radio_solution.proto\"\x91\n" +
+	"1mergerlab/dynamicmerger/v1/radio_estimation.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/options.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\x1a,mergerlab/dynamicmerger/v1/radio_model.proto\x1a-mergerlab/dynamicmerger/v1/radio_policy.proto\x1a.mergerlab/dynamicmerger/v1/radio_regimes.proto\x1a/mergerlab/dynamicmerger/v1/radio_solution.proto\"\x91\n" +
 	"\n" +
 	"\x18EstimateRadioGameRequest\x12D\n" +
 	"\x05model\x18\x01 \x01(\v2&.mergerlab.dynamicmerger.v1.RadioModelB\x06\xbaH\x03\xc8\x01\x01R\x05model\x12>\n" +

@@ -1159,7 +1159,7 @@ var File_mergerlab_dynamicmerger_v1_radio_game_proto protoreflect.FileDescriptor
 
 const file_mergerlab_dynamicmerger_v1_radio_game_proto_rawDesc = "" +
 	"\n" +
-	"+mergerlab/dynamicmerger/v1/radio_game.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a!mergerlab/common/v1/warning.proto\x1a-mergerlab/dynamicmerger/v1/radio_market.proto\x1a,mergerlab/dynamicmerger/v1/radio_model.proto\x1a-mergerlab/dynamicmerger/v1/radio_policy.proto\x1a/mergerlab/dynamicmerger/v1/radio_solution.proto\x1a,mergerlab/dynamicmerger/v1/radio_stage.proto\"\x91\f\n" +
+	"+mergerlab/dynamicmerger/v1/radio_game.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/options.proto\x1a!mergerlab/common/v1/warning.proto\x1a-mergerlab/dynamicmerger/v1/radio_market.proto\x1a,mergerlab/dynamicmerger/v1/radio_model.proto\x1a-mergerlab/dynamicmerger/v1/radio_policy.proto\x1a/mergerlab/dynamicmerger/v1/radio_solution.proto\x1a,mergerlab/dynamicmerger/v1/radio_stage.proto\"\x91\f\n" +
 	"\x15SolveRadioGameRequest\x12,\n" +
 	"\aformats\x18\x01 \x03(\tB\x12\xbaH\x0f\x92\x01\f\x10@\x18\x01\"\x06r\x04\x10\x01\x18dR\aformats\x12`\n" +
 	"\x11price_competition\x18\x02 \x01(\v21.mergerlab.dynamicmerger.v1.RadioPriceCompetitionH\x00R\x10priceCompetition\x12i\n" +

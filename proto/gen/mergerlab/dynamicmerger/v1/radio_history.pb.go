@@ -330,7 +330,7 @@ var File_mergerlab_dynamicmerger_v1_radio_history_proto protoreflect.FileDescrip
 
 const file_mergerlab_dynamicmerger_v1_radio_history_proto_rawDesc = "" +
 	"\n" +
-	".mergerlab/dynamicmerger/v1/radio_history.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\x1a,mergerlab/dynamicmerger/v1/radio_model.proto\x1a-mergerlab/dynamicmerger/v1/radio_policy.proto\x1a/mergerlab/dynamicmerger/v1/radio_solution.proto\"\x88\x04\n" +
+	".mergerlab/dynamicmerger/v1/radio_history.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/options.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\x1a,mergerlab/dynamicmerger/v1/radio_model.proto\x1a-mergerlab/dynamicmerger/v1/radio_policy.proto\x1a/mergerlab/dynamicmerger/v1/radio_solution.proto\"\x88\x04\n" +
 	"\x1bSimulateRadioHistoryRequest\x12D\n" +
 	"\x05model\x18\x01 \x01(\v2&.mergerlab.dynamicmerger.v1.RadioModelB\x06\xbaH\x03\xc8\x01\x01R\x05model\x12?\n" +
 	"\x06policy\x18\x02 \x01(\v2'.mergerlab.dynamicmerger.v1.RadioPolicyR\x06policy\x12.\n" +

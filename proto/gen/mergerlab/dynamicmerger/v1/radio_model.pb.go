@@ -376,7 +376,7 @@ var File_mergerlab_dynamicmerger_v1_radio_model_proto protoreflect.FileDescripto
 
 const file_mergerlab_dynamicmerger_v1_radio_model_proto_rawDesc = "" +
 	"\n" +
-	",mergerlab/dynamicmerger/v1/radio_model.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a-mergerlab/dynamicmerger/v1/radio_market.proto\"\xc4\x01\n" +
+	",mergerlab/dynamicmerger/v1/radio_model.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/options.proto\x1a-mergerlab/dynamicmerger/v1/radio_market.proto\"\xc4\x01\n" +
 	"\n" +
 	"RadioModel\x121\n" +
 	"\x0eformat_version\x18\x01 \x01(\x05B\n" +

@@ -557,7 +557,7 @@ var File_mergerlab_dynamicmerger_v1_radio_regimes_proto protoreflect.FileDescrip
 
 const file_mergerlab_dynamicmerger_v1_radio_regimes_proto_rawDesc = "" +
 	"\n" +
-	".mergerlab/dynamicmerger/v1/radio_regimes.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a!mergerlab/common/v1/warning.proto\x1a-mergerlab/dynamicmerger/v1/radio_market.proto\x1a,mergerlab/dynamicmerger/v1/radio_model.proto\x1a-mergerlab/dynamicmerger/v1/radio_policy.proto\x1a/mergerlab/dynamicmerger/v1/radio_solution.proto\"\xab\x04\n" +
+	".mergerlab/dynamicmerger/v1/radio_regimes.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/options.proto\x1a!mergerlab/common/v1/warning.proto\x1a-mergerlab/dynamicmerger/v1/radio_market.proto\x1a,mergerlab/dynamicmerger/v1/radio_model.proto\x1a-mergerlab/dynamicmerger/v1/radio_policy.proto\x1a/mergerlab/dynamicmerger/v1/radio_solution.proto\"\xab\x04\n" +
 	"\x1aCompareRadioRegimesRequest\x12L\n" +
 	"\amarkets\x18\x01 \x03(\v2'.mergerlab.dynamicmerger.v1.RadioMarketB\t\xbaH\x06\x92\x01\x03\x10\xe8\aR\amarkets\x12M\n" +
 	"\aregimes\x18\x02 \x03(\v2'.mergerlab.dynamicmerger.v1.RadioRegimeB\n" +

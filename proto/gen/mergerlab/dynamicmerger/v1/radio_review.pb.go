@@ -699,7 +699,7 @@ var File_mergerlab_dynamicmerger_v1_radio_review_proto protoreflect.FileDescript
 
 const file_mergerlab_dynamicmerger_v1_radio_review_proto_rawDesc = "" +
 	"\n" +
-	"-mergerlab/dynamicmerger/v1/radio_review.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a!mergerlab/common/v1/warning.proto\x1a-mergerlab/dynamicmerger/v1/radio_market.proto\x1a,mergerlab/dynamicmerger/v1/radio_model.proto\x1a-mergerlab/dynamicmerger/v1/radio_policy.proto\x1a/mergerlab/dynamicmerger/v1/radio_solution.proto\"\x9c\x05\n" +
+	"-mergerlab/dynamicmerger/v1/radio_review.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/options.proto\x1a!mergerlab/common/v1/warning.proto\x1a-mergerlab/dynamicmerger/v1/radio_market.proto\x1a,mergerlab/dynamicmerger/v1/radio_model.proto\x1a-mergerlab/dynamicmerger/v1/radio_policy.proto\x1a/mergerlab/dynamicmerger/v1/radio_solution.proto\"\x9c\x05\n" +
 	"\x18ReviewRadioMergerRequest\x12?\n" +
 	"\x06market\x18\x01 \x01(\v2'.mergerlab.dynamicmerger.v1.RadioMarketR\x06market\x12G\n" +
 	"\x06merger\x18\x02 \x01(\v2'.mergerlab.dynamicmerger.v1.RadioMergerB\x06\xbaH\x03\xc8\x01\x01R\x06merger\x12?\n" +

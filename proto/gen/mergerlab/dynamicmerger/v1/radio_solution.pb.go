@@ -679,7 +679,7 @@ var File_mergerlab_dynamicmerger_v1_radio_solution_proto protoreflect.FileDescri
 
 const file_mergerlab_dynamicmerger_v1_radio_solution_proto_rawDesc = "" +
 	"\n" +
-	"/mergerlab/dynamicmerger/v1/radio_solution.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\"\xa4\x01\n" +
+	"/mergerlab/dynamicmerger/v1/radio_solution.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/options.proto\"\xa4\x01\n" +
 	"\vRadioSolver\x125\n" +
 	"\ttolerance\x18\x01 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x004&\xf5k\fC)\x00\x00\x00\x00\x00\x00\x00\x00R\ttolerance\x122\n" +
 	"\x0emax_iterations\x18\x02 \x01(\x05B\v\xbaH\b\x1a\x06\x18\xc0\x84=(\x00R\rmaxIterations\x12*\n" +

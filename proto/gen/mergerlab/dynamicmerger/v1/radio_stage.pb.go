@@ -502,7 +502,7 @@ var File_mergerlab_dynamicmerger_v1_radio_stage_proto protoreflect.FileDescripto
 
 const file_mergerlab_dynamicmerger_v1_radio_stage_proto_rawDesc = "" +
 	"\n" +
-	",mergerlab/dynamicmerger/v1/radio_stage.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a\x1fmergerlab/common/v1/table.proto\"\xb4\x03\n" +
+	",mergerlab/dynamicmerger/v1/radio_stage.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/options.proto\x1a\x1fmergerlab/common/v1/table.proto\"\xb4\x03\n" +
 	"\x15RadioPriceCompetition\x12b\n" +
 	"\x0elistener_types\x18\x01 \x03(\v2-.mergerlab.dynamicmerger.v1.RadioListenerTypeB\f\xbaH\t\x92\x01\x06\b\x01\x10\xa0\x8d\x06R\rlistenerTypes\x12B\n" +
 	"\x11price_coefficient\x18\x02 \x01(\x01B\x10\xbaH\r\x12\v@\x01\x11\x00\x00\x00\x00\x00\x00\x00\x00H\x00R\x10priceCoefficient\x88\x01\x01\x12<\n" +
@@ -526,7 +526,7 @@ const file_mergerlab_dynamicmerger_v1_radio_stage_proto_rawDesc = "" +
 	"\fdemographics\x18\x05 \x01(\v2\x1a.mergerlab.common.v1.TableR\fdemographics\x12M\n" +
 	"\acolumns\x18\x06 \x01(\v23.mergerlab.dynamicmerger.v1.RadioDemographicColumnsR\acolumns\x12n\n" +
 	"\x13demographic_effects\x18\a \x03(\v22.mergerlab.dynamicmerger.v1.RadioDemographicEffectB\t\xbaH\x06\x92\x01\x03\x10\xe8\aR\x12demographicEffects\x12!\n" +
-	"\x05draws\x18\b \x01(\x05B\v\xbaH\b\x1a\x06\x18\xc0\x84=(\x00R\x05draws\x126\n" +
+	"\x05draws\x18\b \x01(\x05B\v\xbaH\x04\x1a\x02(\x00\xe0\xf3\x18\x01R\x05draws\x126\n" +
 	"\x11advertising_nodes\x18\t \x01(\x05B\t\xbaH\x06\x1a\x04\x18\x19(\x00R\x10advertisingNodes\x12=\n" +
 	"\vprice_scale\x18\n" +
 	" \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x004&\xf5k\fC)\x16V瞯\x03\xd2<H\x00R\n" +

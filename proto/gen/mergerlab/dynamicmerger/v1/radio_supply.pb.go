@@ -555,7 +555,7 @@ var File_mergerlab_dynamicmerger_v1_radio_supply_proto protoreflect.FileDescript
 
 const file_mergerlab_dynamicmerger_v1_radio_supply_proto_rawDesc = "" +
 	"\n" +
-	"-mergerlab/dynamicmerger/v1/radio_supply.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\x1a,mergerlab/dynamicmerger/v1/radio_model.proto\x1a,mergerlab/dynamicmerger/v1/radio_stage.proto\x1a\"mergerlab/platform/v1/demand.proto\"\xf5\a\n" +
+	"-mergerlab/dynamicmerger/v1/radio_supply.proto\x12\x1amergerlab.dynamicmerger.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/options.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\x1a,mergerlab/dynamicmerger/v1/radio_model.proto\x1a,mergerlab/dynamicmerger/v1/radio_stage.proto\x1a\"mergerlab/platform/v1/demand.proto\"\xf5\a\n" +
 	"\x1aEstimateRadioSupplyRequest\x12>\n" +
 	"\bstations\x18\x01 \x01(\v2\x1a.mergerlab.common.v1.TableB\x06\xbaH\x03\xc8\x01\x01R\bstations\x12I\n" +
 	"\acolumns\x18\x02 \x01(\v2/.mergerlab.dynamicmerger.v1.RadioStationColumnsR\acolumns\x12=\n" +
@@ -573,7 +573,7 @@ const file_mergerlab_dynamicmerger_v1_radio_supply_proto_rawDesc = "" +
 	"\x11cluster_by_market\x18\r \x01(\bR\x0fclusterByMarket\x12C\n" +
 	"\x0erevenue_months\x18\x0e \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\xc0\x92@!\x00\x00\x00\x00\x00\x00\x00\x00H\x00R\rrevenueMonths\x88\x01\x01\x12A\n" +
 	"\rdiscount_rate\x18\x0f \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\xf0?)\x8d\xed\xb5\xa0\xf7ư>H\x01R\fdiscountRate\x88\x01\x01\x12!\n" +
-	"\x05draws\x18\x10 \x01(\x05B\v\xbaH\b\x1a\x06\x18\xa0\x8d\x06(\x00R\x05draws\x122\n" +
+	"\x05draws\x18\x10 \x01(\x05B\v\xbaH\x04\x1a\x02(\x00\xe0\xf3\x18\x01R\x05draws\x122\n" +
 	"\x05level\x18\x11 \x01(\x01B\x17\xbaH\x14\x12\x12\x11\x00\x00\x00\x00\x00\x00\xf0?!\x00\x00\x00\x00\x00\x00\x00\x00H\x02R\x05level\x88\x01\x01B\x11\n" +
 	"\x0f_revenue_monthsB\x10\n" +
 	"\x0e_discount_rateB\b\n" +

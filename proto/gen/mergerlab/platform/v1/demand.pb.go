@@ -174,7 +174,7 @@ var File_mergerlab_platform_v1_demand_proto protoreflect.FileDescriptor
 
 const file_mergerlab_platform_v1_demand_proto_rawDesc = "" +
 	"\n" +
-	"\"mergerlab/platform/v1/demand.proto\x12\x15mergerlab.platform.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a\"mergerlab/platform/v1/market.proto\"\xc9\x02\n" +
+	"\"mergerlab/platform/v1/demand.proto\x12\x15mergerlab.platform.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/options.proto\x1a\"mergerlab/platform/v1/market.proto\"\xc9\x02\n" +
 	"\x06Demand\x121\n" +
 	"\x0eformat_version\x18\x01 \x01(\x05B\n" +
 	"\xbaH\a\x1a\x05\x18\xe8\a(\x00R\rformatVersion\x12?\n" +

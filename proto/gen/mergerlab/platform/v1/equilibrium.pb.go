@@ -640,7 +640,7 @@ var File_mergerlab_platform_v1_equilibrium_proto protoreflect.FileDescriptor
 
 const file_mergerlab_platform_v1_equilibrium_proto_rawDesc = "" +
 	"\n" +
-	"'mergerlab/platform/v1/equilibrium.proto\x12\x15mergerlab.platform.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\x1a\"mergerlab/platform/v1/market.proto\"\xab\x03\n" +
+	"'mergerlab/platform/v1/equilibrium.proto\x12\x15mergerlab.platform.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/options.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\x1a\"mergerlab/platform/v1/market.proto\"\xab\x03\n" +
 	"\x17SolveEquilibriumRequest\x12>\n" +
 	"\bproducts\x18\x01 \x01(\v2\x1a.mergerlab.common.v1.TableB\x06\xbaH\x03\xc8\x01\x01R\bproducts\x12?\n" +
 	"\acolumns\x18\x02 \x01(\v2%.mergerlab.platform.v1.ProductColumnsR\acolumns\x12=\n" +

@@ -894,7 +894,7 @@ var File_mergerlab_platform_v1_market_proto protoreflect.FileDescriptor
 
 const file_mergerlab_platform_v1_market_proto_rawDesc = "" +
 	"\n" +
-	"\"mergerlab/platform/v1/market.proto\x12\x15mergerlab.platform.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a\"mergerlab/platform/v1/tastes.proto\"V\n" +
+	"\"mergerlab/platform/v1/market.proto\x12\x15mergerlab.platform.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/options.proto\x1a\"mergerlab/platform/v1/tastes.proto\"V\n" +
 	"\x0eProductColumns\x12\x16\n" +
 	"\x06market\x18\x01 \x01(\tR\x06market\x12\x18\n" +
 	"\aproduct\x18\x02 \x01(\tR\aproduct\x12\x12\n" +

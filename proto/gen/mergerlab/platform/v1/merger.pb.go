@@ -1759,7 +1759,7 @@ var File_mergerlab_platform_v1_merger_proto protoreflect.FileDescriptor
 
 const file_mergerlab_platform_v1_merger_proto_rawDesc = "" +
 	"\n" +
-	"\"mergerlab/platform/v1/merger.proto\x12\x15mergerlab.platform.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\x1a\"mergerlab/platform/v1/demand.proto\x1a\"mergerlab/platform/v1/market.proto\"\x96\n" +
+	"\"mergerlab/platform/v1/merger.proto\x12\x15mergerlab.platform.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/options.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\x1a\"mergerlab/platform/v1/demand.proto\x1a\"mergerlab/platform/v1/market.proto\"\x96\n" +
 	"\n" +
 	"\x15SimulateMergerRequest\x12>\n" +
 	"\bproducts\x18\x01 \x01(\v2\x1a.mergerlab.common.v1.TableB\x06\xbaH\x03\xc8\x01\x01R\bproducts\x12?\n" +
@@ -1788,8 +1788,8 @@ const file_mergerlab_platform_v1_merger_proto_rawDesc = "" +
 	"\xbaH\a\x92\x01\x04\x10\xa0\x8d\x06R\amarkets\"\x93\x01\n" +
 	"\x13ParametricBootstrap\x12/\n" +
 	"\n" +
-	"draw_count\x18\x01 \x01(\x05B\v\xbaH\b\x1a\x06\x18\xa0\x8d\x06(\n" +
-	"H\x00R\tdrawCount\x88\x01\x01\x122\n" +
+	"draw_count\x18\x01 \x01(\x05B\v\xbaH\x04\x1a\x02(\n" +
+	"\xe0\xf3\x18\x01H\x00R\tdrawCount\x88\x01\x01\x122\n" +
 	"\x05level\x18\x02 \x01(\x01B\x17\xbaH\x14\x12\x12\x19+\x87\x16\xd9\xce\xf7\xef?)\x00\x00\x00\x00\x00\x00\xe0?H\x01R\x05level\x88\x01\x01B\r\n" +
 	"\v_draw_countB\b\n" +
 	"\x06_level\"(\n" +

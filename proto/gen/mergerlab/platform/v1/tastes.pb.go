@@ -298,7 +298,8 @@ type Draws struct {
 	// The rule. The default is Halton.
 	Rule DrawRule `protobuf:"varint,1,opt,name=rule,proto3,enum=mergerlab.platform.v1.DrawRule" json:"rule,omitempty"`
 	// For Halton, the least draws in a market, shared evenly among its agents; the default is 500. For
-	// Gauss-Hermite, the nodes for each taste, in all combinations for each agent; the default is 5.
+	// Gauss-Hermite, the nodes for each taste, in all combinations for each agent: at most 200, and by
+	// default 5.
 	Count *int32 `protobuf:"varint,2,opt,name=count,proto3,oneof" json:"count,omitempty"`
 	// The seed that scrambles Halton draws. The default is 0.
 	Seed          uint64 `protobuf:"varint,3,opt,name=seed,proto3" json:"seed,omitempty"`
@@ -361,7 +362,7 @@ var File_mergerlab_platform_v1_tastes_proto protoreflect.FileDescriptor
 
 const file_mergerlab_platform_v1_tastes_proto_rawDesc = "" +
 	"\n" +
-	"\"mergerlab/platform/v1/tastes.proto\x12\x15mergerlab.platform.v1\x1a\x1bbuf/validate/validate.proto\x1a\x1fmergerlab/common/v1/table.proto\"\xc3\x02\n" +
+	"\"mergerlab/platform/v1/tastes.proto\x12\x15mergerlab.platform.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/options.proto\x1a\x1fmergerlab/common/v1/table.proto\"\xc3\x02\n" +
 	"\x12RandomCoefficients\x12D\n" +
 	"\x11price_coefficient\x18\x01 \x01(\x01B\x17\xbaH\x14\x12\x12\x19}Ô%\xadI\xb2T)}Ô%\xadI\xb2\xd4R\x10priceCoefficient\x122\n" +
 	"\x06agents\x18\x02 \x01(\v2\x1a.mergerlab.common.v1.TableR\x06agents\x12=\n" +
@@ -383,7 +384,7 @@ const file_mergerlab_platform_v1_tastes_proto_rawDesc = "" +
 	"\x06_sigma\"\x8c\x01\n" +
 	"\x05Draws\x12=\n" +
 	"\x04rule\x18\x01 \x01(\x0e2\x1f.mergerlab.platform.v1.DrawRuleB\b\xbaH\x05\x82\x01\x02\x10\x01R\x04rule\x12&\n" +
-	"\x05count\x18\x02 \x01(\x05B\v\xbaH\b\x1a\x06\x18\xa0\x8d\x06(\x01H\x00R\x05count\x88\x01\x01\x12\x12\n" +
+	"\x05count\x18\x02 \x01(\x05B\v\xbaH\x04\x1a\x02(\x01\xe0\xf3\x18\x01H\x00R\x05count\x88\x01\x01\x12\x12\n" +
 	"\x04seed\x18\x03 \x01(\x04R\x04seedB\b\n" +
 	"\x06_count*X\n" +
 	"\bDrawRule\x12\x19\n" +

@@ -639,7 +639,7 @@ var File_mergerlab_retail_v1_counterfactuals_proto protoreflect.FileDescriptor
 
 const file_mergerlab_retail_v1_counterfactuals_proto_rawDesc = "" +
 	"\n" +
-	")mergerlab/retail/v1/counterfactuals.proto\x12\x13mergerlab.retail.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a!mergerlab/common/v1/warning.proto\x1a\x1fmergerlab/retail/v1/model.proto\x1a\x1fmergerlab/retail/v1/panel.proto\"\xd9\x04\n" +
+	")mergerlab/retail/v1/counterfactuals.proto\x12\x13mergerlab.retail.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/options.proto\x1a!mergerlab/common/v1/warning.proto\x1a\x1fmergerlab/retail/v1/model.proto\x1a\x1fmergerlab/retail/v1/panel.proto\"\xd9\x04\n" +
 	"\x1eSimulateCounterfactualsRequest\x128\n" +
 	"\x05model\x18\x01 \x01(\v2\x1a.mergerlab.retail.v1.ModelB\x06\xbaH\x03\xc8\x01\x01R\x05model\x12>\n" +
 	"\fstart_period\x18\x02 \x01(\x05B\x16\xbaH\x13\x1a\x11\x18\x80\x94\xeb\xdc\x03(\x80씣\xfc\xff\xff\xff\xff\x01H\x00R\vstartPeriod\x88\x01\x01\x123\n" +

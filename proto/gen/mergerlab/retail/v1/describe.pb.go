@@ -606,7 +606,7 @@ var File_mergerlab_retail_v1_describe_proto protoreflect.FileDescriptor
 
 const file_mergerlab_retail_v1_describe_proto_rawDesc = "" +
 	"\n" +
-	"\"mergerlab/retail/v1/describe.proto\x12\x13mergerlab.retail.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\x1a\x1fmergerlab/retail/v1/panel.proto\"\xa8\x05\n" +
+	"\"mergerlab/retail/v1/describe.proto\x12\x13mergerlab.retail.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/options.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\x1a\x1fmergerlab/retail/v1/panel.proto\"\xa8\x05\n" +
 	"\x18DescribeExpansionRequest\x128\n" +
 	"\x05panel\x18\x01 \x01(\v2\x1a.mergerlab.common.v1.TableB\x06\xbaH\x03\xc8\x01\x01R\x05panel\x12;\n" +
 	"\acolumns\x18\x02 \x01(\v2!.mergerlab.retail.v1.PanelColumnsR\acolumns\x12(\n" +

@@ -1011,7 +1011,7 @@ var File_mergerlab_retail_v1_estimate_proto protoreflect.FileDescriptor
 
 const file_mergerlab_retail_v1_estimate_proto_rawDesc = "" +
 	"\n" +
-	"\"mergerlab/retail/v1/estimate.proto\x12\x13mergerlab.retail.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\x1a$mergerlab/retail/v1/covariates.proto\x1a\x1fmergerlab/retail/v1/model.proto\x1a\x1fmergerlab/retail/v1/panel.proto\x1a#mergerlab/retail/v1/parameter.proto\x1a mergerlab/retail/v1/policy.proto\"\xb4\b\n" +
+	"\"mergerlab/retail/v1/estimate.proto\x12\x13mergerlab.retail.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/options.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\x1a$mergerlab/retail/v1/covariates.proto\x1a\x1fmergerlab/retail/v1/model.proto\x1a\x1fmergerlab/retail/v1/panel.proto\x1a#mergerlab/retail/v1/parameter.proto\x1a mergerlab/retail/v1/policy.proto\"\xb4\b\n" +
 	"\x14EstimateModelRequest\x128\n" +
 	"\x05panel\x18\x01 \x01(\v2\x1a.mergerlab.common.v1.TableB\x06\xbaH\x03\xc8\x01\x01R\x05panel\x12;\n" +
 	"\acolumns\x18\x02 \x01(\v2!.mergerlab.retail.v1.PanelColumnsR\acolumns\x12(\n" +

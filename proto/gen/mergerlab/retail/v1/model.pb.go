@@ -809,7 +809,7 @@ var File_mergerlab_retail_v1_model_proto protoreflect.FileDescriptor
 
 const file_mergerlab_retail_v1_model_proto_rawDesc = "" +
 	"\n" +
-	"\x1fmergerlab/retail/v1/model.proto\x12\x13mergerlab.retail.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a\x1fmergerlab/retail/v1/panel.proto\"\xac\x05\n" +
+	"\x1fmergerlab/retail/v1/model.proto\x12\x13mergerlab.retail.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/options.proto\x1a\x1fmergerlab/retail/v1/panel.proto\"\xac\x05\n" +
 	"\x05Model\x121\n" +
 	"\x0eformat_version\x18\x01 \x01(\x05B\n" +
 	"\xbaH\a\x1a\x05\x18\xe8\a(\x00R\rformatVersion\x12(\n" +

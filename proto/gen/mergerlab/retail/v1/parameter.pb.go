@@ -274,7 +274,7 @@ var File_mergerlab_retail_v1_parameter_proto protoreflect.FileDescriptor
 
 const file_mergerlab_retail_v1_parameter_proto_rawDesc = "" +
 	"\n" +
-	"#mergerlab/retail/v1/parameter.proto\x12\x13mergerlab.retail.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\"\x98\x03\n" +
+	"#mergerlab/retail/v1/parameter.proto\x12\x13mergerlab.retail.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/options.proto\"\x98\x03\n" +
 	"\tParameter\x12\x16\n" +
 	"\x06regime\x18\x01 \x01(\tR\x06regime\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x12\n" +

@@ -780,7 +780,7 @@ var File_mergerlab_retail_v1_policy_proto protoreflect.FileDescriptor
 
 const file_mergerlab_retail_v1_policy_proto_rawDesc = "" +
 	"\n" +
-	" mergerlab/retail/v1/policy.proto\x12\x13mergerlab.retail.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\x1a\x1fmergerlab/retail/v1/panel.proto\x1a#mergerlab/retail/v1/parameter.proto\"\x9b\x06\n" +
+	" mergerlab/retail/v1/policy.proto\x12\x13mergerlab.retail.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/options.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\x1a\x1fmergerlab/retail/v1/panel.proto\x1a#mergerlab/retail/v1/parameter.proto\"\x9b\x06\n" +
 	"\x15EstimatePolicyRequest\x128\n" +
 	"\x05panel\x18\x01 \x01(\v2\x1a.mergerlab.common.v1.TableB\x06\xbaH\x03\xc8\x01\x01R\x05panel\x12;\n" +
 	"\acolumns\x18\x02 \x01(\v2!.mergerlab.retail.v1.PanelColumnsR\acolumns\x12(\n" +
@@ -812,7 +812,7 @@ const file_mergerlab_retail_v1_policy_proto_rawDesc = "" +
 	"\x0ereference_firm\x18\x05 \x01(\tR\rreferenceFirm\x12*\n" +
 	"\x0eestimate_start\x18\x06 \x01(\bH\x02R\restimateStart\x88\x01\x01\x12=\n" +
 	"\x06filter\x18\a \x01(\x0e2\x1b.mergerlab.retail.v1.FilterB\b\xbaH\x05\x82\x01\x02\x10\x01R\x06filter\x127\n" +
-	"\x0eparticle_count\x18\b \x01(\x05B\v\xbaH\b\x1a\x06\x18\xa0\x8d\x06(2H\x03R\rparticleCount\x88\x01\x01\x12/\n" +
+	"\x0eparticle_count\x18\b \x01(\x05B\v\xbaH\x04\x1a\x02(2\xe0\xf3\x18\x02H\x03R\rparticleCount\x88\x01\x01\x12/\n" +
 	"\vstart_count\x18\t \x01(\x05B\t\xbaH\x06\x1a\x04\x18\x06(\x01H\x04R\n" +
 	"startCount\x88\x01\x01B\x0f\n" +
 	"\r_firm_effectsB\x11\n" +

@@ -266,7 +266,7 @@ var File_mergerlab_retail_v1_simulate_proto protoreflect.FileDescriptor
 
 const file_mergerlab_retail_v1_simulate_proto_rawDesc = "" +
 	"\n" +
-	"\"mergerlab/retail/v1/simulate.proto\x12\x13mergerlab.retail.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/display.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\x1a\x1fmergerlab/retail/v1/model.proto\"\xcb\x02\n" +
+	"\"mergerlab/retail/v1/simulate.proto\x12\x13mergerlab.retail.v1\x1a\x1bbuf/validate/validate.proto\x1a!mergerlab/common/v1/options.proto\x1a\x1fmergerlab/common/v1/table.proto\x1a!mergerlab/common/v1/warning.proto\x1a\x1fmergerlab/retail/v1/model.proto\"\xcb\x02\n" +
 	"\x14SimulatePanelRequest\x128\n" +
 	"\x05model\x18\x01 \x01(\v2\x1a.mergerlab.retail.v1.ModelB\x06\xbaH\x03\xc8\x01\x01R\x05model\x12>\n" +
 	"\fstart_period\x18\x02 \x01(\x05B\x16\xbaH\x13\x1a\x11\x18\x80\x94\xeb\xdc\x03(\x80씣\xfc\xff\xff\xff\xff\x01H\x00R\vstartPeriod\x88\x01\x01\x12-\n" +

@@ -1,0 +1,32 @@
+// Package intake is what every handler starts from as it reads a request.
+package intake
+
+import (
+	"context"
+
+	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/result"
+	"github.com/mergerlab/mergerlab/internal/tables"
+	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
+)
+
+// Intake gathers what is wrong with one request, and what its response must warn of. It lasts as long as the
+// call, whose context it keeps for reading tables. Those that it has read report to it, so it must not move.
+type Intake struct {
+	Faults   fault.List
+	Warnings result.Warnings
+	ctx      context.Context
+}
+
+// New returns the one for a call.
+func New(ctx context.Context) Intake { return Intake{ctx: ctx} }
+
+// ReadTable opens the table in a field.
+func (in *Intake) ReadTable(field string, table *commonv1.Table) (*tables.Table, error) {
+	return tables.Read(in.ctx, field, table, &in.Faults, &in.Warnings)
+}
+
+// ReadLines is [tables.Lines].
+func (in *Intake) ReadLines(field string, table *commonv1.Table) ([]byte, error) {
+	return tables.Lines(in.ctx, field, table, &in.Warnings)
+}

@@ -1,0 +1,113 @@
+package tables
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/mergerlab/mergerlab/internal/text"
+)
+
+// Column is one column of a table.
+type Column struct {
+	Name  string
+	table *Table
+	// A column of a workbook, or one with Stata's labels, has both. Its texts are then its names, and they
+	// stand in for the numbers that are NaN.
+	numbers []float64
+	texts   []string
+	// style returns how its texts write numbers, and hasBlanks whether any is empty. Both are worked out once.
+	style     func() style
+	hasBlanks func() bool
+}
+
+// Rows returns the number of its table's.
+func (c *Column) Rows() int { return c.table.rows }
+
+// Reject records what is wrong with a cell.
+func (c *Column) Reject(row int, format string, args ...any) {
+	t := c.table
+	t.faults.Add(t.field, "%s, column %s: %s", t.Place(row), text.Quote(c.Name), fmt.Sprintf(format, args...))
+}
+
+// ID returns a cell as a name, in the form that [text.ID] gives. An empty cell is a fault, and NA is a name.
+func (c *Column) ID(row int) string {
+	id := c.name(row)
+	if id == "" {
+		c.Reject(row, "the cell is empty; it needs a name or a number")
+	}
+	return id
+}
+
+// Key is like [Column.ID], except that an empty cell, or a nil column, is no fault.
+func (c *Column) Key(row int) string { return c.name(row) }
+
+// OptionalID is like [Column.Key], except that a mark such as NA is empty too. In a column that also has
+// empty cells, the default marks are names.
+func (c *Column) OptionalID(row int) string {
+	if c == nil || c.Missing(row) && !c.hasBlanks() {
+		return ""
+	}
+	return c.name(row)
+}
+
+func (c *Column) name(row int) string {
+	switch {
+	case c == nil:
+	case len(c.texts) > 0:
+		if x, isNumber := c.numericName(row); isNumber {
+			return strconv.FormatFloat(x, 'f', -1, 64)
+		}
+		if marks := c.table.message.GetMissing(); len(marks) == 0 || !c.Missing(row) {
+			return text.ID(c.texts[row])
+		}
+	case !math.IsNaN(c.numbers[row]):
+		return strconv.FormatFloat(c.numbers[row], 'f', -1, 64)
+	}
+	return ""
+}
+
+// Flag returns a cell as true or false. A missing value, or a nil column, is false.
+func (c *Column) Flag(row int) bool {
+	if c == nil || c.Missing(row) {
+		return false
+	}
+	cell := c.name(row)
+	switch strings.ToLower(cell) {
+	case "true", "t", "yes", "y", "1":
+		return true
+	case "false", "f", "no", "n", "0":
+		return false
+	}
+	if c.isTyped(row) && (c.numbers[row] == 0 || c.numbers[row] == 1) {
+		return c.numbers[row] == 1
+	}
+	c.Reject(row, "%s is neither true nor false", text.Quote(cell))
+	return false
+}
+
+// isTyped reports whether a cell came as a number.
+func (c *Column) isTyped(row int) bool { return len(c.numbers) > 0 && !math.IsNaN(c.numbers[row]) }
+
+// Missing reports whether a cell stands for a missing value.
+func (c *Column) Missing(row int) bool {
+	if len(c.texts) == 0 {
+		return !c.isTyped(row)
+	}
+	cell := strings.TrimSpace(c.texts[row])
+	if marks := c.table.message.GetMissing(); len(marks) > 0 {
+		return cell == "" || slices.Contains(marks, cell)
+	}
+	return isMissing(cell) && !c.isTyped(row)
+}
+
+// isMissing knows the marks of R, pandas, Stata, SQL and spreadsheets.
+func isMissing(cell string) bool {
+	switch cell {
+	case "", ".", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NAN", "NULL", "null":
+		return true
+	}
+	return len(cell) == 2 && cell[0] == '.' && 'a' <= cell[1] && cell[1] <= 'z'
+}

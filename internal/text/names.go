@@ -1,0 +1,69 @@
+package text
+
+import (
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// exponentForm matches 1e+05, as R writes 100000, and 1.23457E+11, as a spreadsheet rounds a long number.
+var exponentForm = regexp.MustCompile(`^[0-9](\.[0-9]+)?[eE]\+[0-9]{2}$`)
+
+// longestUnrounded is the size from which a spreadsheet cuts a whole number down to six digits.
+const longestUnrounded = 1e11
+
+// ID returns a name without the space round it, with its accents composed. A whole number loses a
+// fraction of zeros or an exponent, so that 1 and 1.0 are one firm, and keeps its leading zeros.
+func ID(name string) string {
+	name = norm.NFC.String(strings.TrimSpace(name))
+	if LooksRounded(name) {
+		if x, _ := strconv.ParseFloat(name, 64); x == math.Trunc(x) && x < longestUnrounded {
+			return strconv.FormatFloat(x, 'f', -1, 64)
+		}
+	}
+	whole, fraction, _ := strings.Cut(name, ".")
+	digits := strings.TrimPrefix(whole, "-")
+	if fraction != "" && digits != "" && strings.Trim(fraction, "0") == "" && strings.Trim(digits, "0123456789") == "" {
+		return whole
+	}
+	return name
+}
+
+// LooksRounded reports whether a name is a number with an exponent.
+func LooksRounded(name string) bool {
+	return len(name) > 4 && name[len(name)-3] == '+' && exponentForm.MatchString(name)
+}
+
+var underscores = strings.NewReplacer(" ", "_", "-", "_", "\u00a0", "_", "\n", "_")
+
+// Alike reports whether two names of columns or fields differ only in case, and in a space or a
+// hyphen for an underscore.
+func Alike(a, b string) bool {
+	return strings.EqualFold(underscores.Replace(a), underscores.Replace(b))
+}
+
+var plainNumber = regexp.MustCompile(`^[+-]?[0-9]+(\.[0-9]+)?(e[+-]?[0-9]+)?$`)
+
+// isFormula reports whether a spreadsheet would run a cell, were it not for any apostrophes before it.
+func isFormula(cell string) bool {
+	return strings.IndexAny(strings.TrimLeft(cell, "' "), "=+-@\t\r\n") == 0 && !plainNumber.MatchString(cell)
+}
+
+// Defuse puts an apostrophe before a cell that a spreadsheet would run as a formula, which keeps it text.
+func Defuse(cell string) string {
+	if isFormula(cell) {
+		return "'" + cell
+	}
+	return cell
+}
+
+// Restore undoes [Defuse].
+func Restore(cell string) string {
+	if rest, marked := strings.CutPrefix(cell, "'"); marked && isFormula(rest) {
+		return rest
+	}
+	return cell
+}
