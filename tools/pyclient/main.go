@@ -14,7 +14,7 @@ import (
 	"google.golang.org/protobuf/types/pluginpb"
 )
 
-// The numbers of our options in display.proto.
+// The numbers of our options in options.proto.
 const displayOption, filenameOption, storedOption = 51001, 51002, 51003
 
 var families = []string{"platform", "dynamicmerger", "auction", "retail"}
