@@ -55,6 +55,16 @@ func (w *Warnings) NoteOnce(kind Kind, place string) {
 	}
 }
 
+// Retract takes back a note of a place that the warning names.
+func (w *Warnings) Retract(kind Kind, place string) {
+	for k, n := range *w {
+		if at := slices.Index(n.Places, place); n.Code == kind.code && at >= 0 {
+			(*w)[k].Places, (*w)[k].Total = slices.Delete(slices.Clone(n.Places), at, at+1), n.Total-1
+		}
+	}
+	*w = slices.DeleteFunc(*w, func(n noted) bool { return n.Total == 0 })
+}
+
 var noEffect = Warning("NO_EFFECT", "These fields do nothing: %s.")
 
 // NoEffect warns, if a field is set, that it does nothing for some reason.

@@ -11,7 +11,6 @@ import (
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/mergerlab/mergerlab/internal/limit"
-	"github.com/mergerlab/mergerlab/internal/number"
 	"github.com/mergerlab/mergerlab/internal/text"
 )
 
@@ -22,9 +21,11 @@ const deepestMerge = 32
 type decoder struct {
 	*Scenario
 	// budget is the number of nodes left to visit. It stops aliases from multiplying without end.
-	budget         int
-	merging, depth int
-	overriding     bool
+	budget     int
+	merging    int
+	overriding bool
+	// within holds the messages that are being filled, the outermost first.
+	within []protoreflect.MessageDescriptor
 	// nested says that the nodes come from a file that a scenario names, which may name no other.
 	nested bool
 }
@@ -105,9 +106,9 @@ func (d *decoder) entries(node *yaml.Node, path string) ([]entry, error) {
 }
 
 func (d *decoder) message(m protoreflect.Message, node *yaml.Node, path string) error {
-	d.depth++
-	defer func() { d.depth-- }()
-	if err := limit.CheckDepth(d.depth); err != nil {
+	d.within = append(d.within, m.Descriptor())
+	defer func() { d.within = d.within[:len(d.within)-1] }()
+	if err := limit.CheckDepth(len(d.within)); err != nil {
 		return d.fail(node, path, "%s", status.Convert(err).Message())
 	}
 	kind := d.fileKind(m)
@@ -171,26 +172,6 @@ func join(path string, field protoreflect.FieldDescriptor) string {
 		return string(field.Name())
 	}
 	return path + "." + string(field.Name())
-}
-
-func (d *decoder) findField(m protoreflect.Message, name string) (protoreflect.FieldDescriptor, error) {
-	fields := m.Descriptor().Fields()
-	if field := cmp.Or(fields.ByName(protoreflect.Name(name)), fields.ByJSONName(name)); field != nil {
-		return field, nil
-	}
-	var names []string
-	if d.fileKind(m) != "" {
-		names = append(names, "path")
-	}
-	for k := range fields.Len() {
-		if names = append(names, string(fields.Get(k).Name())); text.Alike(name, names[len(names)-1]) {
-			return fields.Get(k), nil
-		}
-	}
-	if _, isNumber := number.Parse(name); isNumber {
-		return nil, fmt.Errorf("there is no field %s; between braces a comma ends a value, so write a number like 1234.5", text.Quote(name))
-	}
-	return nil, fmt.Errorf("there is no field %s; %s", text.Quote(name), text.Suggest(name, names))
 }
 
 // field replaces a field's value. A list of one may be written without brackets.

@@ -33,7 +33,7 @@ func scalar(field protoreflect.FieldDescriptor, node *yaml.Node) (protoreflect.V
 	)
 	switch field.Kind() {
 	case protoreflect.StringKind:
-		if value = word; isNull(node) {
+		if value = word; isNull(node) && !isOption(field) { // NULL may be a mark of missing values.
 			value = ""
 		}
 	case protoreflect.DoubleKind:

@@ -103,6 +103,9 @@ func parseYAML(data []byte) (*yaml.Node, error) {
 			if bytes.Contains(data, []byte("\n\t")) || bytes.ContainsRune(data, '\u00a0') {
 				cause += "; YAML needs plain spaces, not tabs or no-break spaces"
 			}
+			if strings.Contains(cause, "hexdecimal") || strings.Contains(cause, "escape") {
+				cause += "; put a path with backslashes in single quotes"
+			}
 			return nil, fmt.Errorf("it is not valid YAML or JSON: %s", cause)
 		case isNull(document.Content[0]):
 		case root != nil:

@@ -74,6 +74,7 @@ func TestATablesOptionsStayWithItsFile(t *testing.T) {
 	const source = header + "  products: {path: a, sheet: Data, decimal_mark: comma}"
 	requireRequest(t, `{"products": {"data": "YQ==", "filename": "a", "sheet": "2009", "decimal_mark": "DECIMAL_MARK_COMMA"}}`, source, "products.sheet=2009")
 	requireRequest(t, `{"products": {"data": "Yg==", "filename": "b", "sheet": "2009"}}`, source, "products.sheet=2009", "products.path=b")
+	requireRequest(t, `{"products": {"separator": ",", "missing": ["NULL", "-99"]}}`, header+"  products: {missing: [NULL, -99]}", "products.separator=,")
 	s, err := build(source)
 	if err != nil {
 		t.Fatal(err)
@@ -135,6 +136,10 @@ func TestMistakesGetTheirLineAndARemedy(t *testing.T) {
 		header + "  sides: [{market_size: lots}]":                  `line 3: sides[0].market_size: "lots" is not a number`,
 		header + "  sides: [{logit: {}, multihoming: {}}]":         "either logit or multihoming",
 		header + "  seed: 1\n  seed: 2":                            `line 4: request: "seed" is given twice`,
+		header + "  sides: [{logit: {market_size: 1}}]":            "it belongs further out",
+		header + "  sides: [{nesting_parameter: 1}]":               "it belongs within logit",
+		header + "  solver: {starts:1}":                            "a space after the colon",
+		header + `  products: {path: "C:\Users"}`:                  "in single quotes",
 		header + "  seed: -1":                                      "0 or more",
 		header + "  solver: {starts: 1.5}":                         "whole number",
 		header + "  baseline: best":                                `the choices are "observed" and "equilibrium"`,

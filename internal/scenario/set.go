@@ -54,6 +54,9 @@ func (d *decoder) set(m protoreflect.Message, steps []string, value, path string
 	path, steps = join(path, field), steps[1:]
 	switch {
 	case len(steps) == 0:
+		if field.Kind() == protoreflect.StringKind && len(value) == 1 { // Such as a separator, which YAML would take for its own.
+			value = strconv.Quote(value)
+		}
 		node, err := d.override(value, path)
 		if err != nil {
 			return err

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mergerlab/mergerlab/internal/number"
 	"github.com/mergerlab/mergerlab/internal/text"
 )
 
@@ -21,6 +22,10 @@ type Column struct {
 	// style returns how its texts write numbers, and hasBlanks whether any is empty. Both are worked out once.
 	style     func() style
 	hasBlanks func() bool
+	// used says that a handler has found it, and counted that one has read it as numbers. ignored is its place in
+	// a warning that it has not been found.
+	used, counted bool
+	ignored       string
 }
 
 // Rows returns the number of its table's.
@@ -34,15 +39,12 @@ func (c *Column) Reject(row int, format string, args ...any) {
 
 // ID returns a cell as a name, in the form that [text.ID] gives. An empty cell is a fault, and NA is a name.
 func (c *Column) ID(row int) string {
-	id := c.name(row)
+	id := c.Key(row)
 	if id == "" {
 		c.Reject(row, "the cell is empty; it needs a name or a number")
 	}
 	return id
 }
-
-// Key is like [Column.ID], except that an empty cell, or a nil column, is no fault.
-func (c *Column) Key(row int) string { return c.name(row) }
 
 // OptionalID is like [Column.Key], except that a mark such as NA is empty too. In a column that also has
 // empty cells, the default marks are names.
@@ -50,19 +52,18 @@ func (c *Column) OptionalID(row int) string {
 	if c == nil || c.Missing(row) && !c.hasBlanks() {
 		return ""
 	}
-	return c.name(row)
+	return c.Key(row)
 }
 
-func (c *Column) name(row int) string {
+// Key is like [Column.ID], except that an empty cell, or a nil column, is no fault.
+func (c *Column) Key(row int) string {
 	switch {
-	case c == nil:
+	case c == nil || len(c.table.message.GetMissing()) > 0 && c.Missing(row):
 	case len(c.texts) > 0:
 		if x, isNumber := c.numericName(row); isNumber {
 			return strconv.FormatFloat(x, 'f', -1, 64)
 		}
-		if marks := c.table.message.GetMissing(); len(marks) == 0 || !c.Missing(row) {
-			return text.ID(c.texts[row])
-		}
+		return text.ID(c.texts[row])
 	case !math.IsNaN(c.numbers[row]):
 		return strconv.FormatFloat(c.numbers[row], 'f', -1, 64)
 	}
@@ -74,7 +75,7 @@ func (c *Column) Flag(row int) bool {
 	if c == nil || c.Missing(row) {
 		return false
 	}
-	cell := c.name(row)
+	cell := c.Key(row)
 	switch strings.ToLower(cell) {
 	case "true", "t", "yes", "y", "1":
 		return true
@@ -93,14 +94,22 @@ func (c *Column) isTyped(row int) bool { return len(c.numbers) > 0 && !math.IsNa
 
 // Missing reports whether a cell stands for a missing value.
 func (c *Column) Missing(row int) bool {
-	if len(c.texts) == 0 {
+	t := c.table
+	if c.isTyped(row) && slices.Contains(t.missing, c.numbers[row]) {
+		return true
+	} else if len(c.texts) == 0 {
 		return !c.isTyped(row)
 	}
-	cell := strings.TrimSpace(c.texts[row])
-	if marks := c.table.message.GetMissing(); len(marks) > 0 {
-		return cell == "" || slices.Contains(marks, cell)
+	cell, marks := strings.TrimSpace(c.texts[row]), t.message.GetMissing()
+	if len(marks) == 0 {
+		return isMissing(cell)
 	}
-	return isMissing(cell) && !c.isTyped(row)
+	if len(t.missing) > 0 { // −99 may have been saved as −99.0.
+		if w, isNumber := number.Parse(cell); isNumber && !w.Ambiguous() && slices.Contains(t.missing, w.Value(w.Marks)) {
+			return true
+		}
+	}
+	return cell == "" || slices.Contains(marks, cell)
 }
 
 // isMissing knows the marks of R, pandas, Stata, SQL and spreadsheets.

@@ -16,8 +16,8 @@ import (
 	"github.com/mergerlab/mergerlab/internal/limit"
 )
 
-// separators are those that are looked for, the likeliest first.
-const separators = ",;\t|"
+// separators are those that are looked for, the likeliest first. A space is taken only if no other will do, and all rows fit it.
+const separators = ",;\t| "
 
 // separatorLine matches the first line with which a file tells a spreadsheet its separator.
 var separatorLine = regexp.MustCompile(`^"?(?i:sep)=([,;\t|:~^ ])"?[,;\t]* *\n`)
@@ -47,22 +47,26 @@ func (t *Table) readCSV(ctx context.Context, data []byte) error {
 // for the empty columns at the end of a sheet.
 func (t *Table) checkWidth(data []byte) error {
 	const sheetColumns = 16_384
-	separator, most := []byte(string(t.separator)), max(limit.Columns.Max(), sheetColumns)
-	for cells, quoted := 1, false; len(data) > 0; {
-		line := data[:1+min(uint(bytes.IndexByte(data, '\n')), uint(len(data)-1))]
-		data = data[len(line):]
-		for part := range bytes.SplitSeq(line, []byte(`"`)) {
-			if !quoted {
-				cells += bytes.Count(part, separator)
-			}
-			quoted = !quoted
-		}
-		if cells > most {
+	separator, most := string(t.separator), max(limit.Columns.Max(), sheetColumns)
+	// A quote opens a cell only at its start, or where it doubles the one that has just closed it.
+	cells, quoted, mayOpen := 1, false, true
+	for _, b := range data {
+		switch {
+		case b == '"' && (quoted || mayOpen):
+			quoted, mayOpen = !quoted, true
+		case quoted:
+		case b == separator[len(separator)-1]:
+			cells, mayOpen = cells+1, true
+		case b == '\n' && cells <= most:
+			cells, mayOpen = 1, true
+		case b == '\n':
 			return limit.CheckTable(t.field, 0, cells)
+		default:
+			mayOpen = mayOpen && b == ' '
 		}
-		if quoted = !quoted; !quoted {
-			cells = 1
-		}
+	}
+	if cells > most {
+		return limit.CheckTable(t.field, 0, cells)
 	}
 	return nil
 }
@@ -86,6 +90,9 @@ func (t *Table) findSeparator(data []byte) rune {
 		score := (float64(names) + 0.5) * float64(fitting) / float64(len(opening)-at)
 		if err != nil {
 			score /= 2
+		}
+		if separator == ' ' && (best > 0 || err != nil || fitting < len(opening)) {
+			break
 		}
 		if len(header.cells) > 1 && (score > best || score == best && header.line < bestLine) {
 			found, best, bestLine = separator, score, header.line
@@ -116,7 +123,7 @@ func (t *Table) split(data []byte, separator rune) records {
 			case err != nil && invalid != nil || errors.As(err, &invalid):
 				remedy := "double a quote within a quoted cell"
 				if !started {
-					remedy += ", or if this line is a title, set " + t.field + ".header_row"
+					remedy += ", or set " + t.field + ".header_row if this line is a title, or " + t.field + ".separator"
 				}
 				yield(record{}, fault.Invalid(t.field, "the file is not valid CSV at %s: %s; %s", t.line(skipped+invalid.StartLine), invalid.Err, remedy))
 				return

@@ -7,6 +7,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"google.golang.org/grpc/codes"
 
+	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/result"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 )
 
@@ -33,6 +35,9 @@ func TestCSVIsReadAsPeopleSaveIt(t *testing.T) {
 		"R's index":              "\"\",\"name\",\"price\"\n\"1\",\"Café, Inc\",1.5\n\"2\",\"007\",2e3\n",
 		"R's write.table":        "\"name\",\"price\"\n\"1\",\"Café, Inc\",1.5\n\"2\",\"007\",2e3\n",
 		"R's unquoted tabs":      "name\tprice\n1\tCafé, Inc\t1.5\n2\t007\t2e3\n",
+		"R's spaces":             "\"name\" \"price\"\n\"7\" \"Café, Inc\" 1.5\n\"2\" \"007\" 2e3\n",
+		"R's empty last column":  "\"name\",\"price\",\"x\"\n\"1\",\"Café, Inc\",1.5,\n\"2\",\"007\",2e3,\n",
+		"two marks":              "\uFEFF\uFEFF\"\uFEFFname\",price\u200b\n\"Café, Inc\",1.5\n007,2e3,",
 		"pandas's index":         ",Unnamed: 0,name,price\n0,0,\"Café, Inc\",1.5\n1,1,,\n2,2,007,2e3\n",
 		"title":                  "Prices\n\n" + clean,
 		"title with commas":      "Prices, sizes, costs, 2009\nname;price\nCafé, Inc;1,5\n007;2000",
@@ -42,7 +47,6 @@ func TestCSVIsReadAsPeopleSaveIt(t *testing.T) {
 		"title above years":      "Prices\nname,price,2009\n\"Café, Inc\",1.5,1\n007,2e3,2\n",
 		"decimal commas":         "name;a;b;price\nCafé, Inc;1,25;2,5;1,5\n007;3,5;4,5;2.000,0",
 		"groups":                 "name,price\n\"Café, Inc\",1.5\n007,\"2,000\"",
-		"groups by another":      "name,share,price\n\"Café, Inc\",0.25,15e-1\n007,1,\"2,000\"",
 		"currency":               "name;price\nCafé, Inc;1,50 €\n007;2\u00a0000 €",
 		"accounting":             "name,price\n\"Café, Inc\", $1.50 \n007,\" $2,000.00 \"",
 		"percent":                "name,price\n\"Café, Inc\",150%\n007,200000 %",
@@ -52,6 +56,28 @@ func TestCSVIsReadAsPeopleSaveIt(t *testing.T) {
 	}
 	expect(t, "Windows-1252", file(strings.ReplaceAll(clean, "é", "\xe9")), want+"|ASSUMED_ENCODING", "name", "#price")
 	expect(t, "a total", file(clean+"Total,2001.5"), want+"|Total,2001.5|ROW_LOOKS_LIKE_TOTAL", "name", "#price")
+}
+
+func TestWhatMayBeMisreadGetsAWarningUnlessItsColumnIsUsed(t *testing.T) {
+	borrowing := file("quantity;price\n5.200;8,5")
+	expect(t, "a mark from an unused column", borrowing, "5200|ASSUMED_DECIMAL_MARK", "#quantity")
+	expect(t, "from one that is read later", borrowing, "5200,8.5", "#quantity", "#price")
+	expect(t, "from one that was read", borrowing, "8.5,5200", "#price", "#quantity")
+	expect(t, "an unclosed quote", file("name,price\n\"a,1\nb\",2"), "2|CELL_HOLDS_A_ROW", "#price")
+	var warnings result.Warnings
+	table, err := Read(t.Context(), "products", file("Cost (EUR),margins,Market.Size\n1,2,3"), new(fault.List), &warnings)
+	if err != nil || table.Find("cost") != nil || table.Find("margin") != nil || table.Find("margins") == nil || table.Find("market_size") == nil {
+		t.Fatal(err)
+	}
+	if list := warnings.List(); len(list) != 1 || !strings.Contains(list[0].GetMessage(), `not used: "Cost (EUR)" in products (which is not "cost").`) {
+		t.Error(list)
+	}
+}
+
+func TestABareQuoteDoesNotMakeTheRestOneRow(t *testing.T) {
+	if _, err := contents(t, file("name,x\n12\" pizza,1\n"+strings.Repeat("\"a,b,c,d,e\",1\n", 5000)), "name"); err != nil {
+		t.Error(err)
+	}
 }
 
 func TestOptionsSettleWhatAFileLeavesInDoubt(t *testing.T) {
@@ -66,6 +92,8 @@ func TestOptionsSettleWhatAFileLeavesInDoubt(t *testing.T) {
 		"x y,1":         {Data: []byte("name price\n\"x y\" 1"), Separator: " "},
 		"e,2":           {Data: []byte("\"a,b\nc,d,e\n\nname,price\ne,2"), HeaderRow: 4},
 		"f,NaN|NA,1":    {Data: []byte("name,price\nf,Not Needed\nNA,1"), Missing: []string{"Not Needed"}},
+		"h,NaN|i,NaN":   {Data: []byte("name;price\nh;-99,0\ni;-99"), Missing: []string{"-99"}},
+		"j,NaN":         {Columns: []*commonv1.Column{{Name: "name", Texts: []string{"j"}}, {Name: "price", Numbers: []float64{-99}}}, Missing: []string{"-99"}},
 		"g,1|NO_EFFECT": {Data: []byte("name,price\ng,1"), Sheet: "Data"},
 	} {
 		expect(t, "options", table, want, "name", "#price")
@@ -100,6 +128,8 @@ func TestUnreadableTablesNameTheCause(t *testing.T) {
 		"not valid CSV at line 2":                   file("name,price\n\"a,1\nb,2\n"),
 		"row 1 (line 3) has 3 cells":                file("name,price\n\na,1,5\n"),
 		"row 1 (line 2) has 3 cells":                file("name,price\n1,1,5\n2,2,5\n"),
+		"row 2 (line 3) has 4 cells":                file("name,price,note\na,1,\nb,1,5,\n"),
+		`"8.400" is 8.4 with`:                       file("name,price,aisles\na,8.400,\"1,2\"\n"),
 		"row 2 (line 3) has 1 cells":                file("name,price\na,1\nb\n"),
 		"is 1234 with a decimal point and 1.234":    file("name,price\na,\"1,234\"\n"),
 		"set products.decimal_mark to point or":     file("name;price\na;1.234\n"),

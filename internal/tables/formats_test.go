@@ -34,10 +34,11 @@ func TestOtherProgramsFilesHoldTheSameTable(t *testing.T) {
 }
 
 func TestTypesAndFormatsKeepTheirMeaning(t *testing.T) {
-	expect(t, "Stata", file(sample(t, "coded.dta")), "1990,1996-07,438|2000,1959-12,-1|1990,2024-02,769", "#year", "month", "#month")
+	expect(t, "Stata", file(sample(t, "coded.dta")), "1990,1996-07,438|2000,1959-12,-1|NaN,2024-02,769", "#year", "month", "#month")
 	expect(t, "Parquet", file(sample(t, "kinds.parquet")),
 		"9007199254740993,4000000000,-12.34,true,1996-07-01|9007199254740992,1,0.1,false,1959-12-31|,2,NaN,false,2024-02-29|NESTED_COLUMN",
 		"?id", "#unsigned", "#money", "!flag", "day")
+	expect(t, "a formula", &commonv1.Table{Data: []byte(sample(t, "xlsxwriter.xlsx")), Sheet: "Formulas"}, "NaN,8|UNCALCULATED_CELLS", "#cost", "#price")
 	for _, sheet := range []string{"formats", "2"} {
 		expect(t, "Excel", &commonv1.Table{Data: []byte(sample(t, "formats.xlsx")), Sheet: sheet},
 			"00501,0.052,1234.567,1234.5,NaN,A,true|10001,0.5,1.234,1.234,3,,false|UNCALCULATED_CELLS|MERGED_CELLS",

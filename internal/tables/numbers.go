@@ -40,6 +40,11 @@ func (s style) marks() (seen number.Mark) {
 
 // prepareNumbers puts off every survey until a cell needs it, which in a clean table few do.
 func (t *Table) prepareNumbers() {
+	for _, mark := range t.message.GetMissing() {
+		if x, isNumber := parsePlain(mark); isNumber {
+			t.missing = append(t.missing, x)
+		}
+	}
 	for _, c := range t.columns {
 		c.style = sync.OnceValue(c.survey)
 		c.hasBlanks = sync.OnceValue(func() bool { return slices.ContainsFunc(c.texts, func(cell string) bool { return !filled(cell) }) })
@@ -126,6 +131,35 @@ func (c *Column) decimalMark() number.Mark {
 	return c.table.mark()
 }
 
+// isPlain reports whether a cell comes from where 1.234 usually has a decimal point: a file with commas between
+// its cells, or a program's own columns.
+func (c *Column) isPlain(cell string) bool {
+	return !strings.Contains(cell, ",") && (c.table.separator == ',' || c.table.lines == nil)
+}
+
+// vouches reports whether a column that has been read as numbers shows a decimal mark. One that has not
+// may hold codes or dates, such as 10.2023.
+func (c *Column) vouches() bool { return c.counted && c.style().numeric && c.style().marks() != 0 }
+
+// count records that it is read as numbers.
+func (c *Column) count() {
+	if t := c.table; !c.counted {
+		if c.counted = true; t.borrowed != "" && c.vouches() {
+			t.warnings.Retract(assumedMark, t.borrowed)
+		}
+	}
+}
+
+// borrow warns, once, of a cell that takes its mark from other columns, until one of those is read as numbers.
+func (c *Column) borrow(cell string, x float64) {
+	if t := c.table; t.borrowed == "" {
+		t.borrowed = fmt.Sprintf("%s as %s in the column %s of %s", text.Quote(cell), number.Format(x), text.Quote(c.Name), t.field)
+		if !slices.ContainsFunc(t.columns, (*Column).vouches) {
+			t.warnings.Note(assumedMark, t.borrowed)
+		}
+	}
+}
+
 // Number returns a cell as a number. For anything else it records a fault and returns NaN.
 func (c *Column) Number(row int) float64 {
 	x, present := c.OptionalNumber(row)
@@ -138,7 +172,7 @@ func (c *Column) Number(row int) float64 {
 // OptionalNumber is like [Column.Number], except that a missing value is no fault.
 func (c *Column) OptionalNumber(row int) (x float64, present bool) {
 	var err error
-	switch {
+	switch c.count(); {
 	case c.Missing(row):
 		return math.NaN(), false
 	case c.isTyped(row):
@@ -190,12 +224,16 @@ func (c *Column) parse(cell string) (float64, error) {
 	case !w.Ambiguous():
 		return w.Value(w.Marks), nil
 	}
-	mark := c.decimalMark()
-	if mark == number.Point || mark == number.Comma {
+	switch mark := c.decimalMark(); {
+	case given != 0 || s.marks() != 0:
 		return w.Value(mark), nil
-	}
-	if !strings.Contains(cell, ",") && mark == 0 && (t.separator == ',' || t.lines == nil) {
-		return w.Value(number.Point), nil // Where commas part the cells, or a program has typed them, 1.234 is a plain number.
+	case c.isPlain(cell):
+		if mark&number.Comma == 0 {
+			return w.Value(number.Point), nil
+		}
+	case mark == number.Point || mark == number.Comma:
+		c.borrow(cell, w.Value(mark))
+		return w.Value(mark), nil
 	}
 	return 0, fmt.Errorf("%s is %s with a decimal point and %s with a decimal comma, and the table's other numbers do not tell which; set %s.decimal_mark to point or comma",
 		text.Quote(cell), number.Format(w.Value(number.Point)), number.Format(w.Value(number.Comma)), t.field)

@@ -91,18 +91,39 @@ func (r record) count() int {
 	return n
 }
 
-// hasRowNames reports whether rows start with a number that the header has no cell for, as R's write.table has it.
-// Where a comma parts the cells, the extra one may come from a decimal comma, so only R's quotes convince.
-func (t *Table) hasRowNames(header record, rows []record) bool {
-	last, spills := 0, false
-	for _, r := range rows {
-		n, err := strconv.Atoi(r.cells[0])
-		if err != nil || n <= last || len(r.cells) != len(header.cells)+1 || t.separator == ',' && !r.quoted {
+// hasRowNames reports whether rows start with a name that the header has no cell for, as R's write.table has it.
+// Their extra cell could also come from a decimal comma, or from a separator at the end of each row.
+func (t *Table) hasRowNames(header record, all records) bool {
+	seen, counting := map[string]bool{}, true
+	for r, err := range all {
+		if err == nil && r.line <= header.line {
+			continue
+		}
+		if t.separator == 0 || err != nil || len(r.cells) != len(header.cells)+1 || seen[r.cells[0]] || len(seen) > limit.Rows.Max() {
 			return false
 		}
-		last, spills = n, spills || r.width() == len(r.cells)
+		n, err := strconv.Atoi(r.cells[0])
+		if !r.quoted && (err != nil || t.separator == ',') || t.separator == ',' && !header.quoted {
+			return false
+		}
+		if seen[r.cells[0]], counting = true, counting && r.quoted && n == len(seen)+1; r.width() == len(r.cells) {
+			return t.separator != ',' || err == nil
+		}
 	}
-	return spills && t.separator != 0
+	return counting && len(seen) > 1
+}
+
+// mostCells returns the number that a row of a text file may have. Empty ones at its end are harmless, unless
+// the last column may be empty too: then a separator too many could shift the cells without overflowing them.
+func mostCells(header record, columns int, rows []record) int {
+	usual, lastFilled := math.MaxInt, true
+	for _, r := range rows {
+		usual, lastFilled = min(usual, len(r.cells)), lastFilled && r.width() >= columns
+	}
+	if lastFilled {
+		return math.MaxInt
+	}
+	return max(usual, columns, len(header.cells))
 }
 
 // readRecords finds the header and takes the rows below it.
@@ -118,12 +139,13 @@ func (t *Table) readRecords(ctx context.Context, all records) error {
 	}
 	at, _ := t.findHeader(opening)
 	header, names := opening[at], opening[at].cells[:opening[at].width()]
-	if t.hasRowNames(header, opening[at+1:]) {
+	if t.hasRowNames(header, all) {
 		names = slices.Concat([]string{""}, names)
 	}
 	if err := limit.CheckTable(t.field, 0, len(names)); err != nil {
 		return err
 	}
+	longest := mostCells(header, len(names), opening[at+1:])
 	t.opening = slices.Delete(opening, at, at+1)
 	columns := make([]*Column, len(names))
 	for k, name := range names {
@@ -132,7 +154,9 @@ func (t *Table) readRecords(ctx context.Context, all records) error {
 	most := min(limit.Rows.Max(), limit.Cells.Max()/len(columns))
 	for r, err := range all {
 		if err = cmp.Or(err, ctx.Err()); err == nil && r.line > header.line {
-			err = t.addRow(columns, r, header.line)
+			if err = t.checkCells(r, header, len(columns), longest); err == nil {
+				t.addRow(columns, r)
+			}
 		}
 		if err != nil {
 			return err
@@ -144,19 +168,31 @@ func (t *Table) readRecords(ctx context.Context, all records) error {
 	return nil
 }
 
-// addRow takes the columns by their position, with nil for one that is left out. It skips a row that has only an index.
-func (t *Table) addRow(columns []*Column, r record, headerLine int) error {
-	if t.separator != 0 && (len(r.cells) < len(columns) || r.width() > len(columns)) {
-		t.lines = append(t.lines, r.line)
-		return fault.Invalid(t.field, "%s has %d cells, but the header on line %d has %d; a cell that holds the separator must be in quotes. "+
-			"If the header or the separator is mistaken, set %s.header_row or %[5]s.separator", t.Place(t.rows), len(r.cells), headerLine, len(columns), t.field)
+// checkCells refuses a row of a text file whose cells may not be under their columns.
+func (t *Table) checkCells(r, header record, columns, longest int) error {
+	if t.separator == 0 {
+		return nil
 	}
+	if t.noteSwallowed(r); len(r.cells) >= columns && r.width() <= columns && (len(r.cells) <= longest || r.width() < columns) {
+		return nil
+	}
+	remedy := "a cell that holds the separator must be in quotes"
+	if len(r.cells) < columns {
+		remedy = "a row needs all its cells, so delete the line if it is a note"
+	}
+	t.lines = append(t.lines, r.line)
+	return fault.Invalid(t.field, "%s has %d cells, but the header on line %d has %d; %s. If the header or the separator is mistaken, set %s.header_row or %[6]s.separator",
+		t.Place(t.rows), len(r.cells), header.line, columns, remedy, t.field)
+}
+
+// addRow takes the columns by their position, with nil for one that is left out. It skips a row that has only an index.
+func (t *Table) addRow(columns []*Column, r record) {
 	cells, used := r.cells[:min(len(r.cells), len(columns))], false
 	for k := 0; k < len(cells) && !used; k++ {
 		used = columns[k] != nil && filled(cells[k])
 	}
 	if !used {
-		return nil
+		return
 	}
 	t.rows, t.lines = t.rows+1, append(t.lines, r.line)
 	for k, c := range columns {
@@ -170,5 +206,4 @@ func (t *Table) addRow(columns []*Column, r record, headerLine int) error {
 			c.texts, c.numbers = append(c.texts, ""), append(c.numbers, math.NaN())
 		}
 	}
-	return nil
 }

@@ -20,7 +20,7 @@ var (
 
 func (t *Table) hasAny(names []string) bool {
 	return slices.ContainsFunc(t.columns, func(c *Column) bool {
-		return slices.ContainsFunc(names, func(name string) bool { return len(name) == len(c.Name) && text.Alike(c.Name, name) })
+		return slices.ContainsFunc(names, func(name string) bool { return text.Alike(c.Name, name) })
 	})
 }
 

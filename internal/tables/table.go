@@ -34,6 +34,10 @@ type Table struct {
 	separator rune
 	// mark returns the decimal marks that the table's numbers allow.
 	mark func() number.Mark
+	// borrowed is the place in a warning that a cell took its decimal mark from columns that no handler has read, or "".
+	borrowed string
+	// missing holds the values of those marks in the request that are numbers.
+	missing []float64
 	// faults receives whatever is wrong with a cell or a column, and warnings what had to be assumed.
 	faults   *fault.List
 	warnings *result.Warnings
@@ -90,9 +94,17 @@ func (t *Table) readTyped(columns []*commonv1.Column) error {
 // unnamed matches what R and pandas call an index that had no name.
 var unnamed = regexp.MustCompile(`^(|Unnamed: [0-9]+(\.[0-9]+)?|\.\.\.[0-9]+|__index_level_[0-9]+__)$`)
 
+// visible drops the characters that have no width, such as a stray byte-order mark.
+func visible(r rune) rune {
+	if r == '\uFEFF' || r == '\u200b' || r == '\u00ad' {
+		return -1
+	}
+	return r
+}
+
 // addColumn returns nil for one that has no name, which is left out.
 func (t *Table) addColumn(name string, numbers []float64, texts []string) *Column {
-	if name = text.Restore(text.ID(name)); unnamed.MatchString(name) {
+	if name = text.Restore(text.ID(strings.Map(visible, name))); unnamed.MatchString(name) {
 		return nil
 	}
 	c := &Column{Name: name, table: t, numbers: numbers, texts: texts}
@@ -120,10 +132,11 @@ func (t *Table) Find(name string) *Column {
 				t.faults.Add(t.field, "%d columns are named %s; rename all but one", len(found), text.Quote(name))
 			}
 			if len(found) > 0 {
-				return found[0]
+				return found[0].use()
 			}
 		}
 	}
+	t.noteNearly(name)
 	return nil
 }
 
@@ -136,7 +149,7 @@ func (t *Table) Match(pattern string) (found []*Column) {
 	fits, err := regexp.Compile("(?is)^" + strings.Join(parts, ".*") + "$")
 	for k := 0; err == nil && k < len(t.columns); k++ {
 		if fits.MatchString(t.columns[k].Name) {
-			found = append(found, t.columns[k])
+			found = append(found, t.columns[k].use())
 		}
 	}
 	return found

@@ -22,6 +22,11 @@ var (
 		"Text that is not UTF-8 was read as Windows-1252: %s. If names look wrong, set the table's encoding.")
 	totalRow = result.Warning("ROW_LOOKS_LIKE_TOTAL",
 		"A last row that seems to add up the others was read like any other: %s. If it is a total, delete it.")
+	assumedMark = result.Warning("ASSUMED_DECIMAL_MARK",
+		"Only columns that are not used show the decimal mark, by which we read %s. If that is wrong, set the table's decimal_mark.")
+	nearlyNamed  = result.Warning("COLUMN_IGNORED", "These columns are not used: %s. If they should be, rename them or name them in the request.")
+	swallowedRow = result.Warning("CELL_HOLDS_A_ROW",
+		"A quoted cell runs over several lines and holds what looks like a row: %s. If its closing quote is missing, a row was lost.")
 	nestedColumn = result.Warning("NESTED_COLUMN", "Columns of lists or structures were left out: %s.")
 )
 
@@ -32,7 +37,7 @@ func NoteDoubtful(w *result.Warnings, kind string, names []string) {
 	first := make(map[string]string, len(names))
 	for _, name := range names {
 		key := strings.TrimRight(strings.Join(strings.Fields(strings.ToLower(norm.NFKC.String(name))), " "), ".,")
-		if key == "na" || key == "n/a" || key == "#n/a" || key == "nan" || name == "." || name == "-" {
+		if name != "" && isMissing(name) || key == "na" || key == "nan" || name == "-" {
 			w.Note(missingName, fmt.Sprintf("the %s %s", kind, text.Quote(name)))
 		}
 		if text.LooksRounded(name) {
@@ -67,6 +72,36 @@ func (t *Table) noteTotal() {
 	for _, c := range t.columns {
 		if n := len(c.texts); n > 2 && isTotal(c.texts[n-1]) && slices.IndexFunc(c.texts, isTotal) == n-1 {
 			t.warnings.NoteOnce(totalRow, t.Place(n-1)+" of "+t.field)
+		}
+	}
+}
+
+// noteNearly warns of a column that is like "costs" or "cost (EUR)" where "cost" was looked for, until it is used.
+func (t *Table) noteNearly(name string) {
+	for _, c := range t.columns {
+		stem, _, _ := strings.Cut(strings.ReplaceAll(c.Name, "[", "("), "(")
+		if !c.used && c.ignored == "" && (text.Alike(strings.TrimSpace(stem), name) || text.Alike(c.Name, name+"s")) {
+			c.ignored = fmt.Sprintf("%s in %s (which is not %s)", text.Quote(c.Name), t.field, text.Quote(name))
+			t.warnings.Note(nearlyNamed, c.ignored)
+		}
+	}
+}
+
+// use records that a handler has found it.
+func (c *Column) use() *Column {
+	if !c.used {
+		if c.used = true; c.ignored != "" {
+			c.table.warnings.Retract(nearlyNamed, c.ignored)
+		}
+	}
+	return c
+}
+
+// noteSwallowed warns of a cell with a line break and nearly a row's worth of separators.
+func (t *Table) noteSwallowed(r record) {
+	for _, cell := range r.cells {
+		if strings.Contains(cell, "\n") && strings.Count(cell, string(t.separator)) >= max(1, len(r.cells)-1) {
+			t.warnings.Note(swallowedRow, t.line(r.line)+" in "+t.field)
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -18,12 +19,15 @@ import (
 // aliases holds the names that Windows and Python use, where the standards have others.
 var aliases = map[string]string{
 	"cp932": "shift_jis", "cp936": "gbk", "cp949": "euc-kr", "cp950": "big5", "cp874": "windows-874",
-	"latin-1": "latin1", "utf-8-sig": "utf-8", "mac_roman": "macintosh", "macroman": "macintosh",
+	"utf-16-le": "utf-16le", "utf-16-be": "utf-16be", "latin-1": "latin1", "utf-8-sig": "utf-8", "mac_roman": "macintosh", "macroman": "macintosh",
 }
 
 // FindEncoding returns the one with a name, or nil for "".
 func FindEncoding(name string) (encoding.Encoding, error) {
 	label := strings.ToLower(strings.TrimSpace(name))
+	if _, err := strconv.Atoi(label); err == nil {
+		label = "cp" + label
+	}
 	if label = cmp.Or(aliases[label], label); label == "" {
 		return nil, nil
 	}
@@ -40,8 +44,8 @@ func FindEncoding(name string) (encoding.Encoding, error) {
 // be nil. Without either, what is neither UTF-8 nor UTF-16 is taken for Windows-1252, and guessedAt is the
 // first line that made that necessary.
 func Decode(data []byte, given encoding.Encoding) (decoded []byte, guessedAt int, err error) {
-	if rest, marked := bytes.CutPrefix(data, []byte("\uFEFF")); marked {
-		data, given = rest, nil
+	if bytes.HasPrefix(data, []byte("\uFEFF")) {
+		data, given = bytes.TrimLeft(data, "\uFEFF"), nil
 	}
 	code := cmp.Or(findUTF16(data), given)
 	if code == nil && !utf8.Valid(data) {

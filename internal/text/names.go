@@ -3,8 +3,10 @@ package text
 import (
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"golang.org/x/text/unicode/norm"
 )
@@ -37,12 +39,13 @@ func LooksRounded(name string) bool {
 	return len(name) > 4 && name[len(name)-3] == '+' && exponentForm.MatchString(name)
 }
 
-var underscores = strings.NewReplacer(" ", "_", "-", "_", "\u00a0", "_", "\n", "_")
-
-// Alike reports whether two names of columns or fields differ only in case, and in a space or a
-// hyphen for an underscore.
+// Alike reports whether two names of columns or fields differ only in case, and in what parts their words:
+// spaces, underscores, hyphens or R's full stops.
 func Alike(a, b string) bool {
-	return strings.EqualFold(underscores.Replace(a), underscores.Replace(b))
+	words := func(name string) []string {
+		return strings.FieldsFunc(name, func(r rune) bool { return r == '_' || r == '-' || r == '.' || unicode.IsSpace(r) })
+	}
+	return slices.EqualFunc(words(a), words(b), strings.EqualFold)
 }
 
 var plainNumber = regexp.MustCompile(`^[+-]?[0-9]+(\.[0-9]+)?(e[+-]?[0-9]+)?$`)

@@ -2,6 +2,7 @@ package stata
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"math"
 	"strconv"
@@ -91,21 +92,11 @@ func (f *file) number(kind int, cell []byte) float64 {
 }
 
 // describe gives a column of numbers the texts that Stata shows for it, if they are labels or dates. It takes the
-// numbers away where they would mislead: for days, and for the codes of labels that are themselves numbers.
+// numbers away where they would mislead: for days, and for the codes of labels of which some are numbers.
 func (f *file) describe(v variable, c *commonv1.Column) {
 	show, keep := dates(v.format)
 	if labels := f.labels[v.labels]; v.labels != "" && len(labels) > 0 {
-		keep, show = false, func(x float64) string {
-			label, labelled := labels[x]
-			if !labelled {
-				return strconv.FormatFloat(x, 'f', -1, 64)
-			}
-			if !keep {
-				_, isNumber := number.Parse(label)
-				keep = !isNumber
-			}
-			return label
-		}
+		show, keep = labelled(labels, c.GetNumbers())
 	}
 	if show == nil {
 		return
@@ -119,6 +110,28 @@ func (f *file) describe(v variable, c *commonv1.Column) {
 	if !keep {
 		c.Numbers = nil
 	}
+}
+
+// labelled returns what writes some values by their labels, and whether their codes can serve as numbers. Where
+// two codes share a label, it adds the code, so that they stay two.
+func labelled(labels map[float64]string, values []float64) (show func(float64) string, areNumbers bool) {
+	shown, codes, areNumbers := map[float64]string{}, map[string]int{}, true
+	for _, x := range values {
+		if _, known := shown[x]; !known && labels[x] != "" {
+			shown[x] = labels[x]
+			if _, isNumber := number.Parse(labels[x]); isNumber {
+				areNumbers = false
+			} else {
+				codes[labels[x]]++
+			}
+		}
+	}
+	for x, label := range shown {
+		if codes[label] > 1 {
+			shown[x] = fmt.Sprintf("%s (%.0f)", label, x)
+		}
+	}
+	return func(x float64) string { return cmp.Or(shown[x], strconv.FormatFloat(x, 'f', -1, 64)) }, areNumbers
 }
 
 // dates returns what writes the values of a display format, which count from 1960, or nil if it is not one of dates

@@ -40,7 +40,7 @@ def write_stata() -> None:
     labels = {"firm": {1: "BMK", 2: "WAZ"}}
     for version, name in [(8, "readstat-113.dta"), (14, "readstat-118.dta")]:
         pyreadstat.write_dta(plain, HERE / name, version=version, variable_value_labels=labels)
-    coded = pd.DataFrame({"year": pd.Categorical(["1990", "2000", "1990"]), "month": DAYS})
+    coded = pd.DataFrame({"year": pd.Categorical(["1990", "2000", "NA"]), "month": DAYS})
     coded.to_stata(
         HERE / "coded.dta", write_index=False, convert_dates={"month": "tm"}, time_stamp=DAYS[2]
     )
@@ -78,6 +78,11 @@ def write_workbooks() -> None:
         FRAME.to_excel(writer, sheet_name="Data", startrow=2, startcol=1)
         writer.sheets["Data"].write("A1", "Synthetic products, 2009")
         writer.book.add_worksheet("Empty")
+        hidden = writer.book.add_worksheet("Formulas")
+        hidden.write_row("A1", ["cost", "price"])
+        hidden.write_formula("A2", "=B2*0.7")
+        hidden.write("B2", 8)
+        hidden.hide()
     book = openpyxl.Workbook()
     book.active.title = "Notes"
     book.active.append(["Synthetic"])

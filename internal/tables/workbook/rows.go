@@ -130,10 +130,12 @@ func (r *rowReader) add(row *Row, c cell) (err error) {
 		return fmt.Errorf("column %d comes after column %d in row %d", column, r.column, r.row)
 	}
 	r.column = column
-	shown, x, err := r.value(c)
-	if c.Formula != nil && c.Value == "" && c.Type != "str" {
+	// A program that cannot calculate leaves the result empty, or puts 0.
+	if c.Formula != nil && c.Type != "str" && (c.Value == "" || c.Value == "0" && r.stale) {
 		r.note(uncalculated, c.Place)
+		return nil
 	}
+	shown, x, err := r.value(c)
 	if err != nil || strings.TrimSpace(shown) == "" {
 		return err
 	}

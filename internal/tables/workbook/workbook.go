@@ -21,17 +21,19 @@ import (
 	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/limit"
+	"github.com/mergerlab/mergerlab/internal/optional"
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/text"
 )
 
 // book is what a workbook's sheets share.
 type book struct {
-	field    string
-	file     *excelize.File
-	strings  []string
-	styles   map[int]style
-	from1904 bool
+	field   string
+	file    *excelize.File
+	strings []string
+	styles  map[int]style
+	// from1904 says that dates count from that year, and stale that the writer asks for all formulas to be calculated.
+	from1904, stale bool
 }
 
 // Sheet is one of a workbook's.
@@ -135,13 +137,14 @@ func (b *book) readSheets() (sheets []*Sheet, err error) {
 	return sheets, nil
 }
 
-// readShared reads the calendar and the shared strings, which the library loads with the first row of any sheet.
+// readShared reads the settings and the shared strings, which the library loads with the first row of any sheet.
 func (b *book) readShared(sheets []*Sheet) error {
 	properties, err := b.file.GetWorkbookProps()
 	if err != nil {
 		return err
 	}
-	b.from1904 = properties.Date1904 != nil && *properties.Date1904
+	b.from1904 = optional.Or(properties.Date1904, false)
+	b.stale = b.file.WorkBook.CalcPr != nil && optional.Or(b.file.WorkBook.CalcPr.FullCalcOnLoad, false)
 	rows, err := b.file.Rows(sheets[0].name)
 	if err == nil {
 		_, err = rows.Columns(excelize.Options{RawCellValue: true})

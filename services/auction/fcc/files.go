@@ -1,13 +1,10 @@
 package fcc
 
 import (
-	"bytes"
 	"fmt"
-	"iter"
-	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/mergerlab/mergerlab/internal/number"
 	"github.com/mergerlab/mergerlab/internal/text"
 	"github.com/mergerlab/mergerlab/services/auction/repack"
 )
@@ -21,94 +18,6 @@ type LineError struct {
 
 func (e *LineError) Error() string { return fmt.Sprintf("line %d: %s", e.Line, e.Cause) }
 
-// line is one line of a file with something on it.
-type line struct {
-	number int
-	cells  []string
-}
-
-func (l line) fault(format string, args ...any) error {
-	return &LineError{l.number, fmt.Sprintf(format, args...)}
-}
-
-// titleLines is the most lines that may stand above the first of the FCC's.
-const titleLines = 30
-
-// isTitle reports whether a line cannot be one of the FCC's, even a misspelt one: those have a number in their second cell.
-func (l line) isTitle() bool {
-	if _, isRule := offsets[strings.ToUpper(l.cells[0])]; isRule || strings.EqualFold(l.cells[0], "DOMAIN") {
-		return false
-	}
-	_, numbered := whole(l.cells[min(1, len(l.cells)-1)])
-	return !numbered || len(l.cells) < 3
-}
-
-// HasHeader reports whether a file in UTF-8 is an ordinary table, with the columns station and channel.
-func HasHeader(data []byte) bool {
-	for l := range split(data, 100) {
-		has := func(name string) bool {
-			return slices.ContainsFunc(l.cells, func(cell string) bool { return strings.Contains(strings.ToLower(cell), name) })
-		}
-		if l.number > titleLines || !l.isTitle() {
-			break
-		} else if len(l.cells) > 1 && has("station") && has("channel") {
-			return true
-		}
-	}
-	return false
-}
-
-// lines is like [split], but passes over a title, if something else follows it.
-func lines(data []byte, most int) iter.Seq[line] {
-	first := 0
-	for l := range split(data, 3) {
-		if l.number > titleLines {
-			break
-		} else if !l.isTitle() {
-			first = l.number
-			break
-		}
-	}
-	return func(yield func(line) bool) {
-		for l := range split(data, most) {
-			if l.number >= first && !yield(l) {
-				return
-			}
-		}
-	}
-}
-
-// split yields a file's lines, with up to a number of cells if that is not 0. It passes over what a spreadsheet
-// adds: other separators, quotes, blank lines and empty cells at a line's end. The cells last until the next line.
-func split(data []byte, most int) iter.Seq[line] {
-	return func(yield func(line) bool) {
-		var l line
-		for raw := range bytes.Lines(data) {
-			rest := strings.TrimRight(strings.ReplaceAll(string(raw), `"`, ""), ",;|\t \u00a0\r\n")
-			if l.number++; rest == "" {
-				continue
-			}
-			for l.cells = l.cells[:0]; rest != "" && (most == 0 || len(l.cells) < most); {
-				end := strings.IndexAny(rest, ",;|\t")
-				if end < 0 {
-					end = len(rest)
-				}
-				l.cells, rest = append(l.cells, strings.TrimSpace(rest[:end])), rest[min(end+1, len(rest)):]
-			}
-			if !yield(l) {
-				return
-			}
-		}
-	}
-}
-
-// whole reads a cell of digits, which a data frame may have given a fraction of zeros.
-func whole(cell string) (int, bool) {
-	digits, fraction, _ := strings.Cut(cell, ".")
-	n, err := strconv.Atoi(digits)
-	return n, err == nil && n >= 0 && strings.Trim(fraction, "0") == ""
-}
-
 func (l line) channel(k int) (int, error) {
 	c, ok := whole(l.cells[k])
 	if !ok || c < 1 || c > repack.MaxChannel {
@@ -118,8 +27,14 @@ func (l line) channel(k int) (int, error) {
 }
 
 func (l line) station(k int) (string, error) {
+	if _, isWhole := whole(l.cells[k]); isWhole {
+		return l.cells[k], nil
+	}
 	if l.cells[k] == "" {
 		return "", l.fault("cell %d is empty; it must name a station", k+1)
+	}
+	if w, isNumber := number.Parse(l.cells[k]); isNumber && w.Ambiguous() {
+		return "", l.fault("cell %d is %s, which could be two stations; write ids with no separator or fraction", k+1, text.Quote(l.cells[k]))
 	}
 	return text.ID(l.cells[k]), nil
 }

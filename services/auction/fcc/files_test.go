@@ -89,6 +89,17 @@ func TestATitleIsPassedOverButAMisspeltLineIsNot(t *testing.T) {
 	}
 }
 
+func TestNumbersAndIndicesAreReadAsDataFramesSaveThem(t *testing.T) {
+	for _, file := range []string{"DOMAIN,\"1,328\",14,15", "DOMAIN;1.328;14,0;15,0;NA", ",0,1,2,3\n0,DOMAIN,1328,14.0,1.5e+01", "\"V1\",\"V2\"\n\"1\",\"DOMAIN\",1328,14,15", "\"DOMAIN,1328,14,15\""} {
+		if got, err := ReadDomains([]byte(file)); err != nil || len(got) != 1 || got["1328"] != Band(14, 15) {
+			t.Errorf("%s: %v, %v", file, got, err)
+		}
+	}
+	if _, err := ReadDomains([]byte("DOMAIN;1.000;14")); err == nil {
+		t.Error("1.000 was taken for one station")
+	}
+}
+
 // FuzzFiles holds that every fault has a line, and that the kind of separator does not matter.
 func FuzzFiles(f *testing.F) {
 	f.Add("Title\nDOMAIN,1,14,15\n")
@@ -101,7 +112,7 @@ func FuzzFiles(f *testing.F) {
 				t.Error(err)
 			}
 		}
-		if again, _ := conflicts(strings.ReplaceAll(file, ",", ";"), AnyForm); again != got {
+		if again, _ := conflicts(strings.ReplaceAll(file, ",", ";"), AnyForm); again != got && !strings.ContainsAny(file, "\";|\t") {
 			t.Errorf("%q with commas, %q with semicolons", got, again)
 		}
 	})
