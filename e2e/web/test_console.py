@@ -4,33 +4,14 @@ import json
 import os
 import re
 import shutil
-import subprocess
-import time
 from pathlib import Path
 
 import pytest
+from conftest import CLONE, KEY
 from playwright.sync_api import expect, sync_playwright
 
-CLONE = Path(__file__).parents[2]
-KEY = "a-key-for-these-tests"
 COFFEE = (CLONE / "examples/data/coffee.csv").read_text()
 expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def address(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("server")
-    (folder / "keys").write_text(KEY)
-    flags = ["--grpc=127.0.0.1:0", "--http=127.0.0.1:0", "--api-keys=keys", "--data-dir=jobs"]
-    command = [CLONE / "bin/mergerlab", "serve", "--stop-with-stdin", *flags]
-    with (
-        open(folder / "log", "w") as log,
-        subprocess.Popen(command, cwd=folder, stdin=subprocess.PIPE, stderr=log) as server,
-    ):
-        while not (found := re.search(r'"http","address":"(.*?)"', (folder / "log").read_text())):
-            assert server.poll() is None
-            time.sleep(0.05)
-        yield f"http://{found[1]}"
 
 
 @pytest.fixture(scope="module")
@@ -100,6 +81,19 @@ def test_an_example_runs_and_its_report_outlasts_a_reload(page):
     page.reload()
     expect(finding(page)).to_contain_text("their surplus falls 10.4%")
     expect(page.locator("#jobs")).to_contain_text("platform.SimulateMerger succeeded")
+
+
+def test_a_file_takes_options(page):
+    load(page, "coffee")
+    attach(page, COFFEE.replace(",", ":"))
+    page.get_by_label("Field to add to products").select_option("separator")
+    page.get_by_label("Add the field to products").click()
+    field(page, "products.separator").fill("::")
+    run(page)
+    expect(field(page, "products.separator")).to_have_attribute("aria-invalid", "true")
+    field(page, "products.separator").fill(":")
+    run(page)
+    expect(finding(page)).to_contain_text("Alba")
 
 
 def test_an_attached_table_is_used_and_its_text_stays_text(page):

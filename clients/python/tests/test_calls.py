@@ -49,6 +49,23 @@ def test_a_frame_may_come_in_other_forms(lab, coffee):
         pd.testing.assert_frame_equal(got, want)
 
 
+def test_a_file_takes_options(lab, coffee, tmp_path):
+    want, file = lab.platform.simulate_merger(**coffee).products, tmp_path / "coffee.csv.gz"
+    coffee["products"].to_csv(file, sep=":", decimal=",")
+    options = {"separator": ":", "decimal_mark": "comma"}
+    stored = lab.upload({"path": file, "separator": ";"})
+    for products in [{"path": file, **options}, {"upload": stored.name, **options}]:
+        got = lab.platform.simulate_merger(**coffee | {"products": products}).products
+        pd.testing.assert_frame_equal(got, want)
+    with pytest.raises(mergerlab.InvalidInputError, match="did you mean 'sheet'"):
+        lab.platform.simulate_merger(**coffee | {"products": {"path": file, "shet": 1}})
+
+
+def test_a_private_server_takes_flags(coffee):
+    with mergerlab.Client(flags=["--max-rows=5"]) as lab, pytest.raises(mergerlab.TooLargeError):
+        lab.platform.simulate_merger(**coffee)
+
+
 def test_a_frame_of_items_keeps_its_index(lab, coffee):
     savings = pd.DataFrame({"products": ["Alba beans"], "cost_change": -0.2}).set_index("products")
     got = lab.platform.simulate_merger(**coffee | {"efficiencies": savings}).products

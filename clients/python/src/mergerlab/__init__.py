@@ -13,7 +13,7 @@ from mergerlab._errors import (
     Violation,
 )
 from mergerlab._jobs import Job, JobStatus
-from mergerlab._requests import Fitted, Upload
+from mergerlab._requests import Fitted, TableFile, Upload
 from mergerlab._results import Result
 
 __all__ = [
@@ -28,6 +28,7 @@ __all__ = [
     "NotFoundError",
     "Result",
     "ResultWarning",
+    "TableFile",
     "TooLargeError",
     "UnavailableError",
     "Upload",

@@ -2,7 +2,7 @@
 
 import dataclasses
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, ParamSpec, TypeVar, cast
 
 import pandas as pd
@@ -31,6 +31,7 @@ class Client:
         tls: Whether the server has TLS, with a certificate that this system trusts.
         tls_ca: A PEM file of certificates to trust instead. It implies tls.
         data_dir: Where a private server keeps its jobs, so that they outlast it.
+        flags: Further flags for a private server, such as ["--max-rows=5e6"].
         as_jobs: Whether calls run as jobs, where the server keeps any. Direct calls are a few
             milliseconds quicker, but show no progress and do not outlast a lost connection.
         progress: Whether a job that takes over a second shows its name and a progress bar.
@@ -44,20 +45,21 @@ class Client:
         tls: bool = False,
         tls_ca: str | os.PathLike[str] | None = None,
         data_dir: str | os.PathLike[str] | None = None,
+        flags: Sequence[str] = (),
         as_jobs: bool = True,
         progress: bool = True,
     ) -> None:
         if address is None and (api_key or tls or tls_ca):
             raise ValueError("api_key, tls and tls_ca need the address of a server")
-        if address is not None and data_dir:
-            raise ValueError("data_dir is for a private server, so give no address")
+        if address is not None and (data_dir or flags):
+            raise ValueError("data_dir and flags are for a private server, so give no address")
         if address is not None and (not address or address.startswith(("http:", "https:"))):
             raise ValueError("the address is that of gRPC, such as 127.0.0.1:9090, and not a URL")
         key = (api_key or os.environ.get("MERGERLAB_API_KEY", "")).strip()
         if not (key.isascii() and key.isprintable()):
             raise ValueError("the API key has a character that no key has")
         credentials = tls_credentials(tls_ca) if tls or tls_ca else None
-        self._connection = Connection(address, key, credentials, data_dir)
+        self._connection = Connection(address, key, credentials, data_dir, flags)
         self._progress = progress
         # The services do not refer to the client, so a private server stops once nothing needs it.
         run = _Runner(self._connection, as_jobs, progress)

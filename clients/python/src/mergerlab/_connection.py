@@ -2,6 +2,7 @@
 
 import os
 import threading
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -21,9 +22,11 @@ class Connection:
         key: str,
         credentials: grpc.ChannelCredentials | None,
         data_dir: str | os.PathLike[str] | None,
+        flags: Sequence[str] = (),
     ) -> None:
         self.is_private, self.address = address is None, address or ""
         self._key, self._credentials, self._data_dir = key, credentials, data_dir
+        self._flags = [flags] if isinstance(flags, str) else list(flags)
         self._server: LocalServer | None = None
         self._channel: grpc.Channel | None = None
         self._lock = threading.RLock()
@@ -36,7 +39,7 @@ class Connection:
                 raise failure
             if self._channel is None:
                 if self.is_private:
-                    self._server = LocalServer(self._data_dir)
+                    self._server = LocalServer(self._data_dir, self._flags)
                     self.address, self._key = self._server.address, self._server.key
                 near = self.address.startswith(("127.", "localhost:", "[::1]"))
                 options = [*_OPTIONS, ("grpc.enable_http_proxy", int(not near))]

@@ -8,6 +8,7 @@ import subprocess
 import tempfile
 import time
 import weakref
+from collections.abc import Sequence
 from pathlib import Path
 
 from mergerlab._errors import UnavailableError
@@ -39,8 +40,8 @@ def _stop(process: "subprocess.Popen[bytes]", folder: Path, owner: int) -> None:
 
 
 class LocalServer:
-    def __init__(self, data_dir: str | os.PathLike[str] | None) -> None:
-        command = [_find_program(), "serve", "--stop-with-stdin"]
+    def __init__(self, data_dir: str | os.PathLike[str] | None, flags: Sequence[str] = ()) -> None:
+        command = [_find_program(), "serve", "--stop-with-stdin", *flags]
         folder = Path(tempfile.mkdtemp(prefix="mergerlab-"))
         self.key, self._log = secrets.token_hex(24), folder / "log"
         # The name, not the key, owns the jobs, so a later server on the same folder sees them.

@@ -5,10 +5,10 @@ import difflib
 import json
 import numbers
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias, TypedDict
 
 import numpy as np
 import pandas as pd
@@ -50,7 +50,20 @@ class Fitted:
         return f"<Fitted {self._type}>"
 
 
-Table: TypeAlias = pd.DataFrame | Upload | str | os.PathLike[str]
+class TableFile(TypedDict, total=False):
+    """A file or an upload, with the options that settle what it leaves in doubt."""
+
+    path: str | os.PathLike[str]
+    upload: str
+    sheet: str | int
+    decimal_mark: Literal["point", "comma"]
+    encoding: str
+    separator: str
+    header_row: int
+    missing: Sequence[str]
+
+
+Table: TypeAlias = pd.DataFrame | Upload | TableFile | str | os.PathLike[str]
 Saved: TypeAlias = Fitted | str | os.PathLike[str]
 
 # The API cannot tell an empty list from none, which in these fields means all.
@@ -145,7 +158,10 @@ def _read(file: str | os.PathLike[str], path: str) -> bytes:
 
 
 def _fill_table(table: Message, value: Any, path: str) -> None:
-    if isinstance(value, Upload):
+    if isinstance(value, Mapping) and isinstance(value.get("path"), str | os.PathLike):
+        _fill_table(table, value["path"], path)
+        _fill_fields(table, {name: value[name] for name in value if name != "path"}, path)
+    elif isinstance(value, Upload):
         table.upload = value.name
     elif isinstance(value, str | os.PathLike):
         table.data, table.filename = _read(value, path), Path(value).name

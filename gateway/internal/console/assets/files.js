@@ -16,7 +16,8 @@ export const encode = (text) => toBase64(new TextEncoder().encode(text));
 export function editableText(table) {
   if (table.data === undefined || table.data.length > MOST_EDITED) return undefined;
   try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(Uint8Array.from(atob(table.data), (c) => c.charCodeAt(0)));
+    const text = new TextDecoder("utf-8", { fatal: true }).decode(Uint8Array.from(atob(table.data), (c) => c.charCodeAt(0)));
+    return text.includes("\0") || table.encoding ? undefined : text;
   } catch {
     return undefined;
   }

@@ -6,6 +6,8 @@ import { describe, resolve, typeOf } from "./schema.js";
 import { control } from "./values.js";
 
 const TABLE = "mergerlab.common.v1.Table";
+// Its other fields are the options of a file.
+const TABLE_CONTENTS = ["columns", "data", "filename", "upload"];
 // The items of a longer list start closed.
 const MOST_OPEN = 6;
 
@@ -92,8 +94,8 @@ export class Form {
     return [error, help(describe(schema), `${id}-help`)];
   }
 
-  #message(schema, value, path) {
-    const fields = resolve(schema).properties ?? {};
+  #message(schema, value, path, hidden = []) {
+    const fields = Object.fromEntries(Object.entries(resolve(schema).properties ?? {}).filter(([name]) => !hidden.includes(name)));
     const rows = new Map();
     const at = (name) => (path ? `${path}.${name}` : name);
     const choice = element("select", { "aria-label": `Field to add to ${path || "the request"}` });
@@ -201,8 +203,10 @@ export class Form {
       const editor = () => [element("textarea", { rows: 10, spellcheck: "false", "aria-label": `Contents of ${path}`, input: edit }, text)];
       if (value.data === undefined) {
         contents.replaceChildren(disclosure([isTable ? "Typed columns, or an upload" : "Edit it"], () => [this.#message(schema, value, path)]).details);
-      } else if (text === undefined) contents.replaceChildren(element("p", { class: "help" }, `${value.filename} is attached.`));
-      else contents.replaceChildren(disclosure([`Edit ${value.filename ?? "it"}`], editor).details);
+        return;
+      }
+      const file = text === undefined ? element("p", { class: "help" }, `${value.filename} is attached.`) : disclosure([`Edit ${value.filename ?? "it"}`], editor).details;
+      contents.replaceChildren(file, this.#message(schema, value, path, TABLE_CONTENTS));
     };
     const attach = async ({ target }) => {
       const place = this.#places.get(path);
