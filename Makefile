@@ -2,13 +2,17 @@ BUF_VERSION := v1.75.0
 GOLANGCI_LINT_VERSION := v2.15.0
 BUF := bin/tools/buf-$(BUF_VERSION)/buf
 GOLANGCI_LINT := bin/tools/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
+GRPCURL_VERSION := v1.9.4
+GRPCURL := bin/tools/grpcurl-$(GRPCURL_VERSION)/grpcurl
+FUZZTIME := 1m
 BIOME_VERSION := 2.6.11
 PYTHON := .venv/bin/python
 # The peers of benchmarks need other versions of NumPy than the client does.
 PEERS := bin/tools/peers/bin/python
-GENERATED := proto/gen clients/python/src/mergerlab/api
+API_IMAGE := proto/api.binpb
+GENERATED := proto/gen clients/python/src/mergerlab/api $(API_IMAGE)
 
-.PHONY: build example test test-all test-race test-python test-browser test-r test-deploy release lint lint-python lint-console lint-r generate proto-imports check-generated breaking pin check-pin bench bench-pyblp check-pyblp bench-particles
+.PHONY: build example test test-all test-race test-python test-browser test-openapi test-docs fuzz test-r test-deploy release lint lint-python lint-console lint-r generate proto-imports check-generated breaking api-image pin check-pin bench bench-pyblp check-pyblp bench-particles
 
 # Writes mergerlab, the gateway and each service to bin/.
 build:
@@ -36,7 +40,20 @@ test-python: .venv/installed build
 
 # Tests the console. It needs Chromium.
 test-browser: .venv/installed build
-	$(PYTHON) -m pytest e2e/browser
+	$(PYTHON) -m pytest e2e/web/test_console.py
+
+# Holds a running gateway to the OpenAPI file.
+test-openapi: .venv/installed build
+	$(PYTHON) -m pytest e2e/web/test_openapi.py
+
+# Runs the commands in the README and docs/. It needs bash, curl, R and MERGERLAB_TESTDATA.
+test-docs: .venv/installed $(GRPCURL)
+	PATH="$(abspath .venv/bin):$(abspath $(dir $(GRPCURL))):$$PATH" go test -count=1 -timeout 20m -run TheManual ./e2e -docs $(TESTFLAGS)
+
+# Fuzzes each of our parsers for FUZZTIME.
+fuzz:
+	for p in internal/number internal/tables internal/scenario services/auction/fcc services/retail/term; do \
+		go test -run '^$$' -fuzz . -fuzztime $(FUZZTIME) ./$$p || exit 1; done
 
 # Runs the R example against a server. It needs the package httr2.
 test-r:
@@ -78,12 +95,18 @@ generate: proto-imports $(BUF)
 proto-imports:
 	go run ./tools/protoimports .proto-imports
 
-check-generated: generate
-	@test -z "$$(git status --porcelain $(GENERATED))" || { git status --short $(GENERATED); echo "Run make generate and commit the result."; exit 1; }
+check-generated: generate api-image
+	@test -z "$$(git status --porcelain $(GENERATED))" || { git status --short $(GENERATED); echo "Run make generate api-image and commit the result."; exit 1; }
 
-# Fails if the API breaks programs written against the commit AGAINST.
+# Fails if the API breaks programs written against the committed image of it. That leaves out the third
+# parties' files, so they are put before it here.
 breaking: proto-imports $(BUF)
-	scripts/check-breaking $(BUF) $(or $(AGAINST),$(error set AGAINST to a released commit))
+	{ $(BUF) build .proto-imports --exclude-source-info -o -; cat $(API_IMAGE); } | $(BUF) build - --path mergerlab -o - | \
+		$(BUF) breaking proto --against - --exclude-imports
+
+# Brings that image up to date, which it does only if nothing breaks.
+api-image: breaking
+	$(BUF) build proto --exclude-imports --exclude-source-info -o $(API_IMAGE)
 
 # Points go.mod and go.work at the last commit that changed shared/, and tidies go.mod.
 pin:
@@ -114,6 +137,9 @@ bench-particles: $(PEERS)
 
 $(BUF):
 	GOBIN=$(abspath $(@D)) go install github.com/bufbuild/buf/cmd/buf@$(BUF_VERSION)
+
+$(GRPCURL):
+	GOBIN=$(abspath $(@D)) go install github.com/fullstorydev/grpcurl/cmd/grpcurl@$(GRPCURL_VERSION)
 
 $(GOLANGCI_LINT):
 	GOBIN=$(abspath $(@D)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
