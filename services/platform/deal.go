@@ -20,10 +20,11 @@ type deal struct {
 	group map[int]int
 	title map[int]string
 	// buyer maps each divested product to its new firm.
-	buyer         map[int]int
-	withdrawn     map[int]bool
-	efficiencies  []efficiency
-	fixed         fixedPrices
+	buyer        map[int]int
+	withdrawn    map[int]bool
+	efficiencies selections[efficiency]
+	// held is the part of fixed that applies in a solved baseline too.
+	fixed, held   fixedPrices
 	network       map[int]float64
 	before, after weights
 }
@@ -42,8 +43,8 @@ func readDeal(d *dataset, r *platformv1.SimulateMergerRequest) *deal {
 	x.readEfficiencies(r.GetEfficiencies())
 	x.fixed = d.readFixedPrices(r.GetFixedPrices(), inDeal)
 	x.fixed.requireCosts(d)
-	if held := x.fixed.inBaseline(); len(held) > 0 && r.GetBaseline() != platformv1.Baseline_BASELINE_EQUILIBRIUM {
-		d.Faults.Add(held[0].field+".in_baseline", "this changes the baseline, so it needs baseline: equilibrium")
+	if x.held = x.fixed.inBaseline(); len(x.held.entries) > 0 && r.GetBaseline() != platformv1.Baseline_BASELINE_EQUILIBRIUM {
+		d.Faults.Add(x.held.entries[0].field+".in_baseline", "this changes the baseline, so it needs baseline: equilibrium")
 	}
 	x.readNetworkChanges(r.GetNetworkChanges())
 	// Entrants and investors are numbered last, so that the fields above cannot name them.
@@ -133,7 +134,7 @@ func (x *deal) readEfficiencies(efficiencies []*platformv1.Efficiency) {
 		if e.Absolute != 0 && r.GetSide() == "" && len(x.sides) == 2 {
 			x.Faults.Add(field+".side", "cost_delta is in the units of one side; name it")
 		}
-		x.efficiencies = append(x.efficiencies, e)
+		x.efficiencies.add(e.selection, e)
 	}
 }
 
@@ -226,15 +227,15 @@ func (x *deal) in(m *market, prices []float64) (merger.Deal, *numbering[int]) {
 			local.Withdrawn[j] = true
 		}
 		_, merged := x.group[owner[j]]
-		for _, e := range x.efficiencies {
-			covered := e.selection.covers(m, j) && (merged || !e.selection.empty())
+		x.efficiencies.covering(m, j, func(e efficiency) {
+			covered := merged || !e.selection.empty()
 			for k := range m.sides {
 				if covered && (e.side < 0 || e.side == k) {
 					sum := local.Efficiencies[k*n+j]
 					local.Efficiencies[k*n+j] = merger.Efficiency{Relative: sum.Relative + e.Relative, Absolute: sum.Absolute + e.Absolute}
 				}
 			}
-		}
+		})
 	}
 	var firms *numbering[int]
 	local.Ownership, firms = x.after.ownership(owner)

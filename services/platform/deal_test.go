@@ -279,3 +279,14 @@ func TestTheOrderOfSidesAndUnitsOfMoneyDoNotMatter(t *testing.T) {
 		near(t, "scaled", scaled[i].GetPriceChange(), p.GetPriceChange(), 1e-8)
 	}
 }
+
+func TestEntriesThatOverlapApplyOnceEachAndInOrder(t *testing.T) {
+	r := simulate(t, "coffee", "",
+		"efficiencies=[{firms: Alba, products: Alba pods, cost_delta: -0.25}, {products: Alba pods, cost_delta: -0.5}, {cost_delta: -1}]",
+		"fixed_prices=[{products: Alba pods, price: 11}, {firms: Alba, price: 10}, {products: Alba beans, price: 9}]")
+	for k, want := range []struct{ saving, price float64 }{{1.25, 9}, {1.75, 10}} { // Alba's beans and pods.
+		p := r.GetProducts()[k]
+		near(t, "the saving on "+p.GetProduct(), p.GetCost()-p.GetCostAfter(), want.saving, 1e-12)
+		near(t, "the price of "+p.GetProduct(), p.GetPriceAfter(), want.price, 0)
+	}
+}

@@ -2,7 +2,6 @@ package platform
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/mergerlab/mergerlab/internal/text"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
@@ -16,7 +15,7 @@ type fixedPrice struct {
 	side      int
 }
 
-type fixedPrices []fixedPrice
+type fixedPrices struct{ selections[fixedPrice] }
 
 // fixing is what a method does with fixed prices.
 type fixing int
@@ -48,20 +47,16 @@ func (d *dataset) readFixedPrices(requested []*platformv1.FixedPrice, use fixing
 		case r.Price != nil && r.GetPrice() <= 0 && d.sides[f.side].GetMultihoming() != nil:
 			d.Faults.Add(f.field+".price", "it is %g, and must be positive on a multi-homing side", r.GetPrice())
 		default:
-			list = append(list, f)
+			list.add(f.selection, f)
 		}
 	}
 	return list
 }
 
-// each visits the elements of a market that each entry covers, in the order of the entries.
+// each visits the elements of a market that entries cover, with each of those entries in turn.
 func (list fixedPrices) each(m *market, visit func(f fixedPrice, i int)) {
-	for _, f := range list {
-		for j := range m.rows {
-			if f.selection.covers(m, j) {
-				visit(f, f.side*len(m.rows)+j)
-			}
-		}
+	for j := 0; len(list.entries) > 0 && j < len(m.rows); j++ {
+		list.covering(m, j, func(f fixedPrice) { visit(f, f.side*len(m.rows)+j) })
 	}
 }
 
@@ -77,8 +72,13 @@ func (list fixedPrices) prices(m *market, before []float64) map[int]float64 {
 }
 
 // inBaseline returns the entries that hold in a solved baseline too.
-func (list fixedPrices) inBaseline() fixedPrices {
-	return slices.DeleteFunc(slices.Clone(list), func(f fixedPrice) bool { return !f.GetInBaseline() })
+func (list fixedPrices) inBaseline() (held fixedPrices) {
+	for _, f := range list.entries {
+		if f.GetInBaseline() {
+			held.add(f.selection, f)
+		}
+	}
+	return held
 }
 
 // before returns the elements whose observed prices were fixed.

@@ -68,26 +68,3 @@ func (n *names) findAll(field string, list []string, faults *fault.List) map[int
 }
 
 func (n *names) noteDoubtful(w *result.Warnings) { tables.NoteDoubtful(w, n.kind, n.list) }
-
-// selector is a request's choice of products: those of some firms, and some by name.
-type selector interface {
-	GetFirms() []string
-	GetProducts() []string
-}
-
-// selection is a checked selector.
-type selection struct{ firms, products map[int]bool }
-
-func (d *dataset) selection(field string, s selector) selection {
-	return selection{
-		firms:    d.firms.findAll(field+".firms", s.GetFirms(), &d.Faults),
-		products: d.products.findAll(field+".products", s.GetProducts(), &d.Faults),
-	}
-}
-
-func (s selection) empty() bool { return len(s.firms)+len(s.products) == 0 }
-
-// covers reports whether product j of a market is chosen. An empty selection covers everything.
-func (s selection) covers(m *market, j int) bool {
-	return s.empty() || s.firms[m.firm[j]] || s.products[m.product[j]]
-}

@@ -97,7 +97,7 @@ func (s *screening) press(ctx context.Context, m *market, at screen.Market, elem
 			Upp: result.Defined(p.Gross), Guppi: result.Defined(p.Gross / price), OneSidedGuppi: result.Defined(alone[r] / price),
 			Cmcr: result.Defined(p.Compensating), CmcrShare: result.Defined(p.Compensating / math.Abs(m.price[i]-at.Markup[i])),
 		}
-		if row.Product, row.Side = s.element(m, i); len(s.efficiencies) > 0 {
+		if row.Product, row.Side = s.element(m, i); len(s.efficiencies.entries) > 0 {
 			row.NetUpp = result.Defined(p.Net)
 		}
 		part.pressure = append(part.pressure, row)
@@ -160,10 +160,11 @@ func (s *screening) test(ctx context.Context, m *market, at screen.Market, c can
 			continue
 		}
 		largest := math.Inf(-1)
-		for j, change := range t.Changes {
-			if merging == nil || slices.Contains(merging, j) {
-				largest = max(largest, change)
-			}
+		for _, j := range merging {
+			largest = max(largest, t.Changes[j])
+		}
+		if merging == nil {
+			largest = slices.Max(t.Changes)
 		}
 		row.LargestPriceChange, row.IsMarket = result.Defined(largest), new(largest >= increase)
 	}

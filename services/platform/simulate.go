@@ -108,7 +108,7 @@ func mergerOptions(r *platformv1.SimulateMergerRequest) merger.Options {
 
 func (s *simulation) calibrate(ctx context.Context, x *deal, options merger.Options) error {
 	s.observed = merger.Market{Sides: s.sides, Price: s.price, Share: s.share, Cost: s.cost, Fixed: x.fixed.before(s.market)}
-	s.observed.Imposed = x.fixed.inBaseline().prices(s.market, s.price)
+	s.observed.Imposed = x.held.prices(s.market, s.price)
 	s.observed.Ownership, s.firms = x.before.ownership(s.firm)
 	before, err := merger.Calibrate(ctx, s.observed, options)
 	if err == nil {
