@@ -136,8 +136,9 @@ func (s *System) evaluate(ctx context.Context, w *worker, t int, theta []float64
 // Guess sets δ to that of plain logit, less each product's mean μ.
 func Guess(delta, shares, weights, mu []float64) {
 	total := floats.Sum(weights)
+	outside := total - floats.Sum(shares)
 	for j, share := range shares {
-		delta[j] = math.Log(share/(total-floats.Sum(shares))) - floats.Dot(weights, mu[j*len(weights):][:len(weights)])/total
+		delta[j] = math.Log(share/outside) - floats.Dot(weights, mu[j*len(weights):][:len(weights)])/total
 	}
 }
 
