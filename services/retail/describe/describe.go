@@ -4,6 +4,7 @@ package describe
 
 import (
 	"context"
+	"maps"
 	"math"
 	"slices"
 
@@ -65,16 +66,17 @@ func Run(ctx context.Context, spec Spec, parts ...*panel.Panel) ([]Regression, e
 	for _, outcome := range []string{"stores", "sales"} {
 		for _, effect := range []string{"size", "persistence"} {
 			rows := spec.rows(parts, outcome, effect)
-			groups := []string{""}
-			if firms := firmsOf(rows); spec.ByFirm && len(firms) > 1 {
-				groups = append(groups, firms...)
+			groups := map[string][]row{"": rows}
+			if spec.ByFirm && len(firmsOf(rows)) > 1 {
+				for _, r := range rows {
+					groups[r.firm] = append(groups[r.firm], r)
+				}
 			}
-			for _, firm := range groups {
+			for _, firm := range slices.Sorted(maps.Keys(groups)) {
 				if err := ctx.Err(); err != nil {
 					return nil, err
 				}
-				own := slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return firm != "" && r.firm != firm })
-				if r, ok := spec.regress(own, parts[0].Covariates, Regression{Outcome: outcome, Effect: effect, Firm: firm}); ok {
+				if r, ok := spec.regress(groups[firm], parts[0].Covariates, Regression{Outcome: outcome, Effect: effect, Firm: firm}); ok {
 					regressions = append(regressions, r)
 				}
 			}
@@ -113,14 +115,11 @@ func (s Spec) rows(parts []*panel.Panel, outcome, effect string) (rows []row) {
 }
 
 func firmsOf(rows []row) []string {
-	var firms []string
+	firms := map[string]bool{}
 	for _, r := range rows {
-		if !slices.Contains(firms, r.firm) {
-			firms = append(firms, r.firm)
-		}
+		firms[r.firm] = true
 	}
-	slices.Sort(firms)
-	return firms
+	return slices.Sorted(maps.Keys(firms))
 }
 
 func column(rows []row, of func(row) float64) []float64 {
@@ -181,17 +180,18 @@ func (s Spec) regress(rows []row, covariates []string, r Regression) (Regression
 		}
 	}
 	if s.Break != nil {
-		r.Break = s.test(rows, covariates, fit)
+		r.Break = s.test(rows, covariates, problem, names, fit)
 	}
 	return r, true
 }
 
-func (s Spec) test(rows []row, covariates []string, pooled regression.Fit) *Break {
+// test takes the regression on all rows, with its names and its fit.
+func (s Spec) test(rows []row, covariates []string, problem regression.Problem, names []string, pooled regression.Fit) *Break {
 	b, apart := &Break{}, 0.0
 	after := func(r row) float64 { return indicator(r.period >= *s.Break) }
 	for side := range 2 {
-		problem, _ := s.problem(slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return after(r) != float64(side) }), covariates, "")
-		fit := problem.Solve()
+		part, _ := s.problem(slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return after(r) != float64(side) }), covariates, "")
+		fit := part.Solve()
 		if fit.Freedom <= 0 {
 			return nil
 		}
@@ -203,9 +203,8 @@ func (s Spec) test(rows []row, covariates []string, pooled regression.Fit) *Brea
 		b.P = distuv.F{D1: float64(b.Freedom), D2: float64(b.Restrictions)}.CDF(1 / max(b.F, 1e-100))
 	}
 
-	problem, names := s.problem(rows, covariates, "the slope")
 	problem.Regressors = append(problem.Regressors, column(rows, after), column(rows, func(r row) float64 { return after(r) * r.lag }))
-	parameters := inference.Regressors(append(names, "the shift in the intercept", "shift"), "", problem.Solve())
+	parameters := inference.Regressors(slices.Concat([]string{"the slope"}, names[1:], []string{"the shift in the intercept", "shift"}), "", problem.Solve())
 	b.Shift, b.Before, b.After, b.ShiftP = parameters[len(parameters)-1], math.NaN(), math.NaN(), math.NaN()
 	if b.Shift.Known() && parameters[0].Known() {
 		b.Before, b.After = parameters[0].Value, parameters[0].Value+b.Shift.Value

@@ -43,7 +43,7 @@ func (o *Outcome) Compare(ctx context.Context, period int) ([]Comparison, error)
 	var comparisons []Comparison
 	step := period - o.start.Period - 1
 	for g, group := range o.groups {
-		if o.Merger != nil && group.Kind == "firm" && o.takesPart(group.Firm) {
+		if group.Kind == "firm" && o.memberships[group.Firm].party {
 			continue
 		}
 		for m := range measures {

@@ -66,7 +66,16 @@ type Outcome struct {
 	*engine
 	Options
 	groups []Group
-	totals ledger
+	// industry is the position of that group, and memberships gives each firm's others.
+	industry    int
+	memberships map[string]membership
+	totals      ledger
+}
+
+// membership is the position of a firm's own group, and whether it counts among the parties, whose group is first.
+type membership struct {
+	own   int
+	party bool
 }
 
 // ledger has a tally for each scenario, group and period, in that order, for each path.
@@ -82,7 +91,13 @@ func Counterfactuals(ctx context.Context, m *model.Model, options Options) (*Out
 	if err != nil {
 		return nil, err
 	}
-	o := &Outcome{engine: e, Options: options, groups: Groups(m)}
+	o := &Outcome{engine: e, Options: options, groups: Groups(m), memberships: map[string]membership{}}
+	o.industry = slices.Index(o.groups, Group{"industry", ""})
+	for g, group := range o.groups {
+		if group.Kind == "firm" {
+			o.memberships[group.Firm] = membership{g, o.Merger != nil && (group.Firm == o.Merger.Name || slices.Contains(o.Merger.Firms, group.Firm))}
+		}
+	}
 	own := make(ledger, o.Paths)
 	o.totals = make(ledger, o.Paths)
 	for path := range own {
@@ -121,14 +136,13 @@ type cases struct{ active, negative, extrapolated float64 }
 // play fills the tallies of one path of a market, and adds to its cases.
 func (o *Outcome) play(market, path int, tallies []tally, count *cases) {
 	clear(tallies)
-	industry := slices.Index(o.groups, Group{"industry", ""})
 	for s, scenario := range o.Scenarios {
 		o.run(o.start.Markets[market], scenario, o.Periods, stream.New(o.Seed, stream.Paths, market, path), func(step int, players play.Market, _ *play.Weather) {
 			for k := range players {
-				t, name := tallyOf(&players[k]), players[k].Firm.Name
-				tallies[o.cell(s, industry, step)].add(&t)
-				tallies[o.cell(s, slices.Index(o.groups, Group{"firm", name}), step)].add(&t)
-				if o.Merger != nil && o.takesPart(name) {
+				t, member := tallyOf(&players[k]), o.memberships[players[k].Firm.Name]
+				tallies[o.cell(s, o.industry, step)].add(&t)
+				tallies[o.cell(s, member.own, step)].add(&t)
+				if member.party {
 					tallies[o.cell(s, 0, step)].add(&t)
 				}
 				if count.active += min(t.stores, 1); t.revenue < 0 {
@@ -140,10 +154,6 @@ func (o *Outcome) play(market, path int, tallies []tally, count *cases) {
 			}
 		})
 	}
-}
-
-func (o *Outcome) takesPart(firm string) bool {
-	return firm == o.Merger.Name || slices.Contains(o.Merger.Firms, firm)
 }
 
 // values returns a cell's measure on each path.
