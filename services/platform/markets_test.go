@@ -167,6 +167,7 @@ func TestCerealMatchesPyBLP(t *testing.T) {
 }
 
 func benchmark(b *testing.B, s *scenario.Scenario) {
+	b.ReportAllocs()
 	for b.Loop() {
 		call[proto.Message](b, s)
 	}
