@@ -109,9 +109,7 @@ func (d *dataset) readPopulation(s *side, r tasteRequest) (p *population, err er
 			p.names, p.values = append(p.names, v.name), append(p.values, v.value)
 		}
 	}
-	if p.draws != nil && p.built() == 0 {
-		d.Warnings.Note(unusedSetting, p.field+".draws (no taste needs one built)")
-	}
+	d.Warnings.NoEffect(p.draws != nil && p.built() == 0, p.field+".draws", "no taste needs one built")
 	return p, nil
 }
 
@@ -163,16 +161,13 @@ func (p *population) findAgents(named *platformv1.AgentColumns) {
 	}
 	// Other calls may take a part of the markets that the agents cover.
 	for _, name := range slices.Sorted(maps.Keys(p.rows)) {
-		if _, known := p.marketNames.numbers[name]; !known && name != "" && p.asked == unestimated {
-			p.Warnings.Note(unusedSetting, "the agents of "+text.Quote(name)+" (the product table has no such market)")
-		}
+		_, known := p.marketNames.numbers[name]
+		p.Warnings.NoEffect(!known && name != "" && p.asked == unestimated, "the agents of "+text.Quote(name), "the product table has no such market")
 	}
 	if p.market != nil && p.marketColumn == nil {
 		p.Faults.Add("columns.market", "the agents have markets, but the product table has no column for them")
 	}
-	if p.weight == nil && p.agents.Find("weights") != nil {
-		p.Warnings.Note(unusedSetting, "the agents' column weights (name it in "+p.field+".columns.weight)")
-	}
+	p.Warnings.NoEffect(p.weight == nil && p.agents.Find("weights") != nil, "the agents' column weights", p.field+".columns.weight does not name it")
 }
 
 // agentColumn returns nil for an empty name.

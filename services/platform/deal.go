@@ -54,9 +54,8 @@ func readDeal(d *dataset, r *platformv1.SimulateMergerRequest) *deal {
 	if r.GetCompareOneSided() && len(d.sides) == 1 {
 		d.Faults.Add("compare_one_sided", "the market has one side, so there is nothing to compare")
 	}
-	if r.GetAllocationStarts() > 0 && r.GetSelectionRule() != platformv1.SelectionRule_SELECTION_RULE_INDUSTRY_PROFIT {
-		d.Warnings.Note(unusedSetting, "allocation_starts (without the industry-profit rule)")
-	}
+	selects := r.GetSelectionRule() == platformv1.SelectionRule_SELECTION_RULE_INDUSTRY_PROFIT
+	d.Warnings.NoEffect(r.GetAllocationStarts() > 0 && !selects, "allocation_starts", "selection_rule is not industry_profit")
 	return x
 }
 
@@ -115,9 +114,7 @@ func (x *deal) noteIdleSales() {
 		}
 	}
 	for _, product := range slices.Sorted(maps.Keys(moves)) {
-		if !moves[product] {
-			x.Warnings.Note(unusedSetting, "the sale of "+x.products.list[product]+" (buyer and seller end up as one firm)")
-		}
+		x.Warnings.NoEffect(!moves[product], "the sale of "+x.products.list[product], "buyer and seller end up as one firm")
 	}
 }
 

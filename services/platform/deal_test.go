@@ -78,7 +78,7 @@ func TestSeveralMergersAtOnce(t *testing.T) {
 
 func TestNoDealChangesNothing(t *testing.T) {
 	for _, r := range []*platformv1.SimulateMergerResponse{logitDeal(t, fourFirms), simulate(t, "magazines", "", "mergers=")} {
-		requireWarnings(t, r, "NO_EFFECT")
+		requireWarnings(t, r, "NO_CHANGE")
 		for _, p := range r.GetProducts() {
 			if p.GetPriceAfter() != p.GetPrice() || p.GetQuantityAfter() != p.GetQuantity() {
 				t.Errorf("%v", p)

@@ -61,9 +61,7 @@ func (e *estimation) readSpec() error {
 			}
 		}
 	}
-	if r.GetOls() && r.GmmSteps != nil {
-		e.Warnings.Note(unusedSetting, "gmm_steps (with ols)")
-	}
+	e.Warnings.NoEffect(r.GetOls() && r.GmmSteps != nil, "gmm_steps", "ols is set")
 	for k, s := range r.GetSides() {
 		side, err := e.readSide(k, s)
 		if err != nil {
@@ -149,9 +147,7 @@ func (e *estimation) checkColumns(s *side, r *platformv1.SideToEstimate, side es
 	if len(side.Effects) == 0 && !slices.ContainsFunc(side.Characteristics, func(c gmm.Column) bool { return floats.Min(c.Values) == floats.Max(c.Values) }) {
 		e.Warnings.Note(noConstant, s.name)
 	}
-	if e.spec.OLS && len(side.Instruments) > 0 {
-		e.Warnings.Note(unusedSetting, s.field+".instruments (with ols)")
-	}
+	e.Warnings.NoEffect(e.spec.OLS && len(side.Instruments) > 0, s.field+".instruments", "ols is set")
 	if e.spec.OLS && r.GetMultihoming() != nil && !r.GetMultihoming().GetLogQuality() {
 		e.Warnings.Note(logQuality, s.name)
 	}

@@ -112,13 +112,13 @@ func TestDoubtfulInputIsFlagged(t *testing.T) {
 	}
 	for sets, code := range map[string]string{
 		"divestitures={products: Alba pods, entrant: cima}":            "SIMILAR_NAMES",
-		"divestitures={products: Alba pods, buyer: Brio}":              "UNUSED_SETTING",
-		"sides[0].columns.nest=nest;sides[0].logit.nesting_parameter=": "UNUSED_SETTING",
-		"sides[0].market_size=1e5":                                     "UNUSED_SETTING",
-		"sides[0].columns.quality=price":                               "UNUSED_SETTING",
-		"allocation_starts=5":                                          "UNUSED_SETTING",
+		"divestitures={products: Alba pods, buyer: Brio}":              "NO_EFFECT",
+		"sides[0].columns.nest=nest;sides[0].logit.nesting_parameter=": "NO_EFFECT",
+		"sides[0].market_size=1e5":                                     "NO_EFFECT",
+		"sides[0].columns.quality=price":                               "NO_EFFECT",
+		"allocation_starts=5":                                          "NO_EFFECT",
 		"efficiencies={cost_delta: -7}":                                "NEGATIVE_COST",
-		"mergers=;efficiencies={firms: Alba}":                          "NO_EFFECT",
+		"mergers=;efficiencies={firms: Alba}":                          "NO_CHANGE",
 	} {
 		requireWarnings(t, simulate(t, "coffee", "", strings.Split(sets, ";")...), code)
 	}

@@ -132,7 +132,7 @@ func (s *sampler) simulate(ctx context.Context, r *platformv1.SimulateMergerRequ
 // addIntervals simulates the request again at each draw.
 func (d *dataset) addIntervals(ctx context.Context, r *platformv1.SimulateMergerRequest, s *sampler, response *platformv1.SimulateMergerResponse) error {
 	if len(response.GetTotals()) == 0 {
-		d.Warnings.Note(unusedSetting, "bootstrap (no market converged)")
+		d.Warnings.NoEffect(true, "bootstrap", "no market converged")
 		return nil
 	}
 	markets, count := response.GetTotals()[0].GetMarkets(), int(optional.Or(r.GetBootstrap().DrawCount, 200))

@@ -129,8 +129,8 @@ func (d *dataset) findColumns(k int) {
 		s.size = d.column(k, sizeRole, false)
 	case s.names(sizeRole):
 		d.Faults.Add(s.field+".market_size", "give either this or columns.market_size, not both")
-	case len(d.sides) == 1 && d.table.Find(sizeRole.name) != nil:
-		d.Warnings.Note(unusedSetting, "the column market_size ("+s.field+".market_size is set)")
+	case len(d.sides) == 1:
+		d.Warnings.NoEffect(d.table.Find(sizeRole.name) != nil, "the column market_size", s.field+".market_size is set")
 	}
 	sized := s.MarketSize != nil || s.size != nil || s.names(sizeRole)
 	if d.form == observations {
@@ -154,14 +154,12 @@ func (d *dataset) findColumns(k int) {
 		if s.nest = d.column(k, nestRole, false); s.nest == nil {
 			d.Warnings.Note(singleNest, s.name)
 		}
-	case s.names(nestRole) && d.column(k, nestRole, true) != nil:
-		d.Warnings.Note(unusedSetting, s.field+".columns.nest (the nesting parameter is 0)")
+	case s.names(nestRole):
+		d.Warnings.NoEffect(d.column(k, nestRole, true) != nil, s.field+".columns.nest", "the nesting parameter is 0")
 	}
 	unused := map[form][]role{observations: {qualityRole}, primitives: {priceRole, quantityRole, shareRole, marginRole}, pricedQualities: {quantityRole, shareRole}}
 	for _, r := range unused[d.form] {
-		if s.names(r) {
-			d.Warnings.Note(unusedSetting, s.field+".columns."+r.name+" (this method does not read it)")
-		}
+		d.Warnings.NoEffect(s.names(r), s.field+".columns."+r.name, "this method does not read it")
 	}
 }
 

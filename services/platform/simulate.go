@@ -64,7 +64,7 @@ func (x *deal) simulate(ctx context.Context, r *platformv1.SimulateMergerRequest
 		return nil, err
 	}
 	if x.addTotals(response); !changed {
-		x.Warnings.Note(noEffect, "any market")
+		x.Warnings.Note(noChange, "any market")
 	}
 	return response, nil
 }

@@ -50,9 +50,7 @@ var (
 		"Costs are missing in %s and count as 0, which bears on the profits and on the allocation selected.")
 	singleNest = result.Warning("SINGLE_NEST",
 		"There is a nesting parameter but no nest column for %s, so all products share one nest.")
-	unusedSetting = result.Warning("UNUSED_SETTING",
-		"These have no effect: %s.")
-	noEffect = result.Warning("NO_EFFECT",
+	noChange = result.Warning("NO_CHANGE",
 		"The deal changes no price or quantity in %s.")
 )
 
