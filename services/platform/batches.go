@@ -1,10 +1,12 @@
 package platform
 
 import (
+	"cmp"
 	"context"
 
 	"google.golang.org/protobuf/proto"
 
+	"github.com/mergerlab/mergerlab/internal/intake"
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/shared/parallel"
 )
@@ -18,17 +20,18 @@ type batch[Rows proto.Message] struct {
 }
 
 // inBatches calls run on copies of the dataset that each have some of its markets, so that a job can spread
-// them over workers. It joins their rows, and adds their warnings to its own.
+// them over workers. It joins their rows, and adds their warnings to its own. A fault that run records on its
+// copy fails the call. run must read no cell: the table reports to the original, which a worker does not send back.
 func inBatches[Rows proto.Message](ctx context.Context, d *dataset, run func(context.Context, *dataset) (rows Rows, changed bool, err error)) (rows Rows, changed bool, err error) {
 	batches, err := parallel.Batches(ctx, "markets", len(d.markets), func(ctx context.Context, from, to int) (b batch[Rows], err error) {
 		part := *d
-		part.markets, part.Warnings = nil, nil
+		part.markets, part.Intake = nil, intake.New(ctx)
 		for _, m := range d.markets[from:to] {
 			part.markets = append(part.markets, new(*m))
 		}
 		b.Rows.Value, b.Changed, err = run(ctx, &part)
 		b.Warnings = part.Warnings
-		return b, err
+		return b, cmp.Or(err, part.Faults.Err())
 	})
 	for k := 0; err == nil && k < len(batches); k++ {
 		if k == 0 {
