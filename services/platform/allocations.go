@@ -12,6 +12,9 @@ import (
 	"github.com/mergerlab/mergerlab/services/platform/demand"
 )
 
+// defaultAllocationStarts is the most that the paper uses.
+const defaultAllocationStarts = 100
+
 // listing is the work on one market.
 type listing struct {
 	*market

@@ -8,6 +8,7 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/intake"
 	"github.com/mergerlab/mergerlab/internal/result"
+	"github.com/mergerlab/mergerlab/internal/telemetry"
 	"github.com/mergerlab/mergerlab/shared/parallel"
 )
 
@@ -43,4 +44,19 @@ func inBatches[Rows proto.Message](ctx context.Context, d *dataset, run func(con
 		changed = changed || batches[k].Changed
 	}
 	return rows, changed, err
+}
+
+// phase runs one step for all markets in parallel, in a span. A market whose step fails keeps the
+// reason and skips later steps, so the only error is the context's.
+func (d *dataset) phase(ctx context.Context, name string, step func(ctx context.Context, k int) error) error {
+	return telemetry.Phase(ctx, name, func(ctx context.Context) error {
+		return parallel.For(ctx, name, len(d.markets), func(ctx context.Context, k int) error {
+			if m := d.markets[k]; m.failure == "" {
+				if err := step(ctx, k); err != nil {
+					m.failure = err.Error()
+				}
+			}
+			return ctx.Err()
+		})
+	})
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -156,4 +157,26 @@ func (s *side) readInsideSales(m *market, size float64) {
 	if floats.ScaleTo(m.share, 1/size, m.quantity); total > size*(1+sharesRounding) {
 		column.Reject(m.rows[0], "the shares in %s sum to %.6g, which is more than 1; write them as fractions, or give them as quantities", m.label(), total/size)
 	}
+}
+
+// constantName stands for a column of ones.
+const constantName = "constant"
+
+// characteristic returns a column of the product table, or nil for the constant.
+func (d *dataset) characteristic(field, name string) *tables.Column {
+	if strings.TrimSpace(name) == constantName {
+		return nil
+	}
+	return d.table.Role(field, name, "", true)
+}
+
+// values returns a characteristic in some rows.
+func values(column *tables.Column, rows []int) []float64 {
+	x := make([]float64, len(rows))
+	for k, row := range rows {
+		if x[k] = 1; column != nil {
+			x[k] = column.Number(row)
+		}
+	}
+	return x
 }

@@ -47,3 +47,13 @@ func (p *population) build(m *market, agents int) (traits [][]float64, weights [
 		return mixedlogit.Halton(p.built(), agents*each, rand.NewPCG(p.draws.GetSeed(), name.Sum64())), slices.Repeat([]float64{1 / float64(each)}, each)
 	}
 }
+
+// built counts the draws to build.
+func (p *population) built() (n int) {
+	for _, trait := range p.traits {
+		if trait == nil {
+			n++
+		}
+	}
+	return n
+}

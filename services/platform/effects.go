@@ -174,3 +174,9 @@ func (r *mergerReport) welfare(s *simulation, side int) *platformv1.WelfareEffec
 	}
 	return row
 }
+
+// relative returns the difference relative to the size of the value before.
+func relative(before, after float64) float64 { return (after - before) / math.Abs(before) }
+
+// change returns it for an optional field, which is nil if the value before is 0.
+func change(before, after float64) *float64 { return result.Defined(relative(before, after)) }

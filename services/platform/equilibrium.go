@@ -148,3 +148,7 @@ func (e *equilibrium) report(d *dataset, response *platformv1.SolveEquilibriumRe
 	d.noteFeedback(e.market, e.feedback)
 	return row.GetConverged()
 }
+
+func solverSettings(s *platformv1.Solver, seed uint64) pricing.Settings {
+	return pricing.Settings{Tolerance: s.GetTolerance(), MaxIterations: int(s.GetMaxIterations()), Starts: int(s.GetStarts()), Seed: seed}
+}

@@ -63,14 +63,6 @@ func (service) EstimatePolicy(ctx context.Context, r *pb.EstimatePolicyRequest) 
 	return response, nil
 }
 
-func countSolve(ctx context.Context, method string, converged bool) {
-	count := 0
-	if converged {
-		count = 1
-	}
-	telemetry.Solves(ctx, method, count, 1)
-}
-
 func (c *call) policyFit(regime string, fitted *policy.Result) *pb.PolicyFit {
 	if c.note(regime, fitted.Caveats); !fitted.Converged {
 		remedy := " (try a simpler efficiency process, or more starts)"
