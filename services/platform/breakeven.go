@@ -117,7 +117,7 @@ func (s *sizeSearch) try(ctx context.Context, size float64) (trial *platformv1.M
 	}
 	trial, sides := &platformv1.MarketSizeTrial{MarketSize: size}, s.sidesAt(fitted, &size)
 	trial.Sigma = new(sides[s.side].GetMultihoming().GetSigma())
-	if !fitted.Converged || slices.ContainsFunc(sides, func(side *platformv1.Side) bool { _, value := impossible(side); return value != "" }) {
+	if !fitted.Converged || anyImpossible(sides) {
 		trial.Failure = "the estimates did not converge, or are no demand system"
 		return trial, nil, nil
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mergerlab/mergerlab/internal/calltest"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 )
 
@@ -35,7 +36,7 @@ func TestCalibrationRecoversTheParametersBehindSomeMargins(t *testing.T) {
 			"sides[1]={name: advertisers, columns: {price: advertiser_price, quantity: advertisers}, market_size: 152, multihoming: {}}",
 		}, []string{"BMK1", "ASV2", "WAZ3"}, []float64{-0.14, 2.855, 0.292, 1.359}},
 	} {
-		table, rows := exampleTable(t, c.table), simulate(t, c.example, "").GetProducts()
+		table, rows := calltest.Example(t, c.table+".csv"), simulate(t, c.example, "").GetProducts()
 		for _, side := range slices.Compact([]string{rows[0].GetSide(), rows[len(rows)-1].GetSide()}) {
 			name := strings.TrimPrefix(side+"_margin", "shoppers_")
 			table = withColumn(table, name, func(cells []string) float64 {

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mergerlab/mergerlab/internal/calltest"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 )
 
@@ -167,7 +168,7 @@ func TestFixedPrices(t *testing.T) {
 
 func TestFreeMagazines(t *testing.T) {
 	// Readers never paid: the table has a price of 0 and must supply their cost.
-	lines := strings.Split(strings.TrimSpace(exampleTable(t, "magazines")), "\n")
+	lines := strings.Split(strings.TrimSpace(calltest.Example(t, "magazines.csv")), "\n")
 	table := lines[0] + ",free,printing\n" + strings.Join(lines[1:], ",0,5\n") + ",0,5\n"
 	always := simulate(t, "magazines", table, "sides[0].columns.price=free", "sides[0].columns.cost=printing", "fixed_prices={side: readers, already_fixed: true}")
 	madeFree := simulate(t, "magazines", "", "fixed_prices={side: readers, price: 0}")
@@ -268,7 +269,7 @@ func TestTheOrderOfSidesAndUnitsOfMoneyDoNotMatter(t *testing.T) {
 	swapped := call[*platformv1.SimulateMergerResponse](t, s).GetProducts()
 
 	table := "magazine,publisher,issues,reader_price,readers,advertiser_price,advertisers\n"
-	for j, line := range strings.Split(exampleTable(t, "magazines"), "\n")[1 : magazines+1] {
+	for j, line := range strings.Split(calltest.Example(t, "magazines.csv"), "\n")[1 : magazines+1] {
 		reader, advertiser := want.GetProducts()[j], want.GetProducts()[magazines+j]
 		table += fmt.Sprintf("%s,%v,%v,%v,%v\n", strings.Join(strings.Split(line, ",")[:3], ","),
 			1e6*reader.GetPrice(), reader.GetQuantity(), 1e6*advertiser.GetPrice(), advertiser.GetQuantity())

@@ -88,7 +88,7 @@ func splitSets(sets string) []string {
 }
 
 func TestEstimationNamesWhatIsWrong(t *testing.T) {
-	pots, totals := exampleTable(t, "yogurt"), map[string]float64{}
+	pots, totals := calltest.Example(t, "yogurt.csv"), map[string]float64{}
 	edited(pots, func(_ int, cells []string) []string { totals[cells[0]] += number(cells[6]); return cells })
 	wide := withColumn(withColumn(pots, "inside", func(c []string) float64 { return number(c[6]) / totals[c[0]] }), "blend", func(c []string) float64 { return number(c[3]) - 2*number(c[4]) })
 	first := strings.Split(pots, "\n")[1]
@@ -123,7 +123,7 @@ func TestEstimationNamesWhatIsWrong(t *testing.T) {
 }
 
 func TestDoubtfulEstimatesAreFlagged(t *testing.T) {
-	pots := exampleTable(t, "yogurt")
+	pots := calltest.Example(t, "yogurt.csv")
 	// Dearer products now sell more.
 	upward := withColumn(pots, "rebate", func(c []string) float64 { return -number(c[5]) })
 	for _, c := range []struct {
@@ -153,7 +153,7 @@ func TestDoubtfulEstimatesAreFlagged(t *testing.T) {
 // An agent with weights 3 and −2 is one agent with weight 1.
 func TestNegativeWeightsAreUsedAsTheyAre(t *testing.T) {
 	s, agents := estimation(t, "yogurt", ""), newSheet("market,income,weight")
-	for _, line := range strings.Split(strings.TrimSpace(exampleTable(t, "yogurt-agents")), "\n")[1:] {
+	for _, line := range strings.Split(strings.TrimSpace(calltest.Example(t, "yogurt-agents.csv")), "\n")[1:] {
 		agents.add("%s,0.6\n%s,-0.4", line, line)
 	}
 	want := call[*platformv1.EstimateDemandResponse](t, s)
@@ -168,7 +168,7 @@ func TestNegativeWeightsAreUsedAsTheyAre(t *testing.T) {
 func TestASigmaAtZeroHasNoStandardErrorAndIsHeldInTheBootstrap(t *testing.T) {
 	calltest.Long(t)
 	// The column is noise, and has the name of a role.
-	pots := withColumn(exampleTable(t, "yogurt"), "cost", func(c []string) float64 { return math.Sin(1e6 * number(c[6])) })
+	pots := withColumn(calltest.Example(t, "yogurt.csv"), "cost", func(c []string) float64 { return math.Sin(1e6 * number(c[6])) })
 	r := estimate(t, "yogurt", pots, tastes+".tastes[2]={characteristic: cost, sigma: 0.2}", tastes+".draws.count=5", tastes+".start_count=1")
 	if !warns(r, "SIGMA_AT_ZERO") || coefficient(t, r, "sigma:cost").StandardError != nil || coefficient(t, r, "price").GetStandardError() > 0.05 {
 		t.Fatal(r.GetCoefficients(), r.GetWarnings())
@@ -190,7 +190,7 @@ func TestHaltonDrawsApproachQuadrature(t *testing.T) {
 
 func TestLeastSquaresIsThePlainRegression(t *testing.T) {
 	var price, utility []float64
-	outside, pots := map[string]float64{}, exampleTable(t, "yogurt")
+	outside, pots := map[string]float64{}, calltest.Example(t, "yogurt.csv")
 	edited(pots, func(_ int, c []string) []string { outside[c[0]] -= number(c[6]); return c })
 	withColumn(pots, "", func(c []string) float64 {
 		price, utility = append(price, number(c[5])), append(utility, math.Log(number(c[6])/(1+outside[c[0]])))
@@ -215,7 +215,7 @@ func TestOneStepEstimatesEachSideByItself(t *testing.T) {
 func TestTheMarketSizeIsTheFirstAtWhichFirmsBreakEven(t *testing.T) {
 	// With advertising this dear, readers are subsidised enough to make losses. As in the paper, one title
 	// with nearly all advertisers makes sigma and profits rise with the size.
-	titles := withColumn(exampleTable(t, "publishing"), "dear", func(c []string) float64 { return 8 * number(c[7]) })
+	titles := withColumn(calltest.Example(t, "publishing.csv"), "dear", func(c []string) float64 { return 8 * number(c[7]) })
 	titles = edited(titles, func(row int, c []string) []string {
 		if row == 901 {
 			c[8] = "199.9"
@@ -281,7 +281,7 @@ func TestDemandOfTheFirstFormatOpensWhole(t *testing.T) {
 		if err := protojson.Unmarshal(data, deal.GetDemand()); err != nil {
 			t.Fatal(err)
 		}
-		deal.Products.Data = []byte(exampleTable(t, c.panel))
+		deal.Products.Data = []byte(calltest.Example(t, c.panel+".csv"))
 		before := proto.Clone(deal)
 		r := call[*platformv1.SimulateMergerResponse](t, s)
 		near(t, c.panel, r.GetTotals()[0].GetSurplusChange(), c.surplus, 1e-9)

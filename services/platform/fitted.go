@@ -105,6 +105,11 @@ func impossible(s *platformv1.Side) (kind result.Kind, value string) {
 	return result.Kind{}, ""
 }
 
+// anyImpossible reports whether some side's parameters are no demand system.
+func anyImpossible(sides []*platformv1.Side) bool {
+	return slices.ContainsFunc(sides, func(s *platformv1.Side) bool { _, value := impossible(s); return value != "" })
+}
+
 // sideRequest is a side whose parameters are yet to be found.
 type sideRequest interface {
 	GetName() string

@@ -2,14 +2,12 @@ package platform_test
 
 import (
 	"context"
-	"io/fs"
 	"log/slog"
 	"os"
 	"testing"
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/mergerlab/mergerlab/examples"
 	"github.com/mergerlab/mergerlab/internal/calltest"
 	"github.com/mergerlab/mergerlab/internal/scenario"
 	"github.com/mergerlab/mergerlab/internal/server"
@@ -44,15 +42,6 @@ func call[Response proto.Message](t testing.TB, s *scenario.Scenario) Response {
 func simulate(t testing.TB, example, table string, sets ...string) *platformv1.SimulateMergerResponse {
 	t.Helper()
 	return call[*platformv1.SimulateMergerResponse](t, load(t, example, table, sets...))
-}
-
-func exampleTable(t testing.TB, name string) string {
-	t.Helper()
-	data, err := fs.ReadFile(examples.Files, "data/"+name+".csv")
-	if err != nil {
-		t.Fatal(err)
-	}
-	return string(data)
 }
 
 // requireSamePrices compares the prices after two deals that should be equivalent.

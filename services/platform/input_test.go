@@ -9,6 +9,7 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 
+	"github.com/mergerlab/mergerlab/internal/calltest"
 	"github.com/mergerlab/mergerlab/internal/fault"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 )
@@ -75,14 +76,14 @@ func TestBadInputNamesItsCause(t *testing.T) {
 	} {
 		table := ""
 		if c.from != "" {
-			table = strings.Replace(exampleTable(t, c.example), c.from, c.to, 1)
+			table = strings.Replace(calltest.Example(t, c.example+".csv"), c.from, c.to, 1)
 		}
 		requireFault(t, load(t, c.example, table, splitSets(c.sets)...), c.field, c.want)
 	}
 }
 
 func TestSeveralBadCellsAreReportedTogether(t *testing.T) {
-	table := strings.NewReplacer("11.90", "x", "8200", "0").Replace(exampleTable(t, "coffee"))
+	table := strings.NewReplacer("11.90", "x", "8200", "0").Replace(calltest.Example(t, "coffee.csv"))
 	if _, err := try(t.Context(), load(t, "coffee", table)); len(fault.Violations(err)) != 2 {
 		t.Errorf("%v", fault.Violations(err))
 	}
@@ -108,7 +109,7 @@ func TestDoubtfulInputIsFlagged(t *testing.T) {
 		{",Cima,", ",NA,", "NAME_LOOKS_MISSING"},
 		{"Cima pods", "Caf\xe9", "ASSUMED_ENCODING"},
 	} {
-		requireWarnings(t, simulate(t, "coffee", strings.Replace(exampleTable(t, "coffee"), c[0], c[1], 1)), c[2])
+		requireWarnings(t, simulate(t, "coffee", strings.Replace(calltest.Example(t, "coffee.csv"), c[0], c[1], 1)), c[2])
 	}
 	for sets, code := range map[string]string{
 		"divestitures={products: Alba pods, entrant: cima}":            "SIMILAR_NAMES",

@@ -68,7 +68,7 @@ func (s *sampler) draw(seed uint64, k int) []*platformv1.Side {
 		_, set := parameterOf(sides[s.side[i]], s.GetCovariances()[i].GetName())
 		set(value)
 	}
-	if slices.ContainsFunc(sides, func(side *platformv1.Side) bool { _, value := impossible(side); return value != "" }) {
+	if anyImpossible(sides) {
 		return nil
 	}
 	return sides

@@ -44,7 +44,7 @@ func synthetic(t testing.TB, markets, products, firms int) *scenario.Scenario {
 
 // twoMarkets repeats the magazines as a second market, after an edit.
 func twoMarkets(t testing.TB, edit *strings.Replacer) string {
-	header, body, _ := strings.Cut(strings.TrimSpace(exampleTable(t, "magazines")), "\n")
+	header, body, _ := strings.Cut(strings.TrimSpace(calltest.Example(t, "magazines.csv")), "\n")
 	return "market," + header + strings.ReplaceAll("\n"+body, "\n", "\nfirst,") + strings.ReplaceAll("\n"+edit.Replace(body), "\n", "\nsecond,")
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/integrate/quad"
 
+	"github.com/mergerlab/mergerlab/internal/calltest"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 )
@@ -153,7 +154,7 @@ func TestTheExamplesPanelsAreWhatTheirModelsGive(t *testing.T) {
 			if err := os.WriteFile("../../examples/data/"+name+".csv", []byte(s.String()), 0o600); err != nil {
 				t.Fatal(err)
 			}
-		} else if exampleTable(t, name) != s.String() {
+		} else if calltest.Example(t, name+".csv") != s.String() {
 			t.Errorf("%s differs; run this test with -update", name)
 		}
 	}

@@ -128,10 +128,7 @@ func (s *screening) checkSize() error {
 			}
 		}
 	}
-	if err := limit.Rows.Check("the table of pairs of the merged firms' prices", pairs/2, "rows", "send fewer markets"); err != nil {
-		return err
-	}
-	return nil
+	return limit.Rows.Check("the table of pairs of the merged firms' prices", pairs/2, "rows", "send fewer markets")
 }
 
 // fromShares returns a market whose diversion follows its shares, but for the ratios that are given.

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mergerlab/mergerlab/internal/calltest"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 )
 
@@ -81,7 +82,7 @@ func TestCompensatingSavingsLeavePricesAsTheyAre(t *testing.T) {
 		case "coffee":
 			deal.Markets = []string{"north"}
 		case "yogurt":
-			deal.Products.Data, deal.Demand = []byte(exampleTable(t, example)), estimate(t, example, "").GetDemand()
+			deal.Products.Data, deal.Demand = []byte(calltest.Example(t, example+".csv")), estimate(t, example, "").GetDemand()
 			deal.Markets, deal.Mergers[0].Firms = []string{"town 2"}, []string{"A", "C"}
 		}
 		for _, p := range screensOf(t, deal).GetPressure() {
@@ -161,6 +162,6 @@ func TestScreensNameWhatIsWrong(t *testing.T) {
 		{"", "", "candidates={products: Alba}", "candidates[0].products[0]", `no product "Alba"`},
 		{"", "", "shares.diversions={from_product: Alba pods, to_product: Alba pods, ratio: 0.1}", "shares.diversions[0]", "two different products"},
 	} {
-		requireFault(t, load(t, "coffee-screens", strings.Replace(exampleTable(t, "coffee-margins"), c.from, c.to, 1), splitSets(c.sets)...), c.field, c.want)
+		requireFault(t, load(t, "coffee-screens", strings.Replace(calltest.Example(t, "coffee-margins.csv"), c.from, c.to, 1), splitSets(c.sets)...), c.field, c.want)
 	}
 }

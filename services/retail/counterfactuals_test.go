@@ -135,7 +135,7 @@ func TestAFittedModelFindsTheTrueEffectOfTheMerger(t *testing.T) {
 }
 
 func TestTheExamplesPanelIsWhatItsModelSimulates(t *testing.T) {
-	r, lines := call[*pb.SimulatePanelResponse](t, "retail-panel"), strings.Fields(exampleFile(t, "retail-panel.csv"))[1:]
+	r, lines := call[*pb.SimulatePanelResponse](t, "retail-panel"), strings.Fields(calltest.Example(t, "retail-panel.csv"))[1:]
 	columns := r.GetPanel().GetColumns()
 	if int(r.GetRowCount()) != len(lines) {
 		t.Fatal(r.GetRowCount())

@@ -1,7 +1,6 @@
 package retail_test
 
 import (
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -11,7 +10,6 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/mergerlab/mergerlab/examples"
 	"github.com/mergerlab/mergerlab/internal/calltest"
 	"github.com/mergerlab/mergerlab/internal/server"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/retail/v1"
@@ -45,15 +43,6 @@ func file(t testing.TB, field, content string) string {
 	return field + ".path=" + path
 }
 
-func exampleFile(t testing.TB, name string) string {
-	t.Helper()
-	data, err := fs.ReadFile(examples.Files, "data/"+name)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return string(data)
-}
-
 // The columns of the example's panel, and one that tests may add.
 const (
 	market = iota
@@ -70,7 +59,7 @@ const (
 // that is nil. A row comes with an empty cell for the column "extra".
 func edited(t testing.TB, edit func(row []string, year int) []string) string {
 	t.Helper()
-	lines := strings.Fields(exampleFile(t, "retail-panel.csv"))
+	lines := strings.Fields(calltest.Example(t, "retail-panel.csv"))
 	kept := []string{lines[0] + ",extra"}
 	for _, line := range lines[1:] {
 		row := strings.Split(line+",", ",")

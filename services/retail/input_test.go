@@ -18,7 +18,7 @@ import (
 
 func TestBadInputNamesItsPlaceAndCause(t *testing.T) {
 	replaced := func(from, to string) string {
-		return file(t, "panel", strings.Replace(exampleFile(t, "retail-panel.csv"), from, to, 1))
+		return file(t, "panel", strings.Replace(calltest.Example(t, "retail-panel.csv"), from, to, 1))
 	}
 	// withExtra makes a covariate of each row and its change in stores.
 	withExtra := func(of func(row []string, change float64) float64) []string {
@@ -30,7 +30,7 @@ func TestBadInputNamesItsPlaceAndCause(t *testing.T) {
 		})}
 	}
 	model := func(from, to string) string {
-		return file(t, "model", strings.Replace(exampleFile(t, "retail-model.yaml"), from, to, 1))
+		return file(t, "model", strings.Replace(calltest.Example(t, "retail-model.yaml"), from, to, 1))
 	}
 	type sets = []string
 	for _, c := range []struct {

@@ -105,7 +105,7 @@ func TestCostsSayWhatIsNotIdentified(t *testing.T) {
 
 func TestSalesThatFollowThePrivateShockAreNoticed(t *testing.T) {
 	for correlation, warned := range map[string]bool{"0": false, "0.5": true} {
-		model := strings.Replace(exampleFile(t, "retail-model.yaml"), "margin: 0.2", "error_correlation: "+correlation, 1)
+		model := strings.Replace(calltest.Example(t, "retail-model.yaml"), "margin: 0.2", "error_correlation: "+correlation, 1)
 		simulated := call[*pb.SimulatePanelResponse](t, "retail-panel", file(t, "model", strings.Replace(model, "- {name: efficiency, value: 10}", "", 1)), "period_count=15")
 		r := send[*pb.EstimateModelResponse](t, "EstimateModel", &pb.EstimateModelRequest{Panel: simulated.GetPanel(), Covariates: []string{"population", "rent"}, Actions: []int32{-2, 0, 1, 3, 6}, LastStage: pb.Stage_STAGE_REVENUE})
 		if calltest.Warns(r, "SALES_FOLLOW_SHOCK") != warned {

@@ -56,7 +56,7 @@ func TestMissingRowsCostJustTheActionsThatNeedThem(t *testing.T) {
 }
 
 func TestTheOrderOfRowsDoesNotMatter(t *testing.T) {
-	lines := strings.Fields(exampleFile(t, "retail-panel.csv"))
+	lines := strings.Fields(calltest.Example(t, "retail-panel.csv"))
 	slices.Reverse(lines[1:])
 	if !proto.Equal(plainPolicy(t, file(t, "panel", strings.Join(lines, "\n"))), plainPolicy(t)) {
 		t.Error("the results differ")

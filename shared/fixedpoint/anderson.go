@@ -9,27 +9,18 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/mergerlab/mergerlab/shared/convergence"
 )
 
 // memory is the number of past steps that an extrapolation combines.
 const memory = 6
 
-// Settings say when to stop.
-type Settings struct {
-	// Tolerance bounds the largest element of |g(x) − x|.
-	Tolerance float64
-	// MaxIterations bounds the evaluations of g after the first.
-	MaxIterations int
-}
+// Settings bound the largest element of |g(x) − x|, and the evaluations of g after the first.
+type Settings = convergence.Settings
 
 // Result is where an iteration ended.
-type Result struct {
-	X []float64
-	// Residual is the largest element of |g(X) − X|, or +Inf if g was never finite.
-	Residual   float64
-	Iterations int
-	Converged  bool
-}
+type Result = convergence.Result
 
 // Solve iterates g, which writes its value at x to dst, from start, with Anderson acceleration.
 // Each step extrapolates from the last few. An extrapolated point is kept only if its residual is

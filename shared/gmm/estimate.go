@@ -15,8 +15,8 @@ import (
 	"github.com/mergerlab/mergerlab/shared/regression"
 )
 
-// Tolerance bounds the distance left to the minimum, in about standard errors.
-const Tolerance = 1e-6
+// tolerance bounds the distance left to the minimum, in about standard errors.
+const tolerance = 1e-6
 
 // Evaluation is all that depends on θ. It need only stay valid until the next one.
 type Evaluation struct {
@@ -254,7 +254,7 @@ func (e *estimator) search(ctx context.Context, r *Result, step int, starts [][]
 	}
 	best := -1
 	for k, start := range starts {
-		end, err := leastsquares.Minimise(ctx, residuals, start, leastsquares.Settings{Tolerance: Tolerance * unit, MaxIterations: e.MaxIterations})
+		end, err := leastsquares.Minimise(ctx, residuals, start, leastsquares.Settings{Tolerance: tolerance * unit, MaxIterations: e.MaxIterations})
 		if err != nil && (ctx.Err() != nil || !errors.Is(err, leastsquares.ErrUndefined)) {
 			return nil, err
 		}

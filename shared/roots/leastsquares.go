@@ -18,7 +18,7 @@ func LeastSquares(ctx context.Context, system System, start []float64, s Setting
 	n := len(start)
 	f, step, trial := make([]float64, n), make([]float64, n), make([]float64, n)
 	r := begin(system, f, start, s)
-	if !r.unfinished(s) {
+	if !unfinished(r, s) {
 		return r, ctx.Err()
 	}
 	jacobian, damped := mat.NewDense(n, n, nil), mat.NewDense(n, n, nil)
@@ -28,7 +28,7 @@ func LeastSquares(ctx context.Context, system System, start []float64, s Setting
 		lu       factors
 	)
 	damping := 1.0
-	for gained := true; gained && r.unfinished(s); {
+	for gained := true; gained && unfinished(r, s); {
 		r.Iterations++
 		system(f, jacobian, r.X)
 		squares := floats.Dot(f, f)
@@ -50,7 +50,7 @@ func LeastSquares(ctx context.Context, system System, start []float64, s Setting
 			system(f, nil, floats.SubTo(trial, r.X, step))
 			if after := floats.Dot(f, f); after < squares {
 				copy(r.X, trial)
-				r.record(f, s)
+				record(&r, f, s)
 				damping = math.Max(damping/5, 1e-14)
 				gained = after < (1-1e-10)*squares
 				break

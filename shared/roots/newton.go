@@ -20,12 +20,12 @@ func Newton(ctx context.Context, system System, start []float64, s Settings) (Re
 	n := len(start)
 	f, step, trial := make([]float64, n), make([]float64, n), make([]float64, n)
 	r := begin(system, f, start, s)
-	if !r.unfinished(s) {
+	if !unfinished(r, s) {
 		return r, ctx.Err()
 	}
 	jacobian := mat.NewDense(n, n, nil)
 	var lu factors
-	for moved := true; moved && r.unfinished(s); {
+	for moved := true; moved && unfinished(r, s); {
 		r.Iterations++
 		system(step, jacobian, r.X)
 		squares := floats.Dot(step, step)
@@ -42,7 +42,7 @@ func Newton(ctx context.Context, system System, start []float64, s Settings) (Re
 			system(f, nil, floats.AddScaledTo(trial, r.X, -length, step))
 			if moved = floats.Dot(f, f) < (1-1e-4*length)*squares; moved {
 				copy(r.X, trial)
-				r.record(f, s)
+				record(&r, f, s)
 				break
 			}
 			length /= 2

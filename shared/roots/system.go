@@ -8,43 +8,34 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/mergerlab/mergerlab/shared/convergence"
 )
 
 // System writes its equations at x to f and, unless jacobian is nil, all their derivatives to
 // jacobian. A value that is not finite marks x as outside the system's domain.
 type System func(f []float64, jacobian *mat.Dense, x []float64)
 
-// Settings say when to stop.
-type Settings struct {
-	// Tolerance bounds the residual.
-	Tolerance float64
-	// MaxIterations bounds the evaluations of the Jacobian.
-	MaxIterations int
-}
+// Settings bound the residual, and the evaluations of the Jacobian.
+type Settings = convergence.Settings
 
 // Result is where a solver stopped.
-type Result struct {
-	X []float64
-	// Residual is evaluated at X. It is +Inf outside the domain.
-	Residual   float64
-	Iterations int
-	Converged  bool
-}
+type Result = convergence.Result
 
 // begin evaluates the system at start, into f.
 func begin(system System, f, start []float64, s Settings) Result {
 	r := Result{X: slices.Clone(start)}
 	system(f, nil, r.X)
-	r.record(f, s)
+	record(&r, f, s)
 	return r
 }
 
-func (r *Result) record(f []float64, s Settings) {
+func record(r *Result, f []float64, s Settings) {
 	r.Residual = largest(f)
 	r.Converged = r.Residual <= s.Tolerance
 }
 
-func (r *Result) unfinished(s Settings) bool {
+func unfinished(r Result, s Settings) bool {
 	return !r.Converged && r.Iterations < s.MaxIterations && !math.IsInf(r.Residual, 1)
 }
 

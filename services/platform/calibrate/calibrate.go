@@ -86,8 +86,8 @@ func (p Problem) values(x []float64) []float64 {
 	return values
 }
 
-// With returns sides in which the unknowns have some values.
-func With(sides []demand.Side, unknowns []Unknown, values []float64) []demand.Side {
+// with returns sides in which the unknowns have some values.
+func with(sides []demand.Side, unknowns []Unknown, values []float64) []demand.Side {
 	sides = slices.Clone(sides)
 	for k, u := range unknowns {
 		side := &sides[u.Side]
@@ -120,7 +120,7 @@ func (p Problem) margins(ctx context.Context, x []float64) (margins []Margin, er
 		if len(m.Cost) == 0 {
 			continue
 		}
-		m.Sides = With(m.Sides, p.Unknowns, p.values(x))
+		m.Sides = with(m.Sides, p.Unknowns, p.values(x))
 		cost, err := ImpliedCosts(ctx, m)
 		if err = errors.Join(err, ctx.Err()); err != nil {
 			return nil, errors.Join(err, leastsquares.ErrUndefined)

@@ -75,7 +75,7 @@ func (g Game) continueMarkups(ctx context.Context, before Game, start *demand.St
 	if at := s.judge(start, after.conditions(start.Price)); at.Residual <= s.aim() {
 		return unmoved(at), nil
 	}
-	forward, err := iterate(ctx, after, after.markups(start.Price), nil, s)
+	forward, err := iterate(ctx, after, g.markups(start.Price), nil, s)
 	if err != nil {
 		return Continuation{}, err
 	}
@@ -89,11 +89,11 @@ func (g Game) continueMarkups(ctx context.Context, before Game, start *demand.St
 		return c, nil
 	}
 	undo := newOneSided(before)
-	origin, offset := undo.markups(start.Price), make([]float64, len(g.Cost))
+	origin, offset := before.markups(start.Price), make([]float64, len(g.Cost))
 	undo.apply(offset, origin)
 	floats.Sub(offset, origin)
 	s.Tolerance = sameRoot / 10
-	back, err := iterate(ctx, undo, undo.markups(c.State.Price), offset, s)
+	back, err := iterate(ctx, undo, before.markups(c.State.Price), offset, s)
 	if floats.Distance(back.X, origin, math.Inf(1)) < sameRoot {
 		c.Connected, c.Reached = true, 1
 	}

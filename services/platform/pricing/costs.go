@@ -85,7 +85,7 @@ func recoverDense(g Game, slopes *demand.Slopes) error {
 // Only stakes tie firms together, and then the closed form is iterated.
 func recoverByCell(ctx context.Context, g Game, s *demand.State) error {
 	z := newMarkupMap(g)
-	markup := z.markups(s.Price)
+	markup := g.markups(s.Price)
 	z.choose(markup)
 	cells, firms := len(z.cells), len(z.total)
 	share, within := make([]float64, cells), make([]float64, cells)

@@ -100,10 +100,10 @@ func byNest(nest []int, n int) iter.Seq[[]int] {
 	}
 }
 
-// markups returns μ at the given prices.
-func (z *markupMap) markups(price []float64) []float64 {
-	markup := floats.SubTo(make([]float64, len(price)), price, z.game.Cost)
-	floats.Scale(-z.beta, markup)
+// markups returns a one-sided game's μ at the given prices.
+func (g Game) markups(price []float64) []float64 {
+	markup := floats.SubTo(make([]float64, len(price)), price, g.Cost)
+	floats.Scale(-g.Demand.Sides[0].Logit.PriceCoefficient, markup)
 	return markup
 }
 
@@ -159,7 +159,7 @@ func (z *markupMap) apply(dst, markup []float64) {
 
 // conditions returns F at the given prices.
 func (z *markupMap) conditions(price []float64) []float64 {
-	markup, dst := z.markups(price), make([]float64, len(price))
+	markup, dst := z.game.markups(price), make([]float64, len(price))
 	z.apply(dst, markup)
 	for j, m := range markup {
 		if dst[j] -= m; z.free[j] {
@@ -174,7 +174,6 @@ const quickIterations = 100
 
 // oneSided is a map ζ whose fixed points are a one-sided game's markups.
 type oneSided interface {
-	markups(price []float64) []float64
 	apply(dst, markup []float64)
 	conditions(price []float64) []float64
 	state(markup []float64) *demand.State

@@ -18,12 +18,6 @@ type tasteMap struct {
 
 func (z tasteMap) slack() float64 { return 0.1 }
 
-func (z tasteMap) markups(price []float64) []float64 {
-	markup := floats.SubTo(make([]float64, len(price)), price, z.game.Cost)
-	floats.Scale(-z.beta, markup)
-	return markup
-}
-
 func (z tasteMap) state(markup []float64) *demand.State {
 	index := floats.AddScaledTo(make([]float64, len(markup)), z.game.Demand.Quality, z.beta, z.game.Cost)
 	floats.Sub(index, markup)
@@ -31,7 +25,7 @@ func (z tasteMap) state(markup []float64) *demand.State {
 }
 
 func (z tasteMap) conditions(price []float64) []float64 {
-	f, _ := z.game.conditions(z.state(z.markups(price)))
+	f, _ := z.game.conditions(z.state(z.game.markups(price)))
 	return f
 }
 

@@ -101,9 +101,7 @@ func (s *system) solve(parameters []inference.Parameter) Fit {
 // spans reports whether a column is a combination of a basis's.
 func spans(basis *regression.Basis, column []float64) bool {
 	rest := slices.Clone(column)
-	for k := range basis.Len() {
-		floats.AddScaled(rest, -floats.Dot(rest, basis.Column(k)), basis.Column(k))
-	}
+	basis.Project(rest)
 	return floats.Norm(rest, 2) <= 1e-7*floats.Norm(column, 2)
 }
 

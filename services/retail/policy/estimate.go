@@ -65,7 +65,7 @@ func (p *problem) fitPlain(ctx context.Context) (*summit, error) {
 			plain.coordinates[k].Parameter, x.theta[k] = c.As(inference.Held, ""), 0
 		}
 	}
-	s, err := plain.climb(ctx, x, Tolerance)
+	s, err := plain.climb(ctx, x, gridTolerance)
 	switch {
 	case err != nil:
 		return nil, err
@@ -122,7 +122,7 @@ func (p *problem) fitLatent(ctx context.Context, plain *summit) (best *summit, e
 	if gap := best.evaluation.logLikelihood - lowest; gap > nearby {
 		p.caveats.Add(inference.SeveralMaxima, "%.3g", gap)
 	}
-	if best, err = p.climb(ctx, best.point, Tolerance); err == nil {
+	if best, err = p.climb(ctx, best.point, gridTolerance); err == nil {
 		best.iterations += iterations
 	}
 	return best, err

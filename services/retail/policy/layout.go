@@ -64,8 +64,8 @@ func (p *problem) add(parameter inference.Parameter) int {
 // layOut numbers the parameters, with starting values that fit the shares of the actions.
 func (p *problem) layOut() error {
 	terms := len(p.Terms) + len(p.Sieve)
-	if size := len(p.groups) * (terms + len(p.Actions)); size > MaxParameters || p.observations*terms > maxDesign {
-		return inference.Flawed("sieve_degree", "%d terms in %d policies with %d observations are past the limits of %d parameters and %d values; use fewer terms, or pool the firms", terms, len(p.groups), p.observations, MaxParameters, maxDesign)
+	if size := len(p.groups) * (terms + len(p.Actions)); size > maxParameters || p.observations*terms > maxDesign {
+		return inference.Flawed("sieve_degree", "%d terms in %d policies with %d observations are past the limits of %d parameters and %d values; use fewer terms, or pool the firms", terms, len(p.groups), p.observations, maxParameters, maxDesign)
 	}
 	p.centred = true
 	for _, g := range p.groups {
@@ -200,8 +200,8 @@ func (p *problem) addProcesses() error {
 			return inference.Flawed("fixed", "%s must lie from %g to %g", c.Label(), c.lowest, c.highest)
 		}
 	}
-	if len(p.initial) > MaxParameters {
-		return inference.Flawed("efficiency", "it makes %d parameters, and the limit is %d; give the firms a common process and no effects", len(p.initial), MaxParameters)
+	if len(p.initial) > maxParameters {
+		return inference.Flawed("efficiency", "it makes %d parameters, and the limit is %d; give the firms a common process and no effects", len(p.initial), maxParameters)
 	}
 	return nil
 }

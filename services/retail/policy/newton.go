@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// Tolerance bounds the distance left to the maximum, in standard errors.
-	Tolerance = 1e-6
+	// gridTolerance bounds the distance left to the maximum, in standard errors.
+	gridTolerance = 1e-6
 	// nearby is the distance that is enough to compare starting points, or for a replication.
 	nearby        = 0.05
 	maxIterations = 150

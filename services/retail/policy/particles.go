@@ -14,8 +14,8 @@ import (
 const (
 	// rounds is the number of runs of the particle filter that go into an estimate, and into its log-likelihood.
 	rounds = 8
-	// ParticleTolerance bounds the simulation error of the particle filter's estimate, in standard errors.
-	ParticleTolerance = 0.25
+	// particleTolerance bounds the simulation error of the particle filter's estimate, in standard errors.
+	particleTolerance = 0.25
 )
 
 // swarm is the bootstrap particle filter of section 4.1, with systematic resampling at each step.
@@ -133,7 +133,7 @@ func (p *problem) refine(ctx context.Context, s *summit) (logLikelihoodError flo
 		}
 		s.distance = max(s.distance, math.Sqrt(stat.Variance(values, nil)/rounds/variances[k]))
 	}
-	s.converged = s.converged && s.distance <= ParticleTolerance
+	s.converged = s.converged && s.distance <= particleTolerance
 
 	logLikelihoods := make([]float64, rounds)
 	for round := range logLikelihoods {

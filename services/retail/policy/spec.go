@@ -84,8 +84,8 @@ const (
 	maxShockSD   = 5
 )
 
-// MaxParameters is the most parameters, market effects apart.
-const MaxParameters = 600
+// maxParameters is the most parameters, market effects apart.
+const maxParameters = 600
 
 // MaxStarts is the number of built-in starting points.
 const MaxStarts = len(starts)
