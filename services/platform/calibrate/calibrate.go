@@ -1,5 +1,10 @@
 // Package calibrate finds the parameters of logit demand, on one side or two, at which observed prices are
-// best responses with some known margins. It minimises the sum of squared gaps in those margins.
+// best responses with some known margins. With ĉ(θ) the costs that the first-order conditions imply at
+// the parameters θ, it minimises the sum of squared gaps in those margins,
+//
+//	Σᵢ ((cᵢ − ĉᵢ(θ)) / pᵢ)²
+//
+// over the elements of all markets whose cost c is known.
 package calibrate
 
 import (

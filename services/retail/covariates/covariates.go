@@ -1,4 +1,8 @@
-// Package covariates estimates the vector autoregression of appendix A, pooled over markets. All its
+// Package covariates estimates the vector autoregression of appendix A, pooled over markets:
+//
+//	x = intercept + lags·x₋₁ + e
+//
+// where x is a market's covariates, and e has the same covariance in every market and period. All the
 // equations have the same regressors, so least squares on each is the paper's seemingly unrelated regression.
 package covariates
 

@@ -1,5 +1,9 @@
 // Package describe runs the regressions of section 2: of the change in stores or in sales on the
-// firm's size, and on its last change, with tests for a break.
+// firm's size, and on its last change, with tests for a break. With y for the outcome, N for
+// stores and x for the covariates,
+//
+//	size         Δy = b·N₋₁  + x·c + trend + firm effect + market effect + e
+//	persistence  Δy = b·Δy₋₁ + x·c + trend + firm effect + market effect + e
 package describe
 
 import (

@@ -1,5 +1,8 @@
 // Package revenue is the second stage: least squares of sales on the terms of revenue, where a firm
-// has stores, with a control function for the private shock that also chose those stores.
+// has stores, with a control function for the private shock that also chose those stores. With N for the
+// firm's stores, R for its rivals' and x for the covariates, the standard [Terms] give
+//
+//	sales = θ₀ + N·(θ₁ + x·θ₂ + θ₃·N + θ₄·R) + θ₅·Z + control + e
 //
 // Z is replaced by its smoothed mean, which leaves an error that is uncorrelated with all that the
 // filter saw.
