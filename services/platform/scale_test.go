@@ -35,6 +35,7 @@ func logitPanel(markets, products, firms int) string {
 
 // BenchmarkTenfold times whole calls at a usual size and at ten times it.
 func BenchmarkTenfold(b *testing.B) {
+	simulate(b, "coffee", "") // The first call compiles the validation rules.
 	for _, c := range []struct {
 		name    string
 		request func(b *testing.B, scale int) *scenario.Scenario

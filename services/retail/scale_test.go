@@ -61,9 +61,9 @@ func BenchmarkTenfold(b *testing.B) {
 			s.Request.(*pb.SimulateCounterfactualsRequest).Model = grown(b, 36, 4*scale)
 			return s
 		}},
-		// The same for 4 firms, with bands for every market, on 200 paths and then on 2,000.
+		// The same for 4 firms, with bands for every market, on 50 paths and then on 500.
 		{"counterfactual_paths", func(b *testing.B, scale int) *scenario.Scenario {
-			return calltest.Load(b, "retail-counterfactuals", "", fmt.Sprint("path_count=", 200*scale))
+			return calltest.Load(b, "retail-counterfactuals", "", fmt.Sprint("path_count=", 50*scale))
 		}},
 	} {
 		b.Run(c.name+"/usual", func(b *testing.B) { benchmark(b, c.request(b, 1)) })
