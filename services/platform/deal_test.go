@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mergerlab/mergerlab/internal/calltest"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 )
 
@@ -78,7 +79,7 @@ func TestSeveralMergersAtOnce(t *testing.T) {
 
 func TestNoDealChangesNothing(t *testing.T) {
 	for _, r := range []*platformv1.SimulateMergerResponse{logitDeal(t, fourFirms), simulate(t, "magazines", "", "mergers=")} {
-		requireWarnings(t, r, "NO_EFFECT")
+		requireWarnings(t, r, "NO_CHANGE")
 		for _, p := range r.GetProducts() {
 			if p.GetPriceAfter() != p.GetPrice() || p.GetQuantityAfter() != p.GetQuantity() {
 				t.Errorf("%v", p)
@@ -167,7 +168,7 @@ func TestFixedPrices(t *testing.T) {
 
 func TestFreeMagazines(t *testing.T) {
 	// Readers never paid: the table has a price of 0 and must supply their cost.
-	lines := strings.Split(strings.TrimSpace(exampleTable(t, "magazines")), "\n")
+	lines := strings.Split(strings.TrimSpace(calltest.Example(t, "magazines.csv")), "\n")
 	table := lines[0] + ",free,printing\n" + strings.Join(lines[1:], ",0,5\n") + ",0,5\n"
 	always := simulate(t, "magazines", table, "sides[0].columns.price=free", "sides[0].columns.cost=printing", "fixed_prices={side: readers, already_fixed: true}")
 	madeFree := simulate(t, "magazines", "", "fixed_prices={side: readers, price: 0}")
@@ -268,7 +269,7 @@ func TestTheOrderOfSidesAndUnitsOfMoneyDoNotMatter(t *testing.T) {
 	swapped := call[*platformv1.SimulateMergerResponse](t, s).GetProducts()
 
 	table := "magazine,publisher,issues,reader_price,readers,advertiser_price,advertisers\n"
-	for j, line := range strings.Split(exampleTable(t, "magazines"), "\n")[1 : magazines+1] {
+	for j, line := range strings.Split(calltest.Example(t, "magazines.csv"), "\n")[1 : magazines+1] {
 		reader, advertiser := want.GetProducts()[j], want.GetProducts()[magazines+j]
 		table += fmt.Sprintf("%s,%v,%v,%v,%v\n", strings.Join(strings.Split(line, ",")[:3], ","),
 			1e6*reader.GetPrice(), reader.GetQuantity(), 1e6*advertiser.GetPrice(), advertiser.GetQuantity())
@@ -277,5 +278,16 @@ func TestTheOrderOfSidesAndUnitsOfMoneyDoNotMatter(t *testing.T) {
 	for i, p := range want.GetProducts() {
 		near(t, "swapped", swapped[(i+magazines)%(2*magazines)].GetPriceChange(), p.GetPriceChange(), 1e-8)
 		near(t, "scaled", scaled[i].GetPriceChange(), p.GetPriceChange(), 1e-8)
+	}
+}
+
+func TestEntriesThatOverlapApplyOnceEachAndInOrder(t *testing.T) {
+	r := simulate(t, "coffee", "",
+		"efficiencies=[{firms: Alba, products: Alba pods, cost_delta: -0.25}, {products: Alba pods, cost_delta: -0.5}, {cost_delta: -1}]",
+		"fixed_prices=[{products: Alba pods, price: 11}, {firms: Alba, price: 10}, {products: Alba beans, price: 9}]")
+	for k, want := range []struct{ saving, price float64 }{{1.25, 9}, {1.75, 10}} { // Alba's beans and pods.
+		p := r.GetProducts()[k]
+		near(t, "the saving on "+p.GetProduct(), p.GetCost()-p.GetCostAfter(), want.saving, 1e-12)
+		near(t, "the price of "+p.GetProduct(), p.GetPriceAfter(), want.price, 0)
 	}
 }

@@ -1,5 +1,10 @@
 // Package calibrate finds the parameters of logit demand, on one side or two, at which observed prices are
-// best responses with some known margins. It minimises the sum of squared gaps in those margins.
+// best responses with some known margins. With ĉ(θ) the costs that the first-order conditions imply at
+// the parameters θ, it minimises the sum of squared gaps in those margins,
+//
+//	Σᵢ ((cᵢ − ĉᵢ(θ)) / pᵢ)²
+//
+// over the elements of all markets whose cost c is known.
 package calibrate
 
 import (
@@ -86,8 +91,8 @@ func (p Problem) values(x []float64) []float64 {
 	return values
 }
 
-// With returns sides in which the unknowns have some values.
-func With(sides []demand.Side, unknowns []Unknown, values []float64) []demand.Side {
+// with returns sides in which the unknowns have some values.
+func with(sides []demand.Side, unknowns []Unknown, values []float64) []demand.Side {
 	sides = slices.Clone(sides)
 	for k, u := range unknowns {
 		side := &sides[u.Side]
@@ -120,7 +125,7 @@ func (p Problem) margins(ctx context.Context, x []float64) (margins []Margin, er
 		if len(m.Cost) == 0 {
 			continue
 		}
-		m.Sides = With(m.Sides, p.Unknowns, p.values(x))
+		m.Sides = with(m.Sides, p.Unknowns, p.values(x))
 		cost, err := ImpliedCosts(ctx, m)
 		if err = errors.Join(err, ctx.Err()); err != nil {
 			return nil, errors.Join(err, leastsquares.ErrUndefined)
