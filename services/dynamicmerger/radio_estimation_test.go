@@ -169,3 +169,12 @@ func TestABadHistoryOrPanelNamesItsRow(t *testing.T) {
 		}
 	}
 }
+
+func TestASimulatedMarketMayHaveItsDemographicsInAFile(t *testing.T) {
+	r := call[*pb.SimulateRadioHistoryResponse](t, "radio-history", "copy_count=1", `model={markets: [{formats: [music, talk], local_stations: [1, 1], discount_rate: 0.01,
+		quantity_competition: {format_utility: -2, advertising_coefficient: -1, marginal_cost: 0.5,
+		demographics: {path: data/radio-demographics.csv}, demographic_effects: [{column: age, utility: 0.1}]}}]}`)
+	if !r.GetConverged() || r.GetSales() == nil {
+		t.Error(r)
+	}
+}

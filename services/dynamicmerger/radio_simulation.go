@@ -9,6 +9,7 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
+	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/optional"
@@ -19,9 +20,12 @@ import (
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio/history"
 )
 
+// cellBytes is the memory of a cell in a simulated table, with room for the table to grow.
+const cellBytes = 40
+
 // simulation is a call of SimulateRadioHistory.
 type simulation struct {
-	radioCall
+	*radioCall
 	request                       *pb.SimulateRadioHistoryRequest
 	response                      *pb.SimulateRadioHistoryResponse
 	copies, periods, months       int
@@ -38,11 +42,11 @@ func (exactForecasts) GetSimulation() *pb.RadioSimulation { return nil }
 
 func (service) SimulateRadioHistory(ctx context.Context, r *pb.SimulateRadioHistoryRequest) (*pb.SimulateRadioHistoryResponse, error) {
 	s := &simulation{
-		request: r, response: &pb.SimulateRadioHistoryResponse{Converged: true},
+		radioCall: newRadioCall(ctx), request: r, response: &pb.SimulateRadioHistoryResponse{Converged: true},
 		copies: int(optional.Or(r.CopyCount, 1)), periods: int(optional.Or(r.PeriodCount, 20)), months: int(optional.Or(r.PeriodMonths, 6)),
 		stations: tables.NewSheet("market", "month", "station", "format", "owner"), acquisitions: tables.NewSheet("market", "month", "station", "buyer"),
 	}
-	sources, markets, err := s.read()
+	sources, markets, err := s.read(ctx)
 	for k := 0; err == nil && k < len(markets); k++ {
 		err = s.simulate(labelled(ctx, fmt.Sprintf("market %d of %d", k+1, len(markets))), k, sources[k], markets[k])
 	}
@@ -54,7 +58,7 @@ func (service) SimulateRadioHistory(ctx context.Context, r *pb.SimulateRadioHist
 	return s.response, nil
 }
 
-func (s *simulation) read() (sources []source, markets []*market, err error) {
+func (s *simulation) read(ctx context.Context) (sources []source, markets []*market, err error) {
 	if sources, err = s.open(s.request.GetModel(), ""); err != nil {
 		return nil, nil, err
 	}
@@ -82,10 +86,21 @@ func (s *simulation) read() (sources []source, markets []*market, err error) {
 		return nil, nil, fault.TooLarge("the simulation", n, maxMarkets, "markets", "ask for fewer copies")
 	}
 	err = s.Faults.Err()
+	cells := 5 * rows
+	if s.request.GetSales() != nil {
+		cells += len(header) * rows / (s.periods + 1) * min(s.periods+1, s.salesMonths())
+	}
 	for k := 0; err == nil && k < len(markets); k++ {
-		_, err = markets[k].measure(float64(s.copies * s.periods * s.months))
+		if _, err = markets[k].measure(float64(s.copies * s.periods * s.months)); err == nil {
+			err = budget.Reserve(ctx, markets[k].Size().Bytes+cellBytes*float64(cells))
+		}
 	}
 	return sources, markets, err
+}
+
+// salesMonths returns the most snapshots that have sales, for a request that asks for them.
+func (s *simulation) salesMonths() int {
+	return int(optional.Or(s.request.GetSales().MonthCount, maxMonths))
 }
 
 func (s *simulation) simulate(ctx context.Context, number int, from source, m *market) error {
@@ -117,7 +132,7 @@ func (s *simulation) simulate(ctx context.Context, number int, from source, m *m
 		if s.request.GetSales() == nil {
 			continue
 		}
-		for _, at := range h.Snapshots[max(0, len(h.Snapshots)-int(optional.Or(s.request.GetSales().MonthCount, maxMonths))):] {
+		for _, at := range h.Snapshots[max(0, len(h.Snapshots)-s.salesMonths()):] {
 			if err := s.addSales(ctx, market.GetName(), h, at, &m.Model, random); err != nil {
 				return err
 			}
