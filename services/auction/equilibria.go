@@ -10,6 +10,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/tables"
@@ -49,10 +50,10 @@ func (service) FindEquilibria(ctx context.Context, r *pb.FindEquilibriaRequest) 
 	auction.Checker = auction.Checker.Cached()
 	b := &bidding{call: c, game: strategy.Game{Auction: auction, Limited: c.limited(r.GetRepacking()), Underbidding: r.GetUnderbidding(), Order: orders[r.GetWithholdingOrder()]}}
 	b.readOwners(r.GetMultiMarketOwners())
-	if b.draws, err = c.readDraws(r); err != nil {
+	if b.draws, err = c.readDraws(ctx, r); err != nil {
 		return nil, err
 	}
-	b.game.Listed = maxRows / len(b.draws)
+	b.game.Listed = max(1, maxRows/len(b.draws))
 	for _, d := range b.draws {
 		c.noteTies(auction.Truthful(d.values), auction.OpeningPrice)
 	}
@@ -63,6 +64,9 @@ func (service) FindEquilibria(ctx context.Context, r *pb.FindEquilibriaRequest) 
 		return nil, err
 	}
 	if !r.GetValidateOnly() {
+		if err := b.reserve(ctx); err != nil {
+			return nil, err
+		}
 		var solutions []*strategy.Solution
 		err = telemetry.Phase(ctx, "equilibria", func(ctx context.Context) (err error) {
 			solutions, err = parallel.Map(ctx, "draws", len(b.draws), func(ctx context.Context, k int) (*strategy.Solution, error) {
@@ -91,14 +95,17 @@ func (b *bidding) readOwners(multiMarket []string) {
 	b.table.Role("columns.owner", b.columns.GetOwner(), "owner", true)
 	b.Warnings.NoEffect(b.focal == "" && len(multiMarket) > 0, "multi_market_owners", "there is no focal market")
 	named, present := map[string]bool{}, distinct(each(b.call, func(s station) string { return s.owner }))
+	outside := map[string]bool{}
+	for _, s := range b.stations {
+		outside[s.owner] = outside[s.owner] || !b.counts(s)
+	}
 	for k, name := range multiMarket {
-		if named[text.ID(name)] = true; !b.Faults.Full() && !slices.Contains(present, text.ID(name)) {
+		id := text.ID(name)
+		named[id] = true
+		if _, found := slices.BinarySearch(present, id); !found && !b.Faults.Full() {
 			b.Faults.Add(fmt.Sprintf("multi_market_owners[%d]", k), "there is no owner %s in the region; %s", text.Quote(name), text.Suggest(name, present))
 		}
-	}
-	for _, name := range multiMarket {
-		outside := slices.ContainsFunc(b.stations, func(s station) bool { return s.owner == text.ID(name) && !b.counts(s) })
-		b.Warnings.NoEffect(b.focal != "" && !outside, "multi_market_owners", text.Quote(name)+" has no station in the rest of the region")
+		b.Warnings.NoEffect(b.focal != "" && !outside[id], "multi_market_owners", text.Quote(name)+" has no station in the rest of the region")
 	}
 	tables.NoteDoubtful(&b.Warnings, "owner", present)
 	numbers := map[string]int{}
@@ -137,4 +144,15 @@ func (b *bidding) measure(enumerating bool) error {
 		b.Warnings.Note(noStrategicOwner, "in the focal market")
 	}
 	return nil
+}
+
+// reserve asks for the memory of the draws, their solutions and the rows, if each draw has a few outcomes. The game
+// asks for that of its profiles as it plays them. Half of it all is room for the garbage collector.
+func (b *bidding) reserve(ctx context.Context) error {
+	const rowBytes = 128
+	draws, owners := len(b.draws), len(b.owners)
+	kept := b.drawBytes(draws) + float64(draws)*float64(1024+64*owners) + rowBytes*float64(4*min(maxRows, draws*owners))
+	running := float64(min(parallel.Threads(), draws))
+	b.game.Reserve = func(bytes float64) error { return budget.Reserve(ctx, 2*(kept+running*bytes)) }
+	return b.game.Reserve(0)
 }

@@ -28,7 +28,7 @@ func (service) RunAuction(ctx context.Context, r *pb.RunAuctionRequest) (*pb.Run
 	c.readValues(func(s *station) bool { return r.GetValueDraws() == nil && (limited || math.IsNaN(s.bid)) })
 	c.Warnings.NoEffect(r.GetDraw() != "" && r.GetValueDraws() == nil, "draw", "there are no value_draws")
 	if err = c.Faults.Err(); err == nil && r.GetValueDraws() != nil {
-		err = c.useDraw(r.GetValueDraws(), r.GetDraw(), openingPrice(r))
+		err = c.useDraw(ctx, r.GetValueDraws(), r.GetDraw(), openingPrice(r))
 	}
 	if err != nil {
 		return nil, err

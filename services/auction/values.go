@@ -7,6 +7,7 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
+	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/intake"
 	"github.com/mergerlab/mergerlab/internal/limit"
@@ -18,8 +19,11 @@ import (
 	"github.com/mergerlab/mergerlab/services/auction/valuation"
 )
 
-// maxDrawnValues bounds the draws times the stations.
-const defaultValueDraws = 10
+const (
+	defaultValueDraws = 10
+	// drawnBytes is the memory of a row in the table of draws, with room for it to grow.
+	drawnBytes = 128
+)
 
 // valuing is a call of EstimateStationValues.
 type valuing struct {
@@ -38,6 +42,11 @@ func (s service) EstimateStationValues(ctx context.Context, r *pb.EstimateStatio
 	v := &valuing{Intake: intake.New(ctx), request: r, response: new(pb.EstimateStationValuesResponse)}
 	for _, read := range []func() error{v.readStations, v.readMarkets, v.readGroups, v.readValuation} {
 		if err := read(); err != nil {
+			return nil, err
+		}
+	}
+	if r.GetMultiples() != nil {
+		if err := budget.Reserve(ctx, drawnBytes*float64(v.drawCount()*len(v.valued))); err != nil {
 			return nil, err
 		}
 	}
@@ -143,8 +152,9 @@ func (v *valuing) draws(stations []valuation.Station) *commonv1.Table {
 		streams[i] = stream(v.request.GetSeed(), "cash flow", v.rows[row].id).NormFloat64
 	}
 	for draw := range v.drawCount() {
+		name := fmt.Sprint(draw + 1)
 		for i, s := range stations {
-			sheet.Add(fmt.Sprint(draw+1), v.rows[v.valued[i]].id, s.Value(streams[i]()))
+			sheet.Add(name, v.rows[v.valued[i]].id, s.Value(streams[i]()))
 		}
 	}
 	return sheet.Table()

@@ -49,7 +49,7 @@ func (set Set) All() iter.Seq[int] {
 	}
 }
 
-func (set Set) list() []int { return slices.Collect(set.All()) }
+func (set Set) list() []int { return slices.AppendSeq(make([]int, 0, set.Len()), set.All()) }
 
 // within reports whether every station of the set is in the other.
 func (set Set) within(other Set) bool {

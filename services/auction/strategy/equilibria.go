@@ -9,6 +9,10 @@ import (
 	"github.com/mergerlab/mergerlab/shared/parallel"
 )
 
+// profileBytes is what an enumeration keeps for each: its payoff's address, a mark, and its number if it is an
+// equilibrium.
+const profileBytes = 8 + 1 + 4
+
 // Enumerate plays every profile, and returns every pure equilibrium. It takes each station's value.
 func (g *Game) Enumerate(ctx context.Context, values []float64) (*Solution, error) {
 	if g.Profiles() > MaxProfiles {
@@ -16,6 +20,9 @@ func (g *Game) Enumerate(ctx context.Context, values []float64) (*Solution, erro
 	}
 	t, err := g.newTable(ctx, values)
 	if err != nil {
+		return nil, err
+	}
+	if err := t.hold(profileBytes * g.Profiles()); err != nil {
 		return nil, err
 	}
 	payoffs := make([]*payoff, int(g.Profiles()))
@@ -45,13 +52,23 @@ func (g *Game) Enumerate(ctx context.Context, values []float64) (*Solution, erro
 		}
 		stride *= len(options)
 	}
-	var equilibria []equilibrium
-	for n, p := range payoffs {
+	// Nearly every profile may be an equilibrium, so only their numbers are kept.
+	byDepartures := make([][]int32, 1+len(values))
+	for n := range payoffs {
 		if !beaten[n] {
-			equilibria = append(equilibria, equilibrium{t.choice(n), p})
+			d := t.departures(t.choice(n))
+			byDepartures[d] = append(byDepartures[d], int32(n))
 		}
 	}
-	return t.solve(payoffs[0], equilibria), nil
+	return t.solve(payoffs[0], func(yield func(equilibrium) bool) {
+		for _, numbers := range byDepartures {
+			for _, n := range numbers {
+				if !yield(equilibrium{t.choice(int(n)), payoffs[n]}) {
+					return
+				}
+			}
+		}
+	})
 }
 
 // choice returns the n-th profile. The first player's strategy changes fastest.
@@ -89,7 +106,8 @@ func (g *Game) Search(ctx context.Context, values []float64, starts int, seed ui
 			choice[k] = random.IntN(len(options))
 		}
 	}
-	return t.solve(truthful[0], equilibria), nil
+	slices.SortStableFunc(equilibria, func(p, q equilibrium) int { return t.departures(p.choice) - t.departures(q.choice) })
+	return t.solve(truthful[0], slices.Values(equilibria))
 }
 
 const remembered = 1_000_000

@@ -1,10 +1,10 @@
 // Package strategy finds the pure equilibria of the game in which owners of several stations withhold some
 // from the reverse auction to raise the price of the rest.
 //
-// An owner of one station bids its score, which is dominant. By Propositions 1 and 2 of the paper's appendix
-// B.2, an owner of several needs only three bids for each: its score, the opening price or 0. It never
-// withholds them all, nor bids 0 for them all, so n stations give 2ⁿ − 1 strategies, or 3ⁿ − 2 with
-// underbidding.
+// An owner of one station bids its score, which is dominant. By Propositions 1 and 2 in appendix B.2 of
+// Doraszelski, Seim, Sinkinson and Wang, an owner of several needs only three bids for each: its score, the
+// opening price or 0. It never withholds them all, nor bids 0 for them all, so n stations give 2ⁿ − 1
+// strategies, or 3ⁿ − 2 with underbidding.
 package strategy
 
 import (
@@ -47,6 +47,9 @@ type Game struct {
 	Order        Order
 	// Listed is the most equilibria that a solution spells out, beyond one for each group. With 0 it has all.
 	Listed int
+	// Reserve, unless nil, is told the memory that one set of values needs, each time before that grows. Its
+	// error ends the solve.
+	Reserve func(bytes float64) error
 }
 
 // Validate reports the first thing that is wrong with the game.

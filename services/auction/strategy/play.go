@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
+	"iter"
 	"math"
 	"slices"
 	"sync"
@@ -60,6 +61,17 @@ type table struct {
 	mutex    sync.Mutex
 	outcomes map[string]*payoff
 	solution Solution
+	// held is the memory that grows with the profiles, and reserved what has been asked for.
+	held, reserved float64
+}
+
+// hold counts some more bytes. It asks for a quarter more than it needs, so that it asks seldom.
+func (t *table) hold(bytes float64) error {
+	if t.held += bytes; t.Reserve == nil || t.held <= t.reserved {
+		return nil
+	}
+	t.reserved = 1.25 * t.held
+	return t.Reserve(t.reserved)
 }
 
 // payoff is an outcome with each player's profit, and the most that rounding may have done to it.
@@ -154,7 +166,7 @@ func (t *table) play(ctx context.Context, choice []int) (*payoff, error) {
 		p.profits, p.rounding = append(p.profits, profits[owner]), append(p.rounding, 1e-13*turnover[owner])
 	}
 	t.outcomes[string(key)] = p
-	return p, nil
+	return p, t.hold(float64(128 + len(key) + 16*cap(p.Sales) + 16*cap(p.profits)))
 }
 
 func (t *table) profits(o *Outcome) []float64 {
@@ -171,20 +183,23 @@ type equilibrium struct {
 	*payoff
 }
 
-// solve groups equilibria by their outcomes.
-func (t *table) solve(truthful *payoff, equilibria []equilibrium) *Solution {
-	s, place := t.solution, map[*payoff]int{}
+// solve groups equilibria by their outcomes. It takes those with the fewest departures first.
+func (t *table) solve(truthful *payoff, equilibria iter.Seq[equilibrium]) (*Solution, error) {
+	s, place, n := t.solution, map[*payoff]int{}, 0
 	s.Truthful = Group{Outcome: &truthful.Outcome, Profits: t.profits(&truthful.Outcome)}
-	slices.SortStableFunc(equilibria, func(p, q equilibrium) int { return t.departures(p.choice) - t.departures(q.choice) })
-	for n, e := range equilibria {
+	for e := range equilibria {
 		k, known := place[e.payoff]
 		if !known {
+			if err := t.hold(float64(256 + 8*len(t.Owners))); err != nil {
+				return nil, err
+			}
 			k, place[e.payoff] = len(s.Groups), len(s.Groups)
 			s.Groups = append(s.Groups, Group{Outcome: &e.Outcome, Profits: t.profits(&e.Outcome)})
 		}
 		if s.Groups[k].Count++; !known || t.Listed == 0 || n < t.Listed {
 			s.Groups[k].Equilibria = append(s.Groups[k].Equilibria, t.profile(e.choice))
 		}
+		n++
 	}
-	return &s
+	return &s, nil
 }

@@ -28,7 +28,7 @@ type equation struct {
 func newEquation(d Design, first int) *equation {
 	e, n := &equation{first: first}, len(d[0])
 	for k, column := range d {
-		if _, added := e.basis.Add(slices.Clone(column)); added {
+		if _, added := e.basis.Add(column); added {
 			e.kept = append(e.kept, k)
 		}
 	}
