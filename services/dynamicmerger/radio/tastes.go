@@ -1,6 +1,7 @@
 package radio
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -46,7 +47,7 @@ func (t Tastes) Count(groups int) int {
 // coefficient takes Gauss–Hermite nodes. The result does not depend on the order of the groups.
 func (t Tastes) Spread(groups []Listener) []Listener {
 	groups = slices.SortedFunc(slices.Values(groups), func(a, b Listener) int {
-		return slices.Compare(append([]float64{a.Coefficient, a.Weight}, a.Utility...), append([]float64{b.Coefficient, b.Weight}, b.Utility...))
+		return cmp.Or(cmp.Compare(a.Coefficient, b.Coefficient), cmp.Compare(a.Weight, b.Weight), slices.Compare(a.Utility, b.Utility))
 	})
 	pairs, count := t.shape(len(groups))
 	if pairs > 0 {

@@ -160,6 +160,10 @@ func (p Problem) Estimate(ctx context.Context) (*Result, error) {
 			if _, nearby, err = p.fit(ctx, demand); err != nil {
 				return nil, err
 			}
+			// The derivatives need no regressors, which would take as much memory again for each parameter.
+			for g, group := range nearby {
+				nearby[g] = Group{Parameters: group.Parameters, residuals: group.residuals}
+			}
 		}
 		moved = append(moved, nearby)
 	}
