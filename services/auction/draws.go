@@ -10,17 +10,10 @@ import (
 	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/limit"
-	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/text"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
-)
-
-var (
-	absentStations = result.Warning("STATIONS_NOT_IN_AUCTION", "The draws have values for %s, which the table stations lacks. They take no part.")
-	valuesKept     = result.Warning("VALUES_NOT_DRAWN", "Some or all draws lack %s, so the values in the table stations are used for those.")
-	smallValues    = result.Warning("UNITS_LOOK_WRONG", "The highest truthful bid in the draws is %s. The two must share a unit, and the default opening price is in dollars.")
 )
 
 // draw is a value for each station.

@@ -25,15 +25,6 @@ const (
 	poorFit = 0.3
 )
 
-var (
-	cashFlowNotConverged = result.Warning("NOT_CONVERGED", "The search for %s did not converge. The figures are from its best point, and have no standard errors. Fewer terms, or a higher simulation_count, can help.")
-	severalMinima        = result.Warning("SEVERAL_MINIMA", "Other starts ended at higher objectives: %s. The lowest is reported, but more starts may find a lower one.")
-	momentsFitPoorly     = result.Warning("MOMENTS_FIT_POORLY", "The moments are missed by %s of their mean. Check that they share the revenue's unit of money, and that the groups are the survey's.")
-	oddUnits             = result.Warning("UNITS_LOOK_WRONG", "Check that revenue, moments and prices are in one unit of money: %s.")
-	oddShare             = result.Warning("RETAINED_SHARE_OUT_OF_RANGE", "The retained share is below 0 or above 1 for %s.")
-	noLevelMoments       = result.Warning("MOMENTS_MISSING", "There is no %s. Cash flows alone tell other revenue from fixed cost only by the form of their terms.")
-)
-
 // earnings are a row's at ε = 0.
 type earnings struct{ share, otherRevenue, fixedCost, cashFlow float64 }
 

@@ -22,11 +22,6 @@ const (
 	maxRegressors = 1000
 )
 
-var (
-	newLevel = result.Warning("LEVEL_NOT_ESTIMATED", "The rows that were fitted lack %s. Another year takes the effect of the nearest one, and any other level the mean effect.")
-	omitted  = result.Warning("NOT_IDENTIFIED", "The data do not determine %s, whose effect other terms can take over. Predictions for stations unlike those fitted may depend on that.")
-)
-
 // design is an equation's regressors in some rows, of which the first are fitted and the others only predicted.
 type design struct {
 	valuation.Design

@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/mergerlab/mergerlab/internal/optional"
-	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/text"
 	"github.com/mergerlab/mergerlab/services/auction/valuation"
 )
@@ -17,11 +16,6 @@ import (
 const (
 	cashFlowBasis, stickBasis = "cash_flow", "stick"
 	defaultMaxMultiple        = 250
-)
-
-var (
-	salesLeftOut = result.Warning("SALES_LEFT_OUT", "The multiples leave out %s.")
-	oneDeal      = result.Warning("ONE_DEAL", "All sales with the basis %s are in one deal, so that multiple has no standard errors.")
 )
 
 // sale is a station's. row is in the panel, and place in the table of sales.

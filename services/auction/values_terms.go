@@ -8,7 +8,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/text"
 )
@@ -52,9 +51,6 @@ type term struct {
 }
 
 var (
-	unknownValue = result.Warning("UNKNOWN_VALUE", "The request names values that no row has: %s. Case counts.")
-	emptyCells   = result.Warning("EMPTY_CELLS", "Empty cells in %s count as none of the values that the request names.")
-
 	power    = regexp.MustCompile(`^(.+?)\s*\^\s*(-?[0-9]+(?:\.[0-9]+)?)$`)
 	function = regexp.MustCompile(`^(log|levels)\s*\((.+)\)$`)
 )

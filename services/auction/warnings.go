@@ -24,3 +24,29 @@ var (
 	rowsLeftOut       = result.Warning("ROWS_LEFT_OUT", "Rows past the limit were left out of %s. The other figures cover them all.")
 	efficiencyUnknown = result.Warning("NOT_PROVED", "The best outcome was not proved efficient: the efficient one may sell up to %s less value. Raise search_seconds, or give the exported program to a MIP solver.")
 )
+
+// These are about draws of values.
+var (
+	absentStations = result.Warning("STATIONS_NOT_IN_AUCTION", "The draws have values for %s, which the table stations lacks. They take no part.")
+	valuesKept     = result.Warning("VALUES_NOT_DRAWN", "Some or all draws lack %s, so the values in the table stations are used for those.")
+	smallValues    = result.Warning("UNITS_LOOK_WRONG", "The highest truthful bid in the draws is %s. The two must share a unit, and the default opening price is in dollars.")
+)
+
+// These are about estimates of values.
+var (
+	unknownValue = result.Warning("UNKNOWN_VALUE", "The request names values that no row has: %s. Case counts.")
+	emptyCells   = result.Warning("EMPTY_CELLS", "Empty cells in %s count as none of the values that the request names.")
+
+	newLevel = result.Warning("LEVEL_NOT_ESTIMATED", "The rows that were fitted lack %s. Another year takes the effect of the nearest one, and any other level the mean effect.")
+	omitted  = result.Warning("NOT_IDENTIFIED", "The data do not determine %s, whose effect other terms can take over. Predictions for stations unlike those fitted may depend on that.")
+
+	cashFlowNotConverged = result.Warning("NOT_CONVERGED", "The search for %s did not converge. The figures are from its best point, and have no standard errors. Fewer terms, or a higher simulation_count, can help.")
+	severalMinima        = result.Warning("SEVERAL_MINIMA", "Other starts ended at higher objectives: %s. The lowest is reported, but more starts may find a lower one.")
+	momentsFitPoorly     = result.Warning("MOMENTS_FIT_POORLY", "The moments are missed by %s of their mean. Check that they share the revenue's unit of money, and that the groups are the survey's.")
+	oddUnits             = result.Warning("UNITS_LOOK_WRONG", "Check that revenue, moments and prices are in one unit of money: %s.")
+	oddShare             = result.Warning("RETAINED_SHARE_OUT_OF_RANGE", "The retained share is below 0 or above 1 for %s.")
+	noLevelMoments       = result.Warning("MOMENTS_MISSING", "There is no %s. Cash flows alone tell other revenue from fixed cost only by the form of their terms.")
+
+	salesLeftOut = result.Warning("SALES_LEFT_OUT", "The multiples leave out %s.")
+	oneDeal      = result.Warning("ONE_DEAL", "All sales with the basis %s are in one deal, so that multiple has no standard errors.")
+)

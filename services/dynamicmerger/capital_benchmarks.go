@@ -20,7 +20,6 @@ func (service) SolveCapitalBenchmarks(ctx context.Context, r *pb.SolveCapitalBen
 	if err != nil {
 		return nil, err
 	}
-	var warnings result.Warnings
 	response, converged := new(pb.SolveCapitalBenchmarksResponse), 0
 	for kind, name := range benchmarkNames {
 		var o *capital.Outcome
@@ -45,13 +44,13 @@ func (service) SolveCapitalBenchmarks(ctx context.Context, r *pb.SolveCapitalBen
 		if o.Converged {
 			converged++
 		} else {
-			warnings.Note(notConverged, name)
+			in.Warnings.Note(notConverged, name)
 		}
 		if o.SteadyState.LimitProbability > binding {
-			warnings.Note(limitBinds, "the steady state of "+name)
+			in.Warnings.Note(limitBinds, "the steady state of "+name)
 		}
 	}
-	response.Converged, response.Warnings = converged == len(benchmarkNames), warnings.List()
+	response.Converged, response.Warnings = converged == len(benchmarkNames), in.Warnings.List()
 	telemetry.Solves(ctx, "dynamicmerger.SolveCapitalBenchmarks", converged, len(benchmarkNames))
 	return response, nil
 }

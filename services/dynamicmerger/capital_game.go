@@ -23,7 +23,7 @@ const (
 type gameReport struct {
 	*capital.Equilibrium
 	response *pb.SolveCapitalGameResponse
-	warnings result.Warnings
+	warnings *result.Warnings
 }
 
 func (service) SolveCapitalGame(ctx context.Context, r *pb.SolveCapitalGameRequest) (*pb.SolveCapitalGameResponse, error) {
@@ -61,7 +61,7 @@ func (service) SolveCapitalGame(ctx context.Context, r *pb.SolveCapitalGameReque
 	if r.ReportStart != nil {
 		chosen = int(r.GetReportStart()) - 1
 	}
-	report := newGameReport(ends[chosen])
+	report := newGameReport(ends[chosen], &in.Warnings)
 	telemetry.Solves(ctx, "dynamicmerger.SolveCapitalGame", report.addStarts(ends, p), len(ends))
 	err = telemetry.Phase(ctx, "describe equilibrium", func(ctx context.Context) error {
 		if in.eachState(report.addState); in.EntryDelay > 0 {
@@ -74,12 +74,12 @@ func (service) SolveCapitalGame(ctx context.Context, r *pb.SolveCapitalGameReque
 		}
 		return nil
 	})
-	report.response.Warnings = report.warnings.List()
+	report.response.Warnings = in.Warnings.List()
 	return report.response, err
 }
 
-func newGameReport(e *capital.Equilibrium) *gameReport {
-	r := &gameReport{Equilibrium: e, response: &pb.SolveCapitalGameResponse{
+func newGameReport(e *capital.Equilibrium, warnings *result.Warnings) *gameReport {
+	r := &gameReport{Equilibrium: e, warnings: warnings, response: &pb.SolveCapitalGameResponse{
 		Converged: e.Converged, Residual: e.Residual, Iterations: result.Count(e.Iterations), Tolerance: e.Tolerance,
 		SteadyState: steadyState(e.SteadyState),
 	}}

@@ -52,12 +52,11 @@ func (service) SearchCapitalPolicies(ctx context.Context, r *pb.SearchCapitalPol
 		return nil, err
 	}
 
-	var warnings result.Warnings
 	response, converged := new(pb.SearchCapitalPoliciesResponse), 0
 	for k, s := range standings {
 		c := candidates[k]
 		if s.LimitProbability > binding {
-			warnings.Note(limitBinds, "the game under "+c.GetName())
+			in.Warnings.Note(limitBinds, "the game under "+c.GetName())
 		}
 		if s.SameAs != k && k >= len(r.GetPolicies())+extremes {
 			response.Duplicates = append(response.Duplicates, &pb.DuplicateCapitalPolicy{Name: c.GetName(), SameAs: candidates[s.SameAs].GetName()})
@@ -67,14 +66,14 @@ func (service) SearchCapitalPolicies(ctx context.Context, r *pb.SearchCapitalPol
 		if s.Converged {
 			converged++
 		} else {
-			warnings.Note(notConverged, c.GetName())
+			in.Warnings.Note(notConverged, c.GetName())
 		}
 		if s.MultipleEquilibria {
-			warnings.Note(rankDependsOnStart, c.GetName())
+			in.Warnings.Note(rankDependsOnStart, c.GetName())
 		}
 	}
 	rank(response.Policies, 4*standings[0].Tolerance/(1-in.DiscountFactor))
-	response.Converged, response.Warnings = converged == len(response.Policies), warnings.List()
+	response.Converged, response.Warnings = converged == len(response.Policies), in.Warnings.List()
 	telemetry.Solves(ctx, "dynamicmerger.SearchCapitalPolicies", converged, len(response.Policies))
 	return response, nil
 }

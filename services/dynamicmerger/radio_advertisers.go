@@ -7,16 +7,12 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/text"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio/supply"
 )
-
-var assumedWeights = result.Warning("FORMAT_WEIGHTS_ASSUMED",
-	"Advertising in one format was taken not to lower the price in %s. The price slope depends on that; give advertisers or format_weights.")
 
 // readWeights returns each market's format weights.
 func (p *panel) readWeights(r *pb.EstimateRadioSupplyRequest, formats []string) ([][][]float64, error) {

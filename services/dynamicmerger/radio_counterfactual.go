@@ -6,15 +6,11 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
-	"github.com/mergerlab/mergerlab/internal/result"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
 )
 
-var (
-	counterfactualFailed = result.Warning("COUNTERFACTUAL_FAILED", "The estimates stand, but the counterfactual could not be solved: %s.")
-	// monthlyHorizons are 5, 10 and 20 years.
-	monthlyHorizons = []float64{60, 120, 240}
-)
+// monthlyHorizons are 5, 10 and 20 years.
+var monthlyHorizons = []float64{60, 120, 240}
 
 func (e *estimation) comparison(ctx context.Context, markets []*pb.RadioMarket, validateOnly bool) *regimeReport {
 	c := e.request.GetCounterfactual()

@@ -26,22 +26,6 @@ const (
 )
 
 var (
-	arrivalAssumed = result.Warning("ARRIVAL_RATE_ASSUMED",
-		"Chances that are passed up are not seen, so the data cannot tell the cost of a move from how often chances come, which was taken to be %s a month. "+
-			"At k times the rate, each cost would be higher by about its shock scale × log k. Fixed costs, synergies, shock scales and forecasts hardly depend on it.")
-	estimateNotConverged = result.Warning("ESTIMATE_NOT_CONVERGED", "The search did not converge in %s. The figures are from its best point, and have no standard errors.")
-	severalMaxima        = result.Warning("SEVERAL_MAXIMA", "The second stage has %s. The highest is reported.")
-	notIdentified        = result.Warning("NOT_IDENTIFIED", "The data do not determine %s. The model holds one set of values that fits, on which counterfactuals may depend.")
-	weaklyIdentified     = result.Warning("WEAKLY_IDENTIFIED",
-		"%s is within two standard errors of 0: moves respond little to the gains from them. Every sum of money is measured by that response, so normal intervals are unreliable.")
-	atBound         = result.Warning("AT_BOUND", "The likelihood is highest at the edge of the range of %s. The other standard errors take that value as known.")
-	neverSeen       = result.Warning("MOVE_NEVER_SEEN", "The data show no %s, so the model has no such chances.")
-	noisySimulation = result.Warning("NOISY_SIMULATION", "The simulated gains have %s, which biases costs and shock scales upwards. Raise path_count.")
-	fewChances      = result.Warning("TOO_FEW_CHANCES", "At these arrival_rates, owners would have to take %s of their chances to make the moves in the data. Raise the rates.")
-	noCap           = result.Warning("NO_CAP_ASSUMED", "No ownership cap was taken to hold, and the largest owner has %s stations. If one held, give it in policy; otherwise its effect is put down to costs.")
-	unseenChanges   = result.Warning("CHANGES_GO_UNSEEN",
-		"About %s of changes of format are followed by another before the station is next seen. Set unseen_changes to 2, or costs of repositioning will be too high.")
-
 	kindNames = []string{"acquisition", "national_repositioning", "local_repositioning"}
 	statuses  = []string{estimate.Estimated: "estimated", estimate.Held: "fixed", estimate.AtBound: "at_bound", estimate.Undetermined: "not_identified"}
 )

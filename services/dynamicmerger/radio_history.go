@@ -6,17 +6,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/text"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio/history"
 )
-
-var stationsDiffer = result.Warning("STATIONS_DIFFER",
-	"The table and the model differ in their stations outside the fringe and in it, in %s. The first come from the table and the fringe from the model, "+
-		"so some may be lost or counted twice. Estimate the supply side with the same fringe.")
 
 // deal is a row of the table of acquisitions.
 type deal struct {

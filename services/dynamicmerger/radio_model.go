@@ -19,7 +19,6 @@ import (
 const modelFormat = 1
 
 var (
-	fitWarned = result.Warning("FIT_WARNED", "The estimation behind the model warned of %s.")
 	// lasting lists the warnings that a fitted model carries to later calls.
 	lasting = []string{
 		"WEAK_INSTRUMENTS", "OVERIDENTIFICATION_REJECTED", "WRONG_SIGN", "NOT_IDENTIFIED", "WEAKLY_IDENTIFIED", "AT_BOUND", "ESTIMATE_NOT_CONVERGED", "SEVERAL_MAXIMA", "NOISY_SIMULATION",

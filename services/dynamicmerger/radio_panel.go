@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
-	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/text"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
@@ -26,14 +25,6 @@ const (
 	maxGroups = 20
 	// unevenGaps is the ratio of gaps between months that suggests a misread code. That of 19961, 19962 and 19971 is 9.
 	unevenGaps = 9
-)
-
-var (
-	yearsForMonths = result.Warning("MONTHS_LOOK_LIKE_YEARS", "The months %s look like years, but were read as a count of months. Write a year's first month as 1996-01.")
-	unevenMonths   = result.Warning("MONTHS_UNEVEN", "The months between observations range widely: %s. If they are codes such as 9607, write them as 1996-07.")
-	jointFringe    = result.Warning("FRINGE_OWNED_JOINTLY", "Stations in the fringe that share the owner %s are taken to set their advertising together. If they do not, leave their owner empty.")
-	inferredOwners = result.Warning("NATIONAL_OWNERS_INFERRED",
-		"The national owners in %s were taken to be those that buy or have several stations. That leaves out any that could have entered and did not; name them all in national_owners.")
 )
 
 // entry is a row of a table of stations.

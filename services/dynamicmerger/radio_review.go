@@ -15,10 +15,6 @@ import (
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio"
 )
 
-var mayRecur = result.Warning("MERGER_MAY_RECUR",
-	"The policy allows this merger later, so in %s it may still happen if it is blocked now, and the long-run effect is partly one of timing. "+
-		"Leave out market.acquisition to rule out later mergers.")
-
 // sides name the plan's two states.
 var sides = []string{"without", "with"}
 

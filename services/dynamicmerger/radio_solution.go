@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"math"
 	"slices"
 
 	"google.golang.org/grpc/codes"
@@ -161,4 +162,34 @@ func (m *market) solve(ctx context.Context, method string, game *radio.Game, r s
 		m.call.Warnings.Note(radioEquilibria, place+" with "+s.Ambiguous.Describe(m.Model.Formats))
 	}
 	return s, m.warnOfStart(s, p, place)
+}
+
+// warnOfStart notes what is odd about the present state.
+func (m *market) warnOfStart(s *solution, p radio.Policy, place string) error {
+	start, err := s.At(m.States[0])
+	if err != nil {
+		return err
+	}
+	owners, warnings := slices.Concat(start.National, start.Local), &m.call.Warnings
+	if m.twoSided() && !slices.ContainsFunc(owners, func(o radio.Owner) bool { return o.VariableProfit > 0 }) {
+		warnings.Note(noAdvertising, place)
+	}
+	if slices.ContainsFunc(owners, func(o radio.Owner) bool { return o.Value < -s.Tolerance/m.Model.DiscountRate }) {
+		warnings.Note(negativeValue, place)
+	}
+	worth := 0.0
+	for _, o := range start.National {
+		worth += o.Value
+	}
+	for f, o := range start.Local {
+		worth += float64(m.States[0].Local[f]) * o.Value
+	}
+	if worth*m.Model.DiscountRate > 3*start.Outcome[radio.VariableProfit]+s.Tolerance {
+		warnings.Note(shocksDominate, place)
+	}
+	most := optional.Or(p.OwnershipCap, math.MaxInt)
+	if most > 0 && slices.ContainsFunc(m.States[0].National, func(portfolio []int) bool { return count(portfolio) > most }) {
+		warnings.Note(aboveCap, place)
+	}
+	return nil
 }

@@ -21,17 +21,6 @@ const (
 	weakF, fewClusters = 10, 20
 )
 
-var (
-	weakInstruments = result.Warning("WEAK_INSTRUMENTS", "The instruments barely move the endogenous regressor in %s. The price slope may be biased, and its interval too narrow.")
-	overidentified  = result.Warning("OVERIDENTIFICATION_REJECTED", "The instruments, or the equation, are rejected at the 0.01 level in %s.")
-	wrongSign       = result.Warning("WRONG_SIGN", "The stage game does not allow %s. The model holds the nearest value that it does; check the unit of ratings and the demand.")
-	idleStations    = result.Warning("NO_ADVERTISING", "%s without advertising have no equation of their own, and count only as competitors.")
-	tooFewClusters  = result.Warning("FEW_CLUSTERS", "There are only %s, so the standard errors may be too small.")
-	formatNotSeen   = result.Warning("FORMAT_NOT_SEEN",
-		"No station outside the fringe ever has the format %s, so its profit there is inferred from the fringe or from other markets. Estimates of the dynamic game are sensitive to that.")
-	demandAsKnown = result.Warning("DEMAND_TAKEN_AS_KNOWN", "The demand has no %s, so the standard errors leave out its error.")
-)
-
 func (s *supplyCall) report(fit *supply.Result) (*pb.EstimateRadioSupplyResponse, error) {
 	r := new(pb.EstimateRadioSupplyResponse)
 	for k, g := range fit.Groups {
