@@ -75,9 +75,15 @@ func (b *bidding) summariseDraw(name string, s *strategy.Solution) *pb.DrawSumma
 	}
 	if n := len(payouts); n > 0 {
 		row.MeanPayout, row.MinPayout, row.MaxPayout = new(stat.Mean(payouts, nil)), &payouts[0], &payouts[n-1]
-		row.MedianPayout = new((payouts[(n-1)/2] + payouts[n/2]) / 2)
+		row.MedianPayout = new(median(payouts))
 	}
 	return row
+}
+
+// median takes at least one number, in any order.
+func median(x []float64) float64 {
+	sorted, n := slices.Sorted(slices.Values(x)), len(x)
+	return (sorted[(n-1)/2] + sorted[n/2]) / 2
 }
 
 // averagePayouts averages over the draws that have an equilibrium.

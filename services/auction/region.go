@@ -2,9 +2,11 @@ package auction
 
 import (
 	"context"
+	"slices"
 	"strings"
 
 	"github.com/mergerlab/mergerlab/internal/result"
+	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/text"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
 	"github.com/mergerlab/mergerlab/services/auction/fcc"
@@ -69,5 +71,49 @@ func (c *call) keepUHF() {
 	})
 	if len(c.stations) == 0 {
 		c.Faults.Add("uhf_only", "no station is in the UHF band, on channel %d or above", fcc.FirstUHFChannel)
+	}
+}
+
+// focus sets the focal market, if there is one, and leaves out the stations beyond its region.
+func (c *call) focus(market string, keepAll bool) error {
+	if c.focal = text.ID(market); c.focal == "" {
+		c.Warnings.NoEffect(keepAll, "keep_all_stations", "there is no focal market")
+		return nil
+	}
+	column := c.table.Role("columns.market", c.columns.GetMarket(), "market", true)
+	markets := each(c, func(s station) string { return s.market })
+	for s := range c.bidders() {
+		if column != nil && s.market == "" {
+			column.Reject(s.row, "the cell is empty; with a focal market, every station that bids needs a market")
+		}
+	}
+	names := distinct(markets)
+	if tables.NoteDoubtful(&c.Warnings, "market", names); column != nil && !slices.Contains(names, c.focal) {
+		c.Faults.Add("focal_market", "there is no market %s among the stations; %s", text.Quote(market), text.Suggest(market, names))
+	}
+	if err := c.Faults.Err(); err != nil || keepAll {
+		return err
+	}
+	region := c.graph.Region(markets, c.focal)
+	c.keep(func(k int, _ station) bool { return region.Has(k) })
+	return nil
+}
+
+// counts reports whether a station is in the focal market, or there is none.
+func (c *call) counts(s station) bool { return c.focal == "" || s.market == c.focal }
+
+// keep leaves out the stations that fail a test.
+func (c *call) keep(test func(k int, s station) bool) {
+	var (
+		kept     []int
+		stations []station
+	)
+	for k, s := range c.stations {
+		if c.numbers[s.id] = -1; test(k, s) {
+			c.numbers[s.id], kept, stations = len(kept), append(kept, k), append(stations, s)
+		}
+	}
+	if c.stations = stations; c.graph != nil {
+		c.graph = c.graph.Subgraph(kept)
 	}
 }

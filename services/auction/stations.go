@@ -79,22 +79,8 @@ func readStations(ctx context.Context, r stationRequest) (*call, error) {
 	return c, c.Faults.Err()
 }
 
-func (c *call) optional(named, role string) *tables.Column {
-	return c.table.Role("columns."+role, named, role, false)
-}
-
-// amount returns a cell that must not be negative, nor 0 if positive is set. A missing one is NaN.
-func amount(column *tables.Column, row int, positive bool) float64 {
-	if column == nil {
-		return math.NaN()
-	}
-	x, _ := column.OptionalNumber(row)
-	if positive && x <= 0 {
-		column.Reject(row, "it is %g; it must be above 0", x)
-	} else if x < 0 {
-		column.Reject(row, "it is %g; it must be at least 0", x)
-	}
-	return math.Abs(x)
+func (c *call) optional(named, name string) *tables.Column {
+	return role(c.table, named, name, false)
 }
 
 // readVolumes takes each bidder's volume, or computes it.
@@ -136,17 +122,6 @@ func (c *call) readValues(needs func(*station) bool) {
 	}
 }
 
-// channel returns a cell as a channel, or records a fault and returns 0.
-func channel(column *tables.Column, row int) int {
-	switch x := column.Number(row); {
-	case x == math.Trunc(x) && 1 <= x && x <= repack.MaxChannel:
-		return int(x)
-	case !math.IsNaN(x):
-		column.Reject(row, "it is %g; it must be a channel from 1 to %d", x, repack.MaxChannel)
-	}
-	return 0
-}
-
 // bidders yields the stations that are not always on the air.
 func (c *call) bidders() iter.Seq[*station] {
 	return func(yield func(*station) bool) {
@@ -157,50 +132,6 @@ func (c *call) bidders() iter.Seq[*station] {
 		}
 	}
 }
-
-// keep leaves out the stations that fail a test.
-func (c *call) keep(test func(k int, s station) bool) {
-	var (
-		kept     []int
-		stations []station
-	)
-	for k, s := range c.stations {
-		if c.numbers[s.id] = -1; test(k, s) {
-			c.numbers[s.id], kept, stations = len(kept), append(kept, k), append(stations, s)
-		}
-	}
-	if c.stations = stations; c.graph != nil {
-		c.graph = c.graph.Subgraph(kept)
-	}
-}
-
-// focus sets the focal market, if there is one, and leaves out the stations beyond its region.
-func (c *call) focus(market string, keepAll bool) error {
-	if c.focal = text.ID(market); c.focal == "" {
-		c.Warnings.NoEffect(keepAll, "keep_all_stations", "there is no focal market")
-		return nil
-	}
-	column := c.table.Role("columns.market", c.columns.GetMarket(), "market", true)
-	markets := each(c, func(s station) string { return s.market })
-	for s := range c.bidders() {
-		if column != nil && s.market == "" {
-			column.Reject(s.row, "the cell is empty; with a focal market, every station that bids needs a market")
-		}
-	}
-	names := distinct(markets)
-	if tables.NoteDoubtful(&c.Warnings, "market", names); column != nil && !slices.Contains(names, c.focal) {
-		c.Faults.Add("focal_market", "there is no market %s among the stations; %s", text.Quote(market), text.Suggest(market, names))
-	}
-	if err := c.Faults.Err(); err != nil || keepAll {
-		return err
-	}
-	region := c.graph.Region(markets, c.focal)
-	c.keep(func(k int, _ station) bool { return region.Has(k) })
-	return nil
-}
-
-// counts reports whether a station is in the focal market, or there is none.
-func (c *call) counts(s station) bool { return c.focal == "" || s.market == c.focal }
 
 // each returns something of every station.
 func each[T any](c *call, of func(station) T) []T {

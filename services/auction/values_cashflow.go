@@ -28,8 +28,6 @@ const (
 // earnings are a row's at ε = 0.
 type earnings struct{ share, otherRevenue, fixedCost, cashFlow float64 }
 
-func median(x []float64) float64 { return slices.Sorted(slices.Values(x))[len(x)/2] }
-
 // surveyedRows lists those that are in some group.
 func (v *valuing) surveyedRows() []int {
 	inGroup := make([]bool, len(v.rows))

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -44,20 +43,6 @@ type panel struct {
 	// marketRows gives each row's in markets, and indices the scores by name.
 	marketRows []int
 	indices    map[string][]float64
-}
-
-func wholeNumber(column *tables.Column, row int) int {
-	x := column.Number(row)
-	if x == math.Trunc(x) && math.Abs(x) < 1e9 {
-		return int(x)
-	} else if !math.IsNaN(x) {
-		column.Reject(row, "it is %g; it must be a whole number", x)
-	}
-	return 0
-}
-
-func role(t *tables.Table, named, role string, required bool) *tables.Column {
-	return t.Role("columns."+role, named, role, required)
 }
 
 func (v *valuing) readStations() (err error) {

@@ -110,9 +110,10 @@ func (g *Game) Search(ctx context.Context, values []float64, starts int, seed ui
 	return t.solve(truthful[0], slices.Values(equilibria))
 }
 
+// remembered is the most profiles that a walk keeps.
 const remembered = 1_000_000
 
-// walk remembers the profiles that it has played, up to that many.
+// walk remembers the profiles that it has played.
 type walk struct {
 	*table
 	played map[string]*payoff

@@ -31,12 +31,12 @@ func (d Design) Predict(coefficients []Coefficient) []float64 {
 	return index
 }
 
-// Head returns the first n rows.
-func (d Design) Head(n int) (head Design) {
+// head returns the first n rows.
+func (d Design) head(n int) (first Design) {
 	for _, column := range d {
-		head = append(head, column[:n])
+		first = append(first, column[:n])
 	}
-	return head
+	return first
 }
 
 // Regression is a fit by least squares.
@@ -53,7 +53,7 @@ var ErrTooFewRows = errors.New("there are no more rows than coefficients")
 // Regress fits the logarithm of a positive outcome, which is known for the design's first rows. Standard errors
 // allow any correlation among the rows of a cluster, which count from 0.
 func Regress(ctx context.Context, d Design, outcome []float64, clusters []int) (*Regression, error) {
-	p := regression.Problem{Regressors: d.Head(len(outcome)), Clusters: clusters}
+	p := regression.Problem{Regressors: d.head(len(outcome)), Clusters: clusters}
 	for _, y := range outcome {
 		p.Outcome = append(p.Outcome, math.Log(y))
 	}

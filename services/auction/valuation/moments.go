@@ -68,7 +68,7 @@ type simulator struct {
 func (c CashFlows) newSimulator() *simulator {
 	s := &simulator{CashFlows: c, shocks: make([][]shock, c.Draws)}
 	for k, d := range c.Designs {
-		s.equations[k] = newEquation(d.Head(len(c.Revenues)), s.size)
+		s.equations[k] = newEquation(d.head(len(c.Revenues)), s.size)
 		s.size += len(s.equations[k].kept)
 	}
 	s.size++
