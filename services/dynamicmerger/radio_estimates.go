@@ -12,7 +12,6 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/result"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
-	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio/estimate"
 )
 
@@ -94,7 +93,7 @@ func (e *estimation) largestOwner() (most int) {
 	for _, m := range e.problem.Markets {
 		last := m.History.Snapshots[len(m.History.Snapshots)-1]
 		for _, portfolio := range m.History.State(last.Stations, len(m.Model.Formats)).National {
-			most = max(most, radio.State{Local: portfolio}.Stations())
+			most = max(most, count(portfolio))
 		}
 	}
 	return most

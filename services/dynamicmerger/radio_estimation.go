@@ -151,10 +151,8 @@ func (e *estimation) addMarket(s *series, from source) error {
 	from.RadioMarket = proto.CloneOf(from.RadioMarket)
 	from.Name, from.Acquisition, from.Repositioning = from.name, nil, nil
 	setState(from.RadioMarket, h.Owners, h.State(h.Snapshots[0].Stations, len(from.GetFormats())))
-	// Warnings about surplus belong to a counterfactual.
-	warnings := slices.Clone(e.Warnings)
-	m, err := e.readMarket(from.field, from.name, from)
-	if e.Warnings = warnings; err != nil {
+	m, err := e.readQuietly(from)
+	if err != nil {
 		return err
 	}
 	m.readPolicy("policy", e.request.GetPolicy())

@@ -94,6 +94,14 @@ func (c *radioCall) readMarket(field, name string, r marketRequest) (*market, er
 	return m, nil
 }
 
+// readQuietly is readMarket without its warnings, for a call that reports no surplus.
+func (c *radioCall) readQuietly(from source) (*market, error) {
+	warnings := slices.Clone(c.Warnings)
+	m, err := c.readMarket(from.field, from.name, from)
+	c.Warnings = warnings
+	return m, err
+}
+
 // newName returns the name in a field, which must not be taken.
 func (c *radioCall) newName(field, given, otherwise string, taken []string) string {
 	name := cmp.Or(strings.TrimSpace(given), otherwise)

@@ -62,8 +62,9 @@ func (c *radioCall) open(model *pb.RadioModel, field string, names ...string) ([
 		return all, c.Faults.Err()
 	}
 	var chosen []source
+	known := namesOf(all)
 	for _, name := range names {
-		if k := c.find(field, "market", name, namesOf(all)); k >= 0 && !slices.Contains(chosen, all[k]) {
+		if k := c.find(field, "market", name, known); k >= 0 && !slices.Contains(chosen, all[k]) {
 			chosen = append(chosen, all[k])
 		}
 	}

@@ -64,10 +64,8 @@ func (s *simulation) read(ctx context.Context) (sources []source, markets []*mar
 	}
 	rows, header := 0, []string{"market", "month", "station", "format", "owner", "fringe", "advertising", "share", "revenue", "cost_shifter", "market_month", "market_format"}
 	for _, from := range sources {
-		// No surplus is reported, so what is assumed about it does not matter.
-		warnings := slices.Clone(s.Warnings)
-		m, err := s.readMarket(from.field, from.name, from)
-		if s.Warnings = warnings; err != nil {
+		m, err := s.readQuietly(from)
+		if err != nil {
 			return nil, nil, err
 		}
 		m.readPolicy("policy", s.request.GetPolicy())
@@ -120,9 +118,9 @@ func (s *simulation) simulate(ctx context.Context, number int, from source, m *m
 		}
 		setState(market, m.owners, m.States[0])
 		s.markets = append(s.markets, market)
-		// The generator mixes its state poorly at first, so it is seeded from its own output.
-		seeds := rand.NewPCG(s.request.GetSeed(), uint64(number*maxMarkets+n))
-		random := rand.New(rand.NewPCG(seeds.Uint64(), seeds.Uint64()))
+		generator := new(rand.PCG)
+		radio.Seed(generator, s.request.GetSeed(), uint64(number*maxMarkets+n))
+		random := rand.New(generator)
 		h, err := history.Simulate(ctx, solved.Equilibrium, m.States[0], s.periods, s.months, random)
 		if err != nil {
 			return err

@@ -89,7 +89,7 @@ func readSupply(ctx context.Context, r *pb.EstimateRadioSupplyRequest) (*supplyC
 		return nil, err
 	}
 	for k, series := range p.markets {
-		m, ids, owners := supply.Market{Group: series.group, FormatWeights: weights[k]}, map[string]int{}, map[[2]string]int{}
+		m, ids, owners := supply.Market{Group: series.group, FormatWeights: weights[k]}, supply.Numbering[string]{}, supply.Numbering[[2]string]{}
 		for _, month := range series.months {
 			period := supply.Period{Month: month[0].month}
 			for _, e := range month {
@@ -97,7 +97,7 @@ func readSupply(ctx context.Context, r *pb.EstimateRadioSupplyRequest) (*supplyC
 				if e.owner == "" {
 					owner[1] = e.station
 				}
-				station.ID, station.Owner = numberOf(ids, e.station), numberOf(owners, owner)
+				station.ID, station.Owner = ids.Of(e.station), owners.Of(owner)
 				period.Stations = append(period.Stations, station)
 			}
 			m.Periods = append(m.Periods, period)
@@ -108,13 +108,6 @@ func readSupply(ctx context.Context, r *pb.EstimateRadioSupplyRequest) (*supplyC
 		s.problem.Markets, s.owners = append(s.problem.Markets, m), append(s.owners, p.nationalOwners(series, r.GetNationalOwners(), nil))
 	}
 	return s, p.Faults.Err()
-}
-
-func numberOf[Key comparable](numbers map[Key]int, key Key) int {
-	if _, known := numbers[key]; !known {
-		numbers[key] = len(numbers)
-	}
-	return numbers[key]
 }
 
 func (p *panel) readFormats(given []string) (formats []string) {

@@ -17,6 +17,13 @@ const (
 	integratedSpan = 3
 )
 
+// Seed starts one of a seed's streams of random numbers. The generator mixes its state poorly at first, so it is
+// seeded from its own output.
+func Seed(source *rand.PCG, seed, stream uint64) {
+	source.Seed(seed, stream)
+	source.Seed(source.Uint64(), source.Uint64())
+}
+
 // walker draws one path at a time, from move to move.
 type walker struct {
 	*view

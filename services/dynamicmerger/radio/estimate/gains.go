@@ -6,6 +6,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio"
 )
 
 // maxTicks bounds the expected ticks of one path.
@@ -37,9 +39,7 @@ func pathCount(paths int, exposure float64) int {
 // seek returns a situation's node, and starts the random numbers of one use of it.
 func (w *walker) seek(situation int, seed, use uint64) *node {
 	w.trim()
-	// The generator mixes its state poorly at first, so it is seeded from its own output.
-	w.source.Seed(seed, use<<56|uint64(w.number)<<32|uint64(situation))
-	w.source.Seed(w.source.Uint64(), w.source.Uint64())
+	radio.Seed(w.source, seed, use<<56|uint64(w.number)<<32|uint64(situation))
 	number, err := w.find(w.ctx, w.situations[situation].counts)
 	if w.err == nil {
 		w.err = err

@@ -59,16 +59,11 @@ type GroupError struct {
 
 func (e *GroupError) Unwrap() error { return e.error }
 
-// levels numbers some keys in the order in which they first occur.
+// levels returns the number of each row's key.
 func levels[Key comparable](rows []row, key func(*row) Key) (numbers []int, count int) {
-	known := map[Key]int{}
+	known := Numbering[Key]{}
 	for k := range rows {
-		n, seen := known[key(&rows[k])]
-		if !seen {
-			n = len(known)
-			known[key(&rows[k])] = n
-		}
-		numbers = append(numbers, n)
+		numbers = append(numbers, known.Of(key(&rows[k])))
 	}
 	return numbers, len(known)
 }
