@@ -19,7 +19,6 @@ import (
 const modelFormat = 1
 
 var (
-	fitWarned = result.Warning("FIT_WARNED", "The estimation behind the model warned of %s.")
 	// lasting lists the warnings that a fitted model carries to later calls.
 	lasting = []string{
 		"WEAK_INSTRUMENTS", "OVERIDENTIFICATION_REJECTED", "WRONG_SIGN", "NOT_IDENTIFIED", "WEAKLY_IDENTIFIED", "AT_BOUND", "ESTIMATE_NOT_CONVERGED", "SEVERAL_MAXIMA", "NOISY_SIMULATION",
@@ -63,8 +62,9 @@ func (c *radioCall) open(model *pb.RadioModel, field string, names ...string) ([
 		return all, c.Faults.Err()
 	}
 	var chosen []source
+	known := namesOf(all)
 	for _, name := range names {
-		if k := c.find(field, "market", name, namesOf(all)); k >= 0 && !slices.Contains(chosen, all[k]) {
+		if k := c.find(field, "market", name, known); k >= 0 && !slices.Contains(chosen, all[k]) {
 			chosen = append(chosen, all[k])
 		}
 	}

@@ -28,7 +28,7 @@ type equation struct {
 func newEquation(d Design, first int) *equation {
 	e, n := &equation{first: first}, len(d[0])
 	for k, column := range d {
-		if _, added := e.basis.Add(slices.Clone(column)); added {
+		if _, added := e.basis.Add(column); added {
 			e.kept = append(e.kept, k)
 		}
 	}
@@ -68,7 +68,7 @@ type simulator struct {
 func (c CashFlows) newSimulator() *simulator {
 	s := &simulator{CashFlows: c, shocks: make([][]shock, c.Draws)}
 	for k, d := range c.Designs {
-		s.equations[k] = newEquation(d.Head(len(c.Revenues)), s.size)
+		s.equations[k] = newEquation(d.head(len(c.Revenues)), s.size)
 		s.size += len(s.equations[k].kept)
 	}
 	s.size++

@@ -35,6 +35,17 @@ type Station struct {
 	Characteristics, Shifters, Instruments []float64
 }
 
+// Numbering numbers keys, such as the names of stations or owners, in the order in which they first occur.
+type Numbering[Key comparable] map[Key]int
+
+// Of returns a key's number, from 0.
+func (n Numbering[Key]) Of(key Key) int {
+	if _, known := n[key]; !known {
+		n[key] = len(n)
+	}
+	return n[key]
+}
+
 // Period is a market in one month.
 type Period struct {
 	Month    int
@@ -159,6 +170,10 @@ func (p Problem) Estimate(ctx context.Context) (*Result, error) {
 		if demand[k] += p.step(k); demand[k] != p.Demand[k] {
 			if _, nearby, err = p.fit(ctx, demand); err != nil {
 				return nil, err
+			}
+			// The derivatives need no regressors, which would take as much memory again for each parameter.
+			for g, group := range nearby {
+				nearby[g] = Group{Parameters: group.Parameters, residuals: group.residuals}
 			}
 		}
 		moved = append(moved, nearby)
