@@ -50,9 +50,13 @@ func BenchmarkTenfold(b *testing.B) {
 		{"draws", "auction-withholding", func(b *testing.B, scale int) []string {
 			return append(chain(b, 2, 3), fmt.Sprint("random_values.draw_count=", 100*scale))
 		}},
-		// The example's 80 markets, over 4 and 40 years.
+		// The paper's 214 markets over ten years, and 2,140.
 		{"station-years", "station-values", func(b *testing.B, scale int) []string {
-			in := television(b, 0, 80, 4*scale, []int{10, 20, 30, 40, 50, 60, 70, 80}, 0)
+			var bands []int
+			for k := range 19 {
+				bands = append(bands, 214*scale*(k+1)/19)
+			}
+			in := television(b, 0, 214*scale, 10, bands, 0)
 			return append(in.sets(b), "counterfactual=", "cash_flow.start_count=1")
 		}},
 	} {

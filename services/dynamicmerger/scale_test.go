@@ -38,6 +38,13 @@ func BenchmarkTenfold(b *testing.B) {
 			s.Request.(*pb.EstimateRadioSupplyRequest).Stations = data.GetSales()
 			return s
 		}},
+		// 24 markets, observed 20 and 200 times.
+		{"sales-months", func(b *testing.B, size int) *scenario.Scenario {
+			data := call[*pb.SimulateRadioHistoryResponse](b, "radio-history", "period_count=200", "copy_count=3", fmt.Sprint("sales.month_count=", []int{20, 200}[size]))
+			s := calltest.Load(b, "radio-supply", "")
+			s.Request.(*pb.EstimateRadioSupplyRequest).Stations = data.GetSales()
+			return s
+		}},
 	} {
 		for size, name := range []string{"usual", "tenfold"} {
 			b.Run(c.name+"/"+name, func(b *testing.B) {

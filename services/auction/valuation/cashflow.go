@@ -187,9 +187,10 @@ func (s *simulator) search(ctx context.Context, start int) (Search, error) {
 	return s.descend(ctx, x, true)
 }
 
-// descend measures the gaps by their own root mean square, so it repeats until that has settled.
+// descend measures the gaps by their own root mean square, so it repeats until that has settled. Rounds are short,
+// since in large groups the quartiles' slopes are too noisy for a round to reach its own, finer tolerance.
 func (s *simulator) descend(ctx context.Context, x []float64, withQuartiles bool) (Search, error) {
-	const rounds, iterations = 8, 100
+	const rounds, iterations = 64, 12
 	n, size := float64(len(s.moments)), s.level(CashFlowMean)
 	result, unit := Search{X: x, Objective: math.Inf(1)}, size
 	for range rounds {

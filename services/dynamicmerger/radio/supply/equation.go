@@ -7,11 +7,9 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/mergerlab/mergerlab/shared/gmm"
-	"github.com/mergerlab/mergerlab/shared/regression"
 )
 
 // The names of the parameters, beside those of the shifters.
@@ -83,37 +81,6 @@ func dummy(holds bool) float64 {
 	return 0
 }
 
-// separateQuality regresses mean utility on the format, the characteristics and the month. It does so within
-// markets, so that one which is seen in other months keeps its own level. That level is part of the quality.
-func separateQuality(rows []row, formats int) {
-	p := regression.Problem{Outcome: column(rows, func(r *row) float64 { return r.utility })}
-	for f := 1; f < formats; f++ {
-		p.Regressors = append(p.Regressors, column(rows, func(r *row) float64 { return dummy(r.Format == f) }))
-	}
-	for k := range rows[0].Characteristics {
-		p.Regressors = append(p.Regressors, column(rows, func(r *row) float64 { return r.Characteristics[k] }))
-	}
-	firstMonth := len(p.Regressors)
-	for _, month := range monthsOf(rows)[1:] {
-		p.Regressors = append(p.Regressors, column(rows, func(r *row) float64 { return dummy(float64(r.month) == month) }))
-	}
-	p.Absorb, _ = levels(rows, func(r *row) int { return r.market })
-	quality, trend := slices.Clone(p.Outcome), make([]float64, len(rows))
-	for k, c := range p.Solve().Coefficients {
-		if floats.AddScaled(quality, -c.Value, p.Regressors[k]); k >= firstMonth {
-			floats.AddScaled(trend, c.Value, p.Regressors[k])
-		}
-	}
-	mean := stat.Mean(trend, nil)
-	for j := range rows {
-		rows[j].quality, rows[j].trend = quality[j], trend[j]-mean
-	}
-}
-
-func monthsOf(rows []row) []float64 {
-	return slices.Compact(slices.Sorted(slices.Values(column(rows, func(r *row) float64 { return float64(r.month) }))))
-}
-
 // surroundings returns a station's other stations in its format, and its rivals' advertising there and in all.
 // It reports whether the period has the station.
 func surroundings(p *Period, id int) (figures [3]float64, found bool) {
@@ -130,9 +97,9 @@ func hasSynergy(r *row) bool {
 	return slices.ContainsFunc(r.now.Stations, func(s Station) bool { return s.Owner == r.Owner && s.Format == r.Format && s.ID != r.ID })
 }
 
-// equation measures the months' dummies, the quality and the shifters from their means, so that the constant
-// is the cost in an average month. It returns the variables that enter a station's expected cost.
-func (p Problem) equation(rows []row) (e gmm.Equation, inCost map[string]func(*row) float64) {
+// equation takes the months' effects out of every column, and measures the quality and the shifters from their means, so
+// that the constant is the cost in an average month. It returns the variables that enter a station's expected cost.
+func (p Problem) equation(rows []row, months []int) (e gmm.Equation, inCost map[string]func(*row) float64) {
 	e.Endogenous, inCost = []gmm.Column{{Name: slopeName, Values: column(rows, func(r *row) float64 { return -r.throughPrices })}}, map[string]func(*row) float64{}
 	add := func(name string, of func(*row) float64) {
 		e.Exogenous = append(e.Exogenous, gmm.Column{Name: name, Values: column(rows, of), Optional: true})
@@ -151,10 +118,6 @@ func (p Problem) equation(rows []row) (e gmm.Equation, inCost map[string]func(*r
 		inCost[name] = centred(func(r *row) float64 { return r.Shifters[k] })
 		add(name, inCost[name])
 	}
-	months := monthsOf(rows)
-	for _, month := range months[1:] {
-		add(fmt.Sprint("the dummy for month ", month), centred(func(r *row) float64 { return dummy(float64(r.month) == month) }))
-	}
 	for k, name := range []string{"last month's other stations in the format", "last month's advertising by rivals in the format", "last month's advertising by rivals"} {
 		if p.Lagged {
 			e.Excluded = append(e.Excluded, gmm.Column{Name: name, Optional: true, Values: column(rows, func(r *row) float64 {
@@ -165,6 +128,11 @@ func (p Problem) equation(rows []row) (e gmm.Equation, inCost map[string]func(*r
 	}
 	for k, name := range p.Instruments {
 		e.Excluded = append(e.Excluded, gmm.Column{Name: name, Values: column(rows, func(r *row) float64 { return r.Instruments[k] })})
+	}
+	for _, columns := range [][]gmm.Column{e.Endogenous, e.Exogenous, e.Excluded} {
+		for k := range columns {
+			columns[k].Values = withinMonths(columns[k].Values, months)
+		}
 	}
 	return e, inCost
 }
@@ -186,8 +154,9 @@ func (p Problem) fitGroup(ctx context.Context, group int, all []row) (g Group, e
 	if g.Rows = len(rows); g.Clusters < 2 {
 		return g, &GroupError{group, errors.New("fewer than two clusters have a row with advertising and, if the instruments are lagged, a month before it")}
 	}
-	equation, inCost := p.equation(rows)
-	outcome := &gmm.Evaluation{Outcomes: [][]float64{column(rows, func(r *row) float64 { return r.direct })}}
+	months, _ := levels(rows, func(r *row) int { return r.month })
+	equation, inCost := p.equation(rows, months)
+	outcome := &gmm.Evaluation{Outcomes: [][]float64{withinMonths(column(rows, func(r *row) float64 { return r.direct }), months)}}
 	fit, err := gmm.Problem{
 		Equations: []gmm.Equation{equation}, Starts: [][]float64{nil}, Clusters: clusters,
 		Evaluate: func(context.Context, []float64) (*gmm.Evaluation, error) { return outcome, nil },

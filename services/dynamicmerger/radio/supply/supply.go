@@ -149,7 +149,7 @@ func (p Problem) rows(ctx context.Context, demand []float64) ([]row, error) {
 	})
 	rows := slices.Concat(byMarket...)
 	if err == nil {
-		separateQuality(rows, len(p.Formats))
+		err = separateQuality(ctx, rows, len(p.Formats))
 	}
 	return rows, err
 }
