@@ -12,7 +12,7 @@ PEERS := bin/tools/peers/bin/python
 API_IMAGE := proto/api.binpb
 GENERATED := proto/gen clients/python/src/mergerlab/api $(API_IMAGE)
 
-.PHONY: build example test test-all test-race test-python test-browser test-openapi test-docs fuzz test-r test-deploy release lint lint-python lint-console lint-r generate proto-imports check-generated breaking api-image pin check-pin bench bench-pyblp check-pyblp bench-particles
+.PHONY: build example test test-all test-race test-python test-browser test-openapi test-docs fuzz test-r test-deploy release lint lint-python lint-console lint-r generate proto-imports check-generated breaking api-image pin check-pin bench bench-all bench-pyblp check-pyblp bench-particles
 
 # Writes mergerlab, the gateway and each service to bin/.
 build:
@@ -117,7 +117,11 @@ check-pin:
 
 # Leaves out the benchmarks that take minutes.
 bench:
-	go test -short -run '^$$' -bench . -benchmem work
+	go test -short -run '^$$' -bench . -benchmem -timeout 0 work
+
+# It takes over an hour, and needs MERGERLAB_TESTDATA, MERGERLAB_TEST_POSTGRES and CaDiCaL.
+bench-all: bench-pyblp bench-particles
+	go test -run '^$$' -bench . -benchmem -timeout 0 work
 
 # Checks estimates and mergers against PyBLP. It needs MERGERLAB_TESTDATA.
 check-pyblp: $(PEERS) build

@@ -52,14 +52,14 @@ func copyExample(name, dir string, stdout io.Writer) error {
 	if err != nil {
 		return badInput("%s", err)
 	}
-	_, attached, err := e.Load()
+	s, err := e.Load()
 	if err != nil {
 		return failure(err)
 	}
 	target := filepath.Join(dir, name+".yaml")
 	files := map[string][]byte{target: e.Source}
-	for path, content := range attached {
-		files[filepath.Join(dir, path)] = content
+	for _, source := range s.Sources {
+		files[filepath.Join(dir, source.Path)] = source.Data
 	}
 	for path, content := range files {
 		switch old, err := os.ReadFile(path); {

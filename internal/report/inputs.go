@@ -3,7 +3,7 @@ package report
 import (
 	"crypto/sha256"
 	"fmt"
-	"path"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -63,9 +63,9 @@ func (r *recipe) file(field string, content proto.Message) string {
 	}
 	source, wasRead := r.sources[field]
 	if !wasRead {
-		source = scenario.Source{Name: table.GetFilename(), Data: table.GetData()}
+		source = scenario.Source{Path: table.GetFilename(), Data: table.GetData()}
 	}
-	in := input{Field: field, Name: path.Base(strings.ReplaceAll(text.Printable(source.Name), `\`, "_")), Data: source.Data, Derived: len(source.Data) == 0}
+	in := input{Field: field, Name: strings.ReplaceAll(text.Printable(filepath.Base(source.Path)), `\`, "_"), Data: source.Data, Derived: len(source.Data) == 0}
 	if in.Derived {
 		if in.Data, _ = render.Export(content); len(in.Data) <= mostInline {
 			return ""

@@ -98,6 +98,16 @@ func (w *Warnings) List() []*commonv1.Warning {
 	return list
 }
 
+// Codes adds to a list the codes of those warnings that are among some, which a fitted model carries to later calls.
+func Codes(list []string, warnings []*commonv1.Warning, among []string) []string {
+	for _, w := range warnings {
+		if slices.Contains(among, w.GetCode()) && !slices.Contains(list, w.GetCode()) {
+			list = append(list, w.GetCode())
+		}
+	}
+	return list
+}
+
 // Interval returns the ends of a normal confidence interval at a level, which by default is 0.95. They are nil
 // if the estimate or its standard error is not finite.
 func Interval(estimate, standardError float64, level *float64) (lower, upper *float64) {

@@ -43,14 +43,11 @@ func FindExample(name string) (Example, error) {
 	return Example{}, fmt.Errorf("there is no example %s; %s", text.Quote(name), text.Suggest(name, names))
 }
 
-// Load returns it with its files attached, and those files by their paths.
-func (e Example) Load() (s *Scenario, files map[string][]byte, err error) {
-	if s, err = Parse(e.Source); err != nil {
-		return nil, nil, err
+// Load returns it with its files attached.
+func (e Example) Load() (*Scenario, error) {
+	s, err := Parse(e.Source)
+	if err != nil {
+		return nil, err
 	}
-	files = map[string][]byte{}
-	return s, files, s.Attach(func(path string, _ bool) (data []byte, err error) {
-		files[path], err = fs.ReadFile(examples.Files, path)
-		return files[path], err
-	})
+	return s, s.Attach(func(path string, _ bool) ([]byte, error) { return fs.ReadFile(examples.Files, path) })
 }

@@ -39,7 +39,8 @@ func (d *decoder) fileKind(m protoreflect.Message) string {
 
 // Source is a file that a field was read from.
 type Source struct {
-	Name string
+	// Path is as the scenario gives it.
+	Path string
 	Data []byte
 }
 
@@ -55,7 +56,7 @@ func (s *Scenario) Attach(read func(path string, overridden bool) ([]byte, error
 		if err == nil {
 			err = s.fill(f, data)
 		}
-		s.Sources[f.field] = Source{filepath.Base(f.path), data}
+		s.Sources[f.field] = Source{f.path, data}
 		if err != nil {
 			return fmt.Errorf("%s%s: %w", s.Locate(f.field), f.field, err)
 		}

@@ -168,6 +168,11 @@ func (t *Table) Role(field, named, role string, required bool) *Column {
 	return c
 }
 
+// Mapped is [Table.Role] for a role that the request's block of columns may name.
+func (t *Table) Mapped(named, role string, required bool) *Column {
+	return t.Role("columns."+role, named, role, required)
+}
+
 // Missing records that the column which a request's field stands for is not there.
 func (t *Table) Missing(field, name string) {
 	names := make([]string, len(t.columns))

@@ -7,11 +7,6 @@ import (
 	"github.com/mergerlab/mergerlab/services/auction/repack"
 )
 
-// role finds the column that the request's block of columns names for one.
-func role(t *tables.Table, named, role string, required bool) *tables.Column {
-	return t.Role("columns."+role, named, role, required)
-}
-
 // amount returns a cell that must not be negative, nor 0 if positive is set. A missing one is NaN.
 func amount(column *tables.Column, row int, positive bool) float64 {
 	if column == nil {

@@ -80,7 +80,7 @@ func readStations(ctx context.Context, r stationRequest) (*call, error) {
 }
 
 func (c *call) optional(named, name string) *tables.Column {
-	return role(c.table, named, name, false)
+	return c.table.Mapped(named, name, false)
 }
 
 // readVolumes takes each bidder's volume, or computes it.

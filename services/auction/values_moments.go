@@ -40,7 +40,7 @@ func (v *valuing) readGroups() error {
 	if t.Rows() > maxGroups {
 		return fault.TooLarge("the table "+field, t.Rows(), maxGroups, "rows", "send fewer")
 	}
-	years, affiliations, category := role(t, v.request.GetColumns().GetYear(), "year", true), cmp.Or(t.Find("affiliations"), t.Find("affiliation")), t.Find("category")
+	years, affiliations, category := t.Mapped(v.request.GetColumns().GetYear(), "year", true), cmp.Or(t.Find("affiliations"), t.Find("affiliation")), t.Find("category")
 	first, last := t.Find("first_rank"), t.Find("last_rank")
 	var moments [valuation.Kinds]*tables.Column
 	for kind, name := range momentNames {

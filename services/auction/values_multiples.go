@@ -34,7 +34,7 @@ func (v *valuing) readSales() error {
 	if err != nil {
 		return err
 	}
-	ids, years := role(t, named.GetStation(), "station", true), role(t, named.GetYear(), "year", true)
+	ids, years := t.Mapped(named.GetStation(), "station", true), t.Mapped(named.GetYear(), "year", true)
 	prices, deals, bases := t.Role("multiples.sales", "", "price", true), t.Find("deal"), t.Find("basis")
 	var affiliation *variable
 	majors := splitNames(strings.Join(r.GetMajorAffiliations(), "|"))

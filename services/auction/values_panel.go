@@ -50,10 +50,10 @@ func (v *valuing) readStations() (err error) {
 		return err
 	}
 	t, named := v.stations, v.request.GetColumns()
-	v.ids, v.years, v.populations = role(t, named.GetStation(), "station", true), role(t, named.GetYear(), "year", true), role(t, named.GetPopulation(), "population", true)
-	v.coverages = role(t, named.GetInterferenceFreePopulation(), "interference_free_population", false)
-	revenues, primaries := role(t, named.GetRevenue(), "revenue", true), role(t, named.GetPrimary(), "primary", false)
-	surveyed, dark := role(t, named.GetSurveyed(), "surveyed", false), role(t, named.GetDark(), "dark", false)
+	v.ids, v.years, v.populations = t.Mapped(named.GetStation(), "station", true), t.Mapped(named.GetYear(), "year", true), t.Mapped(named.GetPopulation(), "population", true)
+	v.coverages = t.Mapped(named.GetInterferenceFreePopulation(), "interference_free_population", false)
+	revenues, primaries := t.Mapped(named.GetRevenue(), "revenue", true), t.Mapped(named.GetPrimary(), "primary", false)
+	surveyed, dark := t.Mapped(named.GetSurveyed(), "surveyed", false), t.Mapped(named.GetDark(), "dark", false)
 	if err := v.Faults.Err(); err != nil {
 		return err
 	}
@@ -110,7 +110,7 @@ func (v *valuing) readMarkets() (err error) {
 		return err
 	}
 	named := v.request.GetColumns()
-	own, names, years := role(v.stations, named.GetMarket(), "market", true), role(v.markets, named.GetMarket(), "market", true), v.markets.Find(v.years.Name)
+	own, names, years := v.stations.Mapped(named.GetMarket(), "market", true), v.markets.Mapped(named.GetMarket(), "market", true), v.markets.Find(v.years.Name)
 	if err := v.Faults.Err(); err != nil {
 		return err
 	}

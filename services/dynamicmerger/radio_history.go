@@ -34,7 +34,7 @@ func (p *panel) readRecords(acquisitions *commonv1.Table) (r *records, err error
 	if r.table, err = p.ReadTable("acquisitions", acquisitions); err != nil {
 		return nil, err
 	}
-	role := func(named, role string) *tables.Column { return r.table.Role("columns."+role, named, role, true) }
+	role := func(named, role string) *tables.Column { return r.table.Mapped(named, role, true) }
 	market, month := role(p.columns.GetMarket(), "market"), role(p.columns.GetMonth(), "month")
 	r.soldStation, r.buyingOwner = role(p.columns.GetStation(), "station"), role(p.columns.GetBuyer(), "buyer")
 	if err := p.Faults.Err(); err != nil {

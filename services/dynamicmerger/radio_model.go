@@ -135,12 +135,7 @@ func (c *radioCall) readGameMarket(r *pb.SolveRadioGameRequest) (*market, error)
 
 // newModel takes the markets, and the codes that their input carried.
 func (c *radioCall) newModel(markets []*pb.RadioMarket, codes []string) *pb.RadioModel {
-	codes = slices.Clone(codes)
-	for _, w := range c.Warnings.List() {
-		if slices.Contains(lasting, w.GetCode()) && !slices.Contains(codes, w.GetCode()) {
-			codes = append(codes, w.GetCode())
-		}
-	}
+	codes = result.Codes(slices.Clone(codes), c.Warnings.List(), lasting)
 	return &pb.RadioModel{FormatVersion: modelFormat, Markets: markets, WarningCodes: codes[:min(len(codes), 100)]}
 }
 

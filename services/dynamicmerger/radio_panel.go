@@ -74,9 +74,9 @@ func (c *radioCall) readPanel(table *commonv1.Table, named *pb.RadioStationColum
 	if p.Table, err = c.ReadTable("stations", table); err != nil {
 		return nil, err
 	}
-	p.market, p.month, p.station = p.role(named.GetMarket(), "market", true), p.role(named.GetMonth(), "month", true), p.role(named.GetStation(), "station", true)
-	p.format, p.owner = p.role(named.GetFormat(), "format", true), p.role(named.GetOwner(), "owner", true)
-	fringe, group := p.role(named.GetFringe(), "fringe", false), p.role(named.GetMarketGroup(), "market_group", false)
+	p.market, p.month, p.station = p.Mapped(named.GetMarket(), "market", true), p.Mapped(named.GetMonth(), "month", true), p.Mapped(named.GetStation(), "station", true)
+	p.format, p.owner = p.Mapped(named.GetFormat(), "format", true), p.Mapped(named.GetOwner(), "owner", true)
+	fringe, group := p.Mapped(named.GetFringe(), "fringe", false), p.Mapped(named.GetMarketGroup(), "market_group", false)
 	if err := c.Faults.Err(); err != nil {
 		return nil, err
 	}
@@ -111,10 +111,6 @@ func (c *radioCall) readPanel(table *commonv1.Table, named *pb.RadioStationColum
 		p.markets = append(p.markets, p.newSeries(name, slices.Index(p.groups, groups[name]), rows[name]))
 	}
 	return p, c.Faults.Err()
-}
-
-func (p *panel) role(named, role string, required bool) *tables.Column {
-	return p.Role("columns."+role, named, role, required)
 }
 
 func (p *panel) newSeries(name string, group int, rows []entry) *series {

@@ -19,6 +19,7 @@ import (
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio/supply"
+	"github.com/mergerlab/mergerlab/shared/numbering"
 )
 
 // supplyCall is a call of EstimateRadioSupply.
@@ -65,7 +66,7 @@ func readSupply(ctx context.Context, r *pb.EstimateRadioSupplyRequest) (*supplyC
 	if err != nil {
 		return nil, err
 	}
-	formats, advertising := p.readFormats(r.GetFormats()), p.role(p.columns.GetAdvertising(), "advertising", true)
+	formats, advertising := p.readFormats(r.GetFormats()), p.Mapped(p.columns.GetAdvertising(), "advertising", true)
 	if len(formats) > radio.MaxFormats {
 		return nil, fault.TooLarge("the table stations", len(formats), radio.MaxFormats, "formats", "pool some")
 	}
@@ -89,7 +90,7 @@ func readSupply(ctx context.Context, r *pb.EstimateRadioSupplyRequest) (*supplyC
 		return nil, err
 	}
 	for k, series := range p.markets {
-		m, ids, owners := supply.Market{Group: series.group, FormatWeights: weights[k]}, supply.Numbering[string]{}, supply.Numbering[[2]string]{}
+		m, ids, owners := supply.Market{Group: series.group, FormatWeights: weights[k]}, numbering.Of[string]{}, numbering.Of[[2]string]{}
 		for _, month := range series.months {
 			period := supply.Period{Month: month[0].month}
 			for _, e := range month {
@@ -97,7 +98,7 @@ func readSupply(ctx context.Context, r *pb.EstimateRadioSupplyRequest) (*supplyC
 				if e.owner == "" {
 					owner[1] = e.station
 				}
-				station.ID, station.Owner = ids.Of(e.station), owners.Of(owner)
+				station.ID, station.Owner = ids.Number(e.station), owners.Number(owner)
 				period.Stations = append(period.Stations, station)
 			}
 			m.Periods = append(m.Periods, period)
@@ -129,9 +130,9 @@ func (p *panel) readFormats(given []string) (formats []string) {
 // stationReader finds the columns of figures.
 func (s *supplyCall) stationReader(advertising *tables.Column) (func(entry) supply.Station, error) {
 	r, named := s.request, s.columns
-	rating, points := s.role(named.GetRating(), "rating", false), 1.0
+	rating, points := s.Mapped(named.GetRating(), "rating", false), 1.0
 	if rating == nil || named.GetShare() != "" {
-		rating, points = s.role(named.GetShare(), "share", true), 100
+		rating, points = s.Mapped(named.GetShare(), "share", true), 100
 	} else if rating.InPercent() {
 		points = 100
 	}
@@ -141,7 +142,7 @@ func (s *supplyCall) stationReader(advertising *tables.Column) (func(entry) supp
 	if r.GetNoLaggedInstruments() && len(r.GetInstruments()) == 0 {
 		s.Faults.Add("instruments", "without the lagged instruments, at least one is needed")
 	}
-	revenue := s.role(named.GetRevenue(), "revenue", true)
+	revenue := s.Mapped(named.GetRevenue(), "revenue", true)
 	list := func(field string, names []string) func(row int) []float64 {
 		var columns []*tables.Column
 		for k, name := range names {

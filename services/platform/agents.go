@@ -57,7 +57,7 @@ func (p *population) findAgents(named *platformv1.AgentColumns) {
 	}
 	// Other calls may take a part of the markets that the agents cover.
 	for _, name := range slices.Sorted(maps.Keys(p.rows)) {
-		_, known := p.marketNames.numbers[name]
+		_, known := p.marketNames.Lookup(name)
 		p.Warnings.NoEffect(!known && name != "" && p.asked == unestimated, "the agents of "+text.Quote(name), "the product table has no such market")
 	}
 	if p.market != nil && p.marketColumn == nil {

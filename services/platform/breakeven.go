@@ -66,7 +66,7 @@ func (e *estimation) searchSize(ctx context.Context, response *platformv1.Estima
 				e.Warnings.Note(firstSize, fmt.Sprint(lowest))
 			}
 			for firm, worth := range worths[k] {
-				response.FirmValues = append(response.FirmValues, &platformv1.FirmValue{Firm: e.firms.list[firm], PresentValue: worth})
+				response.FirmValues = append(response.FirmValues, &platformv1.FirmValue{Firm: e.firms.Keys[firm], PresentValue: worth})
 			}
 			return nil
 		}
@@ -121,7 +121,7 @@ func (s *sizeSearch) try(ctx context.Context, size float64) (trial *platformv1.M
 		trial.Failure = "the estimates did not converge, or are no demand system"
 		return trial, nil, nil
 	}
-	worths, negative := make([]float64, len(s.firms.list)), 0
+	worths, negative := make([]float64, len(s.firms.Keys)), 0
 	for t, m := range s.markets {
 		n, observed := len(m.rows), merger.Market{Price: m.price, Share: slices.Clone(m.share)}
 		for k, old := range m.sides {

@@ -41,8 +41,8 @@ func (r *mergerReport) diagnose(s *simulation) *platformv1.MarketEffect {
 			r.Warnings.Note(check.kind, s.label())
 		}
 	}
-	r.noteSaddles(notMaximumBefore, s.market, before.Firms, func(f int) string { return r.firms.list[s.firms.list[f]] })
-	r.noteSaddles(notMaximumAfter, s.market, after.Firms, func(f int) string { return r.nameAfter(s.firmsAfter.list[f]) })
+	r.noteSaddles(notMaximumBefore, s.market, before.Firms, func(f int) string { return r.firms.Keys[s.firms.Keys[f]] })
+	r.noteSaddles(notMaximumAfter, s.market, after.Firms, func(f int) string { return r.nameAfter(s.firmsAfter.Keys[f]) })
 	row.NegativeCosts = r.noteCosts(s.market, before.Game.Cost)
 	r.noteFeedback(s.market, before.Feedback, after.Feedback)
 	for i, price := range before.State.Price {

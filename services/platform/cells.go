@@ -100,7 +100,7 @@ func (s *side) readNests(m *market, w *result.Warnings) []int {
 	}
 	nests, nest := newNames("nest"), make([]int, len(m.rows))
 	for j, row := range m.rows {
-		nest[j] = nests.number(s.nest.ID(row))
+		nest[j] = nests.Number(s.nest.ID(row))
 	}
 	nests.noteDoubtful(w)
 	return nest

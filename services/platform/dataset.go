@@ -155,7 +155,7 @@ func (d *dataset) group(named *platformv1.ProductColumns, only []string) error {
 		if firms != nil {
 			firm = firms.ID(row)
 		}
-		e := entry{d.marketNames.number(name), d.products.number(product)}
+		e := entry{d.marketNames.Number(name), d.products.Number(product)}
 		if e.market == len(d.markets) {
 			d.markets = append(d.markets, &market{name: name})
 		}
@@ -169,7 +169,7 @@ func (d *dataset) group(named *platformv1.ProductColumns, only []string) error {
 			}
 			products.Reject(row, "duplicate product: %s is already in %s, at %s%s", text.Quote(product), m.label(), d.table.Place(earlier), advice)
 		}
-		m.rows, m.product, m.firm = append(m.rows, row), append(m.product, e.product), append(m.firm, d.firms.number(firm))
+		m.rows, m.product, m.firm = append(m.rows, row), append(m.product, e.product), append(m.firm, d.firms.Number(firm))
 	}
 	d.marketNames.noteDoubtful(&d.Warnings)
 	return d.Faults.Err()
@@ -186,11 +186,11 @@ func (d *dataset) chooseMarkets(list []string) map[string]bool {
 	}
 	all, wanted := newNames("market"), map[string]bool{}
 	for row := range d.table.Rows() {
-		all.number(d.marketColumn.Key(row))
+		all.Number(d.marketColumn.Key(row))
 	}
 	for k := range all.findAll("markets", list, &d.Faults) {
 		if k >= 0 {
-			wanted[all.list[k]] = true
+			wanted[all.Keys[k]] = true
 		}
 	}
 	return wanted
@@ -214,11 +214,11 @@ func (m *market) locate(what string) string {
 
 // element names element i of a market: its product and its side.
 func (d *dataset) element(m *market, i int) (product, side string) {
-	return d.products.list[m.product[i%len(m.rows)]], d.sides[i/len(m.rows)].name
+	return d.products.Keys[m.product[i%len(m.rows)]], d.sides[i/len(m.rows)].name
 }
 
 // firmOf names the firm of element i of a market.
-func (d *dataset) firmOf(m *market, i int) string { return d.firms.list[m.firm[i%len(m.rows)]] }
+func (d *dataset) firmOf(m *market, i int) string { return d.firms.Keys[m.firm[i%len(m.rows)]] }
 
 // primitives returns the demand at the table's qualities, and its costs with 0 for a missing one.
 func (m *market) primitives() (demand.Model, []float64) {

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mergerlab/mergerlab/shared/numbering"
+
 	"github.com/mergerlab/mergerlab/internal/text"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 	"github.com/mergerlab/mergerlab/services/platform/merger"
@@ -69,7 +71,7 @@ func (x *deal) readMergers(mergers []*platformv1.Merger) {
 			if _, taken := x.group[firm]; taken {
 				x.Faults.Add(field, "%s is listed twice; put all firms that end up together in one merger, once each", text.Quote(name))
 			} else if firm >= 0 {
-				x.group[firm], members = first, append(members, x.firms.list[firm])
+				x.group[firm], members = first, append(members, x.firms.Keys[firm])
 			}
 		}
 		x.title[first] = strings.Join(members, "+")
@@ -77,13 +79,13 @@ func (x *deal) readMergers(mergers []*platformv1.Merger) {
 }
 
 func (x *deal) readDivestitures(divestitures []*platformv1.Divestiture) {
-	incumbents, titles := len(x.firms.list), slices.Collect(maps.Values(x.title))
+	incumbents, titles := len(x.firms.Keys), slices.Collect(maps.Values(x.title))
 	for k, sale := range divestitures {
 		field := fmt.Sprintf("divestitures[%d]", k)
 		var buyer int
 		if entrant := text.ID(sale.GetEntrant()); sale.GetEntrant() == "" {
 			buyer = x.firms.find(field+".buyer", sale.GetBuyer(), &x.Faults)
-		} else if buyer = x.firms.number(entrant); buyer < incumbents || entrant == "" || slices.Contains(titles, entrant) {
+		} else if buyer = x.firms.Number(entrant); buyer < incumbents || entrant == "" || slices.Contains(titles, entrant) {
 			x.Faults.Add(field+".entrant", "%s is not a new name; for a firm in the data, use buyer", text.Quote(entrant))
 		}
 		for at, name := range sale.GetProducts() {
@@ -114,7 +116,7 @@ func (x *deal) noteIdleSales() {
 		}
 	}
 	for _, product := range slices.Sorted(maps.Keys(moves)) {
-		x.Warnings.NoEffect(!moves[product], "the sale of "+x.products.list[product], "buyer and seller end up as one firm")
+		x.Warnings.NoEffect(!moves[product], "the sale of "+x.products.Keys[product], "buyer and seller end up as one firm")
 	}
 }
 
@@ -156,7 +158,7 @@ func (x *deal) readHoldings(stakes, changes []*platformv1.Stake) {
 	if x.Faults.Err() != nil {
 		return
 	}
-	x.before = x.weigh("stakes", old, func(f int) string { return x.firms.list[f] })
+	x.before = x.weigh("stakes", old, func(f int) string { return x.firms.Keys[f] })
 	var after []pricing.Stake
 	for k, s := range restated {
 		s.Holder, s.Target = x.firmAfter(s.Holder), x.firmAfter(s.Target)
@@ -198,7 +200,7 @@ func (x *deal) nameAfter(firm int) string {
 	if merged, merges := x.group[firm]; merges {
 		return x.title[merged]
 	}
-	return x.firms.list[firm]
+	return x.firms.Keys[firm]
 }
 
 // holder returns the firm that has product j of a market after divestitures, before mergers.
@@ -211,7 +213,7 @@ func (x *deal) holder(m *market, j int) int {
 
 // in returns the deal in one market, where the prices before it are given, and the numbering of the
 // firms that it leaves.
-func (x *deal) in(m *market, prices []float64) (merger.Deal, *numbering[int]) {
+func (x *deal) in(m *market, prices []float64) (merger.Deal, *numbering.Of[int]) {
 	n := len(m.rows)
 	local := merger.Deal{
 		Withdrawn: map[int]bool{}, Efficiencies: map[int]merger.Efficiency{},
@@ -234,7 +236,7 @@ func (x *deal) in(m *market, prices []float64) (merger.Deal, *numbering[int]) {
 			}
 		})
 	}
-	var firms *numbering[int]
+	var firms *numbering.Of[int]
 	local.Ownership, firms = x.after.ownership(owner)
 	return local, firms
 }

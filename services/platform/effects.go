@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mergerlab/mergerlab/shared/numbering"
+
 	"github.com/mergerlab/mergerlab/internal/result"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 	"github.com/mergerlab/mergerlab/services/platform/merger"
@@ -127,13 +129,13 @@ func fillOneSided(row *platformv1.ProductEffect, alone *comparison, j int) {
 // addFirms gives a row to each firm of the market and each buyer that the deal brings into it.
 func (r *mergerReport) addFirms(s *simulation, products []*platformv1.ProductEffect) {
 	var (
-		firms numbering[int]
+		firms numbering.Of[int]
 		rows  []*platformv1.FirmEffect
 	)
 	row := func(firm int) *platformv1.FirmEffect {
-		k := firms.number(firm)
+		k := firms.Number(firm)
 		if k == len(rows) {
-			rows = append(rows, &platformv1.FirmEffect{Market: s.name, Firm: r.firms.list[firm], FirmAfter: r.nameAfter(firm)})
+			rows = append(rows, &platformv1.FirmEffect{Market: s.name, Firm: r.firms.Keys[firm], FirmAfter: r.nameAfter(firm)})
 		}
 		return rows[k]
 	}
@@ -143,16 +145,16 @@ func (r *mergerReport) addFirms(s *simulation, products []*platformv1.ProductEff
 	for i, p := range products {
 		row(r.holder(s.market, i%len(s.rows))).ProfitAfter += p.GetProfitAfter()
 	}
-	selling := make([]bool, len(s.firmsAfter.list))
+	selling := make([]bool, len(s.firmsAfter.Keys))
 	for _, f := range s.after.Game.Ownership.Firm {
 		selling[f] = true
 	}
 	for k, row := range rows {
 		row.ProfitChange = change(row.GetProfit(), row.GetProfitAfter())
-		if f, present := s.firms.numbers[firms.list[k]]; present {
+		if f, present := s.firms.Lookup(firms.Keys[k]); present {
 			row.IsMaximumBefore, row.Curvature = new(s.before.Firms[f].IsMaximum()), curvature(s.before.Firms[f])
 		}
-		if f, present := s.firmsAfter.numbers[r.firmAfter(firms.list[k])]; present && selling[f] {
+		if f, present := s.firmsAfter.Lookup(r.firmAfter(firms.Keys[k])); present && selling[f] {
 			row.IsMaximumAfter, row.CurvatureAfter = new(s.after.Firms[f].IsMaximum()), curvature(s.after.Firms[f])
 		}
 	}

@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 
+	"github.com/mergerlab/mergerlab/shared/numbering"
+
 	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
@@ -17,7 +19,7 @@ import (
 type responses struct {
 	*market
 	fitted   *merger.Outcome
-	firms    *numbering[int]
+	firms    *numbering.Of[int]
 	products []*platformv1.ProductElasticity
 	pairs    []*platformv1.PairElasticity
 }
@@ -81,7 +83,7 @@ func (service) ComputeElasticities(ctx context.Context, r *platformv1.ComputeEla
 }
 
 // fit recovers the qualities and costs of an observed market, and numbers its firms.
-func fit(ctx context.Context, m *market, w weights, fixed []int) (*merger.Outcome, *numbering[int], error) {
+func fit(ctx context.Context, m *market, w weights, fixed []int) (*merger.Outcome, *numbering.Of[int], error) {
 	owners, firms := w.ownership(m.firm)
 	fitted, err := merger.Calibrate(ctx, merger.Market{Sides: m.sides, Price: m.price, Share: m.share, Ownership: owners, Cost: m.cost, Fixed: fixed}, merger.Options{})
 	if err != nil {
@@ -156,7 +158,7 @@ func (r *responses) diagnose(d *dataset) *platformv1.ElasticityDiagnostics {
 	if len(r.cost) > 0 && r.fitted.Residual > costsFit {
 		d.Warnings.Note(costsDoNotFit, r.label())
 	}
-	d.noteSaddles(notMaximum, r.market, r.fitted.Firms, func(f int) string { return d.firms.list[r.firms.list[f]] })
+	d.noteSaddles(notMaximum, r.market, r.fitted.Firms, func(f int) string { return d.firms.Keys[r.firms.Keys[f]] })
 	row.NegativeCosts = d.noteCosts(r.market, r.fitted.Game.Cost)
 	d.noteFeedback(r.market, r.fitted.Feedback)
 	return row

@@ -3,6 +3,8 @@ package platform
 import (
 	"context"
 
+	"github.com/mergerlab/mergerlab/shared/numbering"
+
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
@@ -14,7 +16,7 @@ import (
 type equilibrium struct {
 	*market
 	game       pricing.Game
-	firms      *numbering[int]
+	firms      *numbering.Of[int]
 	solution   pricing.Equilibrium
 	optimality []pricing.Optimality
 	feedback   *demand.Feedback
@@ -117,7 +119,7 @@ func (e *equilibrium) report(d *dataset, response *platformv1.SolveEquilibriumRe
 	row.Converged, row.Residual, row.Iterations = e.solution.Converged, result.Defined(e.solution.Residual), result.Count(e.solution.Iterations)
 	row.SpectralRadius, row.GaleNikaido = feedbackFields(e.feedback)
 
-	name, profit := func(f int) string { return d.firms.list[e.firms.list[f]] }, make([]float64, len(e.optimality))
+	name, profit := func(f int) string { return d.firms.Keys[e.firms.Keys[f]] }, make([]float64, len(e.optimality))
 	for i, p := range e.products {
 		profit[e.game.Ownership.Firm[i%len(e.rows)]] += p.GetProfit()
 	}

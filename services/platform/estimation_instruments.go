@@ -105,16 +105,16 @@ func (e *estimation) otherSegments(field string, r *platformv1.OtherSegments, ad
 		for row := range table.Rows() {
 			if x, present := column.OptionalNumber(row); present {
 				at := cell{segments.Key(row), markets.Key(row), firms.ID(row)}
-				named.number(at.segment)
+				named.Number(at.segment)
 				for _, at := range []cell{at, {at.segment, at.market, ""}} {
 					means[at] = average{means[at].sum + x, means[at].count + 1}
 				}
 			}
 		}
-		if len(named.list) > maxSegments {
-			return fault.TooLarge("the column "+text.Quote(segments.Name), len(named.list), maxSegments, "segments", "leave segment out, to pool them")
+		if len(named.Keys) > maxSegments {
+			return fault.TooLarge("the column "+text.Quote(segments.Name), len(named.Keys), maxSegments, "segments", "leave segment out, to pool them")
 		}
-		for _, segment := range named.list {
+		for _, segment := range named.Keys {
 			label := strings.TrimSuffix(column.Name+":"+segment, ":")
 			var own, rival []float64
 			lacking := map[string]bool{}
@@ -124,10 +124,10 @@ func (e *estimation) otherSegments(field string, r *platformv1.OtherSegments, ad
 					e.Faults.Add(field+".table", "it has no value of %s for %s", text.Quote(label), m.label())
 				}
 				for _, firm := range m.firm {
-					mine := means[cell{segment, m.name, e.firms.list[firm]}]
+					mine := means[cell{segment, m.name, e.firms.Keys[firm]}]
 					others := average{all.sum - mine.sum, all.count - mine.count}
 					if mine.count == 0 {
-						mine, lacking[e.firms.list[firm]] = all, true
+						mine, lacking[e.firms.Keys[firm]] = all, true
 					} else if others.count == 0 {
 						others = all
 					}

@@ -196,7 +196,7 @@ func (e *estimation) levels(field, name string) []int {
 	}
 	levels, labels := newNames(column.Name+" level"), make([]int, len(e.rows))
 	for k, row := range e.rows {
-		labels[k] = levels.number(column.ID(row))
+		labels[k] = levels.Number(column.ID(row))
 	}
 	levels.noteDoubtful(&e.Warnings)
 	return labels

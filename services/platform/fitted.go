@@ -57,13 +57,7 @@ func columnsOver(fitted *platformv1.Demand, named *platformv1.ProductColumns) *p
 
 // newDemand takes sides with their parameters set, and the warnings of their fit.
 func newDemand(columns *platformv1.ProductColumns, sides []*platformv1.Side, warnings []*commonv1.Warning) *platformv1.Demand {
-	fitted := &platformv1.Demand{FormatVersion: demandFormat, Columns: columns, Sides: sides}
-	for _, w := range warnings {
-		if slices.Contains(lasting, w.GetCode()) {
-			fitted.WarningCodes = append(fitted.WarningCodes, w.GetCode())
-		}
-	}
-	return fitted
+	return &platformv1.Demand{FormatVersion: demandFormat, Columns: columns, Sides: sides, WarningCodes: result.Codes(nil, warnings, lasting)}
 }
 
 // parameterOf returns the value of a side's parameter and a function that sets it, which is nil if there is none.

@@ -3,43 +3,25 @@ package platform
 import (
 	"fmt"
 
+	"github.com/mergerlab/mergerlab/shared/numbering"
+
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/tables"
 	"github.com/mergerlab/mergerlab/internal/text"
 )
 
-// numbering numbers things from 0 in order of first appearance: names, or the few firms of the
-// data that are in one market. The zero value is empty.
-type numbering[T comparable] struct {
-	list    []T
-	numbers map[T]int
-}
-
-// number returns a thing's number, giving it the next one if it is new.
-func (n *numbering[T]) number(thing T) int {
-	k, known := n.numbers[thing]
-	if !known {
-		if n.numbers == nil {
-			n.numbers = map[T]int{}
-		}
-		k, n.list = len(n.list), append(n.list, thing)
-		n.numbers[thing] = k
-	}
-	return k
-}
-
 // names numbers the names of one kind of thing, such as firms.
 type names struct {
 	kind string
-	numbering[string]
+	numbering.Of[string]
 }
 
 func newNames(kind string) *names { return &names{kind: kind} }
 
 // lookup returns the number of a name as a request spells it, or −1.
 func (n *names) lookup(name string) int {
-	if k, known := n.numbers[text.ID(name)]; known {
+	if k, known := n.Lookup(text.ID(name)); known {
 		return k
 	}
 	return -1
@@ -51,7 +33,7 @@ func (n *names) find(field, name string, faults *fault.List) int {
 	if k < 0 {
 		advice := ""
 		if !faults.Full() {
-			advice = text.Suggest(name, n.list)
+			advice = text.Suggest(name, n.Keys)
 		}
 		faults.Add(field, "there is no %s %s in the data; %s", n.kind, text.Quote(name), advice)
 	}
@@ -67,4 +49,4 @@ func (n *names) findAll(field string, list []string, faults *fault.List) map[int
 	return set
 }
 
-func (n *names) noteDoubtful(w *result.Warnings) { tables.NoteDoubtful(w, n.kind, n.list) }
+func (n *names) noteDoubtful(w *result.Warnings) { tables.NoteDoubtful(w, n.kind, n.Keys) }

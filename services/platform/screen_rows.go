@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mergerlab/mergerlab/shared/numbering"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mergerlab/mergerlab/internal/optional"
@@ -25,7 +27,7 @@ type screened struct {
 
 	// fitted is nil without a model of demand.
 	fitted *merger.Outcome
-	firms  *numbering[int]
+	firms  *numbering.Of[int]
 	// closed says that no sales leave the products. overfull lists those whose diversions pass 1.
 	closed   bool
 	overfull []int
@@ -57,11 +59,11 @@ func (s *screening) screen(ctx context.Context, m *market, part *screened) (err 
 
 func (s *screening) concentrate(m *market, merged []int, part *screened) {
 	var (
-		local         numbering[int]
+		local         numbering.Of[int]
 		before, after []int
 	)
 	for _, firm := range m.firm {
-		before, after = append(before, local.number(firm)), append(after, local.number(s.firmAfter(firm)))
+		before, after = append(before, local.Number(firm)), append(after, local.Number(s.firmAfter(firm)))
 	}
 	for k, side := range s.sides {
 		sales := slices.Clone(m.quantity[k*len(m.rows):][:len(m.rows)])
@@ -70,7 +72,7 @@ func (s *screening) concentrate(m *market, merged []int, part *screened) {
 		}
 		// A side that pays nothing has no shares of revenue.
 		for j := 0; floats.Min(sales) >= 0 && floats.Sum(sales) > 0 && j < len(merged); j++ {
-			c := screen.Concentrate(sales, before, after, local.number(merged[j]))
+			c := screen.Concentrate(sales, before, after, local.Number(merged[j]))
 			part.concentration = append(part.concentration, &platformv1.Concentration{
 				Market: m.name, Side: side.name, MergedFirm: s.title[merged[j]], ShareAfter: c.Share, Hhi: c.HHI, HhiAfter: c.HHIAfter, HhiDelta: c.Delta,
 				HhiPresumption: c.HHIPresumption(), SharePresumption: c.SharePresumption(),

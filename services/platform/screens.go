@@ -192,7 +192,7 @@ func (s *screening) note(m *market, part *screened) {
 		if s.noteCosts(m, o.Game.Cost); len(m.cost) > 0 && o.Residual > costsFit {
 			s.Warnings.Note(costsDoNotFit, m.label())
 		}
-		s.noteSaddles(notMaximum, m, o.Firms, func(f int) string { return s.firms.list[part.firms.list[f]] })
+		s.noteSaddles(notMaximum, m, o.Firms, func(f int) string { return s.firms.Keys[part.firms.Keys[f]] })
 		s.noteFeedback(m, o.Feedback)
 	}
 }

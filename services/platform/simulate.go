@@ -5,6 +5,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/mergerlab/mergerlab/shared/numbering"
+
 	"github.com/mergerlab/mergerlab/internal/telemetry"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 	"github.com/mergerlab/mergerlab/services/platform/demand"
@@ -17,7 +19,7 @@ type simulation struct {
 	observed      merger.Market
 	before, after *merger.Outcome
 	// firms and firmsAfter number the firms of the two outcomes.
-	firms, firmsAfter *numbering[int]
+	firms, firmsAfter *numbering.Of[int]
 	roots             roots
 	// alone holds each side's one-sided comparison, or nil.
 	alone [2]*comparison

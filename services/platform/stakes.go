@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mergerlab/mergerlab/shared/numbering"
+
 	"github.com/mergerlab/mergerlab/internal/text"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 	"github.com/mergerlab/mergerlab/services/platform/pricing"
@@ -14,14 +16,14 @@ import (
 type weights map[int][]pricing.Weight
 
 // ownership numbers a market's firms from 0, given each product's firm in the dataset.
-func (w weights) ownership(firm []int) (pricing.Ownership, *numbering[int]) {
-	firms, o := new(numbering[int]), pricing.Ownership{Firm: make([]int, len(firm))}
+func (w weights) ownership(firm []int) (pricing.Ownership, *numbering.Of[int]) {
+	firms, o := new(numbering.Of[int]), pricing.Ownership{Firm: make([]int, len(firm))}
 	for j, f := range firm {
-		o.Firm[j] = firms.number(f)
+		o.Firm[j] = firms.Number(f)
 	}
-	for local, f := range firms.list {
+	for local, f := range firms.Keys {
 		for _, weight := range w[f] {
-			if rival, present := firms.numbers[weight.Rival]; present {
+			if rival, present := firms.Lookup(weight.Rival); present {
 				o.Weights = append(o.Weights, pricing.Weight{Firm: local, Rival: rival, Weight: weight.Weight})
 			}
 		}
@@ -32,7 +34,7 @@ func (w weights) ownership(firm []int) (pricing.Ownership, *numbering[int]) {
 // readWeights reads the stakes of a request that changes none.
 func (d *dataset) readWeights(requested []*platformv1.Stake) weights {
 	d.addInvestors(requested)
-	return d.weigh("stakes", d.readStakes("stakes", requested), func(f int) string { return d.firms.list[f] })
+	return d.weigh("stakes", d.readStakes("stakes", requested), func(f int) string { return d.firms.Keys[f] })
 }
 
 // addInvestors numbers the holders that are not firms along with the firms. A stake changes no
@@ -45,7 +47,7 @@ func (d *dataset) addInvestors(stakes []*platformv1.Stake) {
 		if other, seen := first[holder]; !seen {
 			first[holder] = target
 		} else if other != target {
-			d.firms.number(holder)
+			d.firms.Number(holder)
 		}
 	}
 }
@@ -61,7 +63,7 @@ func (d *dataset) readStakes(field string, requested []*platformv1.Stake) []pric
 		switch {
 		case s.Holder < 0:
 			d.Faults.Add(at+".holder", "there is no firm %s in the data, and an outside investor needs stakes in two firms or more; %s",
-				text.Quote(r.GetHolder()), text.Suggest(r.GetHolder(), d.firms.list))
+				text.Quote(r.GetHolder()), text.Suggest(r.GetHolder(), d.firms.Keys))
 		case s.Target < 0:
 		case s.Holder == s.Target:
 			d.Faults.Add(at, "a firm cannot hold a stake in itself")

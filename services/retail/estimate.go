@@ -54,11 +54,7 @@ func (service) EstimateModel(ctx context.Context, r *pb.EstimateModelRequest) (*
 	}
 	c.noteCosts(spec, data.Covariates)
 	response.Warnings = c.Warnings.List()
-	for _, w := range response.GetWarnings() {
-		if slices.Contains(lasting, w.GetCode()) {
-			response.Model.WarningCodes = append(response.Model.WarningCodes, w.GetCode())
-		}
-	}
+	response.Model.WarningCodes = result.Codes(response.Model.GetWarningCodes(), response.GetWarnings(), lasting)
 	return response, nil
 }
 

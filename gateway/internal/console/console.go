@@ -104,7 +104,7 @@ func serveExample(w http.ResponseWriter, r *http.Request) {
 		request *anypb.Any
 		body    []byte
 	)
-	s, _, err := e.Load()
+	s, err := e.Load()
 	if err == nil {
 		request, err = anypb.New(s.Request)
 	}

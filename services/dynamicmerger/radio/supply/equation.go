@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/mergerlab/mergerlab/shared/gmm"
+	"github.com/mergerlab/mergerlab/shared/numbering"
 )
 
 // The names of the parameters, beside those of the shifters.
@@ -59,11 +60,11 @@ func (e *GroupError) Unwrap() error { return e.error }
 
 // levels returns the number of each row's key.
 func levels[Key comparable](rows []row, key func(*row) Key) (numbers []int, count int) {
-	known := Numbering[Key]{}
+	var known numbering.Of[Key]
 	for k := range rows {
-		numbers = append(numbers, known.Of(key(&rows[k])))
+		numbers = append(numbers, known.Number(key(&rows[k])))
 	}
-	return numbers, len(known)
+	return numbers, len(known.Keys)
 }
 
 func column(rows []row, of func(*row) float64) []float64 {

@@ -35,17 +35,6 @@ type Station struct {
 	Characteristics, Shifters, Instruments []float64
 }
 
-// Numbering numbers keys, such as the names of stations or owners, in the order in which they first occur.
-type Numbering[Key comparable] map[Key]int
-
-// Of returns a key's number, from 0.
-func (n Numbering[Key]) Of(key Key) int {
-	if _, known := n[key]; !known {
-		n[key] = len(n)
-	}
-	return n[key]
-}
-
 // Period is a market in one month.
 type Period struct {
 	Month    int
