@@ -76,7 +76,10 @@ func (t *Table) findSeparator(data []byte) rune {
 	const sample = 1 << 19
 	found, best, bestLine := ',', 0.0, 0
 	for _, separator := range separators {
-		opening, err := t.openingOf(t.split(data[:min(len(data), sample)], separator))
+		if data = data[:min(len(data), sample)]; !bytes.ContainsRune(data, separator) || separator == ' ' && best > 0 {
+			continue
+		}
+		opening, err := t.openingOf(t.split(data, separator))
 		if len(opening) == 0 {
 			continue
 		}
@@ -91,7 +94,7 @@ func (t *Table) findSeparator(data []byte) rune {
 		if err != nil {
 			score /= 2
 		}
-		if separator == ' ' && (best > 0 || err != nil || fitting < len(opening)) {
+		if separator == ' ' && (err != nil || fitting < len(opening)) {
 			break
 		}
 		if len(header.cells) > 1 && (score > best || score == best && header.line < bestLine) {

@@ -11,7 +11,6 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/limit"
-	"github.com/mergerlab/mergerlab/internal/number"
 	"github.com/mergerlab/mergerlab/internal/text"
 )
 
@@ -47,7 +46,7 @@ func (r record) width() int {
 func (r record) names() (n int, hasNumber bool) {
 	for _, cell := range r.cells {
 		cell = strings.TrimSpace(cell)
-		if _, isNumber := number.Parse(cell); isNumber {
+		if _, isNumber := skim(cell); isNumber {
 			hasNumber = true
 		} else if !isMissing(cell) && !strings.ContainsAny(cell, ";\t") {
 			n++

@@ -59,10 +59,13 @@ func Decode(data []byte, given encoding.Encoding) (decoded []byte, guessedAt int
 		return nil, 0, errors.New("it has NUL bytes, so it is not a text file")
 	}
 	data = unixLines(data)
-	if at := bytes.IndexRune(data, utf8.RuneError); at >= 0 && given != nil && code == given {
+	if given == nil || code != given {
+		return data, guessedAt, nil
+	}
+	if at := bytes.IndexRune(data, utf8.RuneError); at >= 0 {
 		return nil, 0, fmt.Errorf("line %d is not in the given encoding", 1+bytes.Count(data[:at], []byte("\n")))
 	}
-	return data, guessedAt, nil
+	return data, 0, nil
 }
 
 // findUTF16 knows it by its byte-order mark, or by the NULs that go with two opening letters of ASCII.
