@@ -22,12 +22,12 @@ build:
 example: build
 	@bin/mergerlab run --example magazines
 
-# Leaves out the longest tests.
+# Leaves out the longest tests, and go vet, which make lint runs. Without cgo, it reuses what make build compiled.
 test:
-	go test -short $(TESTFLAGS) work
+	CGO_ENABLED=0 go test -short -vet=off $(TESTFLAGS) work
 
 test-all:
-	go test $(TESTFLAGS) work
+	CGO_ENABLED=0 go test -vet=off $(TESTFLAGS) work
 
 # Runs the race detector, which needs a C compiler, on the packages whose goroutines share memory.
 test-race:
@@ -48,7 +48,7 @@ test-openapi: .venv/installed build
 
 # Runs the commands in the README and docs/. It needs bash, curl, R and MERGERLAB_TESTDATA.
 test-docs: .venv/installed $(GRPCURL)
-	PATH="$(abspath .venv/bin):$(abspath $(dir $(GRPCURL))):$$PATH" go test -count=1 -timeout 20m -run TheManual ./e2e -docs $(TESTFLAGS)
+	CGO_ENABLED=0 PATH="$(abspath .venv/bin):$(abspath $(dir $(GRPCURL))):$$PATH" go test -count=1 -timeout 20m -run TheManual ./e2e -docs $(TESTFLAGS)
 
 # Fuzzes each of our parsers for FUZZTIME.
 fuzz:

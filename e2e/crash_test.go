@@ -47,6 +47,7 @@ func requireEachChildOnce(t *testing.T, nodes ...node) {
 
 // This test has the default lease.
 func TestAJobSurvivesKillingItsWorker(t *testing.T) {
+	calltest.Long(t)
 	onBothStores(t, func(t *testing.T, b backend) {
 		first, began := b.serve(t, "--lease=15s"), time.Now()
 		want := must(first.direct(search(t)))
@@ -227,6 +228,7 @@ func requireIdle(t testing.TB, after time.Duration, servers ...*process) {
 }
 
 func TestCancellingFreesEveryWorkerWithinTwoSeconds(t *testing.T) {
+	calltest.Long(t)
 	onBothStores(t, func(t *testing.T, b backend) {
 		n := b.serve(t)
 		servers := []*process{n.process}

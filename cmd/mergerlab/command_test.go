@@ -50,14 +50,15 @@ func TestEveryMethodHasAnExampleThatRunsBuiltInAndCopied(t *testing.T) {
 	copies := ""
 	for line := range strings.Lines(list) {
 		name := strings.Fields(line)[0]
-		if testing.Short() && name == "capital-search" { // It is long, and capital-policies has its method.
+		path, _ := expect(t, 0, "examples", "--copy", name, "my deals")
+		if testing.Short() && slices.Contains([]string{"capital-search", "radio-estimation", "retail-estimate"}, name) { // They are long.
+			copies += read(t, strings.TrimSpace(path))
 			continue
 		}
 		builtIn, log := expect(t, 0, "run", "--example", name, "--format", "json", "--report", "reports/"+name+".html")
 		if page := read(t, "reports/"+name+".html"); !strings.Contains(page, "<img") && !slices.Contains([]string{"auction-feasibility", "radio-history", "radio-largest"}, name) {
 			t.Errorf("the report of %s has no chart", name)
 		}
-		path, _ := expect(t, 0, "examples", "--copy", name, "my deals")
 		original, copied := input{example: name}, input{}
 		if err := errors.Join(original.load(nil, io.Discard), copied.load([]string{strings.TrimSpace(path)}, io.Discard)); err != nil {
 			t.Fatal(err)

@@ -38,13 +38,13 @@ func NoteDoubtful(w *result.Warnings, kind string, names []string) {
 	for _, name := range names {
 		key := strings.TrimRight(strings.Join(strings.Fields(strings.ToLower(norm.NFKC.String(name))), " "), ".,")
 		if name != "" && isMissing(name) || key == "na" || key == "nan" || name == "-" {
-			w.Note(missingName, fmt.Sprintf("the %s %s", kind, text.Quote(name)))
+			w.NoteOnce(missingName, fmt.Sprintf("the %s %s", kind, text.Quote(name)))
 		}
 		if text.LooksRounded(name) {
-			w.Note(roundedName, fmt.Sprintf("the %s %s", kind, text.Quote(name)))
+			w.NoteOnce(roundedName, fmt.Sprintf("the %s %s", kind, text.Quote(name)))
 		}
 		if other, seen := first[key]; seen {
-			w.Note(similarNames, fmt.Sprintf("the %ss %s and %s", kind, text.Quote(other), text.Quote(name)))
+			w.NoteOnce(similarNames, fmt.Sprintf("the %ss %s and %s", kind, text.Quote(other), text.Quote(name)))
 		} else {
 			first[key] = name
 		}

@@ -12,6 +12,7 @@ import (
 	"github.com/mergerlab/mergerlab/internal/text"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
 	"github.com/mergerlab/mergerlab/services/auction/valuation"
+	"github.com/mergerlab/mergerlab/shared/numbering"
 )
 
 // stationYear is a row of the panel.
@@ -80,6 +81,11 @@ func (v *valuing) readStations() (err error) {
 			primaries.Reject(row, "there is no station %s in %d that is on the air and is no satellite itself", text.Quote(name), s.year)
 		}
 	}
+	var ids numbering.Of[string]
+	for _, s := range v.rows {
+		ids.Number(s.id)
+	}
+	tables.NoteDoubtful(&v.Warnings, "station", ids.Keys)
 	slices.SortFunc(v.sorted, func(a, b int) int {
 		return cmp.Or(v.rows[a].year-v.rows[b].year, strings.Compare(v.rows[a].id, v.rows[b].id))
 	})

@@ -2,6 +2,7 @@ package auction
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"regexp"
 	"slices"
@@ -118,6 +119,7 @@ func (v *valuing) checkValues(column *variable, values []string) {
 			v.Warnings.NoteOnce(unknownValue, text.Quote(value)+" in "+text.Quote(column.Name))
 		}
 	}
+	tables.NoteDoubtful(&v.Warnings, "value", slices.Sorted(maps.Keys(present)))
 	if present[""] {
 		v.Warnings.NoteOnce(emptyCells, text.Quote(column.Name))
 	}

@@ -18,6 +18,7 @@ import (
 	"github.com/mergerlab/mergerlab/internal/calltest"
 	"github.com/mergerlab/mergerlab/internal/render"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
+	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 )
 
 var (
@@ -31,6 +32,7 @@ func values(t testing.TB, sets ...string) *pb.EstimateStationValuesResponse {
 }
 
 func TestCashFlowsAndMultiplesAreRecoveredWithinTheirIntervals(t *testing.T) {
+	calltest.Long(t)
 	var r calltest.Recovery
 	for seed := range uint64(max(*study, 12)) {
 		in, first := smallIndustry(t, seed), 2009
@@ -215,4 +217,14 @@ func BenchmarkStationValues(b *testing.B) {
 	}
 	b.ReportMetric(float64(r.GetStationYearCount()), "station-years")
 	b.ReportMetric(float64(len(r.GetMoments())), "moments")
+}
+
+func TestStationsAndAffiliationsThatLookAlikeGetAWarning(t *testing.T) {
+	stations := strings.Replace(calltest.Example(t, "tv-stations.csv"), "101,2009,6,Harbor City,ABC", "１０１,2009,6,Harbor City,abc", 1)
+	r := values(t, file(t, "stations", stations), "counterfactual=", "cash_flow.start_count=1", "cash_flow.simulation_count=10")
+	for _, want := range []string{`the stations "１０１" and "101"`, `the values "ABC" and "abc"`} {
+		if !slices.ContainsFunc(r.GetWarnings(), func(w *commonv1.Warning) bool { return strings.Contains(w.GetMessage(), want) }) {
+			t.Errorf("no %s in %v", want, r.GetWarnings())
+		}
+	}
 }

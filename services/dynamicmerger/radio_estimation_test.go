@@ -25,6 +25,7 @@ func rough(t testing.TB, sets ...string) *pb.EstimateRadioGameResponse {
 }
 
 func TestTheExampleFindsItsTrueCostsAndItsModelGoesIntoLaterCalls(t *testing.T) {
+	calltest.Long(t)
 	r := call[*pb.EstimateRadioGameResponse](t, "radio-estimation", "counterfactual.market_names=[Dale 2, Holt 1]")
 	for k, want := range []float64{0.4, 0.8, 0.85, 0.95, 7, 1.2, 4.5, 1} {
 		p := r.GetParameters()[k]
@@ -43,6 +44,7 @@ func TestTheExampleFindsItsTrueCostsAndItsModelGoesIntoLaterCalls(t *testing.T) 
 }
 
 func TestDoubtfulHistoriesAreWarnedOf(t *testing.T) {
+	calltest.Long(t)
 	only := func(field, name string, pairs ...string) string {
 		lines := slices.DeleteFunc(strings.SplitAfter(calltest.Example(t, name), "\n"), func(line string) bool {
 			return !strings.HasPrefix(line, "market,") && !strings.HasPrefix(line, "Holt ")

@@ -60,6 +60,7 @@ func TestWithoutErrorsInCostTheSupplySideIsExact(t *testing.T) {
 
 // Each sample's demand is drawn round the true one, with the covariance that it states.
 func TestTheSupplySideIsRecoveredWithinItsIntervals(t *testing.T) {
+	calltest.Long(t)
 	var r calltest.Recovery
 	random, rejected := rand.New(rand.NewPCG(1, 2)), 0
 	for seed := range *study {

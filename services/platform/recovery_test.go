@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/mergerlab/mergerlab/internal/calltest"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 )
 
@@ -67,6 +68,7 @@ func (c coverage) check(t *testing.T) {
 }
 
 func TestTwoSidedDemandAndItsMergerAreRecovered(t *testing.T) {
+	calltest.Long(t)
 	parameters, effects, rejected := coverage{}, coverage{}, 0
 	for seed := range panels(4, 200) {
 		titles, elsewhere := publishing(t, 1+seed)

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/mergerlab/mergerlab/internal/calltest"
 	"github.com/mergerlab/mergerlab/services/retail/costs"
 	"github.com/mergerlab/mergerlab/services/retail/inference"
 	"github.com/mergerlab/mergerlab/services/retail/internal/oracle"
@@ -131,6 +132,7 @@ func addRevenues(r *record, truth *model.Model, fitted *stages.Result) {
 }
 
 func TestPoliciesAreRecoveredOnBothSidesOfAMerger(t *testing.T) {
+	calltest.Long(t)
 	policies := newRecord()
 	for seed := range uint64(effort(2, 100)) {
 		truth, data, spec := papersDesign(47, seed)
@@ -192,6 +194,7 @@ func TestThePrivateShockCorrectsForACorrelatedError(t *testing.T) {
 }
 
 func TestCostsAreRecoveredFromSolvedGames(t *testing.T) {
+	calltest.Long(t)
 	for _, c := range []struct {
 		name     string
 		industry func() *oracle.Industry

@@ -25,6 +25,7 @@ func worlds(t testing.TB, count, formats, stations int, values map[string]float6
 }
 
 func TestTheCostsAreRecoveredWithinTheirIntervals(t *testing.T) {
+	calltest.Long(t)
 	samples, formats, markets, paths := 3, 2, 88, 12
 	if *study > 0 {
 		samples, formats, paths = *study, 3, 100
@@ -119,6 +120,7 @@ func TestTheArrivalRateShiftsCostsAndFitsAsWell(t *testing.T) {
 }
 
 func TestWhatTheDataCannotDetermineIsMarked(t *testing.T) {
+	calltest.Long(t)
 	p := problem(t, worlds(t, 8, 1, 7, truth), 48, 20, 1)
 	p.Paths, p.Held = 10, map[string]float64{fixedCostFactor: 0.4}
 	// With one format, only the sum of the exponents matters, and nobody repositions.

@@ -53,6 +53,9 @@ func TestThePapersLargestMarketHasItsNumberOfStates(t *testing.T) {
 }
 
 func TestASpaceNumbersExactlyTheStatesThatASearchReaches(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is long; make test-all runs it")
+	}
 	for seed := range uint64(150) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		formats, limit := 1+random.IntN(4), random.IntN(4)
