@@ -184,7 +184,7 @@ func TestFannedOutWorkGivesTheBytesOfOneProcess(t *testing.T) {
 		"policies":                    example(t, "capital-policies", "investment.max_capital=12"),
 		"radio markets":               example(t, "radio-caps", regimes+"]", "simulation={paths: 50}"),
 		"regimes":                     example(t, "radio-caps", regimes+", {policy: {ownership_cap: 3}}]", "simulation={paths: 50}"),
-		"values and then regimes":     example(t, "radio-estimation", "path_count=2", "degree=1", "counterfactual.market_names=Holt 1"),
+		"values and then regimes":     example(t, "radio-estimation", "path_count=10", "degree=1", "counterfactual.market_names=Holt 1"),
 		"starts and then draws":       example(t, "station-values", "cash_flow.simulation_count=20", "draw_count=2"),
 		"a policy's bootstrap":        example(t, "retail-policy", "efficiency=", "bootstrap={replication_count: 4}"),
 		"a model's bootstrap": example(t, "retail-estimate", "efficiency={market_effects: none, start_count: 1}", "costs={inequality_count: 100, path_count: 10}",

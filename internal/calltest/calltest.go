@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strconv"
 	"testing"
@@ -15,10 +16,12 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/mergerlab/mergerlab/examples"
+	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/scenario"
 	"github.com/mergerlab/mergerlab/internal/server"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
+	"github.com/mergerlab/mergerlab/shared/parallel"
 )
 
 // Load returns a built-in example with overrides. A table that is not empty replaces its own. An
@@ -142,4 +145,18 @@ func Limit(t testing.TB, l *limit.Limit, value string) {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = l.Set(before) }) // It was valid.
+}
+
+// Within runs an example as a server with some memory would.
+func Within(t testing.TB, local *server.Local, bytes int64, example string, sets ...string) error {
+	// A pool takes over both of these.
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	defer parallel.SetThreads(0)
+	ctx, release, err := budget.NewPool(t.Context(), bytes).Open(t.Context(), 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer release()
+	_, err = Try(ctx, t, local, example, sets...)
+	return err
 }

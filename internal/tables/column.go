@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 
 	"github.com/mergerlab/mergerlab/internal/number"
 	"github.com/mergerlab/mergerlab/internal/text"
@@ -24,8 +25,9 @@ type Column struct {
 	hasBlanks func() bool
 	// used says that a handler has found it, and counted that one has read it as numbers. ignored is its place in
 	// a warning that it has not been found.
-	used, counted bool
-	ignored       string
+	used    bool
+	counted atomic.Bool
+	ignored string
 }
 
 // Rows returns the number of its table's.

@@ -139,12 +139,16 @@ func (c *Column) isPlain(cell string) bool {
 
 // vouches reports whether a column that has been read as numbers shows a decimal mark. One that has not
 // may hold codes or dates, such as 10.2023.
-func (c *Column) vouches() bool { return c.counted && c.style().numeric && c.style().marks() != 0 }
+func (c *Column) vouches() bool {
+	return c.counted.Load() && c.style().numeric && c.style().marks() != 0
+}
 
 // count records that it is read as numbers.
 func (c *Column) count() {
-	if t := c.table; !c.counted {
-		if c.counted = true; t.borrowed != "" && c.vouches() {
+	if t := c.table; !c.counted.Load() {
+		t.marking.Lock()
+		defer t.marking.Unlock()
+		if c.counted.Store(true); t.borrowed != "" && c.vouches() {
 			t.warnings.Retract(assumedMark, t.borrowed)
 		}
 	}
@@ -152,7 +156,10 @@ func (c *Column) count() {
 
 // borrow warns, once, of a cell that takes its mark from other columns, until one of those is read as numbers.
 func (c *Column) borrow(cell string, x float64) {
-	if t := c.table; t.borrowed == "" {
+	t := c.table
+	t.marking.Lock()
+	defer t.marking.Unlock()
+	if t.borrowed == "" {
 		t.borrowed = fmt.Sprintf("%s as %s in the column %s of %s", text.Quote(cell), number.Format(x), text.Quote(c.Name), t.field)
 		if !slices.ContainsFunc(t.columns, (*Column).vouches) {
 			t.warnings.Note(assumedMark, t.borrowed)

@@ -11,6 +11,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/limit"
@@ -36,6 +37,8 @@ type Table struct {
 	mark func() number.Mark
 	// borrowed is the place in a warning that a cell took its decimal mark from columns that no handler has read, or "".
 	borrowed string
+	// marking guards that, since several goroutines may read cells.
+	marking sync.Mutex
 	// missing holds the values of those marks in the request that are numbers.
 	missing []float64
 	// faults receives whatever is wrong with a cell or a column, and warnings what had to be assumed.

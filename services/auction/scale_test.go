@@ -3,17 +3,14 @@ package auction_test
 import (
 	"fmt"
 	"math/rand/v2"
-	"runtime"
 	"strings"
 	"testing"
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/calltest"
 	"github.com/mergerlab/mergerlab/internal/limit"
-	"github.com/mergerlab/mergerlab/shared/parallel"
 )
 
 // chain returns the overrides for a row of markets. Each has ten stations that share seven channels, and one that
@@ -86,25 +83,11 @@ func TestManyDrawsOrProfilesAreRefusedBeforeTheyOutgrowTheServersMemory(t *testi
 		{"outcomes", "auction-withholding", append(chain(t, 100, 500), "random_values=", "search=best_response")},
 		{"estimated values", "station-values", []string{"counterfactual=", "draw_count=2000"}},
 	} {
-		if err := within(t, 10<<20, c.example, c.sets...); status.Code(err) != codes.ResourceExhausted || !strings.Contains(err.Error(), "--max-memory") {
+		if err := calltest.Within(t, local, 10<<20, c.example, c.sets...); status.Code(err) != codes.ResourceExhausted || !strings.Contains(err.Error(), "--max-memory") {
 			t.Errorf("%s: got %v", c.name, err)
 		}
 	}
-	if err := within(t, 10<<20, "auction-withholding"); err != nil {
+	if err := calltest.Within(t, local, 10<<20, "auction-withholding"); err != nil {
 		t.Error(err)
 	}
-}
-
-// within runs an example as a server with some memory would.
-func within(t *testing.T, bytes int64, example string, sets ...string) error {
-	// A pool takes over both of these.
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	defer parallel.SetThreads(0)
-	ctx, release, err := budget.NewPool(t.Context(), bytes).Open(t.Context(), 0)
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer release()
-	_, err = calltest.Try(ctx, t, local, example, sets...)
-	return err
 }

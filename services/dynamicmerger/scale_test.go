@@ -2,18 +2,15 @@ package dynamicmerger_test
 
 import (
 	"fmt"
-	"runtime"
 	"strings"
 	"testing"
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/calltest"
 	"github.com/mergerlab/mergerlab/internal/scenario"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
-	"github.com/mergerlab/mergerlab/shared/parallel"
 )
 
 // Each is a whole call, at a usual size and at ten times that.
@@ -65,25 +62,11 @@ func TestLongTablesAreRefusedBeforeTheyOutgrowTheServersMemory(t *testing.T) {
 		"radio-history": {"copy_count=100", "period_count=80"},
 		"radio-largest": {"validate_only=false", "all_states=true", "national_owners=[{}, {}]", "policy={ownership_cap: 2}", "local_stations=[6, 6, 5]"},
 	} {
-		if err := within(t, 100<<20, example, sets...); status.Code(err) != codes.ResourceExhausted || !strings.Contains(err.Error(), "--max-memory") {
+		if err := calltest.Within(t, local, 100<<20, example, sets...); status.Code(err) != codes.ResourceExhausted || !strings.Contains(err.Error(), "--max-memory") {
 			t.Errorf("%s: got %v", example, err)
 		}
 	}
-	if err := within(t, 100<<20, "radio-history"); err != nil {
+	if err := calltest.Within(t, local, 100<<20, "radio-history"); err != nil {
 		t.Error(err)
 	}
-}
-
-// within runs an example as a server with some memory would.
-func within(t *testing.T, bytes int64, example string, sets ...string) error {
-	// A pool takes over both of these.
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	defer parallel.SetThreads(0)
-	ctx, release, err := budget.NewPool(t.Context(), bytes).Open(t.Context(), 0)
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer release()
-	_, err = calltest.Try(ctx, t, local, example, sets...)
-	return err
 }
