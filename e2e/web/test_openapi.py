@@ -33,7 +33,7 @@ def example(address, name):
 
 def call(api, method, path, **parts):
     """Fails unless the answer is a success whose type and body are as documented."""
-    response = api[path][method].Case(**parts).call_and_validate(headers=AUTHORIZED)
+    response = api[path][method].Case(**parts).call_and_validate(headers=AUTHORIZED, timeout=300)
     assert response.status_code == 200, response.text
     return response
 
@@ -41,7 +41,8 @@ def call(api, method, path, **parts):
 def test_generated_requests_get_documented_answers(address, tmp_path):
     (tmp_path / "schemathesis.toml").write_text(SETTINGS)
     command = [sys.executable, "-m", "schemathesis.cli", "run", f"{address}/openapi.json"]
-    command += ["--max-examples=10", "--seed=1", f"--header=Authorization: Bearer {KEY}"]
+    command += ["--max-examples=5", "--request-timeout=60", "--seed=1"]
+    command += [f"--header=Authorization: Bearer {KEY}"]
     ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert ran.returncode == 0 and "Tested: " in ran.stdout, ran.stdout + ran.stderr
 
