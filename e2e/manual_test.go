@@ -65,13 +65,15 @@ make() { command make -C "$CLONE" --dry-run "$@"; }
 pip() { test -f "${2:?}/pyproject.toml"; }
 go() {
 	if [[ $1 == install ]]; then GOBIN=$PWD command go -C "$CLONE" "$@"; return; fi
-	local pattern= previous=
+	local pattern=. previous= folders=()
 	for word in "$@"; do
-		[[ $previous == -run || $previous == -bench ]] && pattern=$word
+		if [[ $previous == -run || $previous == -bench ]]; then pattern=$word; fi
+		if [[ $word == ./* ]]; then folders+=("$CLONE/${word%/...}"); fi
 		previous=$word
 	done
-	# With -list nothing runs, but the tests' own flags are parsed.
-	command go -C "$CLONE" "$@" -list "${pattern:-.}" | grep -E '^(Test|Benchmark)'
+	for folder in "${folders[@]}"; do
+		grep -rhoP --include='*_test.go' '^func \K(Test|Benchmark)\w+' "$folder" | grep -E "$pattern"
+	done
 }
 serving() { for _ in {1..300}; do command curl -sf 127.0.0.1:8080/readyz && return; sleep 0.1; done; false; }
 curl() { command curl --fail-with-body "$@"; }

@@ -14,6 +14,11 @@ SETTINGS = """
 # A schema cannot say that a column must exist, so a request that fits it may be refused.
 checks.positive_data_acceptance.enabled = false
 
+# Trying each field's boundaries takes minutes on the models' large requests, so one stands for all.
+[[operations]]
+include-path-regex = "^/v1/(platform|dynamicmerger|retail|auction:[^s])"
+phases.coverage.enabled = false
+
 # Protobuf's JSON takes null for any field, which OpenAPI 2 cannot say. An upload is the one
 # request that is valid with nothing else in it.
 [[operations]]
