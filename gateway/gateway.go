@@ -3,7 +3,6 @@
 package gateway
 
 import (
-	"cmp"
 	"context"
 	"io"
 	"log/slog"
@@ -33,8 +32,6 @@ type Config struct {
 	Platform, DynamicMerger, Auction, Retail grpc.ClientConnInterface
 	// Jobs reaches the services of jobs and reports. If it is nil, any of the services that keeps jobs does.
 	Jobs grpc.ClientConnInterface
-	// MaxRequestBytes bounds a request's body. The default is 128 MiB.
-	MaxRequestBytes int
 	// Metrics, if not nil, is served at /metrics.
 	Metrics http.Handler
 }
@@ -79,7 +76,7 @@ func New(c Config) (http.Handler, error) {
 	}
 
 	routes := http.NewServeMux()
-	instrumented := otelhttp.NewHandler(logged(withSoundURL(api, limited(api, int64(cmp.Or(c.MaxRequestBytes, limit.Request.Max()))))), "gateway")
+	instrumented := otelhttp.NewHandler(logged(withSoundURL(api, limited(api, int64(limit.Request.Max())))), "gateway")
 	routes.HandleFunc("/v1/", func(w http.ResponseWriter, r *http.Request) {
 		r.Pattern = "" // Otherwise the span ends up named after this prefix.
 		instrumented.ServeHTTP(w, r)

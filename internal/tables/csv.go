@@ -123,7 +123,7 @@ func (t *Table) split(data []byte, separator rune) records {
 			switch {
 			case errors.Is(err, io.EOF):
 				return
-			case err != nil && invalid != nil || errors.As(err, &invalid):
+			case errors.As(err, &invalid):
 				remedy := "double a quote within a quoted cell"
 				if !started {
 					remedy += ", or set " + t.field + ".header_row if this line is a title, or " + t.field + ".separator"

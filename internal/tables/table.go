@@ -118,7 +118,7 @@ func (t *Table) addColumn(name string, numbers []float64, texts []string) *Colum
 // Rows returns the number of rows.
 func (t *Table) Rows() int { return t.rows }
 
-// Find returns the column with a name, or nil. Case, and a space or a hyphen for an underscore, matter only
+// Find returns the column with a name, or nil. Case, and what parts its words, matter only
 // between columns that differ in nothing else. In a table of PyBLP's or the FCC's, a role also finds the
 // column under its name there.
 func (t *Table) Find(name string) *Column {
