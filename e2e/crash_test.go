@@ -110,7 +110,8 @@ func TestAShutdownGivesAJobBackAtOnce(t *testing.T) {
 func TestNoAcknowledgedJobIsLostOverFiftyKills(t *testing.T) {
 	calltest.Long(t)
 	onBothStores(t, func(t *testing.T, b backend) {
-		random, n := rand.New(rand.NewPCG(1, 2)), b.serve(t)
+		const patient = "--max-crashes=100" // No job is to blame for these deaths.
+		random, n := rand.New(rand.NewPCG(1, 2)), b.serve(t, patient)
 		scenarios := []*scenario.Scenario{example(t, "coffee"), example(t, "magazines"), example(t, "auction-withholding"), example(t, "capital-small")}
 		var results [][]byte
 		for _, s := range scenarios {
@@ -118,9 +119,14 @@ func TestNoAcknowledgedJobIsLostOverFiftyKills(t *testing.T) {
 		}
 		acknowledged := map[string]int{}
 		for range 50 {
+			// The time to the kill runs from when the server takes and runs jobs, however slowly it starts.
+			k := len(acknowledged) % len(scenarios)
+			acknowledged[n.submit(scenarios[k])] = k
+			eventually(t, time.Minute, "a job starts", func() bool { return len(n.logged("job started")) > 0 })
 			var submitting sync.WaitGroup
 			submitting.Go(func() {
-				for k := len(acknowledged) % len(scenarios); ; k = (k + 1) % len(scenarios) {
+				for {
+					k = (k + 1) % len(scenarios)
 					job, err := n.SubmitJob(t.Context(), submission(scenarios[k], ""))
 					if err != nil {
 						return
@@ -129,10 +135,10 @@ func TestNoAcknowledgedJobIsLostOverFiftyKills(t *testing.T) {
 					time.Sleep(25 * time.Millisecond)
 				}
 			})
-			time.Sleep(time.Duration(20+random.IntN(150)) * time.Millisecond)
+			time.Sleep(time.Duration(random.IntN(100)) * time.Millisecond)
 			n.kill()
 			submitting.Wait()
-			n = b.serve(t)
+			n = b.serve(t, patient)
 		}
 		interrupted := 0
 		for name, k := range acknowledged {
