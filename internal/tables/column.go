@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 	"sync/atomic"
 
@@ -28,6 +27,8 @@ type Column struct {
 	used    bool
 	counted atomic.Bool
 	ignored string
+	// renamed says that a warning tells of one of its names that was read as a number.
+	renamed bool
 }
 
 // Rows returns the number of its table's.
@@ -37,39 +38,6 @@ func (c *Column) Rows() int { return c.table.rows }
 func (c *Column) Reject(row int, format string, args ...any) {
 	t := c.table
 	t.faults.Add(t.field, "%s, column %s: %s", t.Place(row), text.Quote(c.Name), fmt.Sprintf(format, args...))
-}
-
-// ID returns a cell as a name, in the form that [text.ID] gives. An empty cell is a fault, and NA is a name.
-func (c *Column) ID(row int) string {
-	id := c.Key(row)
-	if id == "" {
-		c.Reject(row, "the cell is empty; it needs a name or a number")
-	}
-	return id
-}
-
-// OptionalID is like [Column.Key], except that a mark such as NA is empty too. In a column that also has
-// empty cells, the default marks are names.
-func (c *Column) OptionalID(row int) string {
-	if c == nil || c.Missing(row) && !c.hasBlanks() {
-		return ""
-	}
-	return c.Key(row)
-}
-
-// Key is like [Column.ID], except that an empty cell, or a nil column, is no fault.
-func (c *Column) Key(row int) string {
-	switch {
-	case c == nil || len(c.table.message.GetMissing()) > 0 && c.Missing(row):
-	case len(c.texts) > 0:
-		if x, isNumber := c.numericName(row); isNumber {
-			return strconv.FormatFloat(x, 'f', -1, 64)
-		}
-		return text.ID(c.texts[row])
-	case !math.IsNaN(c.numbers[row]):
-		return strconv.FormatFloat(c.numbers[row], 'f', -1, 64)
-	}
-	return ""
 }
 
 // Flag returns a cell as true or false. A missing value, or a nil column, is false.

@@ -104,7 +104,7 @@ func TestNamesKeepWhatTellsThemApart(t *testing.T) {
 	for data, want := range map[string]string{
 		"name,x\n007,1\n7,1\n1.0,1\n1,1\n1e+05,1\n1E5,1": "007|7|1|1|100000|1E5",
 		"name;x\n1,0;0,5\n1.328,0;1\n2;1":                "1|1328|2",
-		"name,x\n\"1,328\",0.5\n7,1":                     "1328|7",
+		"name,x\n\"1,328\",0.5\n7,1":                     "1328|7|NAME_READ_AS_NUMBER",
 		"name,x\n1.10,1\n1.1,1\n1.100,1":                 "1.10|1.1|1.100",
 		"name,x\n'=A,1\n''=A,1\n'-1,1\n't Hof,1":         "=A|'=A|'-1|'t Hof",
 		"name,x\nNA,1\n.,1\nB,1":                         "||B",
@@ -114,6 +114,22 @@ func TestNamesKeepWhatTellsThemApart(t *testing.T) {
 	}
 	expect(t, "a required name", file("name\nNA\nEU"), "NA|EU", "name")
 	expect(t, "missing numbers", file("x,y\nNA,1\n.,1\n,1\n.a,1\n#N/A,1\n.5,1"), "NaN|NaN|NaN|NaN|NaN|0.5", "#x")
+}
+
+func TestANameWithThousandsIsNeverGuessedAtSilently(t *testing.T) {
+	for data, want := range map[string]string{
+		"name;x\n1.100;0,5\n7;1":       "1100|7|NAME_READ_AS_NUMBER",
+		"name,x\n1.100,\"0,5\"\n7,1":   "1100|7|NAME_READ_AS_NUMBER",
+		"name;x\n1.100;0.5\n1.000;1":   "1.100|1",
+		"name;x\n1.100;5\n7;1":         "1.100|7",
+		"name,x\n1.000,5\n7,1":         "1|7",
+		"name;x\n1.100;5\n1.000.000;1": "1100|1000000",
+	} {
+		expect(t, data, file(data), want, "name")
+	}
+	const undecided = "name;price\n1.000;5\n1;6"
+	refuse(t, codes.InvalidArgument, map[string]*commonv1.Table{`"1.000" is 1 with a decimal point and 1000 with`: file(undecided)})
+	expect(t, "with the option", &commonv1.Table{Data: []byte(undecided), DecimalMark: commonv1.DecimalMark_DECIMAL_MARK_COMMA}, "1000|1", "name")
 }
 
 func TestUnreadableTablesNameTheCause(t *testing.T) {

@@ -125,10 +125,15 @@ var decimalMarks = map[commonv1.DecimalMark]number.Mark{
 // decimalMark returns the one that the request gives, or that the column shows, or that the table shows. It
 // is not a single mark if they do not tell.
 func (c *Column) decimalMark() number.Mark {
-	if mark := cmp.Or(decimalMarks[c.table.message.GetDecimalMark()], c.style().marks()); mark != 0 {
+	if mark := c.ownMark(); mark != 0 {
 		return mark
 	}
 	return c.table.mark()
+}
+
+// ownMark is like [Column.decimalMark], but asks no other column.
+func (c *Column) ownMark() number.Mark {
+	return cmp.Or(decimalMarks[c.table.message.GetDecimalMark()], c.style().marks())
 }
 
 // isPlain reports whether a cell comes from where 1.234 usually has a decimal point: a file with commas between
@@ -232,7 +237,7 @@ func (c *Column) parse(cell string) (float64, error) {
 		return w.Value(w.Marks), nil
 	}
 	switch mark := c.decimalMark(); {
-	case given != 0 || s.marks() != 0:
+	case c.ownMark() != 0:
 		return w.Value(mark), nil
 	case c.isPlain(cell):
 		if mark&number.Comma == 0 {
@@ -242,28 +247,11 @@ func (c *Column) parse(cell string) (float64, error) {
 		c.borrow(cell, w.Value(mark))
 		return w.Value(mark), nil
 	}
-	return 0, fmt.Errorf("%s is %s with a decimal point and %s with a decimal comma, and the table's other numbers do not tell which; set %s.decimal_mark to point or comma",
-		text.Quote(cell), number.Format(w.Value(number.Point)), number.Format(w.Value(number.Comma)), t.field)
+	return 0, t.undecided(cell, w)
 }
 
-// numericName returns the value of a name that was saved as a number with groups or a decimal comma, as
-// firm 1,328 or firm 1,0 may be, if its whole column was and the mark is known.
-func (c *Column) numericName(row int) (x float64, ok bool) {
-	cell := strings.TrimSpace(c.texts[row])
-	if cell == "" || cell[0] < '0' || cell[0] > '9' || !strings.ContainsAny(cell, ",. \u00a0\u202f") || c.isTyped(row) {
-		return 0, false
-	}
-	if s := c.style(); !s.numeric || s.unit != "" || s.marks() == number.Either {
-		return 0, false
-	}
-	mark := c.decimalMark()
-	if _, plain := parsePlain(cell); plain && mark != number.Comma {
-		return 0, false
-	}
-	w, _ := number.Parse(cell)
-	if w.Ambiguous() && mark != number.Point && mark != number.Comma {
-		return 0, false
-	}
-	x = w.Value(cmp.Or(mark&w.Marks, w.Marks))
-	return x, x == math.Trunc(x) && x < 1e15
+// undecided is the error for a cell like 1,234 in a table that does not show its decimal mark.
+func (t *Table) undecided(cell string, w number.Written) error {
+	return fmt.Errorf("%s is %s with a decimal point and %s with a decimal comma, and the table's other numbers do not tell which; set %s.decimal_mark to point or comma",
+		text.Quote(cell), number.Format(w.Value(number.Point)), number.Format(w.Value(number.Comma)), t.field)
 }

@@ -37,7 +37,7 @@ type Table struct {
 	mark func() number.Mark
 	// borrowed is the place in a warning that a cell took its decimal mark from columns that no handler has read, or "".
 	borrowed string
-	// marking guards that, since several goroutines may read cells.
+	// marking guards that and the warnings about marks, since several goroutines may read cells.
 	marking sync.Mutex
 	// missing holds the values of those marks in the request that are numbers.
 	missing []float64
@@ -75,19 +75,17 @@ func Read(ctx context.Context, field string, message *commonv1.Table, faults *fa
 }
 
 func (t *Table) readTyped(columns []*commonv1.Column) error {
+	t.rows = len(columns[0].GetNumbers()) + len(columns[0].GetTexts())
+	if err := limit.CheckTable(t.field, t.rows, len(columns)); err != nil {
+		return err
+	}
 	for k, c := range columns {
 		field, rows := fmt.Sprintf("%s.columns[%d]", t.field, k), len(c.GetNumbers())+len(c.GetTexts())
-		if k == 0 {
-			t.rows = rows
-		}
 		if len(c.GetNumbers()) > 0 && len(c.GetTexts()) > 0 {
 			return fault.Invalid(field, "column %s must have numbers or texts, not both", text.Quote(c.GetName()))
 		}
 		if rows != t.rows {
 			return fault.Invalid(field, "column %s has %d values, but the first column has %d", text.Quote(c.GetName()), rows, t.rows)
-		}
-		if err := limit.CheckTable(t.field, rows, len(columns)); err != nil {
-			return err
 		}
 		t.addColumn(c.GetName(), c.GetNumbers(), c.GetTexts())
 	}

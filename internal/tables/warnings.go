@@ -24,6 +24,8 @@ var (
 		"A last row that seems to add up the others was read like any other: %s. If it is a total, delete it.")
 	assumedMark = result.Warning("ASSUMED_DECIMAL_MARK",
 		"Only columns that are not used show the decimal mark, by which we read %s. If that is wrong, set the table's decimal_mark.")
+	renamed = result.Warning("NAME_READ_AS_NUMBER",
+		"Names were read as numbers, with the decimal mark of other columns: %s. If they are codes, put a letter before them; if not, set the table's decimal_mark.")
 	nearlyNamed  = result.Warning("COLUMN_IGNORED", "These columns are not used: %s. If they should be, rename them or name them in the request.")
 	swallowedRow = result.Warning("CELL_HOLDS_A_ROW",
 		"A quoted cell runs over several lines and holds what looks like a row: %s. If its closing quote is missing, a row was lost.")
