@@ -14,6 +14,9 @@ GENERATED := proto/gen clients/python/src/mergerlab/api $(API_IMAGE)
 
 .PHONY: build example test test-all test-race test-python test-browser test-openapi test-docs fuzz test-r test-deploy release lint lint-python lint-console lint-r generate proto-imports check-generated breaking api-image pin check-pin bench bench-all bench-pyblp check-pyblp bench-particles
 
+# A first build is shorter when the compiler collects its garbage less often.
+build test release: export GOGC ?= 400
+
 # Writes mergerlab, the gateway and each service to bin/.
 build:
 	CGO_ENABLED=0 go build -o bin/ ./cmd/... ./gateway/cmd/... $(wildcard ./services/*/cmd/*)
@@ -52,12 +55,12 @@ test-docs: .venv/installed $(GRPCURL)
 
 # Fuzzes each of our parsers for FUZZTIME.
 fuzz:
-	for p in internal/number internal/tables internal/scenario services/auction/fcc services/retail/term; do \
-		go test -run '^$$' -fuzz . -fuzztime $(FUZZTIME) ./$$p || exit 1; done
+	for p in internal/number internal/tables internal/scenario services/auction services/auction/fcc services/retail/term; do \
+		go test -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 1s ./$$p || exit 1; done
 
 # Runs the R example against a server. It needs the package httr2.
 test-r:
-	MERGERLAB_TEST_RSCRIPT=Rscript go test -count=1 -run TheRExample ./e2e
+	CGO_ENABLED=0 MERGERLAB_TEST_RSCRIPT=Rscript go test -count=1 -run TheRExample ./e2e
 
 # Checks the files in deploy/. Its module is outside the workspace.
 test-deploy:
