@@ -85,7 +85,7 @@ func TestAnotherWorkerTakesOverAndASleeperIsFencedOff(t *testing.T) {
 	if err := sleeper.cmd.Process.Signal(syscall.SIGCONT); err != nil {
 		t.Fatal(err)
 	}
-	requireIdle(t, 2*time.Second, sleeper.process)
+	requireIdle(t, sleeper.process)
 	if m := sleeper.requireResult(job, want); !m.GetEndTime().AsTime().Equal(ended) || m.GetFinishedChildCount() != 64 {
 		t.Error(m)
 	}
@@ -222,14 +222,16 @@ func cpu(t testing.TB, servers ...*process) (used time.Duration, programs int) {
 	return used, programs
 }
 
-// requireIdle checks that some servers use next to no processor from some time on.
-func requireIdle(t testing.TB, after time.Duration, servers ...*process) {
+// requireIdle checks that some servers stop working within two seconds. Idle ones poll their queues in bursts, once a
+// second, so the measure spans two of those. It starts early enough that work up to the deadline would exceed the bound.
+func requireIdle(t testing.TB, servers ...*process) {
 	t.Helper()
-	time.Sleep(after)
+	const span, share = 2 * time.Second, 0.12
+	time.Sleep(1500 * time.Millisecond)
 	before, programs := cpu(t, servers...)
-	time.Sleep(500 * time.Millisecond)
-	if used, _ := cpu(t, servers...); used-before > 60*time.Millisecond || programs > 0 {
-		t.Errorf("they used %s in half a second, and run %d programs", used-before, programs)
+	time.Sleep(span)
+	if used, _ := cpu(t, servers...); (used-before).Seconds() > share*span.Seconds() || programs > 0 {
+		t.Errorf("they used %s in %s, and run %d programs", used-before, span, programs)
 	}
 }
 
@@ -247,6 +249,6 @@ func TestCancellingFreesEveryWorkerWithinTwoSeconds(t *testing.T) {
 			eventually(t, time.Minute, "each worker is busy", func() bool { used, _ := cpu(t, p); return used-before > 500*time.Millisecond })
 		}
 		must(n.CancelJob(t.Context(), &jobsv1.CancelJobRequest{Name: job}))
-		requireIdle(t, 2*time.Second, servers...)
+		requireIdle(t, servers...)
 	})
 }
