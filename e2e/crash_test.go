@@ -45,6 +45,19 @@ func requireEachChildOnce(t *testing.T, nodes ...node) {
 	}
 }
 
+// freeze returns once every thread of a server has stopped, which may be well after the signal was sent.
+func (p *process) freeze(t testing.TB) {
+	t.Helper()
+	var state syscall.WaitStatus
+	err := p.cmd.Process.Signal(syscall.SIGSTOP)
+	if err == nil {
+		_, err = syscall.Wait4(p.cmd.Process.Pid, &state, syscall.WUNTRACED, nil)
+	}
+	if err != nil || state.Exited() {
+		t.Fatal(err, state)
+	}
+}
+
 // This test has the default lease.
 func TestAJobSurvivesKillingItsWorker(t *testing.T) {
 	calltest.Long(t)
@@ -78,9 +91,7 @@ func TestAnotherWorkerTakesOverAndASleeperIsFencedOff(t *testing.T) {
 	victim, survivor := b.serve(t), b.serve(t)
 	eventually(t, time.Minute, "a second worker helps", func() bool { return len(victim.logged("child finished")) > 0 })
 	victim.kill()
-	if err := sleeper.cmd.Process.Signal(syscall.SIGSTOP); err != nil {
-		t.Fatal(err)
-	}
+	sleeper.freeze(t)
 	ended := survivor.requireResult(job, want).GetEndTime().AsTime()
 	if err := sleeper.cmd.Process.Signal(syscall.SIGCONT); err != nil {
 		t.Fatal(err)

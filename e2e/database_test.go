@@ -33,7 +33,7 @@ func TestAJobOutlastsConnectionsThatFallSilent(t *testing.T) {
 	want, job := must(n.direct(search(t))), n.submit(search(t))
 	n.await(job, "some children finish", someChildren)
 	// The server is paused so that none of the test's own PostgreSQL processes is stopped while it holds a lock.
-	check(t, n.cmd.Process.Signal(syscall.SIGSTOP))
+	n.freeze(t)
 	time.Sleep(200 * time.Millisecond)
 	var idle string
 	check(t, conn.QueryRow(t.Context(), "SELECT string_agg(pid::text, ' ') FROM pg_stat_activity WHERE state = 'idle' AND query NOT ILIKE 'listen%'").Scan(&idle))
@@ -63,7 +63,7 @@ func TestALiveJobIsNotTakenOverWhileItCannotWrite(t *testing.T) {
 		CREATE TRIGGER refuse BEFORE UPDATE ON mergerlab_tickets FOR EACH ROW EXECUTE FUNCTION refuse();`)
 	time.Sleep(4 * time.Second) // Longer than the lease.
 	// The worker is slower than the watcher to find that writes work again.
-	check(t, n.cmd.Process.Signal(syscall.SIGSTOP))
+	n.freeze(t)
 	b.postgres.SQL("DROP TRIGGER refuse ON mergerlab_tickets")
 	time.Sleep(time.Second)
 	check(t, n.cmd.Process.Signal(syscall.SIGCONT))
@@ -114,7 +114,7 @@ func TestAFrozenServiceHoldsUpNoCallAboutJobs(t *testing.T) {
 	frozen, well := start(t, 2, nil, "mergerlab-platform", append(flags, "--database", b.postgres.URL)...), start(t, 2, nil, "mergerlab-retail", append(flags, "--database", b.postgres.URL)...)
 	gateway := start(t, 1, nil, "mergerlab-gateway", "--http", anyPort, "--platform", frozen.address["grpc"], "--retail", well.address["grpc"], "--dynamicmerger=", "--auction=")
 	fetch(t, gateway, "/readyz", nil, http.StatusOK)
-	check(t, frozen.cmd.Process.Signal(syscall.SIGSTOP))
+	frozen.freeze(t)
 	for range 6 {
 		fetch(t, gateway, "/v1/uploads", nil, http.StatusOK)
 	}

@@ -134,8 +134,9 @@ func TestUploadsAndResultsAreKeptUntilTheyAreTooOld(t *testing.T) {
 	calltest.Long(t)
 	onBothStores(t, func(t *testing.T, b backend) {
 		n, ctx := b.serve(t, "--workers=0", "--max-age=1s"), t.Context()
-		upload, s := coffeeUpload(t, n)
-		want, job := must(n.direct(example(t, "coffee"))), n.submit(s)
+		want := must(n.direct(example(t, "coffee")))
+		upload, s := coffeeUpload(t, n) // It lasts only a second, until a job needs it.
+		job := n.submit(s)
 		if again, _ := coffeeUpload(t, n); again != upload || !slices.Equal(must(n.direct(s)), want) {
 			t.Error(again, upload)
 		}

@@ -38,11 +38,11 @@ func TestMain(m *testing.M) {
 	os.Exit(status)
 }
 
-// command prepares a program that sees no settings of telemetry or mergerlab but those in env.
+// command prepares a program that sees no settings of telemetry, garbage collection or mergerlab but those in env.
 func command(t testing.TB, env []string, name string, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(t.Context(), filepath.Join(bin, name), args...)
 	inherited := slices.DeleteFunc(os.Environ(), func(setting string) bool {
-		return strings.HasPrefix(setting, "OTEL_") || strings.HasPrefix(setting, "MERGERLAB_")
+		return strings.HasPrefix(setting, "OTEL_") || strings.HasPrefix(setting, "GOGC=") || strings.HasPrefix(setting, "MERGERLAB_")
 	})
 	cmd.Dir, cmd.Env = t.TempDir(), slices.Concat(inherited, env)
 	return cmd
