@@ -12,7 +12,7 @@ PEERS := bin/tools/peers/bin/python
 API_IMAGE := proto/api.binpb
 GENERATED := proto/gen clients/python/src/mergerlab/api $(API_IMAGE)
 
-.PHONY: build example test test-all test-race test-python test-browser test-openapi test-docs fuzz test-r test-deploy release lint lint-python lint-console lint-r generate proto-imports check-generated breaking api-image pin check-pin bench bench-all bench-pyblp check-pyblp bench-particles
+.PHONY: build example tools test test-all test-race test-python test-browser test-openapi test-docs fuzz test-r test-deploy release lint lint-python lint-console lint-r generate proto-imports check-generated breaking api-image pin check-pin bench bench-all bench-pyblp check-pyblp bench-particles
 
 # A first build is shorter when the compiler collects its garbage less often.
 build test release: export GOGC ?= 400
@@ -141,6 +141,9 @@ bench-pyblp: $(PEERS) build
 bench-particles: $(PEERS)
 	$(PEERS) -m pip install --quiet particles==0.4
 	$(PEERS) benchmarks/burgers.py
+
+# Installs what the checks would otherwise install when they first need it.
+tools: .venv/installed $(GOLANGCI_LINT) $(BUF) $(GRPCURL)
 
 $(BUF):
 	GOBIN=$(abspath $(@D)) go install github.com/bufbuild/buf/cmd/buf@$(BUF_VERSION)

@@ -72,6 +72,7 @@ func BenchmarkTenfold(b *testing.B) {
 }
 
 func TestManyDrawsOrProfilesAreRefusedBeforeTheyOutgrowTheServersMemory(t *testing.T) {
+	calltest.Long(t)
 	calltest.Limit(t, limit.Profiles, "1e8")
 	for _, c := range []struct {
 		name, example string

@@ -146,6 +146,7 @@ func TestDoubtfulValuationInputIsWarnedOf(t *testing.T) {
 }
 
 func TestValuesDoNotDependOnTheOrderOfRows(t *testing.T) {
+	calltest.Long(t)
 	var sets []string
 	for field, name := range map[string]string{"stations": "stations", "cash_flow.moments": "moments", "multiples.sales": "sales"} {
 		lines := strings.Split(strings.TrimSpace(calltest.Example(t, "tv-"+name+".csv")), "\n")
@@ -220,6 +221,7 @@ func BenchmarkStationValues(b *testing.B) {
 }
 
 func TestStationsAndAffiliationsThatLookAlikeGetAWarning(t *testing.T) {
+	calltest.Long(t)
 	stations := strings.Replace(calltest.Example(t, "tv-stations.csv"), "101,2009,6,Harbor City,ABC", "１０１,2009,6,Harbor City,abc", 1)
 	r := values(t, file(t, "stations", stations), "counterfactual=", "cash_flow.start_count=1", "cash_flow.simulation_count=10")
 	for _, want := range []string{`the stations "１０１" and "101"`, `the values "ABC" and "abc"`} {

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/mergerlab/mergerlab/internal/calltest"
 )
 
 // world plays the game with real draws. Firms take only the values V from the solution, and their
@@ -114,6 +116,7 @@ func (w *world) run(s State) record {
 }
 
 func TestSimulatedPathsConfirmTheValues(t *testing.T) {
+	calltest.Long(t)
 	const runs = 3000
 	delayed, outside := market(26), market(26)
 	delayed.EntryDelay, delayed.Demand.Exponent = 0.6, 1.2

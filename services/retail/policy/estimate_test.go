@@ -30,6 +30,7 @@ func atTruth(truth *model.Model) Spec {
 }
 
 func TestBandsHoldTheTrueEfficiencyAtTheirRate(t *testing.T) {
+	calltest.Long(t)
 	truth := oracle.Chains(30, 3, 2)
 	spec := atTruth(truth)
 	for k := range truth.Snapshots[0].Markets {
