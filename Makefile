@@ -14,9 +14,6 @@ GENERATED := proto/gen clients/python/src/mergerlab/api $(API_IMAGE)
 
 .PHONY: build example tools test test-all test-race test-python test-browser test-openapi test-docs fuzz test-r test-deploy release lint lint-python lint-console lint-r generate proto-imports check-generated breaking api-image pin check-pin bench bench-all bench-pyblp check-pyblp bench-particles
 
-# A first build is shorter when the compiler collects its garbage less often.
-build test release: export GOGC ?= 400
-
 # Writes mergerlab, the gateway and each service to bin/.
 build:
 	CGO_ENABLED=0 go build -o bin/ ./cmd/... ./gateway/cmd/... $(wildcard ./services/*/cmd/*)

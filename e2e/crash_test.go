@@ -255,6 +255,8 @@ func TestCancellingFreesEveryWorkerWithinTwoSeconds(t *testing.T) {
 			servers = append(servers, b.serve(t).process)
 		}
 		job := n.submit(endless(t))
+		// Before that, it would stop by itself at its next write to the store.
+		n.await(job, "it has children", func(m *jobsv1.JobMetadata) bool { return m.GetChildCount() > 0 })
 		for _, p := range servers {
 			before, _ := cpu(t, p)
 			eventually(t, time.Minute, "each worker is busy", func() bool { used, _ := cpu(t, p); return used-before > 500*time.Millisecond })
