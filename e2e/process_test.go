@@ -23,7 +23,7 @@ var bin string
 func TestMain(m *testing.M) {
 	var err error
 	if bin, err = os.MkdirTemp("", "mergerlab"); err == nil {
-		// Without symbols, they link in half the time.
+		// Without symbols, they link faster.
 		build := exec.Command("go", "build", "-ldflags=-s", "-o", bin, "../cmd/...", "../gateway/cmd/...", "../services/platform/cmd/...", "../services/dynamicmerger/cmd/...", "../services/auction/cmd/...", "../services/retail/cmd/...")
 		build.Stderr = os.Stderr
 		err = build.Run()

@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/mergerlab/mergerlab/internal/calltest"
 )
 
 func (s State) clone() State {
@@ -53,9 +55,7 @@ func TestThePapersLargestMarketHasItsNumberOfStates(t *testing.T) {
 }
 
 func TestASpaceNumbersExactlyTheStatesThatASearchReaches(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it is long; make test-all runs it")
-	}
+	calltest.Long(t)
 	for seed := range uint64(150) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		formats, limit := 1+random.IntN(4), random.IntN(4)
