@@ -176,3 +176,5 @@ func tellValues(r *pb.EstimateStationValuesResponse) *story {
 		"A station is worth the larger of a multiple of its cash flow and the value of its licence alone, as in past sales.",
 	}, charts(f, payoutsByDraw(r.GetAuctions()))}
 }
+
+func init() { tellers = append(tellers, tellAuction) }

@@ -101,3 +101,5 @@ func tellBenchmarks(r *pb.SolveCapitalBenchmarksResponse) *story {
 		capitalAssumed, "The monopolist fears no entry. The planner sets investment and mergers but not output, and the first best also prices at marginal cost.",
 	}, charts(f)}
 }
+
+func init() { tellers = append(tellers, tellCapital) }

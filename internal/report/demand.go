@@ -68,3 +68,5 @@ func tellCalibration(r *pb.CalibrateDemandResponse) *story {
 		[]string{pricesAssumed, "The known margins are exact, so the parameters have no standard errors."}, charts(f),
 	}
 }
+
+func init() { tellers = append(tellers, tellDemand) }

@@ -175,3 +175,5 @@ func tellScreens(r *pb.ScreenMergerResponse) *story {
 		"Concentration is among the products in the table, at their present shares.", "Pricing pressure holds all other prices fixed, so it is no forecast of prices.",
 	}, charts(hhi, pressure)}
 }
+
+func init() { tellers = append(tellers, tellPlatform) }

@@ -174,3 +174,5 @@ func tellRadioCosts(r *pb.EstimateRadioGameResponse) *story {
 		parameterChart("Fixed costs and synergies", "Estimate (a synergy of 1 is none)", r.GetParameters(), func(name string) bool { return !inMoney(name) }), fit, regimes,
 	)}
 }
+
+func init() { tellers = append(tellers, tellRadio) }

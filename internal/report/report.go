@@ -8,6 +8,7 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/render"
 	"github.com/mergerlab/mergerlab/internal/scenario"
+	told "github.com/mergerlab/mergerlab/internal/story"
 	"github.com/mergerlab/mergerlab/internal/text"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/reports/v1"
 )
@@ -32,7 +33,7 @@ type story struct {
 }
 
 // tellers each know one model's responses, and return nil for any other. A request may be nil.
-var tellers = []func(request, response proto.Message) *story{tellPlatform, tellDemand, tellCapital, tellRadio, tellAuction, tellRetail}
+var tellers []func(request, response proto.Message) *story
 
 func tell(r Run) *story {
 	if r.Request != nil {
@@ -40,6 +41,13 @@ func tell(r Run) *story {
 		if only := m.Descriptor().Fields().ByName("validate_only"); only != nil && m.Get(only).Bool() {
 			return &story{title: "A check of the request", finding: "the request is valid, and nothing was solved"}
 		}
+	}
+	if s, registered := told.Tell(r.Request, r.Response); registered {
+		whole := &story{title: s.Title, finding: s.Finding, assumptions: s.Assumptions}
+		for _, f := range s.Charts {
+			whole.charts = append(whole.charts, f.Chart)
+		}
+		return whole
 	}
 	for _, teller := range tellers {
 		if s := teller(r.Request, r.Response); s != nil {

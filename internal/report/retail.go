@@ -136,3 +136,5 @@ func tellCounterfactuals(r *pb.SimulateCounterfactualsResponse) *story {
 		policyAssumed, "Chains keep their fitted policies in every scenario: no new equilibrium is solved for.", "Bands show the spread of simulated paths, and not the error in the parameters.",
 	}, charts(efficiency, stores, revenue, profit)}
 }
+
+func init() { tellers = append(tellers, tellRetail) }

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/mergerlab/mergerlab/services/retail/internal/stream"
+	"github.com/mergerlab/mergerlab/internal/stream"
 	"github.com/mergerlab/mergerlab/shared/parallel"
 	"github.com/mergerlab/mergerlab/shared/progress"
 )

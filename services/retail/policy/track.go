@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/mergerlab/mergerlab/services/retail/internal/stream"
+	"github.com/mergerlab/mergerlab/internal/stream"
 )
 
 // bandRefinement is how much finer a grid must be for quantiles than for integrals.

@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/mergerlab/mergerlab/internal/stream"
 	"github.com/mergerlab/mergerlab/services/retail/internal/play"
-	"github.com/mergerlab/mergerlab/services/retail/internal/stream"
 	"github.com/mergerlab/mergerlab/services/retail/model"
 	"github.com/mergerlab/mergerlab/shared/parallel"
 	"github.com/mergerlab/mergerlab/shared/progress"

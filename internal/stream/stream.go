@@ -1,13 +1,18 @@
-// Package stream gives each piece of random work a generator of its own, so that results do not
-// depend on the order in which the pieces run.
+// Package stream derives random number generators from a request's seed.
+//
+// Each piece of random work gets a generator of its own, so that results depend neither on the number of threads nor
+// on the order in which the pieces run.
+//
+// New code adds a [Purpose] and calls [New]. The schemes in released.go remain because a seed must go on giving the
+// results that it gave in earlier releases.
 package stream
 
 import "math/rand/v2"
 
-// Purpose keeps apart the streams of one seed.
+// Purpose keeps apart the streams that one seed gives to different kinds of work.
 type Purpose uint64
 
-// The purposes.
+// The purposes. Their numbers enter the streams, so a new purpose goes at the end.
 const (
 	Bootstrap Purpose = iota + 1
 	Particles
@@ -16,7 +21,7 @@ const (
 	Sales
 )
 
-// Seed derives a seed from another, a purpose and the numbers of a piece of work.
+// Seed derives a seed from another seed, a purpose and the numbers of a piece of work.
 func Seed(seed uint64, purpose Purpose, piece ...int) uint64 {
 	seed = scramble(scramble(seed) + uint64(purpose))
 	for _, k := range piece {

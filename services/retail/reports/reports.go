@@ -1,0 +1,3 @@
+// Package reports registers the findings and charts of the retail service's methods. It exports nothing. Every server
+// imports it, so it must not import a handler or a model.
+package reports
