@@ -143,7 +143,7 @@ func TestTheExamplesPanelIsWhatItsModelSimulates(t *testing.T) {
 	for k, line := range lines {
 		row := strings.Split(line, ",")
 		if row[firm] != columns[firm].GetTexts()[k] || number(row[stores]) != columns[stores].GetNumbers()[k] || (row[sales] == "") != (row[stores] == "0") ||
-			math.Abs(number(row[sales])-number(columns[sales].GetTexts()[k])) > 0.5 {
+			!(math.Abs(number(row[sales])-number(columns[sales].GetTexts()[k])) <= 0.5) {
 			t.Fatalf("row %d differs: %s", k+1, line)
 		}
 	}
