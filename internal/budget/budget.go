@@ -19,7 +19,10 @@ import (
 
 // Every solve is taken to need leastBytes, and perRequestByte for its tables as they are parsed and its rows
 // of results. Estimating demand from a CSV file takes 19 times the file's size.
-const leastBytes, perRequestByte = 8 << 20, 20
+const (
+	leastBytes     = 8 << 20
+	perRequestByte = 20
+)
 
 // Pool is the memory that a process's solves may use together.
 type Pool struct {
@@ -30,32 +33,41 @@ type Pool struct {
 	solves int
 }
 
-// NewPool returns one of some bytes, which manages GOMAXPROCS until the context ends.
+// NewPool returns a pool of limit bytes. The pool manages GOMAXPROCS until the context ends.
 func NewPool(ctx context.Context, limit int64) *Pool {
 	p := &Pool{limit: limit}
+	// The parallel loops keep their present number of threads, whatever GOMAXPROCS becomes.
 	parallel.SetThreads(parallel.Threads())
-	go func() {
-		// Changing it stops every goroutine for a moment, so it is lowered only now and then.
-		for ; ctx.Err() == nil; time.Sleep(time.Second) {
-			p.mu.Lock()
-			runtime.GOMAXPROCS(p.processors())
-			p.mu.Unlock()
-		}
-	}()
+	go p.lowerProcessors(ctx)
 	return p
 }
 
-// processors is the GOMAXPROCS that gives every solving goroutine one, and leaves two over. Go would queue a
+// lowerProcessors brings GOMAXPROCS down again after solves have ended. Changing GOMAXPROCS stops every
+// goroutine for a moment, so it is lowered only once a second.
+func (p *Pool) lowerProcessors(ctx context.Context) {
+	for ctx.Err() == nil {
+		p.mu.Lock()
+		runtime.GOMAXPROCS(p.processors())
+		p.mu.Unlock()
+		time.Sleep(time.Second)
+	}
+}
+
+// processors is the GOMAXPROCS that gives every solving goroutine a processor, and leaves two over. Go would queue a
 // health check behind busy goroutines, for 10 ms each and at every hop. The system favours a thread that has slept.
 func (p *Pool) processors() int { return parallel.Threads() + p.solves + 1 }
 
 // estimate is the memory that a solve expects to need, in bytes.
 type estimate struct {
-	// request is for its request, kept for what it builds from that, work for its model, and result for its response.
-	request, kept, work, result int64
+	request int64 // for the request, and its tables as they are parsed
+	kept    int64 // for what the solve builds from the request and keeps to its end
+	work    int64 // for the model
+	result  int64 // for the response
 }
 
-// account is one solve's part of a pool, whose lock guards it.
+func (e estimate) total() int64 { return e.request + e.kept + e.work + e.result }
+
+// account is one solve's part of a pool. The pool's lock guards it.
 type account struct {
 	pool     *Pool
 	estimate estimate
@@ -64,6 +76,12 @@ type account struct {
 }
 
 type accountKey struct{}
+
+// accountOf returns the account of the context's solve, or nil if its memory is not counted.
+func accountOf(ctx context.Context) *account {
+	a, _ := ctx.Value(accountKey{}).(*account)
+	return a
+}
 
 // Open returns the context for a solve whose request has a size, and the function that frees its memory.
 // Its errors are those of [Reserve].
@@ -75,20 +93,23 @@ func (p *Pool) Open(ctx context.Context, requestBytes int) (context.Context, fun
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.solves++; p.processors() > runtime.GOMAXPROCS(0) {
+	p.solves++
+	if p.processors() > runtime.GOMAXPROCS(0) {
 		runtime.GOMAXPROCS(p.processors())
 	}
-	return ctx, func() {
+	free := func() {
 		own, all := a.close()
 		slog.InfoContext(ctx, "memory freed", "bytes", own, "pool_bytes", all)
-	}, nil
+	}
+	return ctx, free, nil
 }
 
 // close gives the account's memory back, and returns what it and all solves together held until then.
 func (a *account) close() (own, all int64) {
 	a.pool.mu.Lock()
 	defer a.pool.mu.Unlock()
-	own, all = a.held, a.pool.used
+	own = a.held
+	all = a.pool.used
 	a.held = 0
 	a.pool.used -= own
 	a.pool.solves--
@@ -128,7 +149,10 @@ func ReserveResult(ctx context.Context, bytes float64) error {
 // counts as live, so on a busy machine its heap runs well past twice what it holds. That is bounded by the time that
 // a collection takes, and matters only for a small heap. Both constants were fitted to the peaks that e2e/memory measures.
 func WithChurn(bytes float64) float64 {
-	const multiple, mostBytes = 8, 64 << 20
+	const (
+		multiple  = 8
+		mostBytes = 64 << 20
+	)
 	return bytes + min(multiple*bytes, mostBytes)
 }
 
@@ -139,7 +163,7 @@ func Covered(ctx context.Context) context.Context {
 
 // Estimated returns the bytes that a solve expects to need so far, or 0 outside a server.
 func Estimated(ctx context.Context) float64 {
-	a, _ := ctx.Value(accountKey{}).(*account)
+	a := accountOf(ctx)
 	if a == nil {
 		return 0
 	}
@@ -151,9 +175,9 @@ func Estimated(ctx context.Context) float64 {
 // whole rounds an estimate, and caps it so that a sum of a few cannot overflow.
 func whole(bytes float64) int64 { return int64(min(bytes, 1<<60)) }
 
-// revise changes the estimate of the context's solve, if the pool has room for the new one.
+// revise changes the estimate of the context's solve, if the pool has room for the new estimate.
 func revise(ctx context.Context, change func(*estimate)) error {
-	a, _ := ctx.Value(accountKey{}).(*account)
+	a := accountOf(ctx)
 	if a == nil {
 		return nil
 	}
@@ -162,7 +186,7 @@ func revise(ctx context.Context, change func(*estimate)) error {
 	defer p.mu.Unlock()
 	revised := a.estimate
 	change(&revised)
-	need := max(a.held, revised.request+revised.kept+revised.work+revised.result)
+	need := max(a.held, revised.total())
 	others := p.used - a.held
 	size := func(n int64) string { return humanize.IBytes(uint64(n)) }
 	if need > p.limit {

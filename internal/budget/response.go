@@ -9,7 +9,7 @@ import (
 
 // A response takes the most memory when it goes out over REST from the process that made it. The handler's structures
 // are encoded for gRPC, decoded by the gateway, written as JSON into a buffer that grows, and compacted. A solve does not
-// know its route, so every response is counted as if it took that one. The multiples were fitted to the peaks that
+// know its route, so every response is counted as if it went this way. The multiples were fitted to the peaks that
 // e2e/memory measures, and include the garbage that waits for a collection.
 const (
 	perStructureByte = 4
@@ -53,7 +53,8 @@ func Rows[Row proto.Message](count int, nameBytes float64) float64 {
 	fields := row.ProtoReflect().Descriptor().Fields()
 	each := perStructureByte*messageBytes + Text(nameBytes)
 	for k := range fields.Len() {
-		each += fieldMemory(fields.Get(k)) + perJSONByte*digits(fields.Get(k))
+		field := fields.Get(k)
+		each += fieldMemory(field) + perJSONByte*digits(field)
 	}
 	return float64(count) * each
 }
@@ -84,6 +85,7 @@ func ReserveResponse(ctx context.Context, response proto.Message) error {
 	return ReserveResult(ctx, messageMemory(response.ProtoReflect()))
 }
 
+// messageMemory returns what a message takes, with all the messages within it.
 func messageMemory(message protoreflect.Message) float64 {
 	total := float64(perStructureByte * messageBytes)
 	fields := message.Descriptor().Fields()
@@ -122,6 +124,7 @@ func listMemory(field protoreflect.FieldDescriptor, list protoreflect.List) floa
 	return float64(list.Len()) * (slot + sum/float64(sampled))
 }
 
+// valueMemory returns what a field's single value takes, or one item of its list.
 func valueMemory(field protoreflect.FieldDescriptor, value protoreflect.Value) float64 {
 	switch field.Kind() {
 	case protoreflect.MessageKind:

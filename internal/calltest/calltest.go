@@ -24,8 +24,8 @@ import (
 	"github.com/mergerlab/mergerlab/shared/parallel"
 )
 
-// Load returns a built-in example with overrides. A table that is not empty replaces its own. An
-// override may name a file by its absolute path.
+// Load returns a built-in example with overrides. If table is not empty, it is the contents of every file that the
+// example names. An override may name a file by its absolute path.
 func Load(t testing.TB, example, table string, sets ...string) *scenario.Scenario {
 	t.Helper()
 	data, err := fs.ReadFile(examples.Files, example+".yaml")
@@ -33,21 +33,24 @@ func Load(t testing.TB, example, table string, sets ...string) *scenario.Scenari
 		t.Fatal(err)
 	}
 	s, err := scenario.Parse(data)
-	for k := 0; err == nil && k < len(sets); k++ {
-		err = s.Set(sets[k])
-	}
-	if err == nil {
-		err = s.Attach(func(path string, _ bool) ([]byte, error) {
-			if table != "" {
-				return []byte(table), nil
-			}
-			if filepath.IsAbs(path) {
-				return os.ReadFile(path)
-			}
-			return fs.ReadFile(examples.Files, path)
-		})
-	}
 	if err != nil {
+		t.Fatal(err)
+	}
+	for _, set := range sets {
+		if err := s.Set(set); err != nil {
+			t.Fatal(err)
+		}
+	}
+	read := func(path string, _ bool) ([]byte, error) {
+		if table != "" {
+			return []byte(table), nil
+		}
+		if filepath.IsAbs(path) {
+			return os.ReadFile(path)
+		}
+		return fs.ReadFile(examples.Files, path)
+	}
+	if err := s.Attach(read); err != nil {
 		t.Fatal(err)
 	}
 	return s
@@ -132,27 +135,31 @@ func Example(t testing.TB, name string) string {
 
 // Long skips a test that takes several seconds, unless all were asked for.
 func Long(t testing.TB) {
-	if t.Helper(); testing.Short() {
+	t.Helper()
+	if testing.Short() {
 		t.Skip("it is long; make test-all runs it")
 	}
 }
 
-// Limit changes one until the test ends. Such a test cannot run in parallel with others.
+// Limit gives a limit another value until the test ends. Such a test cannot run in parallel with others.
 func Limit(t testing.TB, l *limit.Limit, value string) {
 	t.Helper()
 	before := strconv.Itoa(l.Max())
 	if err := l.Set(value); err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(func() { _ = l.Set(before) }) // It was valid.
+	t.Cleanup(func() { _ = l.Set(before) }) // The earlier value was valid.
 }
 
 // Within runs an example as a server with some memory would.
 func Within(t testing.TB, local *server.Local, bytes int64, example string, sets ...string) error {
-	// A pool takes over both of these.
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	// A pool takes over GOMAXPROCS and the number of threads, so both are put back afterwards.
+	processors := runtime.GOMAXPROCS(0)
+	defer runtime.GOMAXPROCS(processors)
 	defer parallel.SetThreads(0)
-	ctx, release, err := budget.NewPool(t.Context(), bytes).Open(t.Context(), 0)
+
+	pool := budget.NewPool(t.Context(), bytes)
+	ctx, release, err := pool.Open(t.Context(), 0)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -19,21 +19,24 @@ const listed = 20
 // List gathers violations, so that callers can mend several at once. The zero value is empty.
 type List struct {
 	violations []*errdetails.BadRequest_FieldViolation
-	count      int
+	// count includes the violations that came after the list was full.
+	count int
 }
 
 // Add records what is wrong with a field, which is a path such as sides[0].market_size. It
 // lists the same fault only once.
 func (l *List) Add(field, format string, args ...any) {
-	if !l.Full() {
-		description := strings.ToValidUTF8(fmt.Sprintf(format, args...), "\uFFFD")
-		if slices.ContainsFunc(l.violations, func(v *errdetails.BadRequest_FieldViolation) bool {
-			return v.GetField() == field && v.GetDescription() == description
-		}) {
+	if l.Full() {
+		l.count++
+		return
+	}
+	description := strings.ToValidUTF8(fmt.Sprintf(format, args...), "\uFFFD")
+	for _, v := range l.violations {
+		if v.GetField() == field && v.GetDescription() == description {
 			return
 		}
-		l.violations = append(l.violations, &errdetails.BadRequest_FieldViolation{Field: field, Description: description})
 	}
+	l.violations = append(l.violations, &errdetails.BadRequest_FieldViolation{Field: field, Description: description})
 	l.count++
 }
 
@@ -45,7 +48,8 @@ func (l *List) Err() error {
 	if l.count == 0 {
 		return nil
 	}
-	message := l.violations[0].GetField() + ": " + l.violations[0].GetDescription()
+	first := l.violations[0]
+	message := first.GetField() + ": " + first.GetDescription()
 	if l.count > 1 {
 		message += fmt.Sprintf(" (and %d more)", l.count-1)
 	}
@@ -60,7 +64,7 @@ func (l *List) Err() error {
 // unlistedFormat describes the violation that ends a list which is not complete.
 const unlistedFormat = "%d more faults are not listed"
 
-// withUnlisted returns a copy of some violations, and a last one that counts those left out, if any are.
+// withUnlisted returns a copy of some violations. If others were left out, a last violation counts them.
 func withUnlisted(violations []*errdetails.BadRequest_FieldViolation, unlisted int) []*errdetails.BadRequest_FieldViolation {
 	violations = slices.Clone(violations)
 	if unlisted == 0 {
@@ -91,7 +95,7 @@ func Invalid(field, format string, args ...any) error {
 	return l.Err()
 }
 
-// Violations returns those that an error carries.
+// Violations returns the field violations that an error carries, or nil if it has none.
 func Violations(err error) []*errdetails.BadRequest_FieldViolation {
 	for _, detail := range status.Convert(err).Details() {
 		if request, ok := detail.(*errdetails.BadRequest); ok {
@@ -102,7 +106,7 @@ func Violations(err error) []*errdetails.BadRequest_FieldViolation {
 }
 
 // Within puts a prefix before the field of each of an error's violations, for a request that lies within
-// another. Any other error is returned as it is.
+// another request. Any other error is returned as it is.
 func Within(prefix string, err error) error {
 	violations, unlisted := splitUnlisted(Violations(err))
 	if len(violations) == 0 {
@@ -119,13 +123,14 @@ func Within(prefix string, err error) error {
 // Busy returns RESOURCE_EXHAUSTED for a limit that other calls have reached, so that a later try may succeed.
 func Busy(format string, args ...any) error {
 	s := status.New(codes.ResourceExhausted, "the server is busy: "+fmt.Sprintf(format, args...))
-	if detailed, err := s.WithDetails(&errdetails.RetryInfo{RetryDelay: durationpb.New(time.Second)}); err == nil {
-		s = detailed
+	detailed, err := s.WithDetails(&errdetails.RetryInfo{RetryDelay: durationpb.New(time.Second)})
+	if err != nil {
+		return s.Err()
 	}
-	return s.Err()
+	return detailed.Err()
 }
 
-// IsBusy reports whether an error is one of [Busy].
+// IsBusy reports whether an error came from [Busy].
 func IsBusy(err error) bool {
 	return slices.ContainsFunc(status.Convert(err).Details(), func(detail any) bool {
 		_, retry := detail.(*errdetails.RetryInfo)

@@ -84,6 +84,7 @@ func addIfItFits(s *spb.Status, detail *anypb.Any) bool {
 	return false
 }
 
+// fits reports whether a status takes at most trailerBytes in the trailers.
 func fits(s *spb.Status) bool {
 	size := measure(s.GetMessage(), percentEncodedSize)
 	if len(s.GetDetails()) > 0 {
@@ -100,6 +101,7 @@ func percentEncodedSize(r rune) int {
 	return len("%XX") * utf8.RuneLen(r)
 }
 
+// measure sums the sizes of a text's characters.
 func measure(text string, size func(rune) int) int {
 	total := 0
 	for _, r := range text {
@@ -118,7 +120,8 @@ func shorten(text string, limit int, size func(rune) int) string {
 	half := (limit - len(ellipsis)) / 2
 
 	headEnd := 0
-	for room := half; ; {
+	room := half
+	for {
 		r, width := utf8.DecodeRuneInString(text[headEnd:])
 		room -= size(r)
 		if room < 0 {
@@ -128,7 +131,8 @@ func shorten(text string, limit int, size func(rune) int) string {
 	}
 
 	tailStart := len(text)
-	for room := half; ; {
+	room = half
+	for {
 		r, width := utf8.DecodeLastRuneInString(text[:tailStart])
 		room -= size(r)
 		if room < 0 {

@@ -14,7 +14,7 @@ import (
 	"testing"
 )
 
-// nobody runs the server for root, which PostgreSQL refuses.
+// nobody is the user who runs the server in place of root, whom PostgreSQL refuses.
 const nobody = 65534
 
 // Server listens on loopback, and trusts its user mergerlab.
@@ -26,34 +26,45 @@ type Server struct {
 	port     int
 }
 
-// Start skips the test unless MERGERLAB_TEST_POSTGRES is the folder of initdb. A port of 0 picks a free one.
+// Start runs a new server until the test ends. It skips the test unless MERGERLAB_TEST_POSTGRES is the folder of
+// initdb. A port of 0 picks a free port.
 func Start(t testing.TB, port int) *Server {
 	t.Helper()
-	s := &Server{t: t, bin: os.Getenv("MERGERLAB_TEST_POSTGRES"), port: port}
-	if s.bin == "" {
+	bin := os.Getenv("MERGERLAB_TEST_POSTGRES")
+	if bin == "" {
 		t.Skip("MERGERLAB_TEST_POSTGRES is unset, so there is no PostgreSQL")
 	}
-	free, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", port))
-	if err != nil {
-		t.Fatal(err)
-	}
-	s.port, s.dir = free.Addr().(*net.TCPAddr).Port, s.Folder()
-	if err := free.Close(); err != nil {
-		t.Fatal(err)
-	}
+	s := &Server{t: t, bin: bin, port: freePort(t, port)}
+	s.dir = s.Folder()
 	s.URL = fmt.Sprintf("postgres://mergerlab@127.0.0.1:%d/postgres?sslmode=disable", s.port)
 	s.Run("", "initdb", "--pgdata", s.dir, "--username=mergerlab", "--auth=trust", "--no-sync", "--no-locale", "--encoding=UTF8")
-	t.Cleanup(func() { _ = s.command("pg_ctl", "stop", "--pgdata", s.dir, "--mode=immediate").Run() }) // It may be down.
+	t.Cleanup(func() {
+		_ = s.command("pg_ctl", "stop", "--pgdata", s.dir, "--mode=immediate").Run() // The server may be down.
+	})
 	s.Restart()
 	return s
 }
 
-// Folder returns a new one that the server can write.
+// freePort checks that a port of loopback is free, or finds a free port in place of 0.
+func freePort(t testing.TB, port int) int {
+	t.Helper()
+	listener, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", port))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := listener.Close(); err != nil {
+		t.Fatal(err)
+	}
+	return listener.Addr().(*net.TCPAddr).Port
+}
+
+// Folder returns a new temporary folder that the server can write.
 func (s *Server) Folder() string {
 	dir, err := os.MkdirTemp("", "postgres")
-	if s.t.Cleanup(func() { _ = os.RemoveAll(dir) }); err != nil {
+	if err != nil {
 		s.t.Fatal(err)
 	}
+	s.t.Cleanup(func() { _ = os.RemoveAll(dir) })
 	s.Own(dir)
 	return dir
 }
@@ -68,13 +79,13 @@ func (s *Server) Own(dir string) {
 	}
 }
 
-// Crash stops it with no checkpoint, as a loss of its machine would.
+// Crash stops the server with no checkpoint, as a loss of its machine would.
 func (s *Server) Crash() { s.Run("", "pg_ctl", "stop", "--pgdata", s.dir, "--mode=immediate") }
 
-// Restart starts it.
+// Restart starts a server that is not running.
 func (s *Server) Restart() {
-	s.Run("", "pg_ctl", "start", "--pgdata", s.dir, "--log", filepath.Join(s.dir, "log"),
-		fmt.Sprintf("--options=-c listen_addresses=127.0.0.1 -c port=%d -c unix_socket_directories=''", s.port))
+	options := fmt.Sprintf("--options=-c listen_addresses=127.0.0.1 -c port=%d -c unix_socket_directories=''", s.port)
+	s.Run("", "pg_ctl", "start", "--pgdata", s.dir, "--log", filepath.Join(s.dir, "log"), options)
 }
 
 // SQL runs a script.
@@ -96,7 +107,8 @@ func (s *Server) Run(input, name string, args ...string) string {
 
 func (s *Server) command(name string, args ...string) *exec.Cmd {
 	command := exec.Command(filepath.Join(s.bin, name), args...)
-	if command.Dir = os.TempDir(); os.Getuid() == 0 {
+	command.Dir = os.TempDir()
+	if os.Getuid() == 0 {
 		command.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: nobody, Gid: nobody}}
 	}
 	return command

@@ -16,8 +16,15 @@ func (m *Message[M]) UnmarshalBinary(data []byte) error {
 
 // Merge is [proto.Merge], except that it keeps the sign of a zero as the wire does.
 func Merge(dst, src proto.Message) {
-	encoded, err := proto.Marshal(src)
-	if err != nil || (proto.UnmarshalOptions{Merge: true}).Unmarshal(encoded, dst) != nil {
-		proto.Merge(dst, src) // It has text that is not UTF-8.
+	if err := mergeThroughWire(dst, src); err != nil {
+		proto.Merge(dst, src) // The source has text that is not UTF-8.
 	}
+}
+
+func mergeThroughWire(dst, src proto.Message) error {
+	encoded, err := proto.Marshal(src)
+	if err != nil {
+		return err
+	}
+	return proto.UnmarshalOptions{Merge: true}.Unmarshal(encoded, dst)
 }

@@ -19,25 +19,34 @@ const VersionHeader = "mergerlab-version"
 
 // Admission lets direct calls of the models in, or refuses them at once.
 type Admission struct {
+	// MaxSolves is the most direct calls that may run at a time.
 	MaxSolves int
 	Memory    *budget.Pool
-	// Resolve, if not nil, puts the uploads that a request names into it.
+	// Resolve, if not nil, puts the uploads that a request names into the request.
 	Resolve func(ctx context.Context, owner string, request proto.Message) error
 
+	// solves counts the direct calls that are running.
 	solves atomic.Int64
+}
+
+// isSolve reports whether a method does its work during the call, unlike those of jobs, health and reflection.
+func isSolve(method string) bool {
+	return strings.HasPrefix(method, "/mergerlab.") && !strings.HasPrefix(method, "/mergerlab.jobs.")
 }
 
 // admit wraps a method's handler. A nil Admission lets everything in.
 func (a *Admission) admit(method string, handler grpc.UnaryHandler) grpc.UnaryHandler {
-	if a == nil || !strings.HasPrefix(method, "/mergerlab.") || strings.HasPrefix(method, "/mergerlab.jobs.") {
+	if a == nil || !isSolve(method) {
 		return handler
 	}
 	return func(ctx context.Context, request any) (any, error) {
-		if a.solves.Add(1) > int64(a.MaxSolves) {
+		running := a.solves.Add(1)
+		if running > int64(a.MaxSolves) {
 			a.solves.Add(-1)
 			return nil, fault.Busy("it is at its --max-solves of %d; try again, or submit a job", a.MaxSolves)
 		}
 		defer a.solves.Add(-1)
+
 		ctx, free, err := a.Memory.Open(ctx, proto.Size(request.(proto.Message)))
 		if err != nil {
 			return nil, err
@@ -48,6 +57,7 @@ func (a *Admission) admit(method string, handler grpc.UnaryHandler) grpc.UnaryHa
 				return nil, err
 			}
 		}
+
 		response, err := handler(ctx, request)
 		if err != nil {
 			return nil, err
@@ -56,6 +66,7 @@ func (a *Admission) admit(method string, handler grpc.UnaryHandler) grpc.UnaryHa
 	}
 }
 
+// intercept surrounds every unary call that comes over the network. The request is validated before it is admitted.
 func (a *Admission) intercept(ctx context.Context, request any, info *grpc.UnaryServerInfo, handler grpc.UnaryHandler) (any, error) {
 	_ = grpc.SetHeader(ctx, metadata.Pairs(VersionHeader, version.String())) // It fails only for a call that has ended.
 	return intercept(ctx, request, info, a.admit(info.FullMethod, handler))

@@ -21,11 +21,16 @@ import (
 
 // Client says how to call mergerlab's gRPC servers. The zero value uses plain text and no key.
 type Client struct {
-	// TLS trusts the system's authorities. Authority, a PEM file, trusts its own in their place and implies TLS.
-	TLS       bool
+	// TLS turns on TLS, trusting the system's authorities.
+	TLS bool
+	// Authority is a PEM file of the authorities to trust in place of the system's. It implies TLS.
 	Authority string
-	Key       string
+	// Key is the API key that every call carries.
+	Key string
 }
+
+// roundRobin is the service configuration that takes turns among a name's addresses.
+const roundRobin = `{"loadBalancingConfig": [{"round_robin": {}}]}`
 
 // Dial returns a connection that carries traces and large results. It takes turns among a name's addresses,
 // and looks the name up again every 30 seconds.
@@ -41,16 +46,19 @@ func (c Client) Dial(address string, options ...grpc.DialOption) (*grpc.ClientCo
 		options = append(options, grpc.WithPerRPCCredentials(bearer(c.Key)))
 	}
 	retry := backoff.DefaultConfig
-	retry.BaseDelay, retry.MaxDelay = 100*time.Millisecond, 2*time.Second
-	return grpc.NewClient(address, append([]grpc.DialOption{
+	retry.BaseDelay = 100 * time.Millisecond
+	retry.MaxDelay = 2 * time.Second
+	standard := []grpc.DialOption{
 		grpc.WithTransportCredentials(transport),
 		grpc.WithConnectParams(grpc.ConnectParams{Backoff: retry, MinConnectTimeout: 10 * time.Second}),
 		grpc.WithKeepaliveParams(keepalive.ClientParameters{Time: pingAfter, Timeout: pingAfter}),
-		grpc.WithDisableServiceConfig(), grpc.WithDefaultServiceConfig(`{"loadBalancingConfig": [{"round_robin": {}}]}`),
+		grpc.WithDisableServiceConfig(),
+		grpc.WithDefaultServiceConfig(roundRobin),
 		grpc.WithResolvers(refreshing{resolver.Get("dns")}),
 		grpc.WithStatsHandler(otelgrpc.NewClientHandler(traced())),
 		grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(math.MaxInt32)),
-	}, options...)...)
+	}
+	return grpc.NewClient(address, append(standard, options...)...)
 }
 
 func (c Client) transport() (credentials.TransportCredentials, error) {
@@ -60,16 +68,18 @@ func (c Client) transport() (credentials.TransportCredentials, error) {
 	config := &tls.Config{MinVersion: tls.VersionTLS12}
 	if c.Authority != "" {
 		pem, err := os.ReadFile(c.Authority)
-		if config.RootCAs = x509.NewCertPool(); err == nil && !config.RootCAs.AppendCertsFromPEM(pem) {
-			err = fmt.Errorf("%s has no certificate in PEM form", c.Authority)
-		}
 		if err != nil {
 			return nil, err
+		}
+		config.RootCAs = x509.NewCertPool()
+		if added := config.RootCAs.AppendCertsFromPEM(pem); !added {
+			return nil, fmt.Errorf("%s has no certificate in PEM form", c.Authority)
 		}
 	}
 	return credentials.NewTLS(config), nil
 }
 
+// bearer is an API key, which goes with each call in the Authorization header.
 type bearer string
 
 func (b bearer) GetRequestMetadata(context.Context, ...string) (map[string]string, error) {

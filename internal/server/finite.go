@@ -12,7 +12,8 @@ func undefinedField(response any) (path string, found bool) {
 	return undefinedValue(reflect.ValueOf(response), nil)
 }
 
-// undefinedValue takes the numeric fields of the struct that v leads to, if they are known.
+// undefinedValue searches one value. If the caller knows the numeric fields of the struct that v leads to, it passes
+// them, which saves a look-up for each row of a list.
 func undefinedValue(v reflect.Value, fields []int) (path string, found bool) {
 	switch v.Kind() {
 	case reflect.Float32, reflect.Float64:
@@ -21,28 +22,32 @@ func undefinedValue(v reflect.Value, fields []int) (path string, found bool) {
 	case reflect.Pointer, reflect.Interface:
 		return undefinedValue(v.Elem(), fields)
 	case reflect.Slice:
-		if row := v.Type().Elem(); row.Kind() == reflect.Uint8 {
-			break
-		} else if row.Kind() == reflect.Pointer {
+		row := v.Type().Elem()
+		if row.Kind() == reflect.Uint8 {
+			return "", false // The bytes of a file are not numbers.
+		}
+		if row.Kind() == reflect.Pointer {
 			fields = numericFields(row.Elem())
 		}
-		for k := 0; k < v.Len() && !found; k++ {
-			path, found = undefinedValue(v.Index(k), fields)
+		for k := range v.Len() {
+			if path, found := undefinedValue(v.Index(k), fields); found {
+				return path, true
+			}
 		}
 	case reflect.Struct:
 		if fields == nil {
 			fields = numericFields(v.Type())
 		}
 		for _, k := range fields {
-			if path, found = undefinedValue(v.Field(k), nil); found {
+			if path, found := undefinedValue(v.Field(k), nil); found {
 				return "." + v.Type().Field(k).Name + path, true
 			}
 		}
-	default:
 	}
-	return path, found
+	return "", false
 }
 
+// fieldsByType caches the results of [numericFields].
 var fieldsByType sync.Map
 
 // numericFields returns the positions of a struct's exported fields that may hold a fraction.
@@ -53,7 +58,8 @@ func numericFields(t reflect.Type) []int {
 	fields := []int{}
 	for k := range t.NumField() {
 		f := t.Field(k)
-		if kind := f.Type.Kind(); f.IsExported() && kind != reflect.String && kind != reflect.Bool && kind != reflect.Int32 {
+		kind := f.Type.Kind()
+		if f.IsExported() && kind != reflect.String && kind != reflect.Bool && kind != reflect.Int32 {
 			fields = append(fields, k)
 		}
 	}

@@ -17,7 +17,7 @@ import (
 // shortestKey keeps keys beyond guessing.
 const shortestKey = 16
 
-// Keys maps the digest of each API key to its owner. A nil one lets everybody in, as the owner "".
+// Keys maps the digest of each API key to its owner. A nil map lets everybody in, as the owner "".
 type Keys map[[sha256.Size]byte]string
 
 // ReadKeys reads a file with a key on each line, after the name of its owner if it has one. Keys with one
@@ -27,28 +27,20 @@ func ReadKeys(path string) (Keys, error) {
 	if err != nil {
 		return nil, err
 	}
-	if data, _, err = text.Decode(data, nil); err != nil {
+	data, _, err = text.Decode(data, nil)
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
+
 	keys := Keys{}
 	for k, line := range strings.Split(string(data), "\n") {
 		words := strings.Fields(line)
 		if len(words) == 0 || strings.HasPrefix(words[0], "#") {
 			continue
 		}
-		key := words[len(words)-1]
-		digest := sha256.Sum256([]byte(key))
-		switch _, repeated := keys[digest]; {
-		case len(words) > 2 || strings.ContainsFunc(strings.Join(words, ""), func(r rune) bool { return r <= ' ' || r > '~' }):
-			return nil, fmt.Errorf("line %d of %s must be NAME KEY or KEY, in plain ASCII", k+1, path)
-		case len(key) < shortestKey:
-			return nil, fmt.Errorf("the key on line %d of %s has fewer than %d characters; `openssl rand -hex 24` makes one", k+1, path, shortestKey)
-		case repeated:
-			return nil, fmt.Errorf("the key on line %d of %s is on an earlier line too", k+1, path)
-		case len(words) == 2:
-			keys[digest] = "name:" + words[0]
-		default:
-			keys[digest] = fmt.Sprintf("key:%x", digest[:16])
+		place := fmt.Sprintf("line %d of %s", k+1, path)
+		if err := keys.add(words, place); err != nil {
+			return nil, err
 		}
 	}
 	if len(keys) == 0 {
@@ -57,7 +49,33 @@ func ReadKeys(path string) (Keys, error) {
 	return keys, nil
 }
 
-// owner takes the values of a request's Authorization header.
+// add takes the words of one line of a file of keys. The job store keeps the owners, so their form must not change.
+func (k Keys) add(words []string, place string) error {
+	if len(words) > 2 || !isPlainASCII(strings.Join(words, "")) {
+		return fmt.Errorf("%s must be NAME KEY or KEY, in plain ASCII", place)
+	}
+	key := words[len(words)-1]
+	if len(key) < shortestKey {
+		return fmt.Errorf("the key on %s has fewer than %d characters; `openssl rand -hex 24` makes one", place, shortestKey)
+	}
+	digest := sha256.Sum256([]byte(key))
+	if _, repeated := k[digest]; repeated {
+		return fmt.Errorf("the key on %s is on an earlier line too", place)
+	}
+
+	if len(words) == 2 {
+		k[digest] = "name:" + words[0]
+	} else {
+		k[digest] = fmt.Sprintf("key:%x", digest[:16])
+	}
+	return nil
+}
+
+func isPlainASCII(word string) bool {
+	return !strings.ContainsFunc(word, func(r rune) bool { return r <= ' ' || r > '~' })
+}
+
+// owner returns the owner of the key in the values of a request's Authorization header.
 func (k Keys) owner(header []string) (string, error) {
 	if k == nil {
 		return "", nil
@@ -66,14 +84,20 @@ func (k Keys) owner(header []string) (string, error) {
 		return "", status.Error(codes.Unauthenticated, `the server needs an API key; send the header "Authorization: Bearer KEY"`)
 	}
 	scheme, key, _ := strings.Cut(header[0], " ")
-	owner, known := k[sha256.Sum256([]byte(strings.TrimSpace(key)))]
+	digest := sha256.Sum256([]byte(strings.TrimSpace(key)))
+	owner, known := k[digest]
 	if !known || !strings.EqualFold(scheme, "Bearer") {
-		return "", status.Error(codes.Unauthenticated, `the server does not know this API key; the header must be "Authorization: Bearer KEY"`)
+		return "", status.Error(codes.Unauthenticated,
+			`the server does not know this API key; the header must be "Authorization: Bearer KEY"`)
 	}
 	return owner, nil
 }
 
 type ownerKey struct{}
+
+func withOwner(ctx context.Context, owner string) context.Context {
+	return context.WithValue(ctx, ownerKey{}, owner)
+}
 
 // Owner returns the owner of a call's API key.
 func Owner(ctx context.Context) string {

@@ -34,7 +34,8 @@ func NewLocal(services ...Service) *Local {
 // RegisterService implements [grpc.ServiceRegistrar].
 func (l *Local) RegisterService(desc *grpc.ServiceDesc, service any) {
 	for _, m := range desc.Methods {
-		l.methods["/"+desc.ServiceName+"/"+m.MethodName] = localMethod{service, m.Handler}
+		path := "/" + desc.ServiceName + "/" + m.MethodName
+		l.methods[path] = localMethod{service: service, handler: m.Handler}
 	}
 }
 
@@ -44,10 +45,12 @@ func (l *Local) Call(ctx context.Context, method string, request proto.Message) 
 	if !found {
 		return nil, status.Errorf(codes.Unimplemented, "no service here has the method %s", method)
 	}
-	response, err := m.handler(m.service, ctx, func(into any) error {
+	// The handler gets a copy of the request, as it would over the network.
+	decode := func(into any) error {
 		result.Merge(into.(proto.Message), request)
 		return nil
-	}, intercept)
+	}
+	response, err := m.handler(m.service, ctx, decode, intercept)
 	if err != nil {
 		return nil, err
 	}

@@ -28,6 +28,11 @@ const (
 	drainTime = 25 * time.Second
 	// pingAfter is the silence after which either end of a connection checks that the other is there.
 	pingAfter = 20 * time.Second
+
+	// These bound what an HTTP client that is slow or idle can hold.
+	readHeaderTime = 10 * time.Second
+	idleTime       = 2 * time.Minute
+	maxHeaderBytes = 64 << 10
 )
 
 // Service registers one service's handlers.
@@ -38,23 +43,32 @@ func traced() otelgrpc.Option { return otelgrpc.WithFilter(filters.Not(filters.H
 
 // Endpoints are what one process serves. A nil listener is left out.
 type Endpoints struct {
-	// Inner serves gRPC without TLS, to a gateway in this process.
-	GRPC, Inner, HTTP net.Listener
-	Services          []Service
-	Handler           http.Handler
-	Access            Access
-	Admission         *Admission
-	// Checks says, by the name of a service that can be unwell, whether it is healthy.
+	// GRPC serves the Services to other processes.
+	GRPC net.Listener
+	// Inner serves the Services without TLS, to a gateway in this process.
+	Inner net.Listener
+	// HTTP serves the Handler.
+	HTTP net.Listener
+
+	Services  []Service
+	Handler   http.Handler
+	Access    Access
+	Admission *Admission
+	// Checks says, by the name of a service that can be unwell, whether that service is healthy.
 	Checks map[string]func() bool
 }
 
+// newServer returns a gRPC server of the services, of their health and of reflection.
 func (e Endpoints) newServer(probe drainingHealth, options ...grpc.ServerOption) *grpc.Server {
-	rpc := grpc.NewServer(append(options,
-		grpc.StatsHandler(otelgrpc.NewServerHandler(traced())), grpc.MaxRecvMsgSize(limit.Request.Max()),
+	options = append(options,
+		grpc.StatsHandler(otelgrpc.NewServerHandler(traced())),
+		grpc.MaxRecvMsgSize(limit.Request.Max()),
 		grpc.KeepaliveParams(keepalive.ServerParameters{Time: pingAfter, Timeout: pingAfter}),
 		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: pingAfter / 4}),
 		grpc.InTapHandle(e.Access.authenticate),
-		grpc.ChainUnaryInterceptor(e.Admission.intercept), grpc.ChainStreamInterceptor(interceptStream))...)
+		grpc.ChainUnaryInterceptor(e.Admission.intercept),
+		grpc.ChainStreamInterceptor(interceptStream))
+	rpc := grpc.NewServer(options...)
 	for _, register := range e.Services {
 		register(rpc)
 	}
@@ -66,23 +80,45 @@ func (e Endpoints) newServer(probe drainingHealth, options ...grpc.ServerOption)
 	return rpc
 }
 
-// Serve runs until the context ends or a listener fails. It then reports itself unhealthy, takes
-// no new connections and waits for the running ones.
-func (e Endpoints) Serve(ctx context.Context) error {
-	probe := drainingHealth{Server: health.NewServer(), closing: make(chan struct{})}
-	web := &http.Server{ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute, MaxHeaderBytes: 64 << 10, TLSConfig: e.Access.TLS.Clone()}
-	serveWeb, secure := web.Serve, []grpc.ServerOption(nil)
+// newOuterServer returns the gRPC server for other processes.
+func (e Endpoints) newOuterServer(probe drainingHealth) *grpc.Server {
+	var options []grpc.ServerOption
 	if e.Access.TLS != nil {
-		serveWeb, secure = func(l net.Listener) error { return web.ServeTLS(l, "", "") }, []grpc.ServerOption{grpc.Creds(credentials.NewTLS(e.Access.TLS))}
+		options = append(options, grpc.Creds(credentials.NewTLS(e.Access.TLS)))
+	}
+	options = append(options, smallErrors()...)
+	return e.newServer(probe, options...)
+}
+
+func (e Endpoints) newWebServer() *http.Server {
+	web := &http.Server{
+		ReadHeaderTimeout: readHeaderTime,
+		IdleTimeout:       idleTime,
+		MaxHeaderBytes:    maxHeaderBytes,
+		TLSConfig:         e.Access.TLS.Clone(),
 	}
 	if e.HTTP != nil {
 		web.Handler = e.Access.protect(e.HTTP, e.Handler)
 	}
-	outer := e.newServer(probe, append(secure, smallErrors()...)...)
+	return web
+}
+
+// Serve runs until the context ends or a listener fails. It then reports itself unhealthy, takes
+// no new connections and waits for the running calls.
+func (e Endpoints) Serve(ctx context.Context) error {
+	probe := drainingHealth{Server: health.NewServer(), closing: make(chan struct{})}
+	web := e.newWebServer()
+	outer := e.newOuterServer(probe)
 	inner := e.newServer(probe)
+	serveWeb := func(listener net.Listener) error {
+		if e.Access.TLS != nil {
+			return web.ServeTLS(listener, "", "")
+		}
+		return web.Serve(listener)
+	}
 
 	group, ctx := errgroup.WithContext(ctx)
-	go version.String() // Before the program's file can be replaced.
+	go version.String() // The version may need the program's file, which an upgrade could replace later.
 	go probe.follow(ctx, e.Checks)
 	run := func(protocol string, listener net.Listener, serve func(net.Listener) error) {
 		if listener == nil {
@@ -92,11 +128,11 @@ func (e Endpoints) Serve(ctx context.Context) error {
 			slog.Info("listening", "protocol", protocol, "address", listener.Addr().String(), "tls", e.Access.TLS != nil)
 		}
 		group.Go(func() error {
-			// Shutdown comes after the context ends, so only an earlier return is a failure.
-			if err := serve(listener); ctx.Err() == nil {
-				return err
+			err := serve(listener)
+			if ctx.Err() != nil {
+				return nil // Shutdown comes after the context ends, so only an earlier return is a failure.
 			}
-			return nil
+			return err
 		})
 	}
 	run("grpc", e.Inner, inner.Serve)
@@ -107,11 +143,22 @@ func (e Endpoints) Serve(ctx context.Context) error {
 	slog.Info("shutting down")
 	probe.Shutdown()
 	close(probe.closing)
+
+	// The calls that are still running at the deadline are cancelled.
 	deadline, cancel := context.WithTimeout(context.WithoutCancel(ctx), drainTime)
 	defer cancel()
-	defer context.AfterFunc(deadline, func() { go outer.Stop(); inner.Stop() })()
-	group.Go(func() error { outer.GracefulStop(); return nil })
-	if web.Shutdown(deadline) != nil {
+	disarm := context.AfterFunc(deadline, func() {
+		go outer.Stop()
+		inner.Stop()
+	})
+	defer disarm()
+
+	// The inner server stops after the web server, whose running requests still call it.
+	group.Go(func() error {
+		outer.GracefulStop()
+		return nil
+	})
+	if err := web.Shutdown(deadline); err != nil {
 		_ = web.Close()
 	}
 	inner.GracefulStop()

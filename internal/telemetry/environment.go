@@ -44,6 +44,12 @@ type syntax struct {
 	parse func(value string) (string, bool)
 }
 
+var (
+	textSyntax       = syntax{description: "text in UTF-8", parse: parseText}
+	attributesSyntax = syntax{description: "a list such as key=value,key=value, in UTF-8", parse: parseAttributes}
+	endpointSyntax   = syntax{description: "a URL such as http://localhost:4318", parse: parseEndpoint}
+)
+
 // cleanEnvironment warns of each OTEL_* value that is unknown or malformed, and then treats it as unset, as
 // the OpenTelemetry specification asks. It edits the process's environment because the SDK reads that directly,
 // and would fail on some of these values and pass over others in silence.
@@ -53,12 +59,12 @@ func cleanEnvironment() {
 	boolean := oneOf("true", "false")
 	clean(boolean, disabledVariable)
 	cleanExporters()
-	clean(syntax{"text in UTF-8", parseText}, "OTEL_SERVICE_NAME")
-	clean(syntax{"a list such as key=value,key=value, in UTF-8", parseAttributes}, "OTEL_RESOURCE_ATTRIBUTES")
+	clean(textSyntax, "OTEL_SERVICE_NAME")
+	clean(attributesSyntax, "OTEL_RESOURCE_ATTRIBUTES")
 
 	// What an endpoint may be depends on the protocol, so the protocol comes first.
 	clean(oneOf(protocolProtobuf, protocolJSON, protocolGRPC), otlpVariables("PROTOCOL")...)
-	clean(syntax{"a URL such as http://localhost:4318", parseEndpoint}, otlpVariables("ENDPOINT")...)
+	clean(endpointSyntax, otlpVariables("ENDPOINT")...)
 	clean(boolean, otlpVariables("INSECURE")...)
 
 	clean(wholeNumber(1, maxSpans), "OTEL_BSP_MAX_QUEUE_SIZE", "OTEL_BSP_MAX_EXPORT_BATCH_SIZE")
@@ -90,11 +96,13 @@ func clean(s syntax, names ...string) {
 	}
 }
 
-// cleanExporters reduces a list of exporters to otlp if it has that, or else to none if it has that.
+// cleanExporters reduces the list of exporters to one name. If the list has both otlp and none, otlp wins.
 func cleanExporters() {
+	list := strings.ToLower(os.Getenv(exporterVariable))
 	chosen := ""
-	for name := range strings.SplitSeq(strings.ToLower(os.Getenv(exporterVariable)), ",") {
-		switch name = strings.TrimSpace(name); name {
+	for name := range strings.SplitSeq(list, ",") {
+		name = strings.TrimSpace(name)
+		switch name {
 		case "":
 		case exporterOTLP, exporterNone:
 			if chosen != exporterOTLP {
@@ -144,10 +152,11 @@ func parseAttributes(value string) (string, bool) {
 			return value, false
 		}
 	}
-	if decoded, err := url.PathUnescape(value); err == nil {
-		return value, utf8.ValidString(decoded)
+	decoded, err := url.PathUnescape(value)
+	if err != nil {
+		return parseText(value)
 	}
-	return parseText(value)
+	return value, utf8.ValidString(decoded)
 }
 
 func parseEndpoint(value string) (string, bool) {

@@ -11,6 +11,7 @@ import (
 	"go.opentelemetry.io/otel/trace"
 )
 
+// scope names this project's instruments to OpenTelemetry.
 const scope = "github.com/mergerlab/mergerlab"
 
 type quietKey struct{}
@@ -30,23 +31,34 @@ func Phase(ctx context.Context, name string, work func(context.Context) error) e
 	if err != nil {
 		span.SetStatus(codes.Error, err.Error())
 	}
-	duration, failed := otel.Meter(scope).Float64Histogram("mergerlab.phase.duration", metric.WithUnit("s"),
+	recordDuration(ctx, name, start)
+	return err
+}
+
+// recordDuration adds the time since a phase's start to the histogram of phases.
+func recordDuration(ctx context.Context, phase string, start time.Time) {
+	histogram, err := otel.Meter(scope).Float64Histogram("mergerlab.phase.duration",
+		metric.WithUnit("s"),
 		metric.WithDescription("Time spent in each phase of a solver."),
 		metric.WithExplicitBucketBoundaries(0.001, 0.01, 0.1, 1, 10, 100, 1000))
-	if failed == nil {
-		duration.Record(ctx, time.Since(start).Seconds(), metric.WithAttributes(attribute.String("phase", name)))
+	if err != nil {
+		return
 	}
-	return err
+	histogram.Record(ctx, time.Since(start).Seconds(), metric.WithAttributes(attribute.String("phase", phase)))
 }
 
 // Solves records how many of a method's problems converged, on the current span and as a metric.
 func Solves(ctx context.Context, method string, converged, total int) {
-	trace.SpanFromContext(ctx).SetAttributes(attribute.Int("mergerlab.solves", total), attribute.Int("mergerlab.converged", converged))
-	counter, err := otel.Meter(scope).Int64Counter("mergerlab.solves", metric.WithDescription("Problems solved, such as markets."))
+	trace.SpanFromContext(ctx).SetAttributes(
+		attribute.Int("mergerlab.solves", total),
+		attribute.Int("mergerlab.converged", converged))
+
+	counter, err := otel.Meter(scope).Int64Counter("mergerlab.solves",
+		metric.WithDescription("Problems solved, such as markets."))
 	if err != nil {
 		return
 	}
-	for ok, n := range map[bool]int{true: converged, false: total - converged} {
-		counter.Add(ctx, int64(n), metric.WithAttributes(attribute.String("method", method), attribute.Bool("converged", ok)))
-	}
+	ofMethod := attribute.String("method", method)
+	counter.Add(ctx, int64(converged), metric.WithAttributes(ofMethod, attribute.Bool("converged", true)))
+	counter.Add(ctx, int64(total-converged), metric.WithAttributes(ofMethod, attribute.Bool("converged", false)))
 }

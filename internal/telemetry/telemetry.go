@@ -41,27 +41,11 @@ type Telemetry struct {
 // Start installs the global tracer, meter and logger. Records from level up go to logs, as JSON. An OTEL_*
 // variable that cannot be used gets a warning there, and is never an error.
 func Start(ctx context.Context, service string, logs io.Writer, level slog.Level) (*Telemetry, error) {
-	slog.SetDefault(slog.New(tracedHandler{slog.NewJSONHandler(logs, &slog.HandlerOptions{Level: level})}).With("service", service))
-	otel.SetErrorHandler(otel.ErrorHandlerFunc(func(err error) { slog.Warn("telemetry failed", "error", err) }))
-	warn := func(_, detail string) { slog.Warn("telemetry failed", "error", detail) }
-	otel.SetLogger(funcr.New(warn, funcr.Options{Verbosity: sdkWarnings}))
+	// The logger comes first, since every later step may warn.
+	installLogger(service, logs, level)
 	cleanEnvironment()
-
-	// With an error, the resource still has the attributes that could be read.
-	identity, err := resource.New(ctx,
-		resource.WithAttributes(attribute.String("service.name", service)), resource.WithTelemetrySDK(), resource.WithFromEnv())
-	if err != nil {
-		otel.Handle(err)
-	}
-	options := []trace.TracerProviderOption{trace.WithResource(identity)}
-	if protocol := exportProtocol(); protocol != "" {
-		exporter, err := newExporter(ctx, protocol)
-		if err != nil {
-			slog.Warn("no spans will be exported; check the OTEL_EXPORTER_OTLP_* variables", "error", err)
-		} else {
-			options = append(options, trace.WithBatcher(exporter))
-		}
-	}
+	identity := identify(ctx, service)
+	options := traceOptions(ctx, identity)
 
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
@@ -69,11 +53,54 @@ func Start(ctx context.Context, service string, logs io.Writer, level slog.Level
 	if err != nil {
 		return nil, fmt.Errorf("starting metrics: %w", err)
 	}
-	t := &Telemetry{Metrics: promhttp.HandlerFor(registry, promhttp.HandlerOpts{}), traces: trace.NewTracerProvider(options...)}
+
+	t := &Telemetry{
+		Metrics: promhttp.HandlerFor(registry, promhttp.HandlerOpts{}),
+		traces:  trace.NewTracerProvider(options...),
+	}
 	otel.SetTracerProvider(t.traces)
 	otel.SetMeterProvider(metric.NewMeterProvider(metric.WithReader(reader), metric.WithResource(identity)))
 	otel.SetTextMapPropagator(propagation.NewCompositeTextMapPropagator(propagation.TraceContext{}, propagation.Baggage{}))
 	return t, nil
+}
+
+// installLogger makes the default logger write JSON, and sends the SDK's own complaints to it.
+func installLogger(service string, logs io.Writer, level slog.Level) {
+	handler := tracedHandler{slog.NewJSONHandler(logs, &slog.HandlerOptions{Level: level})}
+	slog.SetDefault(slog.New(handler).With("service", service))
+
+	warnOfError := func(err error) { slog.Warn("telemetry failed", "error", err) }
+	otel.SetErrorHandler(otel.ErrorHandlerFunc(warnOfError))
+	warnOfRecord := func(_, detail string) { slog.Warn("telemetry failed", "error", detail) }
+	otel.SetLogger(funcr.New(warnOfRecord, funcr.Options{Verbosity: sdkWarnings}))
+}
+
+// identify returns the attributes that say which process a span or a metric came from.
+func identify(ctx context.Context, service string) *resource.Resource {
+	identity, err := resource.New(ctx,
+		resource.WithAttributes(attribute.String("service.name", service)),
+		resource.WithTelemetrySDK(),
+		resource.WithFromEnv())
+	if err != nil {
+		// The resource still has the attributes that could be read.
+		otel.Handle(err)
+	}
+	return identity
+}
+
+// traceOptions returns the options of the tracer, with an exporter if the environment asks for one.
+func traceOptions(ctx context.Context, identity *resource.Resource) []trace.TracerProviderOption {
+	options := []trace.TracerProviderOption{trace.WithResource(identity)}
+	protocol := exportProtocol()
+	if protocol == "" {
+		return options
+	}
+	exporter, err := newExporter(ctx, protocol)
+	if err != nil {
+		slog.Warn("no spans will be exported; check the OTEL_EXPORTER_OTLP_* variables", "error", err)
+		return options
+	}
+	return append(options, trace.WithBatcher(exporter))
 }
 
 // Stop sends the spans that are still waiting.

@@ -16,19 +16,32 @@ import (
 	"golang.org/x/text/encoding/unicode"
 )
 
+// byteOrderMark is the character with which a file may say that it is in Unicode.
+const byteOrderMark = "\uFEFF"
+
 // aliases holds the names that Windows and Python use, where the standards have others.
 var aliases = map[string]string{
-	"cp932": "shift_jis", "cp936": "gbk", "cp949": "euc-kr", "cp950": "big5", "cp874": "windows-874",
-	"utf-16-le": "utf-16le", "utf-16-be": "utf-16be", "latin-1": "latin1", "utf-8-sig": "utf-8", "mac_roman": "macintosh", "macroman": "macintosh",
+	"cp874":     "windows-874",
+	"cp932":     "shift_jis",
+	"cp936":     "gbk",
+	"cp949":     "euc-kr",
+	"cp950":     "big5",
+	"latin-1":   "latin1",
+	"mac_roman": "macintosh",
+	"macroman":  "macintosh",
+	"utf-16-be": "utf-16be",
+	"utf-16-le": "utf-16le",
+	"utf-8-sig": "utf-8",
 }
 
-// FindEncoding returns the one with a name, or nil for "".
+// FindEncoding returns the encoding with a name, or nil for "". A number names a Windows code page.
 func FindEncoding(name string) (encoding.Encoding, error) {
 	label := strings.ToLower(strings.TrimSpace(name))
 	if _, err := strconv.Atoi(label); err == nil {
 		label = "cp" + label
 	}
-	if label = cmp.Or(aliases[label], label); label == "" {
+	label = cmp.Or(aliases[label], label)
+	if label == "" {
 		return nil, nil
 	}
 	if found, err := htmlindex.Get(label); err == nil && found != encoding.Replacement {
@@ -44,48 +57,61 @@ func FindEncoding(name string) (encoding.Encoding, error) {
 // be nil. Without either, what is neither UTF-8 nor UTF-16 is taken for Windows-1252, and guessedAt is the
 // first line that made that necessary.
 func Decode(data []byte, given encoding.Encoding) (decoded []byte, guessedAt int, err error) {
-	if bytes.HasPrefix(data, []byte("\uFEFF")) {
-		data, given = bytes.TrimLeft(data, "\uFEFF"), nil
+	// Choose the encoding, which stays nil for UTF-8.
+	if bytes.HasPrefix(data, []byte(byteOrderMark)) {
+		data = bytes.TrimLeft(data, byteOrderMark)
+		given = nil
 	}
-	code := cmp.Or(findUTF16(data), given)
-	if code == nil && !utf8.Valid(data) {
-		code = charmap.Windows1252
-		guessedAt = 1 + bytes.Count(unixLines(data[:validPrefix(data)]), []byte("\n"))
+	chosen := cmp.Or(findUTF16(data), given)
+	if chosen == nil && !utf8.Valid(data) {
+		chosen = charmap.Windows1252
+		guessedAt = lastLine(unixLines(data[:validPrefix(data)]))
 	}
-	if code != nil {
-		data, err = code.NewDecoder().Bytes(data)
+
+	if chosen != nil {
+		data, err = chosen.NewDecoder().Bytes(data)
 	}
 	if err != nil || bytes.IndexByte(data, 0) >= 0 {
 		return nil, 0, errors.New("it has NUL bytes, so it is not a text file")
 	}
 	data = unixLines(data)
-	if given == nil || code != given {
+	if given == nil || chosen != given {
 		return data, guessedAt, nil
 	}
+
+	// A decoder writes the replacement character for bytes that its encoding does not have.
 	if at := bytes.IndexRune(data, utf8.RuneError); at >= 0 {
-		return nil, 0, fmt.Errorf("line %d is not in the given encoding", 1+bytes.Count(data[:at], []byte("\n")))
+		return nil, 0, fmt.Errorf("line %d is not in the given encoding", lastLine(data[:at]))
 	}
 	return data, 0, nil
 }
 
-// NameOfEncoding returns the encoding that [Decode] tries first, given the name of the one that was asked for.
+// lastLine returns the number of the line on which a text ends, counting from 1.
+func lastLine(data []byte) int { return 1 + bytes.Count(data, []byte("\n")) }
+
+// NameOfEncoding names the encoding that [Decode] tries first, given the name of the encoding that was asked for.
 func NameOfEncoding(data []byte, given string) string {
 	switch {
 	case findUTF16(data) != nil:
 		return "utf-16"
-	case bytes.HasPrefix(data, []byte("\uFEFF")):
+	case bytes.HasPrefix(data, []byte(byteOrderMark)):
 		return "utf-8"
 	}
 	return cmp.Or(strings.TrimSpace(given), "utf-8")
 }
 
-// findUTF16 knows it by its byte-order mark, or by the NULs that go with two opening letters of ASCII.
+// findUTF16 recognises UTF-16 by its byte-order mark, or by the NULs that go with two opening letters of ASCII.
+// It returns nil for any other file.
 func findUTF16(data []byte) encoding.Encoding {
+	if len(data) < 4 {
+		return nil
+	}
+	nulsAfterLetters := data[0] != 0 && data[1] == 0 && data[2] != 0 && data[3] == 0
+	nulsBeforeLetters := data[0] == 0 && data[1] != 0 && data[2] == 0 && data[3] != 0
 	switch {
-	case len(data) < 4:
-	case data[0] == 0xff && data[1] == 0xfe, data[0] != 0 && data[1] == 0 && data[2] != 0 && data[3] == 0:
+	case bytes.HasPrefix(data, []byte{0xff, 0xfe}), nulsAfterLetters:
 		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case data[0] == 0xfe && data[1] == 0xff, data[0] == 0 && data[1] != 0 && data[2] == 0 && data[3] != 0:
+	case bytes.HasPrefix(data, []byte{0xfe, 0xff}), nulsBeforeLetters:
 		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
 	}
 	return nil
@@ -103,9 +129,11 @@ func validPrefix(data []byte) (n int) {
 	return n
 }
 
+// unixLines turns the line ends CRLF and CR into LF.
 func unixLines(data []byte) []byte {
 	if bytes.IndexByte(data, '\r') < 0 {
 		return data
 	}
-	return bytes.ReplaceAll(bytes.ReplaceAll(data, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
+	data = bytes.ReplaceAll(data, []byte("\r\n"), []byte("\n"))
+	return bytes.ReplaceAll(data, []byte("\r"), []byte("\n"))
 }

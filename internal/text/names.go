@@ -21,20 +21,27 @@ const longestUnrounded = 1e11
 func ID(name string) string {
 	name = norm.NFC.String(strings.TrimSpace(name))
 	if LooksRounded(name) {
-		if x, _ := strconv.ParseFloat(name, 64); x == math.Trunc(x) && x < longestUnrounded {
+		x, _ := strconv.ParseFloat(name, 64) // Whatever looks rounded is a number.
+		if x == math.Trunc(x) && x < longestUnrounded {
 			return strconv.FormatFloat(x, 'f', -1, 64)
 		}
 	}
 	whole, fraction, _ := strings.Cut(name, ".")
 	digits := strings.TrimPrefix(whole, "-")
-	if fraction != "" && digits != "" && strings.Trim(fraction, "0") == "" && strings.Trim(digits, "0123456789") == "" {
+	if consistsOf(fraction, "0") && consistsOf(digits, "0123456789") {
 		return whole
 	}
 	return name
 }
 
+// consistsOf reports whether a text is not empty, and has only some characters.
+func consistsOf(text, characters string) bool {
+	return text != "" && strings.Trim(text, characters) == ""
+}
+
 // LooksRounded reports whether a name is a number with an exponent.
 func LooksRounded(name string) bool {
+	// The length and the exponent's sign rule out most names more quickly than the pattern does.
 	return len(name) > 4 && name[len(name)-3] == '+' && exponentForm.MatchString(name)
 }
 
@@ -53,7 +60,8 @@ var plainNumber = regexp.MustCompile(`^[+-]?[0-9]+(\.[0-9]+)?(e[+-]?[0-9]+)?$`)
 
 // isFormula reports whether a spreadsheet would run a cell, were it not for any apostrophes before it.
 func isFormula(cell string) bool {
-	return strings.IndexAny(strings.TrimLeft(cell, "' "), "=+-@\t\r\n") == 0 && !plainNumber.MatchString(cell)
+	opensFormula := strings.IndexAny(strings.TrimLeft(cell, "' "), "=+-@\t\r\n") == 0
+	return opensFormula && !plainNumber.MatchString(cell)
 }
 
 // Defuse puts an apostrophe before a cell that a spreadsheet would run as a formula, which keeps it text.

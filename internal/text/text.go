@@ -37,7 +37,8 @@ func Printable(s string) string {
 // List joins up to limit items, as "a, b and c" or "a, b and 7 more". total counts all the items.
 func List(items []string, total, limit int) string {
 	items = items[:min(len(items), limit)]
-	switch last := len(items) - 1; {
+	last := len(items) - 1
+	switch {
 	case total > len(items):
 		return fmt.Sprintf("%s and %d more", strings.Join(items, ", "), total-len(items))
 	case last > 0:
@@ -49,23 +50,32 @@ func List(items []string, total, limit int) string {
 // Suggest says what would be accepted in place of a word: the nearest choice if one is close, and
 // otherwise the first few.
 func Suggest(word string, choices []string) string {
+	if choice := nearest(word, choices); choice != "" {
+		return "did you mean " + Quote(choice) + "?"
+	}
 	const shown = 16
-	nearest, least := "", 1+min(3, max(1, len(word)/3))
-	for _, choice := range choices {
-		if len(word) > longest || len(choice) > longest {
-			continue
-		}
-		d := levenshtein.ComputeDistance(strings.ToLower(word), strings.ToLower(choice))
-		if d < least && d < len(word) {
-			nearest, least = choice, d
-		}
-	}
-	if nearest != "" {
-		return "did you mean " + Quote(nearest) + "?"
-	}
 	var quoted []string
 	for _, choice := range choices[:min(len(choices), shown)] {
 		quoted = append(quoted, Quote(choice))
 	}
 	return "the choices are " + List(quoted, len(choices), shown)
+}
+
+// nearest returns the first of the choices that are the fewest edits from a word, or "" if none is close. A word may
+// have one slip for every three letters, from one slip to three, but cannot be all slips.
+func nearest(word string, choices []string) string {
+	mostSlips := min(3, max(1, len(word)/3))
+	best := ""
+	least := mostSlips + 1
+	for _, choice := range choices {
+		if len(word) > longest || len(choice) > longest {
+			continue
+		}
+		distance := levenshtein.ComputeDistance(strings.ToLower(word), strings.ToLower(choice))
+		if distance < least && distance < len(word) {
+			best = choice
+			least = distance
+		}
+	}
+	return best
 }

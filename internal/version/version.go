@@ -12,31 +12,38 @@ import (
 
 // String returns the module's version, or else its commit, or else the digest of the program.
 var String = sync.OnceValue(func() string {
-	if build, known := debug.ReadBuildInfo(); known && build.Main.Version != "" && build.Main.Version != "(devel)" {
+	build, known := debug.ReadBuildInfo()
+	if known && build.Main.Version != "" && build.Main.Version != "(devel)" {
 		return build.Main.Version
 	}
 	if commit := Setting("vcs.revision"); commit != "" {
-		return commit + map[string]string{"true": "+dirty"}[Setting("vcs.modified")]
+		if Setting("vcs.modified") == "true" {
+			return commit + "+dirty"
+		}
+		return commit
 	}
-	if digest, err := Digest(); err == nil {
-		return "sha256:" + digest
+	digest, err := Digest()
+	if err != nil {
+		return "unknown"
 	}
-	return "unknown"
+	return "sha256:" + digest
 })
 
-// Setting returns one that the program was built with, or "".
+// Setting returns the value of a setting that the program was built with, such as vcs.revision, or "".
 func Setting(key string) string {
-	if build, known := debug.ReadBuildInfo(); known {
-		for _, s := range build.Settings {
-			if s.Key == key {
-				return s.Value
-			}
+	build, known := debug.ReadBuildInfo()
+	if !known {
+		return ""
+	}
+	for _, s := range build.Settings {
+		if s.Key == key {
+			return s.Value
 		}
 	}
 	return ""
 }
 
-// Digest returns the start of the SHA-256 of the program's file, as that was at the first call.
+// Digest returns the start of the SHA-256 of the program's file, as the file was at the first call.
 var Digest = sync.OnceValues(func() (string, error) {
 	path, err := os.Executable()
 	if err != nil {
