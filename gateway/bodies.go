@@ -10,23 +10,32 @@ import (
 	"github.com/mergerlab/mergerlab/internal/fault"
 )
 
-// limited refuses a body past the limit, before reading it if its length is declared. The bodies of all running
-// requests may take 1 GiB together.
+// allBodiesBytes is what the bodies of all running requests may take together, unless one alone may be larger.
+const allBodiesBytes = 1 << 30
+
+// limited refuses a body past the limit, before reading it if its length is declared. It also refuses a body for which
+// the other running requests leave no room.
 func limited(api *runtime.ServeMux, limit int64) http.Handler {
-	bodies := semaphore.NewWeighted(max(1<<30, limit))
+	bodies := semaphore.NewWeighted(max(allBodiesBytes, limit))
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		size := r.ContentLength
 		if size > limit {
-			writeTooLarge(r.Context(), api, w, r, fault.TooLarge("the request", int(size), int(limit), "bytes", "send less, or raise --max-request"))
+			err := fault.TooLarge("the request", int(size), int(limit), "bytes", "send less, or raise --max-request")
+			writeTooLarge(r.Context(), api, w, r, err)
 			return
-		} else if size < 0 {
-			size = limit
 		}
-		if !bodies.TryAcquire(size) {
+		if size < 0 {
+			size = limit // The length is not declared, so the body may be as large as is allowed.
+		}
+		if acquired := bodies.TryAcquire(size); !acquired {
 			writeError(r.Context(), api, newMarshaler(), w, r, fault.Busy("it is reading too many large requests"))
 			return
 		}
-		body := &countedBody{ReadCloser: http.MaxBytesReader(w, r.Body, limit), bodies: bodies, held: size}
+		body := &countedBody{
+			ReadCloser: http.MaxBytesReader(w, r.Body, limit),
+			bodies:     bodies,
+			held:       size,
+		}
 		defer body.keep(0)
 		r.Body = body
 		api.ServeHTTP(w, r)
@@ -42,12 +51,14 @@ type countedBody struct {
 
 func (b *countedBody) Read(p []byte) (int, error) {
 	n, err := b.ReadCloser.Read(p)
-	if b.read += int64(n); err != nil {
+	b.read += int64(n)
+	if err != nil {
 		b.keep(min(b.read, b.held))
 	}
 	return n, err
 }
 
+// keep gives back all of the body's room but some bytes.
 func (b *countedBody) keep(size int64) {
 	b.bodies.Release(b.held - size)
 	b.held = size

@@ -2,81 +2,75 @@ package gateway
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
-	"maps"
 	"net/http"
-	"regexp"
-	"slices"
 	"strings"
-	"sync"
 
 	"github.com/grpc-ecosystem/grpc-gateway/v2/runtime"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
-	"github.com/mergerlab/mergerlab/proto/gen/openapi"
 )
 
+// writeTooLarge answers with the HTTP status 413, where RESOURCE_EXHAUSTED would otherwise become 429.
 func writeTooLarge(ctx context.Context, api *runtime.ServeMux, w http.ResponseWriter, r *http.Request, err error) {
-	runtime.DefaultHTTPErrorHandler(ctx, api, newMarshaler(), w, r, &runtime.HTTPStatusError{HTTPStatus: http.StatusRequestEntityTooLarge, Err: err})
+	withStatus := &runtime.HTTPStatusError{HTTPStatus: http.StatusRequestEntityTooLarge, Err: err}
+	runtime.DefaultHTTPErrorHandler(ctx, api, newMarshaler(), w, r, withStatus)
 }
 
 // writeError gives the gateway's own complaints about a body the same form as a service's.
 func writeError(ctx context.Context, api *runtime.ServeMux, m runtime.Marshaler, w http.ResponseWriter, r *http.Request, err error) {
+	// A service's complaints list their violations, so any other is the gateway's own.
 	if status.Code(err) == codes.InvalidArgument && fault.Violations(err) == nil {
-		// A limited body repeats its error.
-		var tooLarge *http.MaxBytesError
-		if _, read := r.Body.Read(make([]byte, 1)); errors.As(read, &tooLarge) {
-			writeTooLarge(ctx, api, w, r, status.Errorf(codes.ResourceExhausted, "the request is past the limit of %d bytes; send less, or raise --max-request", tooLarge.Limit))
+		if tooLarge := checkBodySize(r); tooLarge != nil {
+			writeTooLarge(ctx, api, w, r, tooLarge)
 			return
 		}
-		if cause, inBody := strings.CutPrefix(status.Convert(err).Message(), "proto:"); inBody {
-			if strings.HasSuffix(cause, "numbers: null") {
-				cause += `; write a missing number as "NaN"`
-			}
-			err = fault.Invalid("body", "the JSON does not fit the request: %s", strings.TrimSpace(cause))
-		}
+		err = explainJSON(err)
 	}
 	if fault.IsBusy(err) {
 		w.Header().Set("Retry-After", "1")
 	}
-	if family, _, isModel := strings.Cut(strings.TrimPrefix(r.URL.Path, "/v1/"), ":"); isModel && !strings.Contains(family, "/") &&
-		status.Code(err) == codes.Unavailable && !strings.HasPrefix(status.Convert(err).Message(), "the job store") {
+	if family, isModel := modelFamily(r.URL.Path); isModel && isSilence(err) {
 		err = unanswered("the "+family+" service does not answer", err)
 	}
 	runtime.DefaultHTTPErrorHandler(ctx, api, m, w, r, err)
 }
 
-func writeRoutingError(ctx context.Context, api *runtime.ServeMux, m runtime.Marshaler, w http.ResponseWriter, r *http.Request, code int) {
-	err := status.Error(codes.NotFound, "there is no such route; /openapi.json lists them")
-	if code == http.StatusMethodNotAllowed {
-		w.Header().Set("Allow", allowed(r.URL.Path))
-		err = status.Error(codes.Unimplemented, "there is no such route for that HTTP method; /openapi.json lists them")
+// checkBodySize returns an error if the reading of a body stopped at the limit. Such a body repeats its error at
+// every later read.
+func checkBodySize(r *http.Request) error {
+	_, err := r.Body.Read(make([]byte, 1))
+	tooLarge, stopped := errors.AsType[*http.MaxBytesError](err)
+	if !stopped {
+		return nil
 	}
-	runtime.DefaultHTTPErrorHandler(ctx, api, m, w, r, &runtime.HTTPStatusError{HTTPStatus: code, Err: err})
+	return status.Errorf(codes.ResourceExhausted,
+		"the request is past the limit of %d bytes; send less, or raise --max-request", tooLarge.Limit)
 }
 
-// documented returns the HTTP methods of each path in the OpenAPI document, by the paths that it stands for.
-var documented = sync.OnceValue(func() map[*regexp.Regexp][]string {
-	var document struct {
-		Paths map[string]map[string]json.RawMessage
+// explainJSON turns an error of the JSON decoder into a violation of the body. It returns any other error as it is.
+func explainJSON(err error) error {
+	cause, inBody := strings.CutPrefix(status.Convert(err).Message(), "proto:")
+	if !inBody {
+		return err
 	}
-	_ = json.Unmarshal([]byte(openapi.Document), &document) // It is generated.
-	methods, parameter := map[*regexp.Regexp][]string{}, regexp.MustCompile(`\{\w+\}`)
-	for path, operations := range document.Paths {
-		methods[regexp.MustCompile("^"+parameter.ReplaceAllString(path, "[^/:]*")+"$")] = slices.Collect(maps.Keys(operations))
+	if strings.HasSuffix(cause, "numbers: null") {
+		cause += `; write a missing number as "NaN"`
 	}
-	return methods
-})
+	return fault.Invalid("body", "the JSON does not fit the request: %s", strings.TrimSpace(cause))
+}
 
-// allowed lists the HTTP methods that a path takes.
-func allowed(path string) string {
-	for pattern, methods := range documented() {
-		if pattern.MatchString(path) {
-			return strings.ToUpper(strings.Join(slices.Sorted(slices.Values(methods)), ", "))
-		}
-	}
-	return ""
+// modelFamily returns the service that a path such as /v1/platform:simulateMerger calls.
+func modelFamily(path string) (family string, isModel bool) {
+	family, _, hasMethod := strings.Cut(strings.TrimPrefix(path, "/v1/"), ":")
+	return family, hasMethod && !strings.Contains(family, "/")
+}
+
+// isSilence reports whether an error means that a service did not answer. A service that answers may be unavailable
+// too, but only because of its job store.
+func isSilence(err error) bool {
+	s := status.Convert(err)
+	return s.Code() == codes.Unavailable && !strings.HasPrefix(s.Message(), "the job store")
 }

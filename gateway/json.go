@@ -16,9 +16,10 @@ import (
 // anything after the request is an error.
 type marshaler struct{ runtime.JSONPb }
 
-// newMarshaler's options are for the messages of a stream, which come wrapped.
 func newMarshaler() *marshaler {
-	return &marshaler{runtime.JSONPb{MarshalOptions: protojson.MarshalOptions{UseProtoNames: true, EmitDefaultValues: true}}}
+	// These options are for the messages of a stream, which come wrapped.
+	options := protojson.MarshalOptions{UseProtoNames: true, EmitDefaultValues: true}
+	return &marshaler{runtime.JSONPb{MarshalOptions: options}}
 }
 
 func (m *marshaler) ContentType(v any) string {
@@ -41,9 +42,13 @@ func (m *marshaler) Marshal(v any) ([]byte, error) {
 func (m *marshaler) NewDecoder(r io.Reader) runtime.Decoder {
 	return runtime.DecoderFunc(func(v any) error {
 		body, err := io.ReadAll(r)
-		if err != nil || len(bytes.TrimSpace(body)) == 0 {
+		if err != nil {
 			return err
 		}
-		return protojson.Unmarshal(bytes.TrimPrefix(body, []byte("\uFEFF")), v.(proto.Message))
+		if len(bytes.TrimSpace(body)) == 0 {
+			return nil // An empty body is a request with no field set.
+		}
+		body = bytes.TrimPrefix(body, []byte("\uFEFF")) // A byte-order mark is not JSON.
+		return protojson.Unmarshal(body, v.(proto.Message))
 	})
 }

@@ -17,35 +17,17 @@ import (
 // probeTime bounds the wait for a service's health.
 const probeTime = 2 * time.Second
 
-const serving, notServing = "SERVING", "NOT_SERVING"
+const (
+	serving    = "SERVING"
+	notServing = "NOT_SERVING"
+)
 
 // readiness reports the health of services, by name, with status 503 if any is not serving. Jobs are
-// listed if some service has a store, and are served if one of those reaches it.
+// listed if some service has a store, and are served if any such service reaches the store.
 type readiness map[string]grpc.ClientConnInterface
 
 func (services readiness) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	ctx, cancel := context.WithTimeout(r.Context(), probeTime)
-	defer cancel()
-	var (
-		mu     sync.Mutex
-		probes sync.WaitGroup
-	)
-	states := map[string]string{"gateway": serving}
-	for name, conn := range services {
-		for _, name := range []string{name, jobsv1.JobService_ServiceDesc.ServiceName} {
-			probes.Go(func() {
-				health, err := grpc_health_v1.NewHealthClient(conn).Check(ctx, &grpc_health_v1.HealthCheckRequest{Service: name})
-				mu.Lock()
-				defer mu.Unlock()
-				if family := strings.Split(name, ".")[1]; health.GetStatus() == grpc_health_v1.HealthCheckResponse_SERVING {
-					states[family] = serving
-				} else if family != "jobs" || err == nil && states[family] == "" {
-					states[family] = notServing
-				}
-			})
-		}
-	}
-	probes.Wait()
+	states := services.probe(r.Context())
 	w.Header().Set("Content-Type", "application/json")
 	for _, state := range states {
 		if state != serving {
@@ -54,4 +36,42 @@ func (services readiness) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		}
 	}
 	_ = json.NewEncoder(w).Encode(states)
+}
+
+// probe asks every server at once about its model service and its jobs. It returns the states by family.
+func (services readiness) probe(ctx context.Context) map[string]string {
+	ctx, cancel := context.WithTimeout(ctx, probeTime)
+	defer cancel()
+	var (
+		mu     sync.Mutex
+		probes sync.WaitGroup
+	)
+	states := map[string]string{"gateway": serving}
+	for model, conn := range services {
+		for _, service := range []string{model, jobsv1.JobService_ServiceDesc.ServiceName} {
+			probes.Go(func() {
+				healthy, err := isServing(ctx, conn, service)
+				family := strings.Split(service, ".")[1] // The name is mergerlab.FAMILY.v1.SERVICE.
+				mu.Lock()
+				defer mu.Unlock()
+				switch {
+				case healthy:
+					states[family] = serving
+				case family != "jobs":
+					states[family] = notServing
+				case err == nil && states[family] == "":
+					// This server cannot reach its store, and no other has yet said that it can.
+					states[family] = notServing
+				}
+			})
+		}
+	}
+	probes.Wait()
+	return states
+}
+
+// isServing asks a server about a service's health. The error is NOT_FOUND if the server has no such service.
+func isServing(ctx context.Context, conn grpc.ClientConnInterface, service string) (bool, error) {
+	health, err := grpc_health_v1.NewHealthClient(conn).Check(ctx, &grpc_health_v1.HealthCheckRequest{Service: service})
+	return health.GetStatus() == grpc_health_v1.HealthCheckResponse_SERVING, err
 }

@@ -7,7 +7,6 @@ import (
 
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
-	"google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/status"
 
 	jobsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/jobs/v1"
@@ -15,7 +14,7 @@ import (
 )
 
 // anyServer passes each call to the first server that says it has a service, and that the service is well. The
-// servers share their store of jobs, so any can answer for all, and one that is frozen holds up nothing.
+// servers share their store of jobs, so any can answer for all, and a frozen server holds up nothing.
 type anyServer struct {
 	conns   map[string]grpc.ClientConnInterface
 	service string
@@ -23,6 +22,7 @@ type anyServer struct {
 	absent, silent string
 }
 
+// anyStore reaches a server that keeps jobs.
 func anyStore(conns map[string]grpc.ClientConnInterface) anyServer {
 	return anyServer{
 		conns:   conns,
@@ -44,6 +44,7 @@ func anyReader(conns map[string]grpc.ClientConnInterface) anyServer {
 
 var errUnwell = status.Error(codes.Unavailable, "the job store cannot be reached; the services' logs have the cause")
 
+// choose asks all the servers at once, and returns the first that is well.
 func (s anyServer) choose(ctx context.Context) (grpc.ClientConnInterface, error) {
 	ctx, cancel := context.WithTimeout(ctx, probeTime)
 	defer cancel()
@@ -54,20 +55,26 @@ func (s anyServer) choose(ctx context.Context) (grpc.ClientConnInterface, error)
 	answers := make(chan answer, len(s.conns))
 	for _, conn := range s.conns {
 		go func() {
-			health, err := grpc_health_v1.NewHealthClient(conn).Check(ctx, &grpc_health_v1.HealthCheckRequest{Service: s.service})
-			if err == nil && health.GetStatus() != grpc_health_v1.HealthCheckResponse_SERVING {
+			healthy, err := isServing(ctx, conn, s.service)
+			if err == nil && !healthy {
 				err = errUnwell
 			}
-			answers <- answer{conn, err}
+			answers <- answer{conn: conn, err: err}
 		}()
 	}
-	failure, unwell := status.Error(codes.Unavailable, s.absent), false
+
+	// If none is well, a server that is unwell explains more than a silent server, and a silent server explains
+	// more than a server without the service.
+	failure := status.Error(codes.Unavailable, s.absent)
+	unwell := false
 	for range s.conns {
 		a := <-answers
-		if a.err == nil {
+		switch {
+		case a.err == nil:
 			return a.conn, nil
-		}
-		if unwell = unwell || errors.Is(a.err, errUnwell); status.Code(a.err) != codes.NotFound {
+		case errors.Is(a.err, errUnwell):
+			unwell = true
+		case status.Code(a.err) != codes.NotFound:
 			failure = unanswered(s.silent, a.err)
 		}
 	}
