@@ -21,7 +21,7 @@ import (
 	"google.golang.org/protobuf/types/known/durationpb"
 	"google.golang.org/protobuf/types/known/emptypb"
 
-	"github.com/mergerlab/mergerlab/internal/daemon"
+	"github.com/mergerlab/mergerlab/internal/daemon/allinone"
 	"github.com/mergerlab/mergerlab/internal/scenario"
 	"github.com/mergerlab/mergerlab/internal/server"
 	jobsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/jobs/v1"
@@ -38,7 +38,7 @@ var services = []server.Service{platform.Register, dynamicmerger.Register, aucti
 
 func TestMain(m *testing.M) {
 	if os.Getenv(serverVariable) != "" {
-		daemon.All(services...).Main()
+		allinone.Program(services...).Main()
 		return
 	}
 	os.Exit(m.Run())

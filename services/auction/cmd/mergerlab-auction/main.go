@@ -2,10 +2,10 @@
 package main
 
 import (
-	"github.com/mergerlab/mergerlab/internal/daemon"
+	"github.com/mergerlab/mergerlab/internal/daemon/oneservice"
 	"github.com/mergerlab/mergerlab/services/auction"
 )
 
 func main() {
-	daemon.Service("auction", auction.Register).Main()
+	oneservice.Program("auction", auction.Register).Main()
 }

@@ -2,10 +2,10 @@
 package main
 
 import (
-	"github.com/mergerlab/mergerlab/internal/daemon"
+	"github.com/mergerlab/mergerlab/internal/daemon/oneservice"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger"
 )
 
 func main() {
-	daemon.Service("dynamicmerger", dynamicmerger.Register).Main()
+	oneservice.Program("dynamicmerger", dynamicmerger.Register).Main()
 }

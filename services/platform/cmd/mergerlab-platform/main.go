@@ -2,10 +2,10 @@
 package main
 
 import (
-	"github.com/mergerlab/mergerlab/internal/daemon"
+	"github.com/mergerlab/mergerlab/internal/daemon/oneservice"
 	"github.com/mergerlab/mergerlab/services/platform"
 )
 
 func main() {
-	daemon.Service("platform", platform.Register).Main()
+	oneservice.Program("platform", platform.Register).Main()
 }

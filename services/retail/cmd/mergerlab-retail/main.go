@@ -2,10 +2,10 @@
 package main
 
 import (
-	"github.com/mergerlab/mergerlab/internal/daemon"
+	"github.com/mergerlab/mergerlab/internal/daemon/oneservice"
 	"github.com/mergerlab/mergerlab/services/retail"
 )
 
 func main() {
-	daemon.Service("retail", retail.Register).Main()
+	oneservice.Program("retail", retail.Register).Main()
 }
