@@ -1,6 +1,3 @@
-// Package fixedpoint solves x = g(x): by accelerated iteration in [Solve] and [Slide], by damped
-// iteration in [Relax], and for an affine g in [Linear].
-// Time and memory per step are linear in the length of x.
 package fixedpoint
 
 import (
@@ -9,35 +6,35 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/mergerlab/mergerlab/shared/convergence"
 )
 
-// memory is the number of past steps that an extrapolation combines.
-const memory = 6
-
-// Settings bound the largest element of |g(x) − x|, and the evaluations of g after the first.
-type Settings = convergence.Settings
-
-// Result is where an iteration ended.
-type Result = convergence.Result
+const (
+	// memory is the number of past steps that an extrapolation combines.
+	memory = 6
+	// leastNovelty is the share of a change's length that must be new for the change to join the older changes.
+	leastNovelty = 1e-4
+)
 
 // Solve iterates g, which writes its value at x to dst, from start, with Anderson acceleration.
 // Each step extrapolates from the last few. An extrapolated point is kept only if its residual is
-// the smallest seen so far; otherwise the plain step x ← g(x) is taken. It ends at the point with
+// the smallest seen so far; otherwise the plain step x ← g(x) is taken. Solve ends at the point with
 // the smallest residual.
 func Solve(ctx context.Context, g func(dst, x []float64), start []float64, s Settings) (Result, error) {
 	n := len(start)
 	result := Result{X: slices.Clone(start), Residual: math.Inf(1)}
 	x := slices.Clone(start)
+	// value is g(x), and gap is g(x) − x. One allocation holds both, and both of the step before.
 	work := make([]float64, 4*n)
-	value, gap, lastValue, lastGap := work[:n], work[n:2*n], work[2*n:3*n], work[3*n:]
+	value, gap := work[:n], work[n:2*n]
+	lastValue, lastGap := work[2*n:3*n], work[3*n:]
 	past := newHistory(n)
 	extrapolated := false
 	for ; ; result.Iterations++ {
 		if err := ctx.Err(); err != nil {
 			return result, err
 		}
+
+		// Evaluate the map, and keep the best point so far.
 		g(value, x)
 		residual := 0.0
 		for i := range gap {
@@ -53,19 +50,25 @@ func Solve(ctx context.Context, g func(dst, x []float64), start []float64, s Set
 		if result.Converged || result.Iterations >= s.MaxIterations {
 			return result, nil
 		}
+
+		// A failed extrapolation gives way to the plain step. A plain step out of the domain ends the search.
 		if extrapolated && !improved {
 			copy(x, lastValue)
-			past.size, extrapolated = 0, false
+			past.size = 0
+			extrapolated = false
 			continue
 		}
 		if math.IsNaN(residual) || math.IsInf(residual, 0) {
 			return result, nil
 		}
+
+		// Take the plain step, and extrapolate from there while the residual falls.
 		if result.Iterations > 0 {
 			past.add(gap, lastGap, value, lastValue)
 		}
 		copy(x, value)
-		if extrapolated = improved && past.size > 0; extrapolated {
+		extrapolated = improved && past.size > 0
+		if extrapolated {
 			past.extrapolate(x, gap)
 		}
 		value, lastValue = lastValue, value
@@ -76,48 +79,52 @@ func Solve(ctx context.Context, g func(dst, x []float64), start []float64, s Set
 // history holds an orthonormal basis of the recent changes in g(x) − x, and the same combinations
 // of the changes in g(x). It starts again when full.
 type history struct {
-	gap, value [memory][]float64
-	size       int
+	gapChanges, valueChanges [memory][]float64
+	size                     int
 }
 
 func newHistory(n int) *history {
 	h := new(history)
 	work := make([]float64, 2*memory*n)
 	for k := range memory {
-		h.gap[k], h.value[k], work = work[:n], work[n:2*n], work[2*n:]
+		h.gapChanges[k] = work[:n]
+		h.valueChanges[k] = work[n : 2*n]
+		work = work[2*n:]
 	}
 	return h
 }
 
+// add records the changes over one step, less what the older changes already span.
 func (h *history) add(gap, lastGap, value, lastValue []float64) {
 	if h.size == memory {
 		h.size = 0
 	}
-	dGap := floats.SubTo(h.gap[h.size], gap, lastGap)
-	dValue := floats.SubTo(h.value[h.size], value, lastValue)
-	length := math.Sqrt(floats.Dot(dGap, dGap))
+	gapChange := floats.SubTo(h.gapChanges[h.size], gap, lastGap)
+	valueChange := floats.SubTo(h.valueChanges[h.size], value, lastValue)
+	length := math.Sqrt(floats.Dot(gapChange, gapChange))
 	for k := range h.size {
-		overlap := floats.Dot(h.gap[k], dGap)
-		floats.AddScaled(dGap, -overlap, h.gap[k])
-		floats.AddScaled(dValue, -overlap, h.value[k])
+		overlap := floats.Dot(h.gapChanges[k], gapChange)
+		floats.AddScaled(gapChange, -overlap, h.gapChanges[k])
+		floats.AddScaled(valueChange, -overlap, h.valueChanges[k])
 	}
-	remainder := math.Sqrt(floats.Dot(dGap, dGap))
-	if remainder <= 1e-4*length {
-		// The older changes already span this one, and are staler.
+	remainder := math.Sqrt(floats.Dot(gapChange, gapChange))
+	if remainder <= leastNovelty*length {
+		// The older changes span the new change and are staler, so the history starts again from the new change.
 		if h.size > 0 {
 			h.size = 0
 			h.add(gap, lastGap, value, lastValue)
 		}
 		return
 	}
-	floats.Scale(1/remainder, dGap)
-	floats.Scale(1/remainder, dValue)
+	floats.Scale(1/remainder, gapChange)
+	floats.Scale(1/remainder, valueChange)
 	h.size++
 }
 
 // extrapolate moves x by the combination of past changes that best cancels gap.
 func (h *history) extrapolate(x, gap []float64) {
 	for k := range h.size {
-		floats.AddScaled(x, -floats.Dot(h.gap[k], gap), h.value[k])
+		weight := floats.Dot(h.gapChanges[k], gap)
+		floats.AddScaled(x, -weight, h.valueChanges[k])
 	}
 }

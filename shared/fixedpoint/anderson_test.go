@@ -23,7 +23,7 @@ func TestASlowContractionIsAccelerated(t *testing.T) {
 		t.Fatalf("got %+v, %v", r, err)
 	}
 	for i := range rate {
-		if want := 1 / (1 - rate[i]); math.Abs(r.X[i]-want) > 1e-8 {
+		if want := 1 / (1 - rate[i]); !(math.Abs(r.X[i]-want) <= 1e-8) {
 			t.Errorf("x[%d] = %v, want %v", i, r.X[i], want)
 		}
 	}
@@ -35,7 +35,7 @@ func TestAnExtrapolationOutsideTheDomainIsUndone(t *testing.T) {
 		left = left || x[0] < 0
 		dst[0] = x[0] - 0.5*math.Log(x[0])
 	}, []float64{30}, settings)
-	if !left || !r.Converged || math.Abs(r.X[0]-1) > 1e-10 {
+	if !left || !r.Converged || !(math.Abs(r.X[0]-1) <= 1e-10) {
 		t.Errorf("left the domain: %v, result %+v", left, r)
 	}
 }

@@ -20,7 +20,7 @@ func TestRelaxSettlesACycleAndLeavesAnUnstablePoint(t *testing.T) {
 		t.Fatalf("%+v, %v", r, err)
 	}
 	for i, want := range []float64{1, 5, 1} {
-		if math.Abs(r.X[i]-want) > 1e-6 {
+		if !(math.Abs(r.X[i]-want) <= 1e-6) {
 			t.Errorf("element %d is %g, want %g", i, r.X[i], want)
 		}
 	}

@@ -10,7 +10,7 @@ import (
 // A lazy walk on a ring, discounted by 0.99, has the eigenvectors cos(2πkj/n). So x = b + 0.99·P·x has
 // a closed form when b is a sum of them. Plain iteration needs 2,300 steps.
 func TestSlideSolvesASlowContractionAlikeOnAnyNumberOfCores(t *testing.T) {
-	const n = 3*piece + 5
+	const n = 3*pieceLength + 5
 	b, want := make([]float64, n), make([]float64, n)
 	for k := 0; k < n/2; k += 97 {
 		angle := 2 * math.Pi * float64(k) / n
@@ -34,7 +34,7 @@ func TestSlideSolvesASlowContractionAlikeOnAnyNumberOfCores(t *testing.T) {
 	}
 	r := solve(1)
 	for j, x := range r.X {
-		if math.Abs(x-want[j]) > 1e-8 {
+		if !(math.Abs(x-want[j]) <= 1e-8) {
 			t.Fatalf("x[%d] = %v, want %v", j, x, want[j])
 		}
 	}

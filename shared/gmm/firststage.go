@@ -23,67 +23,95 @@ type FirstStage struct {
 	ConditionalF float64
 }
 
+// splitColumn is a column in two parts: its weights on the excluded instruments, and what no instrument explains.
+type splitColumn struct{ explained, rest []float64 }
+
 // FirstStages covers an equation's endogenous regressors, and further columns such as the derivative of
-// its outcome in a part of θ.
+// its outcome in a part of θ. It returns nothing if there are more columns than excluded instruments.
 func (r *Result) FirstStages(ctx context.Context, equation int, further ...Column) ([]FirstStage, error) {
 	d := r.estimator.designs[equation]
 	columns := slices.Concat(d.regressors[:d.endogenous], further)
-	// explained holds each column's weights on the excluded instruments, and rest what no instrument explains.
-	var explained, rest [][]float64
+
+	// Regress each column on the instruments. The regressors have their effects absorbed already.
+	splits := make([]splitColumn, len(columns))
 	for k, c := range columns {
-		column, err := slices.Clone(c.Values), error(nil)
+		rest := slices.Clone(c.Values)
 		if k >= d.endogenous {
-			if column, err = d.effects.Absorb(ctx, column); err != nil {
+			var err error
+			rest, err = d.effects.Absorb(ctx, rest)
+			if err != nil {
 				return nil, err
 			}
 		}
-		explained, rest = append(explained, d.instruments.Project(column)[d.exogenous:]), append(rest, column)
+		weights := d.instruments.Project(rest)
+		splits[k] = splitColumn{explained: weights[d.exogenous:], rest: rest}
 	}
+	if d.excluded() < len(columns) {
+		return nil, ctx.Err()
+	}
+
 	var stages []FirstStage
-	for k := 0; k < len(columns) && d.excluded() >= len(columns); k++ {
-		freedom := float64(len(rest[k]) - d.instruments.Len() - d.effects.Levels())
-		statistic := func(explained, rest []float64, restrictions int) float64 {
-			if freedom <= 0 {
-				return math.NaN()
-			}
-			return floats.Dot(explained, explained) / float64(restrictions) / (floats.Dot(rest, rest) / freedom)
-		}
-		stage := FirstStage{Name: columns[k].Name, Excluded: d.excluded(), F: statistic(explained[k], rest[k], d.excluded()), RobustF: math.NaN()}
-		var scores []score
-		for j := range d.excluded() {
-			scores = append(scores, score{d.instruments.Column(d.exogenous + j), rest[k]})
-		}
-		if whiten := whitener(r.estimator.covariance(ctx, scores, false, len(scores))); whiten != nil {
-			var standardised mat.VecDense
-			standardised.MulVec(whiten, mat.NewVecDense(len(scores), explained[k]))
-			stage.RobustF = mat.Dot(&standardised, &standardised) / float64(len(scores))
-		}
-		own, left := partial(explained, rest, k)
-		stage.ConditionalF = statistic(own, left, d.excluded()-len(columns)+1)
-		stages = append(stages, stage)
+	for k, split := range splits {
+		freedom := len(split.rest) - d.instruments.Len() - d.effects.Levels()
+		// Each of the other columns uses up one excluded instrument.
+		others := len(columns) - 1
+		stages = append(stages, FirstStage{
+			Name:         columns[k].Name,
+			Excluded:     d.excluded(),
+			F:            split.fStatistic(d.excluded(), freedom),
+			RobustF:      r.estimator.robustF(ctx, d, split),
+			ConditionalF: netOfOthers(splits, k).fStatistic(d.excluded()-others, freedom),
+		})
 	}
 	return stages, ctx.Err()
 }
 
-// partial returns the two parts of column k's residual on the others, by two-stage least squares.
-func partial(explained, rest [][]float64, k int) (own, left []float64) {
+// fStatistic returns the F statistic of the explained part, or NaN without degrees of freedom.
+func (c splitColumn) fStatistic(restrictions, freedom int) float64 {
+	if freedom <= 0 {
+		return math.NaN()
+	}
+	errorVariance := floats.Dot(c.rest, c.rest) / float64(freedom)
+	return floats.Dot(c.explained, c.explained) / float64(restrictions) / errorVariance
+}
+
+// robustF returns the Wald statistic of the explained part over the number of excluded instruments, or NaN if the
+// covariance of that part is singular.
+func (e *estimator) robustF(ctx context.Context, d *design, c splitColumn) float64 {
+	scores := make([]score, d.excluded())
+	for j := range scores {
+		scores[j] = score{instrument: d.instruments.Column(d.exogenous + j), residual: c.rest}
+	}
+	whitener := newWhitener(e.covariance(ctx, scores, false, len(scores)))
+	if whitener == nil {
+		return math.NaN()
+	}
+	standardised := mat.NewVecDense(len(scores), whiten(whitener, c.explained))
+	return mat.Dot(standardised, standardised) / float64(len(scores))
+}
+
+// netOfOthers returns the residual of column k on the other columns, by two-stage least squares.
+func netOfOthers(columns []splitColumn, k int) splitColumn {
 	var (
 		basis  regression.Basis
-		others []int
+		others []splitColumn
 	)
-	for j := range explained {
+	for j, other := range columns {
 		if j == k {
 			continue
 		}
-		if _, added := basis.Add(explained[j]); added {
-			others = append(others, j)
+		if _, added := basis.Add(other.explained); added {
+			others = append(others, other)
 		}
 	}
-	own, left = slices.Clone(explained[k]), slices.Clone(rest[k])
+
+	// The explained parts alone determine the coefficients, which then apply to both parts.
+	net := splitColumn{explained: slices.Clone(columns[k].explained), rest: slices.Clone(columns[k].rest)}
+	weights := basis.Project(net.explained)
 	coefficients := make([]float64, len(others))
-	basis.Coefficients(coefficients, basis.Project(own))
-	for at, j := range others {
-		floats.AddScaled(left, -coefficients[at], rest[j])
+	basis.Coefficients(coefficients, weights)
+	for j, other := range others {
+		floats.AddScaled(net.rest, -coefficients[j], other.rest)
 	}
-	return own, left
+	return net
 }

@@ -1,6 +1,6 @@
 package logit
 
-// Throughout, a = 1/(1−ρ) and b = ρ/(1−ρ).
+// factors returns a = 1/(1−ρ) and b = ρ/(1−ρ), which appear in every derivative.
 func (c *Choice) factors() (a, b float64) {
 	a = 1 / (1 - c.correlation)
 	return a, a * c.correlation
@@ -37,7 +37,7 @@ func (c *Choice) LogSlope(j, k int) float64 {
 //	dstⱼ = sⱼ·(a·xⱼ − b·x̄_g − x̄)
 func (c *Choice) Slope(dst, x []float64) {
 	a, b := c.factors()
-	nestMean := c.byNest[0]
+	nestMean := c.scratch[0]
 	mean := c.means(nestMean, x)
 	for j, xj := range x {
 		dst[j] = c.Share[j] * (a*xj - b*nestMean[c.nest[j]] - mean)
@@ -49,8 +49,12 @@ func (c *Choice) Slope(dst, x []float64) {
 //	dstⱼ = sⱼ·(eⱼ(x)·eⱼ(y) − a·b·Σ_{k∈g} w_k·(y_k − ȳ_g)·x_k − Σ_k s_k·e_k(y)·x_k)
 func (c *Choice) Curvature(dst, y, x []float64) {
 	a, b := c.factors()
-	xNest, yNest, covariance := c.byNest[0], c.byNest[1], c.byNest[2]
-	xMean, yMean := c.means(xNest, x), c.means(yNest, y)
+	xNest, yNest := c.scratch[0], c.scratch[1]
+	xMean := c.means(xNest, x)
+	yMean := c.means(yNest, y)
+
+	// The first pass leaves e(y) in dst, and forms the sum for each nest and the sum over all products.
+	covariance := c.scratch[2]
 	clear(covariance)
 	overall := 0.0
 	for k, xk := range x {
@@ -59,8 +63,11 @@ func (c *Choice) Curvature(dst, y, x []float64) {
 		covariance[g] += c.Within[k] * (y[k] - yNest[g]) * xk
 		overall += c.Share[k] * dst[k] * xk
 	}
+
 	for j, xj := range x {
 		g := c.nest[j]
-		dst[j] = c.Share[j] * ((a*xj-b*xNest[g]-xMean)*dst[j] - a*b*covariance[g] - overall)
+		ex := a*xj - b*xNest[g] - xMean
+		ey := dst[j]
+		dst[j] = c.Share[j] * (ex*ey - a*b*covariance[g] - overall)
 	}
 }

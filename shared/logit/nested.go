@@ -34,7 +34,8 @@ type Choice struct {
 
 	nest        []int
 	correlation float64
-	byNest      [3][]float64
+	// scratch holds three vectors with an element for each nest.
+	scratch [3][]float64
 }
 
 // nests returns the nest of each of n products and the number of nests.
@@ -49,10 +50,17 @@ func (m Nested) nests(n int) ([]int, int) {
 func (m Nested) Choose(utility []float64) *Choice {
 	n := len(utility)
 	nest, count := m.nests(n)
+	// One allocation holds the two vectors by product and the three by nest.
 	block := make([]float64, 2*n+3*count)
-	c := &Choice{Share: block[:n:n], Within: block[n : 2*n : 2*n], nest: nest, correlation: m.Correlation}
-	for i := range c.byNest {
-		c.byNest[i] = block[2*n+i*count:][:count]
+	c := &Choice{
+		Share:       block[:n:n],
+		Within:      block[n : 2*n : 2*n],
+		nest:        nest,
+		correlation: m.Correlation,
+	}
+	byNest := block[2*n:]
+	for i := range c.scratch {
+		c.scratch[i] = byNest[i*count:][:count]
 	}
 	c.Update(utility)
 	return c
@@ -71,26 +79,32 @@ func (m Nested) Invert(dst, share []float64) {
 		inside += s
 	}
 	logOutside := math.Log1p(-inside)
+	logNestShare := nestShare // The logarithms overwrite the shares.
 	for g, s := range nestShare {
-		nestShare[g] = math.Log(s)
+		logNestShare[g] = math.Log(s)
 	}
 	for j, s := range share {
-		dst[j] = (1-m.Correlation)*math.Log(s) + m.Correlation*nestShare[nest[j]] - logOutside
+		dst[j] = (1-m.Correlation)*math.Log(s) + m.Correlation*logNestShare[nest[j]] - logOutside
 	}
 }
 
 // Update recomputes the probabilities at new mean utilities without allocating. Utilities of any
 // finite size are safe from overflow.
 func (c *Choice) Update(utility []float64) {
-	peak, sum, nestShare := c.byNest[0], c.byNest[1], c.byNest[2]
+	// Find each nest's highest utility. Exponentials relative to that peak cannot overflow.
+	peak := c.scratch[0]
+	sum := c.scratch[1]
 	for g := range peak {
-		peak[g], sum[g] = math.Inf(-1), 0
+		peak[g] = math.Inf(-1)
+		sum[g] = 0
 	}
 	for j, v := range utility {
 		if g := c.nest[j]; v > peak[g] {
 			peak[g] = v
 		}
 	}
+
+	// Sum the exponentials in each nest, which gives D_g relative to the peak.
 	scale := 1 / (1 - c.correlation)
 	for j, v := range utility {
 		g := c.nest[j]
@@ -98,21 +112,27 @@ func (c *Choice) Update(utility []float64) {
 		sum[g] += c.Within[j]
 	}
 
+	// A nest's inclusive value is (1−ρ)·log D_g. The highest of them, or the outside option's 0, is the top.
+	inclusive := c.scratch[2]
 	top := 0.0
 	for g := range peak {
-		nestShare[g] = peak[g] + math.Log(sum[g])/scale
-		top = max(top, nestShare[g])
+		inclusive[g] = peak[g] + math.Log(sum[g])/scale
+		top = max(top, inclusive[g])
 	}
+
+	// A nest's weight is D_g^(1−ρ) relative to the top, and overwrites its inclusive value.
+	weight := inclusive
 	inside := 0.0
 	for g := range peak {
-		nestShare[g] = math.Exp(nestShare[g] - top)
-		inside += nestShare[g]
+		weight[g] = math.Exp(inclusive[g] - top)
+		inside += weight[g]
 	}
 	total := math.Exp(-top) + inside
 	c.Surplus = top + math.Log1p(math.Expm1(-top)+inside)
+
 	for j := range utility {
 		g := c.nest[j]
 		c.Within[j] /= sum[g]
-		c.Share[j] = c.Within[j] * nestShare[g] / total
+		c.Share[j] = c.Within[j] * weight[g] / total
 	}
 }

@@ -34,7 +34,7 @@ func plainShares(m logit.Nested, v []float64) (share []float64, surplus float64)
 func TestSharesMatchTheTextbookFormula(t *testing.T) {
 	want, surplus := plainShares(model, utility)
 	got := model.Choose(utility)
-	if !floats.EqualApprox(got.Share, want, 1e-14) || math.Abs(got.Surplus-surplus) > 1e-14 {
+	if !floats.EqualApprox(got.Share, want, 1e-14) || !(math.Abs(got.Surplus-surplus) <= 1e-14) {
 		t.Errorf("got %v and %v, want %v and %v", got.Share, got.Surplus, want, surplus)
 	}
 }

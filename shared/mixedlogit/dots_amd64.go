@@ -2,8 +2,12 @@
 
 package mixedlogit
 
+// rowsAtOnce is the number of rows that [fourDots] takes.
+const rowsAtOnce = 4
+
 var avx = hasAVX()
 
+// hasAVX reports whether the processor and the operating system support the AVX instructions.
 func hasAVX() bool
 
 // fourDots is [laneDot] for four rows that are stride elements apart, over n > 0 elements.
@@ -11,10 +15,14 @@ func hasAVX() bool
 //go:noescape
 func fourDots(dst, rows, x *float64, stride, n int)
 
-// vectorDots does [laneDot] for the first rows, and returns how many.
+// vectorDots does [laneDot] for the first rows, and returns how many rows it did.
 func vectorDots(dst, matrix, x []float64) (done int) {
-	for ; avx && len(x) >= 4 && done+4 <= len(dst); done += 4 {
-		fourDots(&dst[done], &matrix[done*len(x)], &x[0], len(x), len(x)&^3)
+	n := len(x)
+	if !avx || n < lanes {
+		return 0
+	}
+	for ; done+rowsAtOnce <= len(dst); done += rowsAtOnce {
+		fourDots(&dst[done], &matrix[done*n], &x[0], n, wholeLanes(n))
 	}
 	return done
 }

@@ -22,6 +22,7 @@ done:
 
 // func fourDots(dst, rows, x *float64, stride, n int)
 TEXT ·fourDots(SB), NOSPLIT, $0-40
+	// R8 to R11 point at the four rows, and Y0 to Y3 hold their lanes. AX counts the elements of x.
 	MOVQ   rows+8(FP), R8
 	MOVQ   x+16(FP), SI
 	MOVQ   stride+24(FP), DX

@@ -18,7 +18,7 @@ func TestDotsGiveTheSameBitsOnEitherPath(t *testing.T) {
 		x, matrix, got, alone := numbers[:n], numbers[n:], make([]float64, 11), make([]float64, 1)
 		dots(got, matrix, x)
 		for k := range got {
-			if dots(alone, matrix[k*n:], x); got[k] != alone[0] || math.Abs(got[k]-floats.Dot(matrix[k*n:][:n], x)) > 1e-13 {
+			if dots(alone, matrix[k*n:], x); got[k] != alone[0] || !(math.Abs(got[k]-floats.Dot(matrix[k*n:][:n], x)) <= 1e-13) {
 				t.Fatalf("row %d of length %d gives %v, and alone %v", k, n, got[k], alone[0])
 			}
 		}

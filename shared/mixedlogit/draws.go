@@ -13,8 +13,15 @@ import (
 
 // Halton returns standard normal draws from Owen's scrambling of the Halton sequence, with a row for each dimension.
 func Halton(dimensions, count int, source rand.Source) [][]float64 {
-	points, draws := mat.NewDense(count, dimensions, nil), make([][]float64, dimensions)
-	samplemv.Halton{Kind: samplemv.Owen, Q: distmv.NewUnitUniform(dimensions, nil), Src: source}.Sample(points)
+	sampler := samplemv.Halton{
+		Kind: samplemv.Owen,
+		Q:    distmv.NewUnitUniform(dimensions, nil),
+		Src:  source,
+	}
+	points := mat.NewDense(count, dimensions, nil)
+	sampler.Sample(points)
+
+	draws := make([][]float64, dimensions)
 	for d := range draws {
 		draws[d] = mat.Col(nil, d, points)
 		for k, p := range draws[d] {
@@ -27,14 +34,23 @@ func Halton(dimensions, count int, source rand.Source) [][]float64 {
 // ProductRule returns all combinations of the Gauss–Hermite nodes for a standard normal, with a row for
 // each dimension, and their weights.
 func ProductRule(dimensions, size int) (nodes [][]float64, weights []float64) {
-	x, w := make([]float64, size), make([]float64, size)
-	quad.Hermite{}.FixedLocations(x, w, math.Inf(-1), math.Inf(1))
-	nodes, weights = make([][]float64, dimensions), make([]float64, int(math.Pow(float64(size), float64(dimensions))))
+	// Hermite's rule integrates against exp(−x²). For a normal, its nodes grow by √2 and its weights shrink by √π.
+	hermiteNodes := make([]float64, size)
+	hermiteWeights := make([]float64, size)
+	quad.Hermite{}.FixedLocations(hermiteNodes, hermiteWeights, math.Inf(-1), math.Inf(1))
+
+	combinations := int(math.Pow(float64(size), float64(dimensions)))
+	nodes = make([][]float64, dimensions)
+	weights = make([]float64, combinations)
 	for k := range weights {
 		weights[k] = 1
-		for d, rest := 0, k; d < dimensions; d, rest = d+1, rest/size {
-			nodes[d] = append(nodes[d], math.Sqrt2*x[rest%size])
-			weights[k] *= w[rest%size] / math.SqrtPi
+		// The digits of k in base size choose a node in each dimension.
+		digits := k
+		for d := range dimensions {
+			node := digits % size
+			digits /= size
+			nodes[d] = append(nodes[d], math.Sqrt2*hermiteNodes[node])
+			weights[k] *= hermiteWeights[node] / math.SqrtPi
 		}
 	}
 	return nodes, weights

@@ -12,56 +12,81 @@ type Sum struct {
 	Outside            float64
 }
 
-// Micro is one market's part of a micro moment, which is the total of the numerators over that of the
+// Micro is one market's part of a micro moment, which is the total of the numerators over the total of the
 // denominators. The zero value takes no part.
 type Micro struct{ Numerator, Denominator Sum }
 
-// microSums holds the numerator and the denominator, each as its value and then its derivatives.
-type microSums [2][]float64
+// microSums is an evaluated [Micro]. Each part holds its value, and then its derivative in each part of θ.
+// Both parts are nil in a market that takes no part.
+type microSums struct{ numerator, denominator []float64 }
 
+// microSums evaluates a market's part of a micro moment. slopes holds ∂δ/∂θ.
 func (w *worker) microSums(micro Micro, m *Observed, parameters []Parameter, slopes [][]float64) microSums {
 	if micro.Numerator.ByAgent == nil {
 		return microSums{}
 	}
-	return microSums{w.sum(micro.Numerator, m, parameters, slopes), w.sum(micro.Denominator, m, parameters, slopes)}
+	return microSums{
+		numerator:   w.sum(micro.Numerator, m, parameters, slopes),
+		denominator: w.sum(micro.Denominator, m, parameters, slopes),
+	}
 }
 
 // sum returns a value and its derivatives, with the change in δ included. With aᵢ = wᵢ·ByAgentᵢ, y for ByProduct
 // and ȳᵢ for its mean, a change du in utilities adds Σᵢ aᵢ·Σⱼ pᵢⱼ·(yⱼ − ȳᵢ)·duᵢⱼ.
 func (w *worker) sum(s Sum, m *Observed, parameters []Parameter, slopes [][]float64) []float64 {
 	agents, products := len(m.Weights), len(m.Shares)
-	a, mean := floats.MulTo(make([]float64, agents), m.Weights, s.ByAgent), w.mean(make([]float64, agents), s.ByProduct)
-	floats.AddScaled(mean, s.Outside, w.outside)
+
+	// The value is Σᵢ aᵢ·ȳᵢ, where the mean counts the outside option.
+	a := floats.MulTo(make([]float64, agents), m.Weights, s.ByAgent)
+	yMean := w.mean(make([]float64, agents), s.ByProduct)
+	floats.AddScaled(yMean, s.Outside, w.outside)
+	result := []float64{floats.Dot(a, yMean)}
+
+	// The derivative in δⱼ is yⱼ·Σᵢ aᵢ·pᵢⱼ − Σᵢ aᵢ·ȳᵢ·pᵢⱼ.
 	byDelta := w.total(make([]float64, products), a)
 	floats.Mul(byDelta, s.ByProduct)
-	floats.Sub(byDelta, w.total(w.byProduct, floats.MulTo(w.byAgent, a, mean)))
+	floats.MulTo(w.byAgent, a, yMean)
+	w.total(w.byProduct, w.byAgent)
+	floats.Sub(byDelta, w.byProduct)
 
-	result, byTaste := []float64{floats.Dot(a, mean)}, make([][]float64, len(m.Characteristics))
+	// The derivative in agent i's taste for a characteristic x is aᵢ·(Σⱼ pᵢⱼ·yⱼ·xⱼ − ȳᵢ·x̄ᵢ). The parameters of one
+	// characteristic share that derivative.
+	byTaste := make([][]float64, len(m.Characteristics))
 	for k, p := range parameters {
-		if c := p.Characteristic; byTaste[c] == nil {
-			byTaste[c] = w.mean(make([]float64, agents), floats.MulTo(w.byProduct, s.ByProduct, m.Characteristics[c]))
-			floats.Sub(byTaste[c], floats.MulTo(w.byAgent, mean, w.means[c]))
+		c := p.Characteristic
+		if byTaste[c] == nil {
+			floats.MulTo(w.byProduct, s.ByProduct, m.Characteristics[c])
+			byTaste[c] = w.mean(make([]float64, agents), w.byProduct)
+			floats.MulTo(w.byAgent, yMean, w.means[c])
+			floats.Sub(byTaste[c], w.byAgent)
 			floats.Mul(byTaste[c], a)
 		}
-		result = append(result, floats.Dot(byDelta, slopes[k])+floats.Dot(byTaste[p.Characteristic], m.Traits[p.Trait]))
+		throughDelta := floats.Dot(byDelta, slopes[k])
+		throughTastes := floats.Dot(byTaste[c], m.Traits[p.Trait])
+		result = append(result, throughDelta+throughTastes)
 	}
 	return result
 }
 
+// addMicro totals the markets' sums, and sets an evaluation's further moments and their derivatives.
 func (s *System) addMicro(e *gmm.Evaluation) {
-	e.Further, e.FurtherSlopes = nil, make([][]float64, len(s.Parameters))
+	e.Further = nil
+	e.FurtherSlopes = make([][]float64, len(s.Parameters))
 	for moment, target := range s.Targets {
-		top, bottom := make([]float64, 1+len(s.Parameters)), make([]float64, 1+len(s.Parameters))
-		for _, sums := range s.sums {
-			if sums[moment][0] != nil {
-				floats.Add(top, sums[moment][0])
-				floats.Add(bottom, sums[moment][1])
+		numerator := make([]float64, 1+len(s.Parameters))
+		denominator := make([]float64, 1+len(s.Parameters))
+		for _, ofMarket := range s.sums {
+			if sums := ofMarket[moment]; sums.numerator != nil {
+				floats.Add(numerator, sums.numerator)
+				floats.Add(denominator, sums.denominator)
 			}
 		}
-		value := top[0] / bottom[0]
+
+		value := numerator[0] / denominator[0]
 		e.Further = append(e.Further, value-target)
 		for k := range s.Parameters {
-			e.FurtherSlopes[k] = append(e.FurtherSlopes[k], (top[1+k]-value*bottom[1+k])/bottom[0])
+			slope := (numerator[1+k] - value*denominator[1+k]) / denominator[0]
+			e.FurtherSlopes[k] = append(e.FurtherSlopes[k], slope)
 		}
 	}
 }

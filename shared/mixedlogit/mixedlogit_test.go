@@ -109,7 +109,7 @@ func TestMomentsAndTheirDerivativesMatchTheDefinitions(t *testing.T) {
 		values, slopes := at(k, 0)
 		up, _ := at(k, 1e-5)
 		down, _ := at(k, -1e-5)
-		if floats.Scale(1/2e-5, floats.SubTo(up, up, down)); !floats.EqualApprox(slopes, up, 1e-7) || math.Abs(values[0]+0.25-top/bottom) > 1e-12 {
+		if floats.Scale(1/2e-5, floats.SubTo(up, up, down)); !floats.EqualApprox(slopes, up, 1e-7) || !(math.Abs(values[0]+0.25-top/bottom) <= 1e-12) {
 			t.Errorf("parameter %d: %v\nwant %v, and %g for %g", k, slopes, up, values[0]+0.25, top/bottom)
 		}
 	}
@@ -136,12 +136,12 @@ func TestAChoicesDerivativesMatchFiniteDifferences(t *testing.T) {
 		for k := range 4 {
 			byElement += c.Share[j] * c.LogSlope(j, k) * x[k]
 		}
-		if math.Abs(slope[j]-(up.Share[j]-down.Share[j])/2e-6)+math.Abs(curvature[j]-(upWeighted[j]-downWeighted[j])/2e-6)+math.Abs(byElement-slope[j]) > 1e-7 {
+		if !(math.Abs(slope[j]-(up.Share[j]-down.Share[j])/2e-6)+math.Abs(curvature[j]-(upWeighted[j]-downWeighted[j])/2e-6)+math.Abs(byElement-slope[j]) <= 1e-7) {
 			t.Errorf("product %d", j)
 		}
 	}
 	// By Roy's identity, surplus rises by the shares.
-	if got, want := (up.Surplus-down.Surplus)/2e-6, floats.Dot(c.Share, x); math.Abs(got-want) > 1e-8 {
+	if got, want := (up.Surplus-down.Surplus)/2e-6, floats.Dot(c.Share, x); !(math.Abs(got-want) <= 1e-8) {
 		t.Errorf("surplus rises by %g, want %g", got, want)
 	}
 }

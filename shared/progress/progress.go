@@ -8,7 +8,7 @@ type Listener func(phase string, done, total int)
 
 type listenerKey struct{}
 
-// WithListener returns a context whose reports go to listen.
+// WithListener returns a context whose reports go to listen. A nil listener silences them.
 func WithListener(ctx context.Context, listen Listener) context.Context {
 	return context.WithValue(ctx, listenerKey{}, listen)
 }

@@ -7,12 +7,16 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// dependence is the share of a column's length below which what is new in it counts as rounding.
-const dependence = 1e-7
+const (
+	// dependence is the share of a column's length below which what is new in the column counts as rounding.
+	dependence = 1e-7
+	// leastContribution is the share of a spanned column's length that an earlier column must supply to be named.
+	leastContribution = 100 * dependence
+)
 
 // Basis is the factorisation X = QR of the columns that were added to it, where Q's columns are
 // orthonormal and R is upper triangular. Unlike a pivoted QR it keeps the caller's order, so it
-// can say which earlier columns span a later one. The zero value is empty.
+// can say which earlier columns span a later column. The zero value is empty.
 type Basis struct {
 	// q and r hold columns. r[k] has k+1 entries.
 	q, r [][]float64
@@ -24,10 +28,12 @@ func (b *Basis) Len() int { return len(b.q) }
 // Column returns column k of Q, which the caller must not change.
 func (b *Basis) Column(k int) []float64 { return b.q[k] }
 
-// Add appends a column, by Gram–Schmidt with a second pass, unless those before span it. It then
-// returns the positions of the ones that take part, which are none for a column of zeros.
+// Add appends a column, unless the earlier columns span it. Add then returns the positions of the earlier columns
+// that take part, which are none for a column of zeros.
 func (b *Basis) Add(column []float64) (spannedBy []int, added bool) {
-	rest, weights := append([]float64(nil), column...), make([]float64, len(b.q)+1)
+	// Take the earlier columns out by Gram–Schmidt. A second pass removes what rounding left of them.
+	rest := slices.Clone(column)
+	weights := make([]float64, b.Len()+1)
 	for range 2 {
 		for k, q := range b.q {
 			along := floats.Dot(q, rest)
@@ -35,17 +41,23 @@ func (b *Basis) Add(column []float64) (spannedBy []int, added bool) {
 			weights[k] += along
 		}
 	}
-	length, left := floats.Norm(column, 2), floats.Norm(rest, 2)
-	if left > dependence*length {
-		floats.Scale(1/left, rest)
-		weights[len(b.q)] = left
-		b.q, b.r = append(b.q, rest), append(b.r, weights)
+
+	length := floats.Norm(column, 2)
+	newLength := floats.Norm(rest, 2)
+	if newLength > dependence*length {
+		floats.Scale(1/newLength, rest)
+		weights[b.Len()] = newLength
+		b.q = append(b.q, rest)
+		b.r = append(b.r, weights)
 		return nil, true
 	}
-	multiples := make([]float64, len(b.q))
-	b.Coefficients(multiples, weights[:len(b.q)])
+
+	// The column is a sum of multiples of earlier columns. Column k of X is as long as column k of R.
+	multiples := make([]float64, b.Len())
+	b.Coefficients(multiples, weights[:b.Len()])
 	for k, multiple := range multiples {
-		if math.Abs(multiple)*floats.Norm(b.r[k], 2) > 100*dependence*length {
+		contribution := math.Abs(multiple) * floats.Norm(b.r[k], 2)
+		if contribution > leastContribution*length {
 			spannedBy = append(spannedBy, k)
 		}
 	}
@@ -69,33 +81,6 @@ func (b *Basis) Weights(dst, coefficients []float64) {
 	}
 }
 
-// Demean returns a column less its mean within each group. Groups count from 0, and nil makes all
-// rows one group. A column that is constant within groups, up to rounding, becomes exact zeros.
-func Demean(column []float64, groups []int) []float64 {
-	group := func(row int) int {
-		if groups == nil {
-			return 0
-		}
-		return groups[row]
-	}
-	var sums, counts []float64
-	for row, x := range column {
-		for len(sums) <= group(row) {
-			sums, counts = append(sums, 0), append(counts, 0)
-		}
-		sums[group(row)] += x
-		counts[group(row)]++
-	}
-	rest := make([]float64, len(column))
-	for row, x := range column {
-		rest[row] = x - sums[group(row)]/counts[group(row)]
-	}
-	if floats.Norm(rest, 2) <= 1e-10*floats.Norm(column, 2) {
-		clear(rest)
-	}
-	return rest
-}
-
 // Rotate returns what a row of X is as a row of Q: dst = row·R⁻¹. The row may be a new one,
 // and dst may be the row itself.
 func (b *Basis) Rotate(dst, row []float64) {
@@ -114,5 +99,7 @@ func (b *Basis) Project(column []float64) (weights []float64) {
 	return weights
 }
 
-// Branch returns a basis with the same columns, to which others can be added without changing this one.
-func (b *Basis) Branch() *Basis { return &Basis{slices.Clone(b.q), slices.Clone(b.r)} }
+// Branch returns a basis with the same columns, to which columns can be added without changing the original.
+func (b *Basis) Branch() *Basis {
+	return &Basis{q: slices.Clone(b.q), r: slices.Clone(b.r)}
+}

@@ -1,5 +1,3 @@
-// Package regression fits linear models by least squares, and says which regressors are collinear
-// where a matrix routine would only fail.
 package regression
 
 import (
@@ -14,7 +12,7 @@ type Problem struct {
 	Outcome []float64
 	// Regressors holds the columns of X.
 	Regressors [][]float64
-	// Absorb gives each row's fixed effect, counted from 0. It may be nil.
+	// Absorb gives each row's fixed effect, counted from 0, for [Demean]. It may be nil.
 	Absorb []int
 	// Clusters gives each row's cluster, counted from 0. A fixed effect lies within one cluster.
 	Clusters []int
@@ -26,12 +24,12 @@ type Coefficient struct {
 	// StandardError takes the errors to be independent, with one variance.
 	StandardError float64
 	// ClusteredError allows any covariance within a cluster. Its square carries the factor
-	// G/(G−1)·(n−1)/(n−k), for G clusters and k coefficients, of which the fixed effects are one.
+	// G/(G−1)·(n−1)/(n−k), for G clusters and k coefficients, among which all fixed effects count as one.
 	ClusteredError float64
 	// Omitted marks a regressor that the fixed effects and earlier regressors span. Its value is 0.
 	Omitted bool
-	// CollinearWith lists the other regressors in an exact linear relation with this one, whether
-	// it was omitted or they were. If there are any, the data do not determine its value.
+	// CollinearWith lists the other regressors in an exact linear relation with this regressor, whichever
+	// of them was omitted. If there are any, the data do not determine this regressor's coefficient.
 	CollinearWith []int
 }
 
@@ -39,40 +37,40 @@ type Coefficient struct {
 type Fit struct {
 	Coefficients []Coefficient
 	Residuals    []float64
-	// SumOfSquares is that of the residuals, and RSquared one less its ratio to that of y about its mean.
+	// SumOfSquares is Σe², and RSquared is 1 − Σe²/Σ(y − ȳ)².
 	SumOfSquares, RSquared float64
 	// Freedom is the number of rows less the coefficients and fixed effects that were estimated.
 	Freedom, Clusters int
 }
 
-// Solve costs O(nk²) for n rows and k regressors.
+// Solve fits the model. It costs O(nk²) for n rows and k regressors.
 func (p Problem) Solve() Fit {
-	within := slices.Clone[[]float64]
-	if p.Absorb != nil {
-		within = func(column []float64) []float64 { return Demean(column, p.Absorb) }
+	fit := Fit{
+		Coefficients: make([]Coefficient, len(p.Regressors)),
+		Residuals:    p.within(p.Outcome),
+		Clusters:     distinct(p.Clusters),
 	}
-	fit := Fit{Coefficients: make([]Coefficient, len(p.Regressors)), Residuals: within(p.Outcome), Clusters: distinct(p.Clusters)}
+
+	// Take each regressor's new direction out of the residuals. For each column of the basis, kept holds the number of
+	// its regressor and weights holds the outcome's weight on it.
 	var (
 		basis   Basis
 		kept    []int
 		weights []float64
 	)
 	for k, column := range p.Regressors {
-		spannedBy, added := basis.Add(within(column))
-		if added {
-			q := basis.Column(len(kept))
-			weight := floats.Dot(q, fit.Residuals)
-			floats.AddScaled(fit.Residuals, -weight, q)
-			kept, weights = append(kept, k), append(weights, weight)
+		spannedBy, added := basis.Add(p.within(column))
+		if !added {
+			fit.omit(k, spannedBy, kept)
 			continue
 		}
-		c := &fit.Coefficients[k]
-		*c = Coefficient{Omitted: true, StandardError: math.NaN(), ClusteredError: math.NaN()}
-		for _, position := range spannedBy {
-			other := &fit.Coefficients[kept[position]]
-			c.CollinearWith, other.CollinearWith = append(c.CollinearWith, kept[position]), append(other.CollinearWith, k)
-		}
+		direction := basis.Column(len(kept))
+		weight := floats.Dot(direction, fit.Residuals)
+		floats.AddScaled(fit.Residuals, -weight, direction)
+		kept = append(kept, k)
+		weights = append(weights, weight)
 	}
+
 	centred := Demean(p.Outcome, nil)
 	fit.SumOfSquares = floats.Dot(fit.Residuals, fit.Residuals)
 	fit.RSquared = 1 - fit.SumOfSquares/floats.Dot(centred, centred)
@@ -80,49 +78,40 @@ func (p Problem) Solve() Fit {
 
 	values := make([]float64, len(kept))
 	basis.Coefficients(values, weights)
-	plain, clustered := p.variances(&basis, fit)
+	plain := plainVariances(&basis, fit)
+	clustered := p.clusteredVariances(&basis, fit)
 	for position, k := range kept {
 		c := &fit.Coefficients[k]
-		c.Value, c.StandardError, c.ClusteredError = values[position], math.Sqrt(plain[position]), math.Sqrt(clustered[position])
+		c.Value = values[position]
+		c.StandardError = math.Sqrt(plain[position])
+		c.ClusteredError = math.Sqrt(clustered[position])
 	}
 	return fit
 }
 
-// variances returns the diagonals of s²·R⁻¹R⁻ᵀ and of Σ R⁻¹Qᵀe·eᵀQR⁻ᵀ, summed over clusters.
-func (p Problem) variances(basis *Basis, fit Fit) (plain, clustered []float64) {
-	k := basis.Len()
-	sumSquares := func(scores [][]float64, factor float64, defined bool) []float64 {
-		sums, effect := make([]float64, k), make([]float64, k)
-		if !defined {
-			floats.AddConst(math.NaN(), sums)
-		}
-		for _, score := range scores {
-			basis.Coefficients(effect, score)
-			for j, x := range effect {
-				sums[j] += factor * x * x
-			}
-		}
-		return sums
+// within returns a copy of a column with the problem's fixed effects absorbed.
+func (p Problem) within(column []float64) []float64 {
+	if p.Absorb == nil {
+		return slices.Clone(column)
 	}
-	units := make([][]float64, k)
-	for j := range units {
-		units[j] = make([]float64, k)
-		units[j][j] = 1
-	}
-	var scores [][]float64
-	for row, cluster := range p.Clusters {
-		for len(scores) <= cluster {
-			scores = append(scores, make([]float64, k))
-		}
-		for j := range k {
-			scores[cluster][j] += basis.Column(j)[row] * fit.Residuals[row]
-		}
-	}
-	n, g := float64(len(p.Outcome)), float64(fit.Clusters)
-	return sumSquares(units, fit.SumOfSquares/float64(fit.Freedom), fit.Freedom > 0),
-		sumSquares(scores, g/(g-1)*(n-1)/(n-float64(k+min(len(p.Absorb), 1))), fit.Freedom > 0 && g > 1)
+	return Demean(column, p.Absorb)
 }
 
+// omit marks regressor k as omitted, and as collinear with the regressors at some positions of kept.
+func (fit *Fit) omit(k int, spannedBy, kept []int) {
+	omitted := &fit.Coefficients[k]
+	omitted.Omitted = true
+	omitted.StandardError = math.NaN()
+	omitted.ClusteredError = math.NaN()
+	for _, position := range spannedBy {
+		omitted.CollinearWith = append(omitted.CollinearWith, kept[position])
+		other := &fit.Coefficients[kept[position]]
+		other.CollinearWith = append(other.CollinearWith, k)
+	}
+}
+
+// distinct returns the number of different labels.
 func distinct(labels []int) int {
-	return len(slices.Compact(slices.Sorted(slices.Values(labels))))
+	sorted := slices.Sorted(slices.Values(labels))
+	return len(slices.Compact(sorted))
 }

@@ -88,7 +88,7 @@ func TestWeightsInvertCoefficients(t *testing.T) {
 	}
 	weights, back := make([]float64, 2), make([]float64, 2)
 	basis.Weights(weights, []float64{3, -2})
-	if basis.Coefficients(back, weights); math.Abs(back[0]-3)+math.Abs(back[1]+2) > 1e-10 {
+	if basis.Coefficients(back, weights); !(math.Abs(back[0]-3)+math.Abs(back[1]+2) <= 1e-10) {
 		t.Errorf("got %v", back)
 	}
 }
@@ -99,7 +99,7 @@ func TestRotateGivesRowsOfQ(t *testing.T) {
 	basis.Add(x[0])
 	basis.Add(x[1])
 	got := make([]float64, 2)
-	if basis.Rotate(got, []float64{x[0][7], x[1][7]}); math.Abs(got[0]-basis.Column(0)[7])+math.Abs(got[1]-basis.Column(1)[7]) > 1e-12 {
+	if basis.Rotate(got, []float64{x[0][7], x[1][7]}); !(math.Abs(got[0]-basis.Column(0)[7])+math.Abs(got[1]-basis.Column(1)[7]) <= 1e-12) {
 		t.Errorf("got %v", got)
 	}
 }

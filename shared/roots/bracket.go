@@ -2,39 +2,62 @@ package roots
 
 import "math"
 
+const (
+	maxBracketSteps = 400
+	// narrowestBracket is the relative width at which [Bracket] stops. It is a few units in the last place.
+	narrowestBracket = 1e-15
+	// A round of [Bracket] has this many steps, of which the last bisects if the others were slow.
+	stepsInRound = 3
+)
+
 // Bracket returns where a falling function crosses zero between low and high, to nearly full
 // precision, or the nearer end if it does not cross. It uses the Illinois form of false position,
 // and bisects whenever two steps fail to halve the bracket.
 func Bracket(f func(float64) float64, low, high float64) float64 {
-	above, below := f(low), f(high)
-	if !(above > 0) {
+	atLow, atHigh := f(low), f(high)
+	if !(atLow > 0) {
 		return low
 	}
-	if !(below < 0) {
+	if !(atHigh < 0) {
 		return high
 	}
-	moved, width := 0, math.Inf(1)
-	for k := 0; k < 400 && high-low > 1e-15*max(math.Abs(low), math.Abs(high)); k++ {
-		x := low + (high-low)*above/(above-below)
-		if slow := k%3 == 2 && high-low > width/2; slow || !(x > low && x < high) {
-			x = low + (high-low)/2
+
+	var lowMovedLast, highMovedLast bool
+	widthBeforeRound := math.Inf(1)
+	for k := range maxBracketSteps {
+		width := high - low
+		if !(width > narrowestBracket*max(math.Abs(low), math.Abs(high))) {
+			break
 		}
-		if k%3 == 0 {
-			width = high - low
+		if k%stepsInRound == 0 {
+			widthBeforeRound = width
 		}
-		switch y := f(x); {
+
+		// Try where the chord crosses zero, or else the middle.
+		x := low + width*atLow/(atLow-atHigh)
+		slow := k%stepsInRound == stepsInRound-1 && width > widthBeforeRound/2
+		inside := x > low && x < high
+		if slow || !inside {
+			x = low + width/2
+		}
+
+		// When the same end moves twice running, the Illinois rule halves the value at the other end.
+		y := f(x)
+		switch {
 		case y == 0:
 			return x
 		case y > 0:
-			if low, above = x, y; moved > 0 {
-				below /= 2
+			low, atLow = x, y
+			if lowMovedLast {
+				atHigh /= 2
 			}
-			moved = 1
+			lowMovedLast, highMovedLast = true, false
 		default:
-			if high, below = x, y; moved < 0 {
-				above /= 2
+			high, atHigh = x, y
+			if highMovedLast {
+				atLow /= 2
 			}
-			moved = -1
+			lowMovedLast, highMovedLast = false, true
 		}
 	}
 	return low + (high-low)/2

@@ -15,7 +15,7 @@ func TestBracket(t *testing.T) {
 		0:          func(x float64) float64 { return -1 - x },
 		3:          func(x float64) float64 { return 5 - x },
 	} {
-		if got := roots.Bracket(f, 0, 3); math.Abs(got-want) > 1e-13*want {
+		if got := roots.Bracket(f, 0, 3); !(math.Abs(got-want) <= 1e-13*want) {
 			t.Errorf("got %.17g, want %.17g", got, want)
 		}
 	}

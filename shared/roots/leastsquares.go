@@ -8,6 +8,18 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
+const (
+	firstDamping = 1.0
+	leastDamping = 1e-14
+	// At mostDamping no step gains, and the search ends.
+	mostDamping = 1e16
+	// A rejected step multiplies the damping by dampingRise, and an accepted step divides it by dampingFall.
+	dampingRise = 4
+	dampingFall = 5
+	// leastGain is the share of the sum of squares that a step must gain for the search to go on.
+	leastGain = 1e-10
+)
+
 // LeastSquares lowers the sum of squared equations from start by the Levenberg–Marquardt method,
 // whose step solves
 //
@@ -16,25 +28,33 @@ import (
 // It ends at a root or at a local minimum of the sum. Only a root counts as converged.
 func LeastSquares(ctx context.Context, system System, start []float64, s Settings) (Result, error) {
 	n := len(start)
-	f, step, trial := make([]float64, n), make([]float64, n), make([]float64, n)
+	f := make([]float64, n)
 	r := begin(system, f, start, s)
 	if !unfinished(r, s) {
 		return r, ctx.Err()
 	}
-	jacobian, damped := mat.NewDense(n, n, nil), mat.NewDense(n, n, nil)
+
 	var (
+		step     = make([]float64, n)
+		trial    = make([]float64, n)
+		jacobian = mat.NewDense(n, n, nil)
+		damped   = mat.NewDense(n, n, nil)
 		normal   mat.Dense
 		gradient mat.VecDense
 		lu       factors
 	)
-	damping := 1.0
-	for gained := true; gained && unfinished(r, s); {
+	damping := firstDamping
+	for unfinished(r, s) {
+		// Form the normal equations at the current point.
 		r.Iterations++
 		system(f, jacobian, r.X)
-		squares := floats.Dot(f, f)
+		before := floats.Dot(f, f)
 		normal.Mul(jacobian.T(), jacobian)
 		gradient.MulVec(jacobian.T(), mat.NewVecDense(n, f))
-		for gained = false; damping < 1e16; damping *= 4 {
+
+		// Raise the damping until a step lowers the sum of squares.
+		gained := false
+		for ; damping < mostDamping; damping *= dampingRise {
 			if err := ctx.Err(); err != nil {
 				return r, err
 			}
@@ -47,14 +67,18 @@ func LeastSquares(ctx context.Context, system System, start []float64, s Setting
 			}
 			copy(step, gradient.RawVector().Data)
 			lu.solve(step)
-			system(f, nil, floats.SubTo(trial, r.X, step))
-			if after := floats.Dot(f, f); after < squares {
+			floats.SubTo(trial, r.X, step)
+			system(f, nil, trial)
+			if after := floats.Dot(f, f); after < before {
 				copy(r.X, trial)
 				record(&r, f, s)
-				damping = math.Max(damping/5, 1e-14)
-				gained = after < (1-1e-10)*squares
+				damping = math.Max(damping/dampingFall, leastDamping)
+				gained = after < (1-leastGain)*before
 				break
 			}
+		}
+		if !gained {
+			break
 		}
 	}
 	return r, ctx.Err()

@@ -47,7 +47,7 @@ func TestSolversFindRosenbrocksRoot(t *testing.T) {
 func TestSolversStayInTheDomain(t *testing.T) {
 	system := scalar(func(x float64) float64 { return math.Log(x) + 5 }, func(x float64) float64 { return 1 / x })
 	for name, solve := range solvers {
-		if r, _ := solve(t.Context(), system, []float64{1}, settings); !r.Converged || math.Abs(r.X[0]-math.Exp(-5)) > 1e-12 {
+		if r, _ := solve(t.Context(), system, []float64{1}, settings); !r.Converged || !(math.Abs(r.X[0]-math.Exp(-5)) <= 1e-12) {
 			t.Errorf("%s from inside: got %+v", name, r)
 		}
 		if r, _ := solve(t.Context(), system, []float64{-1}, settings); r.Converged || !math.IsInf(r.Residual, 1) {
@@ -59,7 +59,7 @@ func TestSolversStayInTheDomain(t *testing.T) {
 func TestANearMissIsNotConverged(t *testing.T) {
 	system := scalar(func(x float64) float64 { return x*x + 1e-3 }, func(x float64) float64 { return 2 * x })
 	r, _ := roots.LeastSquares(t.Context(), system, []float64{2}, settings)
-	if r.Converged || math.Abs(r.Residual-1e-3) > 1e-9 {
+	if r.Converged || !(math.Abs(r.Residual-1e-3) <= 1e-9) {
 		t.Errorf("got %+v, want the minimum 0.001", r)
 	}
 }
@@ -72,14 +72,14 @@ func sCurve(h []float64, jacobian *mat.Dense, x []float64, t float64) {
 
 func TestFollowLocatesAFold(t *testing.T) {
 	p, err := roots.Follow(t.Context(), sCurve, []float64{-3}, roots.PathSettings{MaxIterations: 1000, StopAtFold: true})
-	if err != nil || !p.Folded || math.Abs(p.T-5.0/9) > 1e-7 || math.Abs(p.X[0]+1) > 1e-3 {
+	if err != nil || !p.Folded || !(math.Abs(p.T-5.0/9) <= 1e-7) || !(math.Abs(p.X[0]+1) <= 1e-3) {
 		t.Errorf("got %+v, %v", p, err)
 	}
 }
 
 func TestFollowRoundsFolds(t *testing.T) {
 	p, err := roots.Follow(t.Context(), sCurve, []float64{-3}, roots.PathSettings{MaxIterations: 1000})
-	if err != nil || !p.Folded || p.T != 1 || math.Abs(p.X[0]-3) > 1e-8 {
+	if err != nil || !p.Folded || p.T != 1 || !(math.Abs(p.X[0]-3) <= 1e-8) {
 		t.Errorf("got %+v, %v", p, err)
 	}
 }
@@ -92,7 +92,7 @@ func TestFollowKeepsToItsCurve(t *testing.T) {
 			h[0] = x[0]*x[0] - (t-0.5)*(t-0.5) - gap
 			jacobian.SetRow(0, []float64{2 * x[0], 1 - 2*t})
 		}, []float64{end}, roots.PathSettings{MaxIterations: 1000, StopAtFold: true})
-		if p.T != 1 || math.Abs(p.X[0]-sign*end) > 1e-8 {
+		if p.T != 1 || !(math.Abs(p.X[0]-sign*end) <= 1e-8) {
 			t.Errorf("gap %v: got %+v, want x = %v", gap, p, sign*end)
 		}
 	}

@@ -35,7 +35,7 @@ func TestKnownMinimaAreReached(t *testing.T) {
 			r, j := c.residuals(x)
 			return r, j, nil
 		}, c.start, Settings{Tolerance: 1e-7, MaxIterations: 200})
-		if t.Log(name, r); err != nil || !r.Converged || math.Abs(r.SumOfSquares-c.want) > 1e-12+1e-5*c.want {
+		if t.Log(name, r); err != nil || !r.Converged || !(math.Abs(r.SumOfSquares-c.want) <= 1e-12+1e-5*c.want) {
 			t.Errorf("%s: %+v, %v", name, r, err)
 		}
 	}
