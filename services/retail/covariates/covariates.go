@@ -15,11 +15,15 @@ import (
 	"github.com/mergerlab/mergerlab/shared/regression"
 )
 
+// exactFit is the size of an equation's residuals, relative to its outcome, below which they are only rounding. That is
+// all that is left of a time trend, or of another covariate that follows an exact rule.
+const exactFit = 1e-11
+
 // Result is a fitted process. It covers the covariates that firms share and that change over time.
 type Result struct {
 	Process model.Autoregression
-	// Equations holds the intercept and then the lags of each. Standard errors are clustered by
-	// market, unless there is only one.
+	// Equations holds the intercept and then the lags of each covariate's equation. Standard errors are clustered by
+	// market, unless there is only one market.
 	Equations    [][]inference.Parameter
 	Observations int
 	Caveats      inference.Caveats
@@ -40,73 +44,111 @@ func Moving(data *panel.Panel) (moving []int, caveats inference.Caveats) {
 
 // Estimate fits the process of some covariates to each pair of periods in a row that has them all.
 func Estimate(data *panel.Panel, moving []int) (*Result, error) {
-	r, n := &Result{Process: model.Autoregression{Covariates: moving}}, len(moving)
-	if n == 0 {
+	r := &Result{Process: model.Autoregression{Covariates: moving}}
+	if len(moving) == 0 {
 		return r, nil
-	}
-	now, problem := pairs(data, moving)
-	if r.Observations = len(problem.Clusters); r.Observations <= n+1 {
-		return nil, inference.Flawed("covariates", "only %d pairs of periods in a row have all %d that change over time, which is too few for their autoregression", r.Observations, n)
 	}
 	names := []string{"constant"}
 	for _, k := range moving {
 		names = append(names, data.Covariates[k])
 	}
+	outcomes, problem := pairs(data, moving)
+	r.Observations = len(problem.Clusters)
+	freedom := r.Observations - len(names)
+	if freedom <= 0 {
+		return nil, inference.Flawed("covariates",
+			"only %d pairs of periods in a row have all %d that change over time, which is too few for their autoregression",
+			r.Observations, len(moving))
+	}
+
+	// Fit one equation for each covariate.
 	var residuals [][]float64
-	for _, problem.Outcome = range now {
+	for _, outcome := range outcomes {
+		problem.Outcome = outcome
 		fit := problem.Solve()
-		var (
-			equation []inference.Parameter
-			values   []float64
-		)
-		for k, c := range fit.Coefficients {
-			if c.Omitted {
-				reason := inference.Regressors(names, "", fit)[k].Reason
-				return nil, inference.Flawed("covariates", "their autoregression has no unique estimate, because of the lag of %s (%s); leave it out", names[k], reason)
-			}
-			equation, values = append(equation, inference.Regressor(names[k], "", fit, k)), append(values, c.Value)
+		if err := r.addEquation(names, fit); err != nil {
+			return nil, err
 		}
-		// What is left of a trend or another exact rule is rounding.
-		if floats.Norm(fit.Residuals, 2) < 1e-11*floats.Norm(problem.Outcome, 2) {
+		if floats.Norm(fit.Residuals, 2) < exactFit*floats.Norm(outcome, 2) {
 			clear(fit.Residuals)
 		}
-		r.Equations, residuals = append(r.Equations, equation), append(residuals, fit.Residuals)
-		r.Process.Intercepts, r.Process.Lags = append(r.Process.Intercepts, values[0]), append(r.Process.Lags, values[1:])
+		residuals = append(residuals, fit.Residuals)
 	}
-	for _, a := range residuals {
-		var row []float64
-		for _, b := range residuals {
-			row = append(row, floats.Dot(a, b)/float64(r.Observations-n-1))
-		}
-		r.Process.Covariance = append(r.Process.Covariance, row)
-	}
+
+	r.Process.Covariance = covariance(residuals, freedom)
 	if r.Process.Explodes() {
 		r.Caveats.Add(inference.Explosive, "%.6g", r.Process.Radius())
 	}
 	return r, nil
 }
 
-// pairs returns each covariate's column of values, and the regression on a constant and their lags.
-func pairs(data *panel.Panel, moving []int) (now [][]float64, problem regression.Problem) {
-	now, problem.Regressors = make([][]float64, len(moving)), make([][]float64, 1+len(moving))
+// addEquation takes the names of a regression's regressors, of which the constant is first.
+func (r *Result) addEquation(names []string, fit regression.Fit) error {
+	var (
+		equation []inference.Parameter
+		values   []float64
+	)
+	for k, c := range fit.Coefficients {
+		if c.Omitted {
+			reason := inference.Regressors(names, "", fit)[k].Reason
+			return inference.Flawed("covariates",
+				"their autoregression has no unique estimate, because of the lag of %s (%s); leave it out", names[k], reason)
+		}
+		equation = append(equation, inference.Regressor(names[k], "", fit, k))
+		values = append(values, c.Value)
+	}
+	r.Equations = append(r.Equations, equation)
+	r.Process.Intercepts = append(r.Process.Intercepts, values[0])
+	r.Process.Lags = append(r.Process.Lags, values[1:])
+	return nil
+}
+
+// covariance estimates that of the shocks from each equation's residuals.
+func covariance(residuals [][]float64, freedom int) [][]float64 {
+	var matrix [][]float64
+	for _, a := range residuals {
+		var row []float64
+		for _, b := range residuals {
+			row = append(row, floats.Dot(a, b)/float64(freedom))
+		}
+		matrix = append(matrix, row)
+	}
+	return matrix
+}
+
+// pairs returns each covariate's column of values, and the regression on a constant and their lags, which has no outcome yet.
+func pairs(data *panel.Panel, moving []int) (outcomes [][]float64, problem regression.Problem) {
+	var constant []float64
+	outcomes = make([][]float64, len(moving))
+	lags := make([][]float64, len(moving))
 	for m, market := range data.Markets {
+		span := market.Span()
 		var last []float64
-		for span, step := market.Span(), 0; span.First+step <= span.Last; step++ {
-			values := make([]float64, len(moving))
-			for i, k := range moving {
-				values[i] = market.Covariate(k, span.First+step)
-			}
-			if floats.HasNaN(values) {
-				values = nil
-			}
-			if values != nil && last != nil {
-				problem.Regressors[0], problem.Clusters = append(problem.Regressors[0], 1), append(problem.Clusters, m)
+		for period := span.First; period <= span.Last; period++ {
+			now := valuesIn(market, moving, period)
+			if now != nil && last != nil {
+				constant = append(constant, 1)
+				problem.Clusters = append(problem.Clusters, m)
 				for i := range moving {
-					now[i], problem.Regressors[1+i] = append(now[i], values[i]), append(problem.Regressors[1+i], last[i])
+					outcomes[i] = append(outcomes[i], now[i])
+					lags[i] = append(lags[i], last[i])
 				}
 			}
-			last = values
+			last = now
 		}
 	}
-	return now, problem
+	problem.Regressors = append([][]float64{constant}, lags...)
+	return outcomes, problem
+}
+
+// valuesIn returns some covariates of a market in a period, or nil if any of them is missing.
+func valuesIn(market panel.Market, covariates []int, period int) []float64 {
+	values := make([]float64, len(covariates))
+	for i, k := range covariates {
+		values[i] = market.Covariate(k, period)
+	}
+	if floats.HasNaN(values) {
+		return nil
+	}
+	return values
 }

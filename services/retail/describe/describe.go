@@ -12,11 +12,18 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/mergerlab/mergerlab/services/retail/inference"
 	"github.com/mergerlab/mergerlab/services/retail/panel"
 	"github.com/mergerlab/mergerlab/shared/regression"
+)
+
+// These are the outcomes and the effects that a [Regression] may have.
+const (
+	storesOutcome = "stores"
+	salesOutcome  = "sales"
+
+	sizeEffect        = "size"
+	persistenceEffect = "persistence"
 )
 
 // Spec says what the regressions hold beside the covariates, and whom they cover.
@@ -24,7 +31,7 @@ type Spec struct {
 	MarketEffects, FirmEffects, Trend bool
 	// ByFirm runs each regression for each firm too.
 	ByFirm bool
-	// Firms, unless empty, are the only ones whose observations count.
+	// Firms, unless empty, are the only firms whose observations count.
 	Firms []string
 	// Break, if not nil, is the first period after a possible break.
 	Break *int
@@ -37,184 +44,112 @@ type Regression struct {
 	Observations          int
 	RSquared              float64
 	// Parameters starts with the regressor of interest. Its standard errors are clustered by market,
-	// and Conventional holds those that take errors to be independent.
+	// and Conventional holds the standard errors that take errors to be independent.
 	Parameters   []inference.Parameter
 	Conventional []float64
-	// Break is nil unless there are enough observations on both sides of one.
+	// Break is nil unless there are enough observations on both sides of a break.
 	Break *Break
-}
-
-// Break holds two tests of a break.
-type Break struct {
-	// Before and After are the slopes of interest in a regression that lets it and the intercept shift.
-	// Shift is their difference, and ShiftP its p-value, clustered by market.
-	Before, After, ShiftP float64
-	Shift                 inference.Parameter
-	// F is Chow's statistic for a break in every coefficient and fixed effect. It takes errors to be
-	// independent, with one variance.
-	F, P                  float64
-	Restrictions, Freedom int
-}
-
-type row struct {
-	market, period int
-	firm           string
-	outcome, lag   float64
-	covariates     []float64
 }
 
 // Run takes the parts of one panel, such as those before and after a merger, which must have the
 // same markets and covariates. It leaves out a regression that has too few observations.
 func Run(ctx context.Context, spec Spec, parts ...*panel.Panel) ([]Regression, error) {
 	var regressions []Regression
-	for _, outcome := range []string{"stores", "sales"} {
-		for _, effect := range []string{"size", "persistence"} {
-			rows := spec.rows(parts, outcome, effect)
-			groups := map[string][]row{"": rows}
-			if spec.ByFirm && len(firmsOf(rows)) > 1 {
-				for _, r := range rows {
-					groups[r.firm] = append(groups[r.firm], r)
-				}
-			}
-			for _, firm := range slices.Sorted(maps.Keys(groups)) {
+	for _, outcome := range []string{storesOutcome, salesOutcome} {
+		for _, effect := range []string{sizeEffect, persistenceEffect} {
+			samples := spec.samples(spec.rows(parts, outcome, effect))
+			firms := slices.Sorted(maps.Keys(samples))
+			for _, firm := range firms {
 				if err := ctx.Err(); err != nil {
 					return nil, err
 				}
-				if r, ok := spec.regress(groups[firm], parts[0].Covariates, Regression{Outcome: outcome, Effect: effect, Firm: firm}); ok {
+				r := Regression{Outcome: outcome, Effect: effect, Firm: firm}
+				if fitted := spec.fit(&r, samples[firm], parts[0].Covariates); fitted {
 					regressions = append(regressions, r)
 				}
 			}
 		}
 	}
 	if regressions == nil {
-		return nil, inference.Flawed("panel", "too few changes in stores are observed for any regression: one needs a firm's counts in two periods in a row, numbered 1 apart and not excluded, with every covariate in the second")
+		return nil, inference.Flawed("panel", "too few changes in stores are observed for any regression: "+
+			"one needs a firm's counts in two periods in a row, numbered 1 apart and not excluded, with every covariate in the second")
 	}
 	return regressions, nil
 }
 
-func (s Spec) rows(parts []*panel.Panel, outcome, effect string) (rows []row) {
-	level := func(c *panel.Cell) float64 {
-		switch {
-		case c == nil || !c.Seen:
-			return math.NaN()
-		case outcome == "stores":
-			return c.Stores
-		case c.Stores == 0:
-			return math.NaN()
-		}
-		return c.Sales
-	}
-	for _, part := range parts {
-		for o := range part.Observations() {
-			r := row{o.Market, o.Period, part.Firms[o.Firm], level(o.Now) - level(o.Before), o.Before.Stores, o.Now.Covariates}
-			if effect == "persistence" {
-				r.lag = level(o.Before) - level(part.Markets[o.Market].Series[o.Series].At(o.Period-2))
-			}
-			if !math.IsNaN(r.outcome+r.lag) && (len(s.Firms) == 0 || slices.Contains(s.Firms, r.firm)) {
-				rows = append(rows, r)
-			}
+// samples returns all the rows under the empty name, and if the spec asks for it, each firm's rows under the firm's name.
+func (s Spec) samples(rows []row) map[string][]row {
+	samples := map[string][]row{"": rows}
+	if s.ByFirm && len(firmsOf(rows)) > 1 {
+		for _, r := range rows {
+			samples[r.firm] = append(samples[r.firm], r)
 		}
 	}
-	return rows
+	return samples
 }
 
-func firmsOf(rows []row) []string {
-	firms := map[string]bool{}
-	for _, r := range rows {
-		firms[r.firm] = true
+// fit fills in a regression whose outcome, effect and firm are set. It reports whether there were enough rows.
+func (s Spec) fit(r *Regression, rows []row, covariates []string) bool {
+	problem, controls := s.problem(rows, covariates)
+	fit := problem.Solve()
+	if fit.Freedom <= 0 {
+		return false
 	}
-	return slices.Sorted(maps.Keys(firms))
+
+	slopeName := "lagged_stores"
+	if r.Effect == persistenceEffect {
+		slopeName = "lagged_change_in_" + r.Outcome
+	}
+	r.Observations = len(rows)
+	r.RSquared = fit.RSquared
+	r.Parameters = inference.Regressors(slices.Concat([]string{slopeName}, controls), r.Firm, fit)
+	for k, p := range r.Parameters {
+		conventional := math.NaN()
+		if p.Known() {
+			conventional = fit.Coefficients[k].StandardError
+		}
+		r.Conventional = append(r.Conventional, conventional)
+	}
+
+	if s.Break != nil {
+		r.Break = s.chowTest(rows, covariates, fit)
+	}
+	if r.Break != nil {
+		r.Break.testShift(rows, *s.Break, problem, controls)
+	}
+	return true
 }
 
-func column(rows []row, of func(row) float64) []float64 {
-	values := make([]float64, len(rows))
-	for k, r := range rows {
-		values[k] = of(r)
-	}
-	return values
-}
+// problem sets up the regression on some rows. The regressor of interest comes first, and then the controls, whose
+// names are returned.
+func (s Spec) problem(rows []row, covariates []string) (p regression.Problem, controls []string) {
+	p.Outcome = column(rows, func(r row) float64 { return r.outcome })
+	p.Regressors = [][]float64{column(rows, func(r row) float64 { return r.lag })}
 
-func indicator(holds bool) float64 {
-	if holds {
-		return 1
+	control := func(name string, value func(row) float64) {
+		p.Regressors = append(p.Regressors, column(rows, value))
+		controls = append(controls, name)
 	}
-	return 0
-}
-
-// problem puts the regressor of interest first.
-func (s Spec) problem(rows []row, covariates []string, lagName string) (p regression.Problem, names []string) {
-	add := func(name string, of func(row) float64) {
-		p.Regressors, names = append(p.Regressors, column(rows, of)), append(names, name)
-	}
-	add(lagName, func(r row) float64 { return r.lag })
 	for k, name := range covariates {
-		add(name, func(r row) float64 { return r.covariates[k] })
+		control(name, func(r row) float64 { return r.covariates[k] })
 	}
 	if s.Trend {
-		add("trend", func(r row) float64 { return float64(r.period) })
+		control("trend", func(r row) float64 { return float64(r.period) })
 	}
 	for k, firm := range firmsOf(rows) {
+		// The first firm is the base of the other firms' dummies.
 		if s.FirmEffects && k > 0 {
-			add("firm "+firm, func(r row) float64 { return indicator(r.firm == firm) })
+			control("firm "+firm, func(r row) float64 { return indicator(r.firm == firm) })
 		}
 	}
-	p.Outcome, p.Absorb = column(rows, func(r row) float64 { return r.outcome }), make([]int, len(rows))
+
+	// Without market effects, all rows share the fixed effect 0, which is then the intercept.
+	p.Absorb = make([]int, len(rows))
 	for k, r := range rows {
-		if p.Clusters = append(p.Clusters, r.market); s.MarketEffects {
+		p.Clusters = append(p.Clusters, r.market)
+		if s.MarketEffects {
 			p.Absorb[k] = r.market
 		}
 	}
-	return p, names
-}
-
-func (s Spec) regress(rows []row, covariates []string, r Regression) (Regression, bool) {
-	lagName := "lagged_stores"
-	if r.Effect == "persistence" {
-		lagName = "lagged_change_in_" + r.Outcome
-	}
-	problem, names := s.problem(rows, covariates, lagName)
-	fit := problem.Solve()
-	if fit.Freedom <= 0 {
-		return r, false
-	}
-	r.Observations, r.RSquared, r.Parameters = len(rows), fit.RSquared, inference.Regressors(names, r.Firm, fit)
-	for k, p := range r.Parameters {
-		if r.Conventional = append(r.Conventional, math.NaN()); p.Known() {
-			r.Conventional[k] = fit.Coefficients[k].StandardError
-		}
-	}
-	if s.Break != nil {
-		r.Break = s.test(rows, covariates, problem, names, fit)
-	}
-	return r, true
-}
-
-// test takes the regression on all rows, with its names and its fit.
-func (s Spec) test(rows []row, covariates []string, problem regression.Problem, names []string, pooled regression.Fit) *Break {
-	b, apart := &Break{}, 0.0
-	after := func(r row) float64 { return indicator(r.period >= *s.Break) }
-	for side := range 2 {
-		part, _ := s.problem(slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return after(r) != float64(side) }), covariates, "")
-		fit := part.Solve()
-		if fit.Freedom <= 0 {
-			return nil
-		}
-		apart, b.Freedom = apart+fit.SumOfSquares, b.Freedom+fit.Freedom
-	}
-	b.Restrictions = pooled.Freedom - b.Freedom
-	b.F, b.P = max(pooled.SumOfSquares-apart, 0)/float64(b.Restrictions)/(apart/float64(b.Freedom)), math.NaN()
-	if b.Restrictions > 0 && apart > 0 {
-		b.P = distuv.F{D1: float64(b.Freedom), D2: float64(b.Restrictions)}.CDF(1 / max(b.F, 1e-100))
-	}
-
-	problem.Regressors = append(problem.Regressors, column(rows, after), column(rows, func(r row) float64 { return after(r) * r.lag }))
-	parameters := inference.Regressors(slices.Concat([]string{"the slope"}, names[1:], []string{"the shift in the intercept", "shift"}), "", problem.Solve())
-	b.Shift, b.Before, b.After, b.ShiftP = parameters[len(parameters)-1], math.NaN(), math.NaN(), math.NaN()
-	if b.Shift.Known() && parameters[0].Known() {
-		b.Before, b.After = parameters[0].Value, parameters[0].Value+b.Shift.Value
-	}
-	if b.Shift.StandardError > 0 {
-		b.ShiftP = 2 * distuv.StudentsT{Sigma: 1, Nu: float64(b.Shift.Freedom)}.CDF(-math.Abs(b.Shift.Value/b.Shift.StandardError))
-	}
-	return b
+	return p, controls
 }

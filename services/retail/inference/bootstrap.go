@@ -11,7 +11,7 @@ import (
 	"github.com/mergerlab/mergerlab/shared/parallel"
 )
 
-// usableShare is the share of replications that must give a parameter for it to get a standard error.
+// usableShare is the share of replications that must give a parameter for the parameter to get a standard error.
 const usableShare = 0.75
 
 // Bootstrap is the block bootstrap over markets. The zero value does nothing.
@@ -22,16 +22,16 @@ type Bootstrap struct {
 
 // Replication is one estimate on drawn markets.
 type Replication[Kept any] struct {
-	// Lists are in the order of those given to [Run].
+	// Lists are in the order of the lists given to [Run].
 	Lists [][]Parameter
-	// Kept is what else the caller wants of it.
+	// Kept is whatever else the caller wants from the estimate.
 	Kept Kept
-	// Flaw, if not nil, says why it failed.
+	// Flaw, if not nil, says why the estimate failed.
 	Flaw *Flaw
 }
 
 // Run replaces the standard errors in each list of parameters with the bootstrap's, and returns the
-// replications that succeeded. An error of replicate that is a [*Flaw] marks one that failed.
+// replications that succeeded. If replicate returns a [*Flaw], that replication failed and the others go on.
 func Run[Kept any](ctx context.Context, b Bootstrap, markets int, lists [][]Parameter, caveats *Caveats,
 	replicate func(ctx context.Context, replication int, markets []int) (Replication[Kept], error),
 ) ([]Replication[Kept], error) {
@@ -41,74 +41,112 @@ func Run[Kept any](ctx context.Context, b Bootstrap, markets int, lists [][]Para
 	if markets < 2 {
 		return nil, Flawed("bootstrap", "it draws whole markets, and the panel has only one")
 	}
+
 	draws, err := parallel.Map(ctx, "bootstrap", b.Replications, func(ctx context.Context, r int) (Replication[Kept], error) {
-		random, drawn := stream.New(b.Seed, stream.Bootstrap, r), make([]int, markets)
-		for k := range drawn {
-			drawn[k] = random.IntN(markets)
+		draw, err := replicate(ctx, r, b.drawMarkets(r, markets))
+		if flaw, isFlaw := errors.AsType[*Flaw](err); isFlaw {
+			draw.Flaw = flaw
+			return draw, nil
 		}
-		again, err := replicate(ctx, r, drawn)
-		if errors.As(err, &again.Flaw) {
-			err = nil
-		}
-		return again, err
+		return draw, err
 	})
 	if err != nil {
 		return nil, err
 	}
-	succeeded, cause := 0, ""
-	for _, draw := range draws {
-		if draw.Flaw == nil {
-			draws[succeeded] = draw
-			succeeded++
-		} else if cause == "" {
-			cause = draw.Flaw.Message
-		}
-	}
-	if succeeded < b.Replications {
-		caveats.Add(ReplicationFailed, "%d of %d (in the first, %s)", b.Replications-succeeded, b.Replications, cause)
-	}
+	succeeded := dropFailures(draws, caveats)
+
+	// The spread of the replications is no better known than either the markets or the replications allow.
+	freedom := max(min(markets, len(succeeded))-1, 0)
 	for l, list := range lists {
-		again := map[[2]string][]Parameter{}
-		for _, draw := range draws[:succeeded] {
-			for _, p := range draw.Lists[l] {
-				again[[2]string{p.Name, p.Firm}] = append(again[[2]string{p.Name, p.Firm}], p)
-			}
-		}
+		estimates := estimatesByName(succeeded, l)
 		for k := range list {
 			p := &list[k]
-			if !b.summarise(p, again[[2]string{p.Name, p.Firm}]) {
-				p.Reason = "over a quarter of the replications did not identify it"
-			}
-			p.Freedom = max(min(markets, succeeded)-1, 0)
+			b.setErrors(p, estimates[p.key()])
+			p.Freedom = freedom
 		}
 	}
-	return draws[:succeeded], nil
+	return succeeded, nil
 }
 
-// summarise sets a parameter's standard errors, and reports whether the replications allowed it.
-func (b Bootstrap) summarise(p *Parameter, again []Parameter) bool {
-	spread := func(ofSet func(Parameter) float64) float64 {
-		var values []float64
-		for _, q := range again {
-			if x := ofSet(q); q.Status == SetIdentified && !math.IsInf(x, 0) && !math.IsNaN(x) {
-				values = append(values, x)
-			} else if q.Known() {
-				values = append(values, q.Value)
-			}
-		}
-		if len(values) < 2 || float64(len(values)) < usableShare*float64(b.Replications) {
-			return math.NaN()
-		}
-		return stat.StdDev(values, nil)
+// drawMarkets returns the positions of the markets of one replication, drawn with replacement.
+func (b Bootstrap) drawMarkets(replication, markets int) []int {
+	random := stream.New(b.Seed, stream.Bootstrap, replication)
+	drawn := make([]int, markets)
+	for k := range drawn {
+		drawn[k] = random.IntN(markets)
 	}
-	lower, upper := spread(func(q Parameter) float64 { return q.SetLower }), spread(func(q Parameter) float64 { return q.SetUpper })
+	return drawn
+}
+
+// dropFailures returns the replications that succeeded, and adds a caveat if any failed.
+func dropFailures[Kept any](draws []Replication[Kept], caveats *Caveats) []Replication[Kept] {
+	succeeded := make([]Replication[Kept], 0, len(draws))
+	firstCause := ""
+	for _, draw := range draws {
+		switch {
+		case draw.Flaw == nil:
+			succeeded = append(succeeded, draw)
+		case firstCause == "":
+			firstCause = draw.Flaw.Message
+		}
+	}
+	if failed := len(draws) - len(succeeded); failed > 0 {
+		caveats.Add(ReplicationFailed, "%d of %d (in the first, %s)", failed, len(draws), firstCause)
+	}
+	return succeeded
+}
+
+// parameterKey identifies a parameter within a list. A position would not, since a replication may lack some parameters.
+type parameterKey struct{ name, firm string }
+
+func (p Parameter) key() parameterKey { return parameterKey{name: p.Name, firm: p.Firm} }
+
+// estimatesByName gathers the replications' estimates of each parameter in one of their lists.
+func estimatesByName[Kept any](draws []Replication[Kept], list int) map[parameterKey][]Parameter {
+	estimates := map[parameterKey][]Parameter{}
+	for _, draw := range draws {
+		for _, p := range draw.Lists[list] {
+			estimates[p.key()] = append(estimates[p.key()], p)
+		}
+	}
+	return estimates
+}
+
+// setErrors sets a parameter's standard errors from its estimates in the replications.
+func (b Bootstrap) setErrors(p *Parameter, estimates []Parameter) {
+	// A replication may give a set where the whole panel gave a point, or the other way round. A point counts as both
+	// ends of a set.
+	lower := b.spread(estimates, func(q Parameter) float64 { return q.SetLower })
+	upper := b.spread(estimates, func(q Parameter) float64 { return q.SetUpper })
 	switch p.Status {
 	case Estimated:
 		p.StandardError = max(lower, upper)
-		return !math.IsNaN(p.StandardError)
+		if math.IsNaN(p.StandardError) {
+			p.Reason = "over a quarter of the replications did not identify it"
+		}
 	case SetIdentified:
-		p.SetLowerError, p.SetUpperError = lower, upper
+		p.SetLowerError = lower
+		p.SetUpperError = upper
 	default:
+		// A parameter that is held, at a bound or not identified has no standard error.
 	}
-	return true
+}
+
+// spread returns the standard deviation of some estimates, in which a set counts as one of its ends. It returns NaN if
+// too few of the replications give a finite value.
+func (b Bootstrap) spread(estimates []Parameter, endOf func(Parameter) float64) float64 {
+	var values []float64
+	for _, q := range estimates {
+		end := endOf(q)
+		switch {
+		case q.Known():
+			values = append(values, q.Value)
+		case q.Status == SetIdentified && !math.IsInf(end, 0) && !math.IsNaN(end):
+			values = append(values, end)
+		}
+	}
+	if len(values) < 2 || float64(len(values)) < usableShare*float64(b.Replications) {
+		return math.NaN()
+	}
+	return stat.StdDev(values, nil)
 }

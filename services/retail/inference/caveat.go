@@ -5,7 +5,7 @@ import "fmt"
 // Code is a kind of caveat.
 type Code string
 
-// The caveats that the stages raise. Those that a parameter's status tells are not among them.
+// The caveats that the stages raise. What a parameter's status already says is not among them.
 const (
 	ActionUnused      Code = "ACTION_UNUSED"
 	CoarseActions     Code = "COARSE_ACTIONS"
@@ -29,16 +29,16 @@ const (
 // Caveat is a reason to trust a result less.
 type Caveat struct {
 	Code Code
-	// Subject is what it concerns, as a phrase.
+	// Subject is what the caveat concerns, as a phrase.
 	Subject string
 }
 
-// Caveats is a list of them.
+// Caveats is a list of caveats, in the order in which they arose.
 type Caveats []Caveat
 
 // Add appends a caveat.
 func (c *Caveats) Add(code Code, format string, args ...any) {
-	*c = append(*c, Caveat{code, fmt.Sprintf(format, args...)})
+	*c = append(*c, Caveat{Code: code, Subject: fmt.Sprintf(format, args...)})
 }
 
 // Flaw is the error for input from which nothing can be estimated or simulated.
@@ -50,7 +50,7 @@ type Flaw struct {
 
 // Flawed returns a [*Flaw].
 func Flawed(input, format string, args ...any) error {
-	return &Flaw{input, fmt.Sprintf(format, args...)}
+	return &Flaw{Input: input, Message: fmt.Sprintf(format, args...)}
 }
 
 func (f *Flaw) Error() string { return f.Input + ": " + f.Message }

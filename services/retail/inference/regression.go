@@ -7,13 +7,17 @@ import (
 	"github.com/mergerlab/mergerlab/shared/regression"
 )
 
-// Regressor returns one coefficient of a regression, with its clustered standard error, or with a
-// single cluster its conventional one.
+// Regressor returns one coefficient of a regression, with its clustered standard error. If there is only one
+// cluster, the standard error is the conventional one.
 func Regressor(name, firm string, fit regression.Fit, k int) Parameter {
 	c := fit.Coefficients[k]
 	p := New(name, firm, c.Value)
-	if p.StandardError, p.Freedom = c.ClusteredError, fit.Clusters-1; fit.Clusters == 1 {
-		p.StandardError, p.Freedom = c.StandardError, fit.Freedom
+	if fit.Clusters == 1 {
+		p.StandardError = c.StandardError
+		p.Freedom = fit.Freedom
+	} else {
+		p.StandardError = c.ClusteredError
+		p.Freedom = fit.Clusters - 1
 	}
 	return p
 }

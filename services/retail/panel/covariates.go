@@ -2,12 +2,15 @@ package panel
 
 import "math"
 
+// binaryLevels is the most values that a binary covariate takes.
+const binaryLevels = 2
+
 // Variation says how a covariate differs between cells.
 type Variation struct {
-	// ByFirm is true if two firms have different values in one market and period, and OverTime if one
-	// firm has in one market.
+	// ByFirm is true if two firms have different values in one market and period. OverTime is true if a firm has
+	// different values in two periods of one market.
 	ByFirm, OverTime bool
-	// Binary is true if it takes at most two values.
+	// Binary is true if the covariate takes at most two values.
 	Binary bool
 }
 
@@ -22,8 +25,10 @@ func (p *Panel) Variations() []Variation {
 
 func (p *Panel) variation(k int) Variation {
 	var v Variation
+	// levels gathers distinct values, but only until there are too many for a binary covariate.
 	levels := map[float64]bool{}
 	for _, m := range p.Markets {
+		// inPeriod holds the value of the market's latest series that has one.
 		inPeriod := map[int]float64{}
 		for _, s := range m.Series {
 			last := math.NaN()
@@ -32,19 +37,28 @@ func (p *Panel) variation(k int) Variation {
 				if math.IsNaN(x) {
 					continue
 				}
-				other, seen := inPeriod[s.First+t]
-				v.ByFirm = v.ByFirm || seen && other != x
-				v.OverTime = v.OverTime || !math.IsNaN(last) && last != x
-				if inPeriod[s.First+t], last = x, x; len(levels) < 3 {
+
+				if rivals, seen := inPeriod[s.First+t]; seen && rivals != x {
+					v.ByFirm = true
+				}
+				inPeriod[s.First+t] = x
+
+				if !math.IsNaN(last) && last != x {
+					v.OverTime = true
+				}
+				last = x
+
+				if len(levels) <= binaryLevels {
 					levels[x] = true
 				}
 			}
 		}
 	}
-	v.Binary = len(levels) < 3
+	v.Binary = len(levels) <= binaryLevels
 	return v
 }
 
+// covariate returns NaN if the cell is nil or has no row.
 func (c *Cell) covariate(k int) float64 {
 	if c == nil || c.Covariates == nil {
 		return math.NaN()
@@ -62,24 +76,33 @@ func (m Market) Covariate(k, period int) float64 {
 	return math.NaN()
 }
 
-// Span returns the market's first and last periods.
-func (m Market) Span() Window { return (&Panel{Markets: []Market{m}}).Span() }
-
-// Nearest returns the covariates of one series in a period. It fills one that is missing from the
-// nearest period that has it, and from rivals' rows if firms share it. It is NaN if none has.
+// Nearest returns the covariates of one series in a period. A missing value is filled from the nearest period that has
+// the covariate, and from rivals' rows if firms share the covariate. The value stays NaN if no such row has it.
 func (m Market) Nearest(series, period int, variations []Variation) []float64 {
-	values, span := make([]float64, len(variations)), m.Span()
+	span := m.Span()
+	values := make([]float64, len(variations))
 	for k, v := range variations {
-		at := func(period int) float64 { return m.Covariate(k, period) }
-		if v.ByFirm {
-			at = func(period int) float64 { return m.Series[series].At(period).covariate(k) }
-		}
-		values[k] = at(period)
-		for away := 1; math.IsNaN(values[k]) && (period-away >= span.First || period+away <= span.Last); away++ {
-			if values[k] = at(period - away); math.IsNaN(values[k]) {
-				values[k] = at(period + away)
+		valueIn := func(period int) float64 {
+			if v.ByFirm {
+				return m.Series[series].At(period).covariate(k)
 			}
+			return m.Covariate(k, period)
 		}
+		values[k] = nearestValue(valueIn, period, span)
 	}
 	return values
+}
+
+// nearestValue searches a span outwards from a period for a value that is not NaN. At a tie the earlier period wins.
+func nearestValue(valueIn func(period int) float64, period int, span Window) float64 {
+	farthest := max(period-span.First, span.Last-period, 0)
+	for away := range farthest + 1 {
+		if x := valueIn(period - away); !math.IsNaN(x) {
+			return x
+		}
+		if x := valueIn(period + away); !math.IsNaN(x) {
+			return x
+		}
+	}
+	return math.NaN()
 }

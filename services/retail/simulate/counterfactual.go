@@ -2,10 +2,7 @@ package simulate
 
 import (
 	"context"
-	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/mergerlab/mergerlab/internal/stream"
 	"github.com/mergerlab/mergerlab/services/retail/internal/play"
@@ -25,37 +22,6 @@ type Options struct {
 	Seed     uint64
 }
 
-// Group is a set of firms whose results are added up: "industry", "parties" or a single "firm".
-type Group struct{ Kind, Firm string }
-
-// Groups returns those that a model's counterfactuals follow.
-func Groups(m *model.Model) []Group {
-	var groups []Group
-	if m.Merger != nil {
-		groups = append(groups, Group{"parties", ""})
-	}
-	groups = append(groups, Group{"industry", ""})
-	for _, f := range m.Firms {
-		groups = append(groups, Group{"firm", f.Name})
-	}
-	if m.Merger != nil && m.Merger.Successor() != "" {
-		groups = append(groups, Group{"firm", m.Merger.Name})
-	}
-	return groups
-}
-
-// Band is a mean over paths, and the quantiles between which a share of them lie. Unknown ones are NaN.
-type Band struct{ Mean, Lower, Upper float64 }
-
-// Point is one group in one period of a scenario, in one market, or in all if that is empty.
-type Point struct {
-	Scenario Scenario
-	Group    Group
-	Market   string
-	Period   int
-	Bands    [measures]Band
-}
-
 // Outcome is what a model's scenarios lead to.
 type Outcome struct {
 	Totals, ByMarket []Point
@@ -66,21 +32,14 @@ type Outcome struct {
 	*engine
 	Options
 	groups []Group
-	// industry is the position of that group, and memberships gives each firm's others.
+	// industry is the position of the industry among the groups, and memberships gives each firm's other groups.
 	industry    int
 	memberships map[string]membership
-	totals      ledger
+	// totals adds up all markets.
+	totals ledger
 }
 
-// membership is the position of a firm's own group, and whether it counts among the parties, whose group is first.
-type membership struct {
-	own   int
-	party bool
-}
-
-// ledger has a tally for each scenario, group and period, in that order, for each path.
-type ledger [][]tally
-
+// cell returns the position of a tally within a path of a ledger, which is ordered by scenario, group and step.
 func (o *Outcome) cell(scenario, group, step int) int {
 	return (scenario*len(o.groups)+group)*o.Periods + step
 }
@@ -91,106 +50,101 @@ func Counterfactuals(ctx context.Context, m *model.Model, options Options) (*Out
 	if err != nil {
 		return nil, err
 	}
-	o := &Outcome{engine: e, Options: options, groups: Groups(m), memberships: map[string]membership{}}
-	o.industry = slices.Index(o.groups, Group{"industry", ""})
-	for g, group := range o.groups {
-		if group.Kind == "firm" {
-			o.memberships[group.Firm] = membership{g, o.Merger != nil && (group.Firm == o.Merger.Name || slices.Contains(o.Merger.Firms, group.Firm))}
-		}
+	groups := Groups(m)
+	cells := len(options.Scenarios) * len(groups) * options.Periods
+	o := &Outcome{
+		engine:      e,
+		Options:     options,
+		groups:      groups,
+		industry:    slices.Index(groups, Group{Kind: industryKind}),
+		memberships: memberships(groups, m.Merger),
+		totals:      newLedger(options.Paths, cells),
 	}
-	own := make(ledger, o.Paths)
-	o.totals = make(ledger, o.Paths)
-	for path := range own {
-		own[path], o.totals[path] = make([]tally, o.cell(len(o.Scenarios), 0, 0)), make([]tally, o.cell(len(o.Scenarios), 0, 0))
-	}
-	counts := make([]cases, o.Paths)
+
+	// The markets take turns with one ledger, so that memory does not grow with their number, and so that they enter
+	// the totals in the same order whatever the threads.
+	inMarket := newLedger(options.Paths, cells)
+	counts := make([]cases, options.Paths)
 	for k, market := range e.start.Markets {
-		err := parallel.For(progress.WithListener(ctx, nil), "", o.Paths, func(_ context.Context, path int) error {
-			o.play(k, path, own[path], &counts[path])
-			for c := range own[path] {
-				o.totals[path][c].add(&own[path][c])
-			}
-			return nil
-		})
-		if err == nil && o.Detailed[market.Name] {
-			o.ByMarket, err = o.appendPoints(ctx, o.ByMarket, own, market.Name)
-		}
-		if err != nil {
+		if err := o.playMarket(ctx, k, inMarket, counts); err != nil {
 			return nil, err
+		}
+		if o.Detailed[market.Name] {
+			o.ByMarket, err = o.appendPoints(ctx, o.ByMarket, inMarket, market.Name)
+			if err != nil {
+				return nil, err
+			}
 		}
 		progress.Report(ctx, "markets", k+1, len(e.start.Markets))
 	}
-	var all cases
-	for _, c := range counts {
-		all = cases{all.active + c.active, all.negative + c.negative, all.extrapolated + c.extrapolated}
-	}
-	o.NegativeRevenue, o.Extrapolated = all.negative/max(all.active, 1), all.extrapolated/max(all.active, 1)
+
+	o.NegativeRevenue, o.Extrapolated = doubtfulShares(counts)
 	if o.Level > 0 {
 		o.Totals, err = o.appendPoints(ctx, nil, o.totals, "")
 	}
 	return o, err
 }
 
-type cases struct{ active, negative, extrapolated float64 }
+// playMarket fills a ledger with all paths of the market at a position, and adds them to the totals and to each path's cases.
+func (o *Outcome) playMarket(ctx context.Context, market int, inMarket ledger, counts []cases) error {
+	// Progress is counted in markets, so the paths report none.
+	quiet := progress.WithListener(ctx, nil)
+	return parallel.For(quiet, "", o.Paths, func(_ context.Context, path int) error {
+		tallies := inMarket[path]
+		o.playPath(market, path, tallies, &counts[path])
+		for cell := range tallies {
+			o.totals[path][cell].add(&tallies[cell])
+		}
+		return nil
+	})
+}
 
-// play fills the tallies of one path of a market, and adds to its cases.
-func (o *Outcome) play(market, path int, tallies []tally, count *cases) {
+// playPath fills the tallies of one path of a market under every scenario, and adds to the path's cases.
+func (o *Outcome) playPath(market, path int, tallies []tally, count *cases) {
 	clear(tallies)
 	for s, scenario := range o.Scenarios {
-		o.run(o.start.Markets[market], scenario, o.Periods, stream.New(o.Seed, stream.Paths, market, path), func(step int, players play.Market, _ *play.Weather) {
+		// Every scenario starts the same stream again, and so meets the same shocks.
+		random := stream.New(o.Seed, stream.Paths, market, path)
+		o.run(o.start.Markets[market], scenario, o.Periods, random, func(step int, players play.Market, _ *play.Weather) {
 			for k := range players {
-				t, member := tallyOf(&players[k]), o.memberships[players[k].Firm.Name]
+				firm := players[k].Firm
+				t := tallyOf(&players[k])
+				count.add(&t, firm)
+
+				member := o.memberships[firm.Name]
 				tallies[o.cell(s, o.industry, step)].add(&t)
 				tallies[o.cell(s, member.own, step)].add(&t)
-				if member.party {
-					tallies[o.cell(s, 0, step)].add(&t)
-				}
-				if count.active += min(t.stores, 1); t.revenue < 0 {
-					count.negative++
-				}
-				if most := players[k].Firm.MostObserved; most > 0 && t.stores > float64(most) {
-					count.extrapolated++
+				if member.isParty {
+					tallies[o.cell(s, partiesGroup, step)].add(&t)
 				}
 			}
 		})
 	}
 }
 
-// values returns a cell's measure on each path.
-func (l ledger) values(cell int, m Measure) []float64 {
-	values := make([]float64, len(l))
-	for path := range l {
-		values[path] = l[path][cell].measure(m)
+// cases counts how often a firm has stores, how often its revenue is below 0, and how often it has more stores than
+// it was seen to have.
+type cases struct{ active, negative, extrapolated float64 }
+
+// add takes the tally of one firm in one market and period.
+func (c *cases) add(t *tally, firm *model.Firm) {
+	c.active += min(t.stores, 1)
+	if t.revenue < 0 {
+		c.negative++
 	}
-	return values
+	if firm.MostObserved > 0 && t.stores > float64(firm.MostObserved) {
+		c.extrapolated++
+	}
 }
 
-// appendPoints leaves out a group while it has no firm.
-func (o *Outcome) appendPoints(ctx context.Context, points []Point, l ledger, market string) ([]Point, error) {
-	first, cells := len(points), []int(nil)
-	for s, scenario := range o.Scenarios {
-		for g, group := range o.groups {
-			for step := range o.Periods {
-				if cell := o.cell(s, g, step); l[0][cell].players > 0 {
-					points, cells = append(points, Point{Scenario: scenario, Group: group, Market: market, Period: o.start.Period + 1 + step}), append(cells, cell)
-				}
-			}
-		}
+// doubtfulShares adds up the cases of all paths, as shares of the cases in which a firm has stores.
+func doubtfulShares(counts []cases) (negative, extrapolated float64) {
+	var all cases
+	for _, c := range counts {
+		all.active += c.active
+		all.negative += c.negative
+		all.extrapolated += c.extrapolated
 	}
-	return points, parallel.For(progress.WithListener(ctx, nil), "", len(cells), func(_ context.Context, k int) error {
-		for m := range measures {
-			points[first+k].Bands[m] = band(l.values(cells[k], m), o.Level)
-		}
-		return nil
-	})
-}
-
-// band sorts the values.
-func band(values []float64, level float64) Band {
-	mean := stat.Mean(values, nil)
-	if math.IsNaN(mean) {
-		return Band{mean, mean, mean}
-	}
-	slices.Sort(values)
-	return Band{mean, stat.Quantile((1-level)/2, stat.Empirical, values, nil), stat.Quantile((1+level)/2, stat.Empirical, values, nil)}
+	active := max(all.active, 1)
+	return all.negative / active, all.extrapolated / active
 }

@@ -4,95 +4,33 @@ package term
 
 import (
 	"encoding/binary"
-	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 )
 
-// Variable is a position in [Values]. The covariates follow the constants below.
-type Variable uint8
-
-// The variables that need no column of their own.
-const (
-	// One is the constant 1.
-	One Variable = iota
-
-	// The policy sees the stores at the end of the last period.
-	OwnStores
-	RivalStores
-	HasStores      // 1 if own_stores > 0
-	LogOwnStores   // log(1 + own_stores)
-	LogRivalStores // log(1 + rival_stores)
-
-	// Payoffs see those at the end of this one.
-	Stores
-	Rivals
-	Efficiency
-	Active // 1 if stores > 0
-	Entry  // 1 if the firm had no stores, and now has
-	Exit   // 1 if it had stores, and now has none
-	Opened
-	Closed
-	Shock // −ν·(opened − closed), where ν is the policy's private shock
-
-	firstCovariate
-)
-
-var names = [firstCovariate]string{
-	"constant", "own_stores", "rival_stores", "has_stores", "log_own_stores", "log_rival_stores",
-	"stores", "rivals", "efficiency", "active", "entry", "exit", "opened", "closed", "shock",
-}
-
-// MaxCovariates is the most covariates that a model may have.
-const MaxCovariates = 64 - int(firstCovariate)
-
-// Covariate returns the variable of the covariate at a position.
-func Covariate(k int) Variable { return firstCovariate + Variable(k) }
-
-// Values holds each variable for one firm in one market and period.
-type Values [64]float64
-
-// NewValues returns values in which only the constant is set.
-func NewValues() *Values { return &Values{One: 1} }
-
-// Covariates returns the part of v that holds the covariates.
-func (v *Values) Covariates() []float64 { return v[firstCovariate:] }
-
-// SetState sets the variables that the policy sees, except for the logarithms.
-func (v *Values) SetState(own, rivals float64) {
-	v[OwnStores], v[RivalStores], v[HasStores] = own, rivals, min(own, 1)
-}
-
-// SetLogarithms completes [Values.SetState]. It is apart because it costs more than all the rest.
-func (v *Values) SetLogarithms() {
-	v[LogOwnStores], v[LogRivalStores] = math.Log1p(v[OwnStores]), math.Log1p(v[RivalStores])
-}
-
-// SetOutcome sets the variables that payoffs see, given the whole numbers of stores before and after.
-func (v *Values) SetOutcome(before, stores, rivals, efficiency, shock float64) {
-	change, was, is := stores-before, min(before, 1), min(stores, 1)
-	v[Stores], v[Rivals], v[Efficiency], v[Active] = stores, rivals, efficiency, is
-	v[Entry], v[Exit], v[Shock] = is*(1-was), was*(1-is), -shock*change
-	v[Opened] = (change + math.Abs(change)) / 2
-	v[Closed] = v[Opened] - change
-}
-
 // Term is a product of up to four variables. The zero value is the constant.
 type Term struct {
-	// packed has a byte for each factor, in rising order from its lowest, and then zeros. It fits a
-	// register, which matters because forward simulation mostly evaluates terms.
+	// packed has a byte for each factor. The factors rise from the lowest byte, and any bytes left over are 0. A term
+	// thus fits a register, which matters because forward simulation mostly evaluates terms.
 	packed uint32
 }
 
-const maxFactors = 4
+const (
+	// A packed term has room for maxFactors factors of factorBits each.
+	maxFactors = 4
+	factorBits = 8
+	// variableMask picks out a packed term's first factor. It also proves to the compiler that the factor is a position
+	// in [Values], which spares a check of bounds.
+	variableMask = maxVariables - 1
+)
 
 // Of returns the product of up to four variables.
 func Of(factors ...Variable) (t Term) {
-	for _, v := range slices.Backward(slices.Sorted(slices.Values(factors))) {
+	sorted := slices.Sorted(slices.Values(factors))
+	for _, v := range slices.Backward(sorted) {
 		if v != One {
-			t.packed = t.packed<<8 | uint32(v)
+			t.packed = t.packed<<factorBits | uint32(v)
 		}
 	}
 	return t
@@ -109,9 +47,10 @@ func (t *Term) UnmarshalBinary(data []byte) error {
 	return err
 }
 
+// factors returns the term's variables in rising order. The constant has the one factor [One].
 func (t Term) factors() []Variable {
 	factors := []Variable{Variable(t.packed)}
-	for rest := t.packed >> 8; rest != 0; rest >>= 8 {
+	for rest := t.packed >> factorBits; rest != 0; rest >>= factorBits {
 		factors = append(factors, Variable(rest))
 	}
 	return factors
@@ -119,48 +58,48 @@ func (t Term) factors() []Variable {
 
 // At returns the term's value.
 func (t Term) At(v *Values) float64 {
-	x := v[t.packed&63]
-	for rest := t.packed >> 8; rest != 0; rest >>= 8 {
-		x *= v[rest&63]
+	x := v[t.packed&variableMask]
+	for rest := t.packed >> factorBits; rest != 0; rest >>= factorBits {
+		x *= v[rest&variableMask]
 	}
 	return x
 }
 
 // Has reports whether a variable other than the constant is among the term's factors.
 func (t Term) Has(v Variable) bool {
-	rest := t.packed
-	for rest != 0 && Variable(rest) != v {
-		rest >>= 8
+	for rest := t.packed; rest != 0; rest >>= factorBits {
+		if Variable(rest) == v {
+			return true
+		}
 	}
-	return rest != 0
+	return false
 }
 
 // Name writes the term as [Parse] reads it.
 func (t Term) Name(covariates []string) string {
+	factors := t.factors()
+	hasSeveralFactors := len(factors) > 1
+
 	var parts []string
-	hasSeveralFactors := len(t.factors()) > 1
-	for factors := t.factors(); len(factors) > 0; {
-		name, power := nameOf(factors[0], covariates), 1
+	for len(factors) > 0 {
+		// Equal factors stand together, and are written as one power.
+		power := 1
 		for power < len(factors) && factors[power] == factors[0] {
 			power++
 		}
+
 		// The name of a covariate that is itself a product or a power needs brackets among other factors.
+		name := nameOf(factors[0], covariates)
 		if strings.ContainsAny(name, "*^") && hasSeveralFactors {
 			name = "(" + name + ")"
 		}
 		if power > 1 {
 			name += "^" + strconv.Itoa(power)
 		}
-		parts, factors = append(parts, name), factors[power:]
+		parts = append(parts, name)
+		factors = factors[power:]
 	}
 	return strings.Join(parts, "*")
-}
-
-func nameOf(v Variable, covariates []string) string {
-	if v < firstCovariate {
-		return names[v]
-	}
-	return covariates[v-firstCovariate]
 }
 
 // Coefficient is a term with its multiplier.
@@ -178,13 +117,29 @@ func Sum(function []Coefficient, v *Values) float64 {
 	return sum
 }
 
-// CheckCovariate refuses a name that a term could not tell from a built-in variable.
-func CheckCovariate(name string) error {
-	switch {
-	case name == "":
-		return fmt.Errorf("a covariate needs a name")
-	case slices.Contains(names[:], name):
-		return fmt.Errorf("%q is the name of a built-in variable; leave it out, or rename the column", name)
+// Products returns every product of the variables that has from 2 to degree factors, lowest degrees first. It takes no
+// power of a variable that is binary, since that would add nothing. The degree is at most 4.
+func Products(variables []Variable, degree int, binary func(Variable) bool) []Term {
+	var terms []Term
+
+	// extend adds each product of size factors that starts with some factors and goes on with variables[from:].
+	var extend func(factors []Variable, from, size int)
+	extend = func(factors []Variable, from, size int) {
+		if len(factors) == size {
+			terms = append(terms, Of(factors...))
+			return
+		}
+		for k := from; k < len(variables); k++ {
+			v := variables[k]
+			repeatsBinary := slices.Contains(factors, v) && binary(v)
+			if !repeatsBinary {
+				extend(append(factors, v), k, size)
+			}
+		}
 	}
-	return nil
+
+	for size := 2; size <= degree; size++ {
+		extend(nil, 0, size)
+	}
+	return terms
 }
