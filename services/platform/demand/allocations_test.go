@@ -85,7 +85,7 @@ func TestThreeEqualPlatformsTipInSevenWays(t *testing.T) {
 		}
 		if feedback.SpectralRadius < 1 {
 			stable++
-		} else if feedback.GaleNikaidoNorm < 1 {
+		} else if !(feedback.GaleNikaidoNorm >= 1) {
 			t.Errorf("the Gale–Nikaido condition holds at the unstable %v", a.State.Share)
 		}
 	}
@@ -95,7 +95,7 @@ func TestThreeEqualPlatformsTipInSevenWays(t *testing.T) {
 
 	// The second platform has the lowest costs, so the industry earns most when it leads.
 	demand.RankByProfit(found, []float64{0.5, 0.1, 0.5, 0.5, 0.1, 0.5})
-	if share := found[0].State.Share; share[1] < 0.9 {
+	if share := found[0].State.Share; !(share[1] >= 0.9) {
 		t.Errorf("the rule selects %v", share)
 	}
 }
@@ -113,7 +113,7 @@ func TestTheUniquenessBoundIsTightForTwoEqualPlatforms(t *testing.T) {
 func TestAllocationsRecoverAnObservedMarket(t *testing.T) {
 	for name, s := range oracle.Markets(5, 8) {
 		found := list(t, s.Model, s.Price)
-		if !s.Model.AlwaysUnique() || len(found) != 1 || found[0].State.Distance(s) > 1e-8 {
+		if !s.Model.AlwaysUnique() || len(found) != 1 || !(found[0].State.Distance(s) <= 1e-8) {
 			t.Errorf("%s: found %d allocations", name, len(found))
 		}
 	}

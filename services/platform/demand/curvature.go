@@ -12,34 +12,45 @@ type Gradients struct {
 	pv, ps, pvv, pvs []float64
 	// size is M, stacked.
 	size []float64
-	// Set by Weigh: λᵢ = Σ_k y_k·∂q_k/∂pᵢ, and the weights on the shares' second derivatives.
+	// Weigh sets lambda to λᵢ = Σ_k y_k·∂q_k/∂pᵢ, and bend to the weights on the shares' second derivatives.
 	lambda, bend []float64
-	work         [3][]float64
+	// These are scratch space: weights on the shares, their gradient by the indices, and the shares' curvature.
+	byShare, byIndex, curvature []float64
 }
 
 // Gradients prepares to differentiate at the slopes' state. They must be the full slopes.
 func (d *Slopes) Gradients() *Gradients {
-	s, m := d.State, d.State.Model
-	g := &Gradients{slopes: d}
-	for _, x := range []*[]float64{&g.pv, &g.ps, &g.pvv, &g.pvs, &g.size, &g.lambda, &g.bend, &g.work[0], &g.work[1], &g.work[2]} {
-		*x = make([]float64, len(s.Index))
+	s := d.State
+	vector := func() []float64 { return make([]float64, len(s.Index)) }
+	g := &Gradients{
+		slopes:    d,
+		pv:        vector(),
+		ps:        vector(),
+		pvv:       vector(),
+		pvs:       vector(),
+		size:      vector(),
+		lambda:    vector(),
+		bend:      vector(),
+		byShare:   vector(),
+		byIndex:   vector(),
+		curvature: vector(),
 	}
 	for i := range s.Index {
 		side := s.side(i)
-		g.size[i], g.pv[i] = side.Size, 1/s.byPrice(i)
-		if len(m.Sides) == 2 {
+		g.size[i] = side.Size
+		g.pv[i] = 1 / s.byPrice(i)
+		if len(s.Model.Sides) == 2 {
 			g.ps[i] = -s.byNetwork(i) * g.pv[i]
 		}
-		if side.Multihoming != nil {
-			g.pvv[i], g.pvs[i] = -side.Multihoming.Sigma*g.pv[i], -side.Multihoming.Sigma*g.ps[i]
-		}
+		g.pvv[i] = side.priceCurvature(g.pv[i])
+		g.pvs[i] = side.priceCurvature(g.ps[i])
 	}
 	return g
 }
 
 // AddPrices adds the gradient of Σ_k y_k·p_k to dst.
 func (g *Gradients) AddPrices(dst, y []float64) {
-	byShare := g.work[0]
+	byShare := g.byShare
 	for i, weight := range y {
 		dst[i] += weight * g.pv[i]
 		byShare[g.across(i)] = weight * g.ps[i]
@@ -49,10 +60,9 @@ func (g *Gradients) AddPrices(dst, y []float64) {
 
 // AddQuantity adds the gradient of weight·qᵢ to dst.
 func (g *Gradients) AddQuantity(dst []float64, i int, weight float64) {
-	byShare := g.work[0]
-	clear(byShare)
-	byShare[i] = weight * g.size[i]
-	g.addShares(dst, byShare)
+	clear(g.byShare)
+	g.byShare[i] = weight * g.size[i]
+	g.addShares(dst, g.byShare)
 }
 
 // Weigh sets the weights y for AddSlopes, in O(J²) time.
@@ -71,19 +81,17 @@ func (g *Gradients) Weigh(y []float64) {
 //
 // where the second sum accounts for the change in x itself.
 func (g *Gradients) AddSlopes(dst []float64, i int) {
-	s, m := g.slopes.State, g.slopes.State.Model
+	s := g.slopes.State
+	m := s.Model
 	x, moved := g.slopes.Indices(i), g.slopes.Quantities(i)
-	byShare, curvature := g.work[0], g.work[2]
+	byShare, curvature := g.byShare, g.curvature
+
+	// The shares curve in the indices, both in the quantities and in the prices on the other side.
 	for k := range m.Sides {
-		out, weight, along := m.part(curvature, k), m.part(g.bend, k), m.part(x, k)
-		if c := s.choice[k]; c != nil {
-			c.Curvature(out, weight, along)
-			continue
-		}
-		for j, v := range m.part(s.Index, k) {
-			out[j] = -v * s.density[j] * weight[j] * along[j]
-		}
+		s.choice[k].Curvature(m.part(curvature, k), m.part(g.bend, k), m.part(x, k))
 	}
+
+	// A price also curves in its own index, and in that index together with the other side's share.
 	for k, lambda := range g.lambda {
 		other := g.across(k)
 		dst[k] += curvature[k] - lambda*(g.pvv[k]*x[k]+g.pvs[k]*moved[other]/g.size[other])
@@ -94,11 +102,12 @@ func (g *Gradients) AddSlopes(dst []float64, i int) {
 
 // addShares adds the gradient of Σ_k y_k·s_k to dst.
 func (g *Gradients) addShares(dst, y []float64) {
-	s, m := g.slopes.State, g.slopes.State.Model
+	s := g.slopes.State
+	m := s.Model
 	for k := range m.Sides {
-		s.slope(m.part(g.work[1], k), m.part(y, k), k)
+		s.choice[k].Slope(m.part(g.byIndex, k), m.part(y, k))
 	}
-	floats.Add(dst, g.work[1])
+	floats.Add(dst, g.byIndex)
 }
 
 // across returns i′, or i itself with one side, where every term that it selects is zero.

@@ -20,34 +20,19 @@ type Feedback struct {
 
 // Feedback returns the zero value for one side, and [ErrSingular] if A or B is not finite.
 func (s *State) Feedback() (Feedback, error) {
-	n := s.Model.Products()
-	if len(s.Model.Sides) == 1 || n == 0 {
+	if len(s.Model.Sides) == 1 || s.Model.Products() == 0 {
 		return Feedback{}, nil
 	}
-	// Column j of A is ∂s₀/∂v·∂v/∂s′ⱼ, and row j of B′ is the same for side 1.
-	mean := mat.NewDense(n, n, nil)
-	unit, column := make([]float64, n), make([]float64, n)
-	for j := range n {
-		for k := range 2 {
-			unit[j] = s.byNetwork(k*n+j) / 2
-			s.slope(column, unit, k)
-			for l, v := range column {
-				if k == 0 {
-					mean.Set(l, j, mean.At(l, j)+v)
-				} else {
-					mean.Set(j, l, mean.At(j, l)+v)
-				}
-			}
-		}
-		unit[j] = 0
+	loop, mean := s.roundTrip(0), s.meanNetworkEffect()
+	if !finite(loop.RawMatrix().Data...) || !finite(mean.RawMatrix().Data...) {
+		return Feedback{}, ErrSingular
 	}
-	var (
-		eigen    mat.Eigen
-		singular mat.SVD
-	)
-	loop := s.roundTrip(0)
-	if !finite(loop.RawMatrix().Data...) || !finite(mean.RawMatrix().Data...) ||
-		!eigen.Factorize(loop, mat.EigenNone) || !singular.Factorize(mean, mat.SVDNone) {
+	var eigen mat.Eigen
+	if ok := eigen.Factorize(loop, mat.EigenNone); !ok {
+		return Feedback{}, ErrSingular
+	}
+	var singular mat.SVD
+	if ok := singular.Factorize(mean, mat.SVDNone); !ok {
 		return Feedback{}, ErrSingular
 	}
 	f := Feedback{GaleNikaidoNorm: singular.Values(nil)[0]}
@@ -55,6 +40,30 @@ func (s *State) Feedback() (Feedback, error) {
 		f.SpectralRadius = max(f.SpectralRadius, cmplx.Abs(value))
 	}
 	return f, nil
+}
+
+// meanNetworkEffect returns (A + B′)/2.
+func (s *State) meanNetworkEffect() *mat.Dense {
+	n := s.Model.Products()
+	mean := mat.NewDense(n, n, nil)
+	unit, effect := make([]float64, n), make([]float64, n)
+	for j := range n {
+		// Column j of A is ∂s₀/∂v·∂v/∂s′ⱼ.
+		unit[j] = s.byNetwork(j) / 2
+		s.choice[0].Slope(effect, unit)
+		for row, v := range effect {
+			mean.Set(row, j, mean.At(row, j)+v)
+		}
+
+		// Row j of B′ is the same for side 1.
+		unit[j] = s.byNetwork(n+j) / 2
+		s.choice[1].Slope(effect, unit)
+		for column, v := range effect {
+			mean.Set(j, column, mean.At(j, column)+v)
+		}
+		unit[j] = 0
+	}
+	return mean
 }
 
 // AlwaysUnique reports whether the parameters guarantee one allocation at any prices. False means
@@ -70,19 +79,12 @@ func (m Model) AlwaysUnique() bool {
 	if len(m.Sides) == 1 {
 		return true
 	}
-	first := m.firstLogit()
-	single, other := m.Sides[first].Logit, m.Sides[1-first]
-	if other.Logit != nil {
+	first := m.firstSingleHoming()
+	single := m.Sides[first].Logit
+	other := m.Sides[otherSide(first)]
+	if other.isSingleHoming() {
 		return single.NetworkCoefficient*other.Logit.NetworkCoefficient <=
 			4*(1-single.NestingParameter)*(1-other.Logit.NestingParameter)
 	}
 	return single.NetworkCoefficient <= math.Sqrt(2*math.Pi)*other.Multihoming.Sigma*(1-single.NestingParameter)
-}
-
-// firstLogit returns the first single-homing side.
-func (m Model) firstLogit() int {
-	if m.Sides[0].Logit != nil {
-		return 0
-	}
-	return 1
 }

@@ -18,7 +18,7 @@ var ErrSingular = errors.New("demand has no finite price derivatives at these sh
 // carries a change on one side over to the other.
 type Slopes struct {
 	State *State
-	// Row i of each holds the derivatives by price i. With one side they are built only on demand.
+	// Row i of each matrix holds the derivatives by price i. With one side they are built only on demand.
 	index, quantity *mat.Dense
 }
 
@@ -31,28 +31,38 @@ func (s *State) Slopes() (*Slopes, error) {
 	if len(s.Model.Sides) == 1 {
 		return d, nil
 	}
-	// Eliminating side 1 leaves (I − N₀₁·N₁₀)·dv₀ = the direct effect on side 0.
-	d.index = s.directIndex()
 	n := s.Model.Products()
+	d.index = s.directIndex()
+
+	// Eliminating side 1 leaves (I − N₀₁·N₁₀)·dv₀ = the direct effect on side 0.
 	loop := s.roundTrip(0)
 	loop.Scale(-1, loop)
 	for j := range n {
 		loop.Set(j, j, loop.At(j, j)+1)
 	}
-	first, pivot := mat.DenseCopyOf(d.index.Slice(0, 2*n, 0, n).T()), make([]int, n)
-	if !finite(loop.RawMatrix().Data...) || !lapack64.Getrf(loop.RawMatrix(), pivot) {
+	if !finite(loop.RawMatrix().Data...) {
 		return nil, ErrSingular
 	}
-	lapack64.Getrs(blas.NoTrans, loop.RawMatrix(), first.RawMatrix(), pivot)
+	pivots := make([]int, n)
+	if ok := lapack64.Getrf(loop.RawMatrix(), pivots); !ok {
+		return nil, ErrSingular
+	}
+
+	// Column i of firstSide starts as the direct effect of price i on side 0, and ends as its full effect.
+	firstSide := mat.DenseCopyOf(d.index.Slice(0, 2*n, 0, n).T())
+	lapack64.Getrs(blas.NoTrans, loop.RawMatrix(), firstSide.RawMatrix(), pivots)
+
+	// Side 1 answers the change on side 0, and any change in its own price.
 	for i := range 2 * n {
 		row := d.index.RawRowView(i)
-		mat.Col(row[:n], i, first)
+		mat.Col(row[:n], i, firstSide)
 		s.carry(row[n:], row[:n], 0)
 		if i >= n {
 			row[i] += s.byPrice(i)
 		}
 	}
-	if d.fillQuantity(); !finite(d.quantity.RawMatrix().Data...) {
+	d.fillQuantity()
+	if !finite(d.quantity.RawMatrix().Data...) {
 		return nil, ErrSingular
 	}
 	return d, nil
@@ -88,15 +98,19 @@ func (d *Slopes) Diversion(k, i int) float64 { return -d.At(k, i) / d.At(i, i) }
 // OutsideDiversions returns, for each i, the part of the sales lost to a rise in price i that no
 // product on the same side wins.
 func (d *Slopes) OutsideDiversions() []float64 {
-	s, m := d.State, d.State.Model
+	s := d.State
+	m := s.Model
 	lost := make([]float64, len(s.Price))
-	outside := 1 - floats.Sum(m.part(s.Share, 0))
-	for i := range lost {
-		if !m.IsNestedLogit() {
-			lost[i] = floats.Sum(m.part(d.Quantities(i), i/m.Products())) / d.At(i, i)
-		} else {
+	if m.IsNestedLogit() {
+		outside := 1 - floats.Sum(s.Share)
+		for i := range lost {
 			lost[i] = outside / s.choice[0].LogSlope(i, i)
 		}
+		return lost
+	}
+	for i := range lost {
+		sameSide := m.part(d.Quantities(i), m.sideOf(i))
+		lost[i] = floats.Sum(sameSide) / d.At(i, i)
 	}
 	return lost
 }
@@ -113,6 +127,7 @@ func (d *Slopes) Indices(i int) []float64 {
 	return d.index.RawRowView(i)
 }
 
+// build fills the matrices with the direct slopes, unless they are filled already.
 func (d *Slopes) build() {
 	if d.index == nil {
 		d.index = d.State.directIndex()
@@ -120,14 +135,16 @@ func (d *Slopes) build() {
 	}
 }
 
+// fillQuantity turns the derivatives of the indices into those of the quantities: dq = M·(∂s/∂v)·dv.
 func (d *Slopes) fillQuantity() {
-	s, m := d.State, d.State.Model
+	s := d.State
+	m := s.Model
 	n := len(s.Index)
 	d.quantity = mat.NewDense(n, n, nil)
 	for i := range n {
 		for k, side := range m.Sides {
 			row := m.part(d.quantity.RawRowView(i), k)
-			s.slope(row, m.part(d.index.RawRowView(i), k), k)
+			s.choice[k].Slope(row, m.part(d.index.RawRowView(i), k))
 			floats.Scale(side.Size, row)
 		}
 	}
@@ -139,10 +156,11 @@ func (s *State) directIndex() *mat.Dense {
 	n := len(s.Index)
 	index := mat.NewDense(n, n, nil)
 	for i := range n {
-		row, k := index.RawRowView(i), i/m.Products()
+		row := index.RawRowView(i)
 		row[i] = s.byPrice(i)
 		if len(m.Sides) == 2 {
-			s.carry(m.part(row, 1-k), m.part(row, k), k)
+			side := m.sideOf(i)
+			s.carry(m.part(row, otherSide(side)), m.part(row, side), side)
 		}
 	}
 	return index
@@ -152,11 +170,12 @@ func (s *State) directIndex() *mat.Dense {
 func (s *State) roundTrip(side int) *mat.Dense {
 	n := s.Model.Products()
 	loop := mat.NewDense(n, n, nil)
-	unit, there, back := make([]float64, n), make([]float64, n), make([]float64, n)
+	unit := make([]float64, n)
+	there, back := make([]float64, n), make([]float64, n)
 	for j := range n {
 		unit[j] = 1
 		s.carry(there, unit, side)
-		s.carry(back, there, 1-side)
+		s.carry(back, there, otherSide(side))
 		loop.SetCol(j, back)
 		unit[j] = 0
 	}
@@ -166,44 +185,9 @@ func (s *State) roundTrip(side int) *mat.Dense {
 // carry writes the change in the other side's indices that follows from a change x in those of
 // side from.
 func (s *State) carry(dst, x []float64, from int) {
-	s.slope(dst, x, from)
-	first := (1 - from) * len(dst)
+	s.choice[from].Slope(dst, x)
+	first := otherSide(from) * len(dst)
 	for j := range dst {
 		dst[j] *= s.byNetwork(first + j)
 	}
-}
-
-// slope writes (∂s/∂v)·x for one side. The matrix is symmetric.
-func (s *State) slope(dst, x []float64, side int) {
-	if c := s.choice[side]; c != nil {
-		c.Slope(dst, x)
-	} else {
-		floats.MulTo(dst, s.density, x)
-	}
-}
-
-// side returns the side of element i.
-func (s *State) side(i int) *Side {
-	if len(s.Model.Sides) == 2 && 2*i >= len(s.Index) {
-		return &s.Model.Sides[1]
-	}
-	return &s.Model.Sides[0]
-}
-
-// byPrice returns ∂vᵢ/∂pᵢ at fixed shares on the other side.
-func (s *State) byPrice(i int) float64 {
-	side := s.side(i)
-	if side.Logit != nil {
-		return side.Logit.PriceCoefficient
-	}
-	return -1 / (side.Multihoming.Sigma * s.Price[i])
-}
-
-// byNetwork returns ∂vᵢ/∂s′ at a fixed price.
-func (s *State) byNetwork(i int) float64 {
-	side := s.side(i)
-	if side.Logit != nil {
-		return side.Logit.NetworkCoefficient
-	}
-	return 1 / (side.Multihoming.Sigma * s.Share[s.Model.across(i)])
 }

@@ -17,18 +17,11 @@ type State struct {
 	Model                         Model
 	Index, Price, Share, Quantity []float64
 
-	// choice is set on a single-homing side, and density, φ(v), on a multi-homing one.
+	// choice holds each side's derivatives. That of a multi-homing side points to joining.
 	choice  [2]choice
-	density []float64
+	joining joining
 	// utility is a single-homing side's expected maximum.
 	utility [2]float64
-}
-
-// choice is the derivatives of a single-homing side's shares by its indices.
-type choice interface {
-	LogSlope(j, k int) float64
-	Slope(dst, x []float64)
-	Curvature(dst, y, x []float64)
 }
 
 // At returns the state with the given indices. The model must be valid.
@@ -38,13 +31,8 @@ func (m Model) At(index []float64) *State {
 	for k := range m.Sides {
 		s.choose(k)
 	}
-	n := m.Products()
-	for i, v := range s.Index {
-		if side := m.Sides[i/n]; side.Logit != nil {
-			s.Price[i] = (v - m.Quality[i] - s.network(i)) / side.Logit.PriceCoefficient
-		} else {
-			s.Price[i] = m.Quality[i] * s.Quantity[m.across(i)] * math.Exp(side.Multihoming.Mu-side.Multihoming.Sigma*v)
-		}
+	for i := range s.Price {
+		s.Price[i] = s.impliedPrice(i)
 	}
 	return s
 }
@@ -52,37 +40,28 @@ func (m Model) At(index []float64) *State {
 // Invert recovers the qualities at which the observed prices give the observed shares, and returns
 // the observed state.
 func Invert(ctx context.Context, sides []Side, price, share []float64) (*State, error) {
+	// Qualities of 1 are valid on any side, and stand in until the true ones are known.
 	m := Model{Sides: sides, Quality: slices.Repeat([]float64{1}, len(price))}
 	if err := m.validateObserved(price, share); err != nil {
 		return nil, err
 	}
+
+	// The shares give the indices. The state keeps the observed numbers, which are free of the inversion's rounding.
 	s := m.blank()
 	for k, side := range sides {
-		index, observed := m.part(s.Index, k), m.part(share, k)
-		switch l := side.Logit; {
-		case l != nil && l.Tastes != nil:
-			if err := l.Tastes.invert(ctx, m.Quality, index, price, share, l.PriceCoefficient); err != nil {
-				return nil, err
-			}
-		case l != nil:
-			l.nested().Invert(index, observed)
-		default:
-			for j, p := range observed {
-				index[j] = distuv.UnitNormal.Quantile(p)
-			}
+		observed := m.part(share, k)
+		if err := s.invertShares(ctx, k, m.part(price, k), observed); err != nil {
+			return nil, err
 		}
 		s.choose(k)
 		floats.ScaleTo(m.part(s.Quantity, k), side.Size, observed)
 	}
 	copy(s.Price, price)
 	copy(s.Share, share)
-	n := m.Products()
-	for i, v := range s.Index {
-		if side := sides[i/n]; side.Logit != nil {
-			m.Quality[i] = v - side.Logit.PriceCoefficient*price[i] - s.network(i)
-		} else {
-			m.Quality[i] = price[i] / s.Quantity[m.across(i)] * math.Exp(side.Multihoming.Sigma*v-side.Multihoming.Mu)
-		}
+
+	// The indices and the prices give the qualities.
+	for i := range m.Quality {
+		m.Quality[i] = s.impliedQuality(i)
 	}
 	if m.Validate() != nil {
 		return nil, errors.New("the qualities that fit these prices and shares overflow; check the units and the coefficients")
@@ -98,52 +77,36 @@ func (m Model) validateObserved(price, share []float64) error {
 		return errors.New("every product needs a finite price and a positive share")
 	}
 	for k, side := range m.Sides {
-		shares := m.part(share, k)
-		if side.Logit != nil && floats.Sum(shares) >= 1 || slices.ContainsFunc(shares, func(s float64) bool { return s >= 1 }) {
+		if !side.allowsShares(m.part(share, k)) {
 			return fmt.Errorf("side %d: shares must stay below 1", k)
 		}
-		if side.Multihoming != nil && !positive(m.part(price, k)...) {
+		if !side.allowsPrices(m.part(price, k)) {
 			return fmt.Errorf("side %d: prices must be positive on a multi-homing side", k)
 		}
 	}
 	return nil
 }
 
+// blank returns a state of zeros, whose four vectors share one allocation.
 func (m Model) blank() *State {
 	n := len(m.Quality)
-	x := make([]float64, 4*n)
-	return &State{Model: m, Index: x[:n:n], Price: x[n : 2*n : 2*n], Share: x[2*n : 3*n : 3*n], Quantity: x[3*n:]}
+	numbers := make([]float64, 4*n)
+	return &State{
+		Model:    m,
+		Index:    numbers[:n:n],
+		Price:    numbers[n : 2*n : 2*n],
+		Share:    numbers[2*n : 3*n : 3*n],
+		Quantity: numbers[3*n:],
+	}
 }
 
-// choose sets one side's shares and quantities from its indices.
-func (s *State) choose(k int) {
-	m := s.Model
-	index, share := m.part(s.Index, k), m.part(s.Share, k)
-	switch l := m.Sides[k].Logit; {
-	case l != nil && l.Tastes != nil:
-		c := l.Tastes.choose(index, m.Quality)
-		s.choice[k], s.utility[k] = c, c.Surplus
-		copy(share, c.Share)
-	case l != nil:
-		c := l.nested().Choose(index)
-		s.choice[k], s.utility[k] = c, c.Surplus
-		copy(share, c.Share)
-	default:
-		s.density = make([]float64, len(index))
-		for j, v := range index {
-			share[j], s.density[j] = distuv.UnitNormal.CDF(v), distuv.UnitNormal.Prob(v)
-		}
+// respond sets one side's indices and shares from its prices and the other side's shares.
+func (s *State) respond(k int) {
+	n := s.Model.Products()
+	for i := k * n; i < (k+1)*n; i++ {
+		s.Index[i] = s.impliedIndex(i)
 	}
-	floats.ScaleTo(m.part(s.Quantity, k), m.Sides[k].Size, share)
-}
-
-// network returns α·s′ for an element of a single-homing side.
-func (s *State) network(i int) float64 {
-	m := s.Model
-	if len(m.Sides) == 1 {
-		return 0
-	}
-	return m.Sides[i/m.Products()].Logit.NetworkCoefficient * s.Share[m.across(i)]
+	s.choose(k)
 }
 
 // Surplus returns the surplus of one side's customers, in the unit of prices:
@@ -153,10 +116,11 @@ func (s *State) network(i int) float64 {
 func (s *State) Surplus(side int) float64 {
 	m := s.Model
 	customers := m.Sides[side]
-	if customers.Logit != nil {
+	if customers.isSingleHoming() {
 		return customers.Size * s.utility[side] / -customers.Logit.PriceCoefficient
 	}
-	sigma, price, share := customers.Multihoming.Sigma, m.part(s.Price, side), m.part(s.Share, side)
+	sigma := customers.Multihoming.Sigma
+	price, share := m.part(s.Price, side), m.part(s.Share, side)
 	total := 0.0
 	for j, v := range m.part(s.Index, side) {
 		total += price[j] * (math.Exp(sigma*v+sigma*sigma/2)*distuv.UnitNormal.CDF(v+sigma) - share[j])
