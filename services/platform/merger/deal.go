@@ -11,7 +11,7 @@ import (
 
 // Deal is everything that changes. It numbers products and elements as the market does.
 type Deal struct {
-	// Ownership is that after all mergers, divestitures and changes in stakes.
+	// Ownership is the ownership after all mergers, divestitures and changes in stakes.
 	Ownership pricing.Ownership
 	// Withdrawn marks the products that leave the market.
 	Withdrawn map[int]bool
@@ -33,11 +33,14 @@ type Efficiency struct {
 func (d Deal) Alone(side int) Deal {
 	n := len(d.Ownership.Firm)
 	return Deal{
-		Ownership: d.Ownership, Withdrawn: d.Withdrawn,
-		Efficiencies: onSide(d.Efficiencies, side, n), Fixed: onSide(d.Fixed, side, n),
+		Ownership:    d.Ownership,
+		Withdrawn:    d.Withdrawn,
+		Efficiencies: onSide(d.Efficiencies, side, n),
+		Fixed:        onSide(d.Fixed, side, n),
 	}
 }
 
+// onSide returns the entries of one side's elements, keyed by product.
 func onSide[V any](byElement map[int]V, side, products int) map[int]V {
 	kept := map[int]V{}
 	for i, v := range byElement {
@@ -54,29 +57,36 @@ func (o *Outcome) Simulate(ctx context.Context, d Deal, options Options) (*Outco
 	if len(d.Ownership.Firm) != n {
 		return nil, errors.New("the deal must give every product a firm")
 	}
-	after := &Outcome{Products: make([]int, 0, n)}
+	staying := make([]int, 0, n)
 	for j := range n {
 		if !d.Withdrawn[j] {
-			after.Products = append(after.Products, j)
+			staying = append(staying, j)
 		}
 	}
-	game, err := o.change(d, after.Products)
+	game, err := o.change(d, staying)
 	if err != nil {
 		return nil, err
 	}
+
+	// The search starts from the old indices, owners and costs of the products that stay.
 	start := o.State
-	if len(after.Products) < n || len(d.Network) > 0 {
-		start = game.Demand.At(keep(o.State.Index, n, after.Products))
+	if len(staying) < n || len(d.Network) > 0 {
+		start = game.Demand.At(keep(o.State.Index, n, staying))
 	}
-	owners := pricing.Ownership{Firm: keep(o.Game.Ownership.Firm, n, after.Products), Weights: o.Game.Ownership.Weights}
-	after.Game = game
-	if after.Continuation, err = game.Continue(ctx, start, owners, keep(o.Game.Cost, n, after.Products), options.Solver); err != nil {
+	oldOwners := keepOwnership(o.Game.Ownership, staying)
+	oldCost := keep(o.Game.Cost, n, staying)
+	continuation, err := game.Continue(ctx, start, oldOwners, oldCost, options.Solver)
+	if err != nil {
 		return nil, err
 	}
+	after := &Outcome{Continuation: continuation, Game: game, Products: staying}
 	after.jump(options, pricing.AllAtMaximum(o.Firms))
+
+	// After the deal, the outcome moves to the allocation that the selection rule picks.
 	if options.Selection != nil {
 		unselected := after.State
-		if after.Solution, after.Allocations, err = game.Reselect(ctx, after.Solution, *options.Selection, options.Solver); err != nil {
+		after.Solution, after.Allocations, err = game.Reselect(ctx, after.Solution, *options.Selection, options.Solver)
+		if err != nil {
 			return nil, err
 		}
 		after.Overruled = after.State != unselected
@@ -90,7 +100,7 @@ func (o *Outcome) change(d Deal, products []int) (pricing.Game, error) {
 	n := len(o.Products)
 	game := pricing.Game{
 		Demand:    o.Game.Demand.Keep(products),
-		Ownership: pricing.Ownership{Firm: keep(d.Ownership.Firm, n, products), Weights: d.Ownership.Weights},
+		Ownership: keepOwnership(d.Ownership, products),
 		Cost:      keep(o.Game.Cost, n, products),
 		Fixed:     map[int]float64{},
 	}
@@ -98,14 +108,19 @@ func (o *Outcome) change(d Deal, products []int) (pricing.Game, error) {
 		if side < 0 || side >= len(game.Demand.Sides) || game.Demand.Sides[side].Logit == nil {
 			return game, fmt.Errorf("side %d has no network coefficient to change", side)
 		}
+		// The outcome before the deal shares the side's parameters, so they are changed in a copy.
 		changed := *game.Demand.Sides[side].Logit
 		changed.NetworkCoefficient = coefficient
 		game.Demand.Sides[side].Logit = &changed
 	}
 	for at, cost := range game.Cost {
-		i := at/len(products)*n + products[at%len(products)]
-		e := d.Efficiencies[i]
-		game.Cost[at] += e.Relative*math.Abs(cost) + e.Absolute
+		// The deal numbers an element i among all products, and the game numbers it among those that stay.
+		side := at / len(products)
+		product := products[at%len(products)]
+		i := side*n + product
+
+		efficiency := d.Efficiencies[i]
+		game.Cost[at] += efficiency.Relative*math.Abs(cost) + efficiency.Absolute
 		if price, fixed := d.Fixed[i]; fixed {
 			game.Fixed[at] = price
 		} else if price, fixed := o.Game.Fixed[i]; fixed {
@@ -124,4 +139,10 @@ func keep[T any](stacked []T, n int, products []int) []T {
 		}
 	}
 	return kept
+}
+
+// keepOwnership returns the ownership of the listed products.
+func keepOwnership(owners pricing.Ownership, products []int) pricing.Ownership {
+	owners.Firm = keep(owners.Firm, len(owners.Firm), products)
+	return owners
 }

@@ -23,22 +23,32 @@ type Outcome struct {
 	Overruled bool
 }
 
-// jump replaces a point that is no root with the best root elsewhere: any, if the options say so,
-// and otherwise a maximum for every firm, if the market came from one.
+// jump replaces a point that is no root with the best root elsewhere. Unless the options accept any root, every firm
+// must be at a maximum both at that root and in the market that the search came from.
 func (o *Outcome) jump(options Options, fromMaximum bool) {
 	if o.Converged || len(o.Others) == 0 {
 		return
 	}
-	if options.AcceptDisconnected || fromMaximum && pricing.AllAtMaximum(o.Game.Optimality(o.Others[0].State, options.Solver)) {
-		o.Point, o.Others = o.Others[0], o.Others[1:]
+	best := o.Others[0]
+	isAccepted := options.AcceptDisconnected
+	if !isAccepted && fromMaximum {
+		isAccepted = pricing.AllAtMaximum(o.Game.Optimality(best.State, options.Solver))
+	}
+	if isAccepted {
+		o.Point = best
+		o.Others = o.Others[1:]
 	}
 }
 
+// diagnose adds the second-order checks, unless they were made already, and the feedback between two sides.
 func (o *Outcome) diagnose(options Options) {
 	if o.Firms == nil {
 		o.Firms = o.Game.Optimality(o.State, options.Solver)
 	}
-	if feedback, err := o.State.Feedback(); err == nil && len(o.Game.Demand.Sides) == 2 {
+	if len(o.Game.Demand.Sides) == 1 {
+		return
+	}
+	if feedback, err := o.State.Feedback(); err == nil {
 		o.Feedback = &feedback
 	}
 }

@@ -10,9 +10,10 @@ const Fringe = -1
 // With one side of nested logit, a single product's markup is (1 − ρ) / (|β|·(1 − ρ·s_within − (1 − ρ)·s)). As both
 // shares vanish it becomes (1 − ρ) / |β|, whatever rivals charge. So a fringe's price does not answer a merger.
 func FringeMarkup(sides []demand.Side) (markup float64, isKnown bool) {
-	l := sides[0].Logit
-	if len(sides) > 1 || l == nil || l.Tastes != nil {
+	m := demand.Model{Sides: sides}
+	customers := onlyLogit(m)
+	if customers == nil || !m.IsNestedLogit() {
 		return 0, false
 	}
-	return (1 - l.NestingParameter) / -l.PriceCoefficient, true
+	return (1 - customers.NestingParameter) / -customers.PriceCoefficient, true
 }

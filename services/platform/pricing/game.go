@@ -24,40 +24,44 @@ func (g Game) Validate() error {
 	if err := g.Demand.Validate(); err != nil {
 		return err
 	}
-	products := g.Demand.Products()
-	if err := g.Ownership.validate(products); err != nil {
+	if err := g.Ownership.validate(g.Demand.Products()); err != nil {
 		return err
 	}
 	if len(g.Cost) != len(g.Demand.Quality) || slices.ContainsFunc(g.Cost, undefined) {
 		return errors.New("every product needs a finite cost on every side")
 	}
 	for i, price := range g.Fixed {
-		if i < 0 || i >= len(g.Cost) || undefined(price) || price <= 0 && g.Demand.Sides[i/products].Multihoming != nil {
+		if !g.canFix(i, price) {
 			return fmt.Errorf("the price of element %d cannot be fixed at %g", i, price)
 		}
 	}
 	return nil
 }
 
+// canFix reports whether the game has an element i, and demand is defined with that element at a price.
+func (g Game) canFix(i int, price float64) bool {
+	if i < 0 || i >= len(g.Cost) || undefined(price) {
+		return false
+	}
+	return price > 0 || !isMultihoming(g.Demand, i)
+}
+
+// isFree reports whether a firm chooses price i.
+func (g Game) isFree(i int) bool {
+	_, fixed := g.Fixed[i]
+	return !fixed
+}
+
 // freePrices returns the elements whose price each firm chooses.
 func (g Game) freePrices() [][]int {
 	free := make([][]int, g.Ownership.firms())
 	for i := range g.Cost {
-		if _, fixed := g.Fixed[i]; !fixed {
-			f := g.Ownership.Firm[i%len(g.Ownership.Firm)]
-			free[f] = append(free[f], i)
+		if g.isFree(i) {
+			firm := g.Ownership.firmOf(i)
+			free[firm] = append(free[firm], i)
 		}
 	}
 	return free
-}
-
-// priceUnit returns the change in price i that counts as 1: a unit of utility on a single-homing
-// side, and 100% on a multi-homing one.
-func priceUnit(m demand.Model, i int, price float64) float64 {
-	if l := m.Sides[i/m.Products()].Logit; l != nil {
-		return -1 / l.PriceCoefficient
-	}
-	return price
 }
 
 // Settings tune the solvers. A zero field takes its default.
@@ -72,12 +76,17 @@ type Settings struct {
 	Seed   uint64
 }
 
+const (
+	defaultTolerance     = 1e-9
+	defaultMaxIterations = 2000
+)
+
 func (s Settings) withDefaults() Settings {
 	if s.Tolerance == 0 {
-		s.Tolerance = 1e-9
+		s.Tolerance = defaultTolerance
 	}
 	if s.MaxIterations == 0 {
-		s.MaxIterations = 2000
+		s.MaxIterations = defaultMaxIterations
 	}
 	return s
 }
@@ -92,8 +101,8 @@ type Point struct {
 	Residual float64
 	// Converged reports that Residual is within the tolerance.
 	Converged bool
-	// Connected reports that it is the root which the start of [Game.Continue] turns into as the
-	// game changes.
+	// Connected reports that the point is the root which the start of [Game.Continue] turns into as
+	// the game changes.
 	Connected bool
 }
 

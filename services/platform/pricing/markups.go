@@ -1,15 +1,11 @@
 package pricing
 
 import (
-	"context"
 	"iter"
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/mergerlab/mergerlab/services/platform/demand"
-	"github.com/mergerlab/mergerlab/shared/fixedpoint"
 	"github.com/mergerlab/mergerlab/shared/logit"
 )
 
@@ -35,6 +31,7 @@ type markupMap struct {
 	ownTotal, total []float64
 }
 
+// cell is the products of one firm in one nest.
 type cell struct {
 	firm int
 	// rivals are the cells of the same nest in which the firm has an interest.
@@ -44,75 +41,94 @@ type cell struct {
 }
 
 func newMarkupMap(g Game) *markupMap {
-	l, n := g.Demand.Sides[0].Logit, len(g.Cost)
+	customers := onlyLogit(g.Demand)
+	interests := g.Ownership.interests()
+	n, firms := len(g.Cost), len(interests)
+	numbers := make([]float64, n+2*firms) // Three vectors share one allocation.
 	z := &markupMap{
-		game: g, beta: l.PriceCoefficient, rho: l.NestingParameter, interests: g.Ownership.interests(),
-		cellOf: make([]int, n), free: make([]bool, n),
+		game:      g,
+		beta:      customers.PriceCoefficient,
+		rho:       customers.NestingParameter,
+		interests: interests,
+		cells:     make([]cell, 0, firms),
+		cellOf:    make([]int, n),
+		free:      make([]bool, n),
+		utility:   numbers[:n],
+		ownTotal:  numbers[n : n+firms],
+		total:     numbers[n+firms:],
 	}
-	firms := len(z.interests)
-	numbers := make([]float64, n+2*firms)
-	z.utility, z.ownTotal, z.total, z.cells = numbers[:n], numbers[n:n+firms], numbers[n+firms:], make([]cell, 0, firms)
-	// latest holds each firm's last cell. It is in the current nest if it is not below first.
-	latest := slices.Repeat([]int{-1}, firms)
-	for members := range byNest(l.Nest, n) {
-		first := len(z.cells)
-		for _, j := range members {
-			firm := g.Ownership.Firm[j]
-			if latest[firm] < first {
-				latest[firm], z.cells = len(z.cells), append(z.cells, cell{firm: firm})
-			}
-			_, fixed := g.Fixed[j]
-			z.cellOf[j], z.free[j] = latest[firm], !fixed
-		}
-		for at := first; at < len(z.cells); at++ {
-			c := &z.cells[at]
-			for _, w := range z.interests[c.firm][1:] {
-				if latest[w.Rival] >= first {
-					c.rivals = append(c.rivals, Weight{Rival: latest[w.Rival], Weight: w.Weight})
-				}
-			}
-		}
+	latestCell := slices.Repeat([]int{-1}, firms)
+	for members := range byNest(customers.Nest, n) {
+		z.addNest(members, latestCell)
 	}
 	return z
+}
+
+// addNest adds the cells of one nest's products. latestCell holds the number of each firm's last cell, or −1.
+func (z *markupMap) addNest(members, latestCell []int) {
+	// A firm has a cell in this nest if its latest cell is not below first.
+	first := len(z.cells)
+	for _, j := range members {
+		firm := z.game.Ownership.Firm[j]
+		if latestCell[firm] < first {
+			latestCell[firm] = len(z.cells)
+			z.cells = append(z.cells, cell{firm: firm})
+		}
+		z.cellOf[j] = latestCell[firm]
+		z.free[j] = z.game.isFree(j)
+	}
+
+	// Each cell is tied to those of the nest in whose firm its own firm has a stake.
+	for at := first; at < len(z.cells); at++ {
+		c := &z.cells[at]
+		stakes := z.interests[c.firm][1:]
+		for _, w := range stakes {
+			if rival := latestCell[w.Rival]; rival >= first {
+				c.rivals = append(c.rivals, Weight{Rival: rival, Weight: w.Weight})
+			}
+		}
+	}
 }
 
 // byNest yields the products of each nest, by a counting sort.
 func byNest(nest []int, n int) iter.Seq[[]int] {
 	order := make([]int, n)
 	if len(nest) == 0 {
-		nest = order // All zeros, and each is read before its place is written.
+		// All products are in nest 0. The zeros of order can say so, since each is read before its place is written.
+		nest = order
 	}
-	end := make([]int, slices.Max(nest)+2)
+
+	// next[g] starts as the number of products in the nests before g, which is where nest g begins.
+	next := make([]int, slices.Max(nest)+2)
 	for _, g := range nest {
-		end[g+1]++
+		next[g+1]++
 	}
-	for g := range end[1:] {
-		end[g+1] += end[g]
+	for g := 1; g < len(next); g++ {
+		next[g] += next[g-1]
 	}
+
+	// Placing the products moves next[g] to where nest g ends.
 	for j, g := range nest {
-		order[end[g]] = j
-		end[g]++
+		order[next[g]] = j
+		next[g]++
 	}
 	return func(yield func([]int) bool) {
-		for g, from := 0, 0; from < n && yield(order[from:end[g]]); g++ {
-			from = end[g]
+		from := 0
+		for _, end := range next {
+			if from == n || !yield(order[from:end]) {
+				return
+			}
+			from = end
 		}
 	}
 }
 
-// markups returns a one-sided game's μ at the given prices.
-func (g Game) markups(price []float64) []float64 {
-	markup := floats.SubTo(make([]float64, len(price)), price, g.Cost)
-	floats.Scale(-g.Demand.Sides[0].Logit.PriceCoefficient, markup)
-	return markup
-}
-
 // choose sets the shares at the given markups.
 func (z *markupMap) choose(markup []float64) {
-	floats.AddScaledTo(z.utility, z.game.Demand.Quality, z.beta, z.game.Cost)
-	floats.Sub(z.utility, markup)
+	z.game.indices(z.utility, markup)
 	if z.choice == nil {
-		z.choice = logit.Nested{Nest: z.game.Demand.Sides[0].Logit.Nest, Correlation: z.rho}.Choose(z.utility)
+		nested := logit.Nested{Nest: onlyLogit(z.game.Demand).Nest, Correlation: z.rho}
+		z.choice = nested.Choose(z.utility)
 	} else {
 		z.choice.Update(z.utility)
 	}
@@ -120,6 +136,7 @@ func (z *markupMap) choose(markup []float64) {
 
 // sum sets the two sums in ζ at the current shares.
 func (z *markupMap) sum(markup []float64) {
+	// Add up each firm's and each cell's own products.
 	clear(z.ownTotal)
 	for at := range z.cells {
 		z.cells[at].own = 0
@@ -129,6 +146,8 @@ func (z *markupMap) sum(markup []float64) {
 		c.own += z.choice.Within[j] * m
 		z.ownTotal[c.firm] += z.choice.Share[j] * m
 	}
+
+	// Weigh in the products of the firms in which it has stakes.
 	for f, interests := range z.interests {
 		z.total[f] = 0
 		for _, w := range interests {
@@ -149,7 +168,8 @@ func (z *markupMap) apply(dst, markup []float64) {
 	z.choose(markup)
 	z.sum(markup)
 	for j, at := range z.cellOf {
-		if c := &z.cells[at]; z.free[j] {
+		if z.free[j] {
+			c := &z.cells[at]
 			dst[j] = (1-z.rho)*(1+z.total[c.firm]) + z.rho*c.within
 		} else {
 			dst[j] = -z.beta * (z.game.Fixed[j] - z.game.Cost[j])
@@ -159,63 +179,19 @@ func (z *markupMap) apply(dst, markup []float64) {
 
 // conditions returns F at the given prices.
 func (z *markupMap) conditions(price []float64) []float64 {
-	markup, dst := z.game.markups(price), make([]float64, len(price))
-	z.apply(dst, markup)
+	markup := z.game.markups(price)
+	f := make([]float64, len(price))
+	z.apply(f, markup)
 	for j, m := range markup {
-		if dst[j] -= m; z.free[j] {
-			dst[j] /= 1 - z.rho
+		f[j] -= m
+		if z.free[j] {
+			f[j] /= 1 - z.rho
 		}
 	}
-	return dst
-}
-
-// quickIterations is how long acceleration gets before the iteration is damped.
-const quickIterations = 100
-
-// oneSided is a map ζ whose fixed points are a one-sided game's markups.
-type oneSided interface {
-	apply(dst, markup []float64)
-	conditions(price []float64) []float64
-	state(markup []float64) *demand.State
-	// slack is about the size of ζ − μ where F is 1.
-	slack() float64
-}
-
-func newOneSided(g Game) oneSided {
-	if g.Demand.IsNestedLogit() {
-		return newMarkupMap(g)
-	}
-	return tasteMap{g, g.Demand.Sides[0].Logit.PriceCoefficient, g.Ownership.interests()}
+	return f
 }
 
 func (z *markupMap) slack() float64 { return 1 - z.rho }
-
-// iterate solves μ = ζ(μ) − offset from start. A nil offset is zero. With tight nests and a dominant
-// firm the plain map can cycle, so damped stretches alternate with the accelerated ones.
-func iterate(ctx context.Context, z oneSided, start, offset []float64, s Settings) (fixedpoint.Result, error) {
-	step := func(dst, markup []float64) {
-		if z.apply(dst, markup); offset != nil {
-			floats.Sub(dst, offset)
-		}
-	}
-	used := 0
-	stretch := func(n int) fixedpoint.Settings {
-		return fixedpoint.Settings{Tolerance: s.aim() * z.slack(), MaxIterations: min(n, s.MaxIterations-used)}
-	}
-	best := fixedpoint.Result{X: start, Residual: math.Inf(1)}
-	for {
-		quick, err := fixedpoint.Solve(ctx, step, start, stretch(quickIterations))
-		if used += quick.Iterations; quick.Residual < best.Residual {
-			best = quick
-		}
-		if err != nil || best.Converged || used >= s.MaxIterations || math.IsInf(quick.Residual, 1) {
-			best.Iterations = used
-			return best, err
-		}
-		damped, _ := fixedpoint.Relax(ctx, step, start, 1, stretch(3*quickIterations)) // Solve reports a cancellation.
-		start, used = damped.X, used+damped.Iterations
-	}
-}
 
 // state returns the demand at the given markups.
 func (z *markupMap) state(markup []float64) *demand.State {
@@ -229,15 +205,15 @@ func (z *markupMap) state(markup []float64) *demand.State {
 //
 //	(ρ·W·(Σ_{k∈g} κ·w·μ − Σ_k κ·s·μ) − 1)/(1−ρ)   once, and   −1/(1−ρ)   for the rest.
 func (z *markupMap) curvatures() []float64 {
-	within, count := make([]float64, len(z.cells)), make([]int, len(z.cells))
+	within := make([]float64, len(z.cells))
+	count := make([]int, len(z.cells))
 	for j, at := range z.cellOf {
 		if z.free[j] {
 			within[at] += z.choice.Within[j]
 			count[at]++
 		}
 	}
-	top := make([]float64, len(z.total))
-	floats.AddConst(math.Inf(-1), top)
+	top := slices.Repeat([]float64{math.Inf(-1)}, len(z.total))
 	for at, c := range z.cells {
 		if count[at] > 0 {
 			top[c.firm] = max(top[c.firm], (z.rho*within[at]*(c.within-z.total[c.firm])-1)/(1-z.rho))

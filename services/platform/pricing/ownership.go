@@ -27,7 +27,9 @@ type Weight struct {
 // HHI returns the Herfindahl–Hirschman index of one side, from 0 to 10,000, on firms' shares of the
 // quantity sold. Stakes do not enter it, and a [Fringe] counts only in the total. It is NaN if nothing is sold.
 func (o Ownership) HHI(s *demand.State, side int) float64 {
-	byFirm, fringe := make([]float64, o.firms()), 0.0
+	const monopolyHHI = 1e4
+	byFirm := make([]float64, o.firms())
+	fringe := 0.0
 	for j, firm := range o.Firm {
 		share := s.Share[side*len(o.Firm)+j]
 		if firm == Fringe {
@@ -37,9 +39,13 @@ func (o Ownership) HHI(s *demand.State, side int) float64 {
 		}
 	}
 	total := floats.Sum(byFirm) + fringe
-	return 1e4 * floats.Dot(byFirm, byFirm) / (total * total)
+	return monopolyHHI * floats.Dot(byFirm, byFirm) / (total * total)
 }
 
+// firmOf returns the firm of a stacked element. A product has the same firm on every side.
+func (o Ownership) firmOf(i int) int { return o.Firm[i%len(o.Firm)] }
+
+// firms returns the number of firms, counting any that have no product but a lower number than a firm that has.
 func (o Ownership) firms() int {
 	if len(o.Firm) == 0 {
 		return 0
@@ -59,10 +65,14 @@ func (o Ownership) validate(products int) error {
 	return nil
 }
 
-// interests returns, for each firm, its weights on rivals that have products. Its own comes first.
+// interests returns, for each firm, its weights on rivals that have products. The firm's weight of 1 on itself
+// comes first.
 func (o Ownership) interests() [][]Weight {
 	n := o.firms()
-	own, interests := make([]Weight, n), make([][]Weight, n)
+	interests := make([][]Weight, n)
+
+	// Most firms have no stakes, so their lists share one allocation until they are appended to.
+	own := make([]Weight, n)
 	for f := range own {
 		own[f] = Weight{Firm: f, Rival: f, Weight: 1}
 		interests[f] = own[f : f+1 : f+1]
@@ -78,7 +88,8 @@ func (o Ownership) interests() [][]Weight {
 // productWeights returns κ for each firm and stacked element.
 func (o Ownership) productWeights(elements int) [][]float64 {
 	interests := o.interests()
-	weights, byFirm := make([][]float64, len(interests)), make([]float64, len(interests))
+	weights := make([][]float64, len(interests))
+	byFirm := make([]float64, len(interests))
 	for f := range weights {
 		clear(byFirm)
 		for _, w := range interests[f] {
@@ -86,7 +97,7 @@ func (o Ownership) productWeights(elements int) [][]float64 {
 		}
 		weights[f] = make([]float64, elements)
 		for i := range elements {
-			weights[f][i] = byFirm[o.Firm[i%len(o.Firm)]]
+			weights[f][i] = byFirm[o.firmOf(i)]
 		}
 	}
 	return weights

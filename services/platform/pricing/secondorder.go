@@ -16,7 +16,7 @@ const stationary = 1e-6
 
 // Optimality says whether a firm's prices are a local maximum of its objective.
 type Optimality struct {
-	// Stationary reports that its first-order conditions hold.
+	// Stationary reports that the firm's first-order conditions hold.
 	Stationary bool
 	// Curvature is the largest eigenvalue of the objective's Hessian in the firm's free prices,
 	// scaled so that a plain logit firm has −1. It is −Inf for a firm with no free price, and is
@@ -44,6 +44,7 @@ func (g Game) Optimality(s *demand.State, settings Settings) []Optimality {
 	return firms
 }
 
+// optimality checks each firm, given the results of [Game.conditions].
 func (g Game) optimality(f []float64, curvatures func() []float64, settings Settings) []Optimality {
 	firms := make([]Optimality, g.Ownership.firms())
 	if len(f) == 0 || slices.ContainsFunc(f, undefined) {
@@ -54,9 +55,12 @@ func (g Game) optimality(f []float64, curvatures func() []float64, settings Sett
 			firms[firm] = Optimality{Stationary: true, Curvature: curvature}
 		}
 	}
+
+	// A curvature says nothing of a firm that is off any of its first-order conditions.
+	tolerance := max(stationary, settings.Tolerance)
 	for i, gap := range f {
-		if _, fixed := g.Fixed[i]; !fixed && math.Abs(gap) > max(stationary, settings.Tolerance) {
-			firms[g.Ownership.Firm[i%len(g.Ownership.Firm)]] = Optimality{}
+		if math.Abs(gap) > tolerance && g.isFree(i) {
+			firms[g.Ownership.firmOf(i)] = Optimality{}
 		}
 	}
 	return firms
@@ -65,30 +69,44 @@ func (g Game) optimality(f []float64, curvatures func() []float64, settings Sett
 // curvatures returns the largest eigenvalue of each firm's Hessian, whose element (i, l) is divided
 // by √(dᵢ·d_l), with d the quantity per unit of price. The scaling changes no sign.
 func (e equations) curvatures(slopes *demand.Slopes) []float64 {
-	s, n := slopes.State, len(e.game.Cost)
-	stake, row, work, scale := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
+	s := slopes.State
+	n := len(e.game.Cost)
+	scale := make([]float64, n)
 	for i, q := range s.Quantity {
 		scale[i] = math.Sqrt(q / priceUnit(s.Model, i, s.Price[i]))
 	}
+	stake := make([]float64, n)
+	row, work := make([]float64, n), make([]float64, n)
 	gradients := slopes.Gradients()
 	top := make([]float64, len(e.free))
 	for firm, free := range e.free {
-		if top[firm] = math.Inf(-1); len(free) == 0 {
+		if len(free) == 0 {
+			top[firm] = math.Inf(-1)
 			continue
 		}
 		e.weightedMarkups(stake, s, firm)
 		gradients.Weigh(stake)
 		hessian := mat.NewSymDense(len(free), nil)
 		for r, i := range free {
+			// The row differentiates the marginal profit of price i by the indices. ∂v/∂p_l turns that into prices.
 			e.gradient(row, work, slopes, gradients, firm, i, 1)
 			for c, l := range free[:r+1] {
 				hessian.SetSym(r, c, floats.Dot(row, slopes.Indices(l))/(scale[i]*scale[l]))
 			}
 		}
-		var eigen mat.EigenSym
-		if top[firm] = math.NaN(); !slices.ContainsFunc(hessian.RawSymmetric().Data, undefined) && eigen.Factorize(hessian, false) {
-			top[firm] = floats.Max(eigen.Values(nil))
-		}
+		top[firm] = largestEigenvalue(hessian)
 	}
 	return top
+}
+
+// largestEigenvalue returns NaN if the matrix is not finite or cannot be factorised.
+func largestEigenvalue(a *mat.SymDense) float64 {
+	if slices.ContainsFunc(a.RawSymmetric().Data, undefined) {
+		return math.NaN()
+	}
+	var eigen mat.EigenSym
+	if ok := eigen.Factorize(a, false); !ok {
+		return math.NaN()
+	}
+	return floats.Max(eigen.Values(nil))
 }

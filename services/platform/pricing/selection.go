@@ -16,7 +16,7 @@ const selectionRounds = 8
 type Selection struct {
 	// Allocations is the number found at the state's prices.
 	Allocations int
-	// Selected is the one that the rule picks: the state itself, if no other earns more.
+	// Selected is the allocation that the rule picks: the state itself, if no other earns more.
 	Selected *demand.State
 	// Iterations counts the work of the search.
 	Iterations int
@@ -33,7 +33,8 @@ func (g Game) Select(ctx context.Context, at *demand.State, search demand.Search
 		return Selection{}, err
 	}
 	s := Selection{Allocations: len(list), Selected: at, Iterations: iterations}
-	if demand.RankByProfit(list, g.Cost); !list[0].Known {
+	demand.RankByProfit(list, g.Cost)
+	if !list[0].Known {
 		s.Selected = list[0].State
 	}
 	return s, nil
@@ -52,8 +53,9 @@ func (g Game) Reselect(ctx context.Context, from Solution, search demand.Search,
 		if err != nil {
 			return r, 0, err
 		}
-		if pick.Selected == r.State || !r.Converged || round == selectionRounds {
-			if pick.Selected != r.State {
+		isOverruled := pick.Selected != r.State
+		if !isOverruled || !r.Converged || round == selectionRounds {
+			if isOverruled {
 				r.Point = g.check(pick.Selected, s)
 			}
 			r.setAside(from.Point)

@@ -171,7 +171,8 @@ func TestSingleHomingMeansAreThoseOfTable8(t *testing.T) {
 	}
 	for k, want := range paper {
 		mean, deviation := stat.MeanStdDev(draws[k], nil)
-		if standardError := deviation * math.Sqrt(1.0/ours+1.0/theirs); math.Abs(mean-want) > 3*standardError {
+		standardError := deviation * math.Sqrt(1.0/ours+1.0/theirs)
+		if !(math.Abs(mean-want) <= 3*standardError) {
 			t.Errorf("figure %d: %.3f, the paper %.3f, standard error %.3f", k, mean, want, standardError)
 		}
 	}

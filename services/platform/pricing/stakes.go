@@ -35,12 +35,13 @@ func ProfitWeights(stakes []Stake) ([]Weight, error) {
 	var parties []int
 	for _, s := range stakes {
 		if s.Holder == s.Target || !(min(s.Share, s.Control) >= 0) {
-			return nil, &StakeError{s.Holder, "must hold a stake of 0 or more, in another party"}
+			return nil, &StakeError{Party: s.Holder, Reason: "must hold a stake of 0 or more, in another party"}
 		}
 		parties = append(parties, s.Holder, s.Target)
 	}
 	slices.Sort(parties)
-	if parties = slices.Compact(parties); len(parties) == 0 {
+	parties = slices.Compact(parties)
+	if len(parties) == 0 {
 		return nil, nil
 	}
 	profit, err := ultimateRights(parties, stakes, "profit", func(s Stake) float64 { return s.Share })
@@ -51,18 +52,19 @@ func ProfitWeights(stakes []Stake) ([]Weight, error) {
 	if err != nil {
 		return nil, err
 	}
-	var (
-		objective mat.Dense
-		weights   []Weight
-	)
+
+	// Element (f, g) of Γ′·Φ is the weight of g's profit in f's objective, before f's own is scaled to 1.
+	var objective mat.Dense
 	objective.Mul(control.T(), profit)
+	var weights []Weight
 	for f, firm := range parties {
 		own := objective.At(f, f)
 		if own < negligible {
-			return nil, &StakeError{firm, "is controlled by owners who have no share of its profit"}
+			return nil, &StakeError{Party: firm, Reason: "is controlled by owners who have no share of its profit"}
 		}
 		for g, rival := range parties {
-			if weight := objective.At(f, g) / own; g != f && weight > negligible {
+			weight := objective.At(f, g) / own
+			if g != f && weight > negligible {
 				weights = append(weights, Weight{Firm: firm, Rival: rival, Weight: weight})
 			}
 		}
@@ -75,8 +77,10 @@ const negligible = 1e-12
 
 // ultimateRights returns diag(1 − column sums of C)·(I − C)⁻¹, where C holds the direct rights.
 func ultimateRights(parties []int, stakes []Stake, kind string, right func(Stake) float64) (*mat.Dense, error) {
+	// chain is I − C, and rest is the part of each party that its own shareholders keep.
 	n := len(parties)
-	chain, rest := mat.NewDense(n, n, nil), make([]float64, n)
+	chain := mat.NewDense(n, n, nil)
+	rest := make([]float64, n)
 	for f := range n {
 		chain.Set(f, f, 1)
 		rest[f] = 1
@@ -85,14 +89,18 @@ func ultimateRights(parties []int, stakes []Stake, kind string, right func(Stake
 		holder, _ := slices.BinarySearch(parties, s.Holder)
 		target, _ := slices.BinarySearch(parties, s.Target)
 		chain.Set(holder, target, chain.At(holder, target)-right(s))
-		if rest[target] -= right(s); rest[target] < -negligible {
-			return nil, &StakeError{s.Target, "has more than 100% of its " + kind + " held by others"}
+		rest[target] -= right(s)
+		if rest[target] < -negligible {
+			return nil, &StakeError{Party: s.Target, Reason: "has more than 100% of its " + kind + " held by others"}
 		}
 	}
+
+	// The inverse sums the rights along every chain of holdings.
 	var rights mat.Dense
-	if rights.Inverse(chain) != nil {
-		return nil, &StakeError{parties[slices.Index(rest, slices.Min(rest))], "has all of its " + kind + " held in a circle, with no final owner"}
+	if err := rights.Inverse(chain); err != nil {
+		mostHeld := parties[slices.Index(rest, slices.Min(rest))]
+		return nil, &StakeError{Party: mostHeld, Reason: "has all of its " + kind + " held in a circle, with no final owner"}
 	}
-	rights.Apply(func(o, _ int, v float64) float64 { return max(rest[o], 0) * v }, &rights)
+	rights.Apply(func(owner, _ int, v float64) float64 { return max(rest[owner], 0) * v }, &rights)
 	return &rights, nil
 }

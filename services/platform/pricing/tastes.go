@@ -1,8 +1,6 @@
 package pricing
 
 import (
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/mergerlab/mergerlab/services/platform/demand"
 )
 
@@ -16,23 +14,36 @@ type tasteMap struct {
 	interests [][]Weight
 }
 
+func newTasteMap(g Game) tasteMap {
+	return tasteMap{
+		game:      g,
+		beta:      onlyLogit(g.Demand).PriceCoefficient,
+		interests: g.Ownership.interests(),
+	}
+}
+
+// slack is a round figure for sⱼ/Λⱼ, which varies with the product and the agents' sensitivities.
 func (z tasteMap) slack() float64 { return 0.1 }
 
 func (z tasteMap) state(markup []float64) *demand.State {
-	index := floats.AddScaledTo(make([]float64, len(markup)), z.game.Demand.Quality, z.beta, z.game.Cost)
-	floats.Sub(index, markup)
+	index := make([]float64, len(markup))
+	z.game.indices(index, markup)
 	return z.game.Demand.At(index)
 }
 
 func (z tasteMap) conditions(price []float64) []float64 {
-	f, _ := z.game.conditions(z.state(z.game.markups(price)))
+	at := z.state(z.game.markups(price))
+	f, _ := z.game.conditions(at)
 	return f
 }
 
 func (z tasteMap) apply(dst, markup []float64) {
-	agents, owner := z.state(markup).Agents(), z.game.Ownership.Firm
-	weight, stake, lost := make([]float64, len(z.interests)), make([]float64, len(markup)), make([]float64, len(markup))
+	agents := z.state(markup).Agents()
+	owner := z.game.Ownership.Firm
+	weight := make([]float64, len(z.interests))
+	stake, lost := make([]float64, len(markup)), make([]float64, len(markup))
 	for firm, interests := range z.interests {
+		// The firm's stake in a sale of product k is κ_fk·μ_k.
 		clear(weight)
 		for _, w := range interests {
 			weight[w.Rival] = w.Weight
@@ -40,6 +51,8 @@ func (z tasteMap) apply(dst, markup []float64) {
 		for k, m := range markup {
 			stake[k] = weight[owner[k]] * m
 		}
+
+		// A rise in price j loses the firm Σ_k κ_fk·μ_k·∂s_k/∂vⱼ, and gains it sⱼ.
 		agents.Slope(lost, stake)
 		for j, m := range markup {
 			if owner[j] == firm {
