@@ -22,9 +22,8 @@ func (s Spec) checkNests(ctx context.Context, k int) error {
 	if side.Nest == nil {
 		return nil
 	}
-	term := make([]float64, len(side.Share))
-	within := s.logit(term, side)
-	floats.Sub(term, within)
+	term := s.logOdds(side)
+	floats.Sub(term, s.logWithinShares(side))
 	columns := [][]float64{term}
 	for _, c := range side.Characteristics {
 		// A column that varies within a nest cannot help to span the term, and leaving it out saves absorbing it.
@@ -33,6 +32,8 @@ func (s Spec) checkNests(ctx context.Context, k int) error {
 		}
 	}
 
+	// The term is the last column, so the loop ends by asking whether it adds anything to the others.
+	const rounding = 1e-10
 	var (
 		basis regression.Basis
 		adds  bool
@@ -42,26 +43,31 @@ func (s Spec) checkNests(ctx context.Context, k int) error {
 		if err != nil {
 			return ctx.Err() // The estimator reports effects that cannot be absorbed.
 		}
-		const rounding = 1e-10
 		_, adds = basis.Add(rest)
 		adds = adds && floats.Norm(rest, math.Inf(1)) > rounding*floats.Norm(column, math.Inf(1))
 	}
 	if adds {
 		return nil
 	}
-	return &gmm.Flaw{Equation: k, Part: "effects", Message: "the fixed effects and characteristics absorb the share of every nest in every market, " +
-		"so a nesting parameter of 1 fits any data exactly; use several nests in a market, leave out the effects of markets, or leave out the nests"}
+	return &gmm.Flaw{
+		Equation: k,
+		Part:     "effects",
+		Message: "the fixed effects and characteristics absorb the share of every nest in every market, " +
+			"so a nesting parameter of 1 fits any data exactly; " +
+			"use several nests in a market, leave out the effects of markets, or leave out the nests",
+	}
 }
 
+// isConstantInNests reports whether the products of each nest in each market have the same value.
 func (s Spec) isConstantInNests(side Side, values []float64) bool {
-	first := map[int]float64{}
-	for t, from := range s.Bounds[:len(s.Bounds)-1] {
-		clear(first)
-		for j := from; j < s.Bounds[t+1]; j++ {
-			if x, seen := first[side.Nest[j]]; seen && x != values[j] {
+	byNest := map[int]float64{}
+	for first, end := range s.markets {
+		clear(byNest)
+		for j := first; j < end; j++ {
+			if x, seen := byNest[side.Nest[j]]; seen && x != values[j] {
 				return false
 			}
-			first[side.Nest[j]] = values[j]
+			byNest[side.Nest[j]] = values[j]
 		}
 	}
 	return true

@@ -30,10 +30,16 @@ func TestInstrumentsMatchTheirSumsOverPairs(t *testing.T) {
 	}
 	squares := brute(func(a, b float64) float64 { return (a - b) * (a - b) })
 	deviation := math.Sqrt((floats.Sum(squares.Own) + floats.Sum(squares.Rival)) / (11*10 + 28*27))
+	isNear := func(a, b float64) float64 {
+		if math.Abs(a-b) < deviation {
+			return 1
+		}
+		return 0
+	}
 	for name, c := range map[string][2]Pair{
 		"sums":      {l.Sums(x), brute(func(_, b float64) float64 { return b })},
 		"quadratic": {l.Quadratic(x), squares},
-		"local":     {l.Local(x), brute(func(a, b float64) float64 { return map[bool]float64{true: 1}[math.Abs(a-b) < deviation] })},
+		"local":     {l.Local(x), brute(isNear)},
 	} {
 		if !floats.EqualApprox(c[0].Own, c[1].Own, 1e-12) || !floats.EqualApprox(c[0].Rival, c[1].Rival, 1e-12) {
 			t.Errorf("%s: got %v, want %v", name, c[0], c[1])

@@ -1,45 +1,72 @@
-// Package screen holds the first looks at a merger, which need no new equilibrium: concentration, pricing
-// pressure, and the hypothetical monopolist test. Vectors are stacked as in package demand.
 package screen
 
 import "slices"
 
+// The thresholds of Guideline 1 in the 2023 US Merger Guidelines.
+const (
+	highlyConcentrated  = 1800
+	largeShare          = 0.3
+	significantIncrease = 100
+)
+
+// monopolyHHI is the index of a market with one firm.
+const monopolyHHI = 1e4
+
 // Concentration is one merger's effect on shares that stay as they are.
 type Concentration struct {
-	// Share is the merged firm's, from 0 to 1. HHIAfter counts all mergers, and Delta this one alone.
+	// Share is the merged firm's, from 0 to 1. HHIAfter counts all mergers, and Delta this merger alone.
 	Share, HHI, HHIAfter, Delta float64
 }
 
 // Concentrate takes each product's sales, and its firm before and after the mergers, numbered from 0. A product
 // whose firm is negative is shared by a fringe of small firms, and counts only in the total.
 func Concentrate(sales []float64, before, after []int, merged int) (c Concentration) {
-	size := max(slices.Max(before), slices.Max(after), merged) + 1
-	old, now, parties, total := make([]float64, size), make([]float64, size), make([]float64, size), 0.0
-	for j, x := range sales {
-		total += x
+	firms := max(slices.Max(before), slices.Max(after), merged) + 1
+	salesBefore, salesAfter := make([]float64, firms), make([]float64, firms)
+	// salesOfParties holds what each earlier firm brings to the merged firm.
+	salesOfParties := make([]float64, firms)
+	total := 0.0
+	for j, sold := range sales {
+		total += sold
 		if before[j] < 0 {
 			continue
 		}
-		old[before[j]] += x
-		now[after[j]] += x
+		salesBefore[before[j]] += sold
+		salesAfter[after[j]] += sold
 		if after[j] == merged {
-			parties[before[j]] += x
+			salesOfParties[before[j]] += sold
 		}
 	}
-	index := func(sales ...float64) (sum float64) {
-		for _, x := range sales {
-			sum += 1e4 * (x / total) * (x / total)
-		}
-		return sum
+	return Concentration{
+		Share:    salesAfter[merged] / total,
+		HHI:      hhi(total, salesBefore...),
+		HHIAfter: hhi(total, salesAfter...),
+		Delta:    hhi(total, salesAfter[merged]) - hhi(total, salesOfParties...),
 	}
-	return Concentration{now[merged] / total, index(old...), index(now...), index(now[merged]) - index(parties...)}
+}
+
+// hhi returns what firms with the given sales add to the Herfindahl–Hirschman index.
+func hhi(total float64, sales ...float64) float64 {
+	sum := 0.0
+	for _, sold := range sales {
+		share := sold / total
+		sum += monopolyHHI * share * share
+	}
+	return sum
 }
 
 // above allows for rounding, so that a figure which is exactly at a threshold does not pass it.
-func above(x, threshold float64) bool { return x > threshold*(1+1e-10) }
+func above(x, threshold float64) bool {
+	const rounding = 1e-10
+	return x > threshold*(1+rounding)
+}
 
 // HHIPresumption is the first test of Guideline 1 in the 2023 US Merger Guidelines.
-func (c Concentration) HHIPresumption() bool { return above(c.HHIAfter, 1800) && above(c.Delta, 100) }
+func (c Concentration) HHIPresumption() bool {
+	return above(c.HHIAfter, highlyConcentrated) && above(c.Delta, significantIncrease)
+}
 
-// SharePresumption is the second.
-func (c Concentration) SharePresumption() bool { return above(c.Share, 0.3) && above(c.Delta, 100) }
+// SharePresumption is the second test of that guideline.
+func (c Concentration) SharePresumption() bool {
+	return above(c.Share, largeShare) && above(c.Delta, significantIncrease)
+}

@@ -6,32 +6,13 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// Market is what the screens know of one market.
-type Market struct {
-	// Markup is NaN where it is unknown, as is any result that needs it.
-	Price, Quantity, Markup []float64
-	// Firm has one for each product.
-	Firm []int
-	// Diversion returns the units that element k gains for each that i loses when its price rises.
-	Diversion func(k, i int) float64
-}
-
-func (m Market) diversion(k, i int) float64 {
-	if k == i {
-		return -1
-	}
-	return m.Diversion(k, i)
-}
-
-func (m Market) sameFirm(k, i int) bool { return m.Firm[k%len(m.Firm)] == m.Firm[i%len(m.Firm)] }
-
-// Pressure is that on one price, for each unit that it loses.
+// Pressure is the upward pressure on one price, for each unit of sales that a rise in the price loses.
 type Pressure struct {
-	// Diversion is what the other merging firms win on the same side, and Gross the profit that they win on all.
+	// Diversion is what the other merging firms win on the same side, and Gross the profit that they win on all sides.
 	Diversion, Gross float64
 	// Net is Gross with the savings in costs.
 	Net float64
-	// Compensating is the saving that, with the others', leaves all the merged firm's prices optimal.
+	// Compensating is the saving that, with those of the other elements, leaves all the merged firm's prices optimal.
 	Compensating float64
 }
 
@@ -44,36 +25,51 @@ type Pressure struct {
 // Filistrucchi and Klein (2013).
 func (m Market) Pressures(elements []int, saving []float64) []Pressure {
 	n := len(elements)
-	pressures, diversions, gross := make([]Pressure, n), mat.NewDense(n, n, nil), mat.NewVecDense(n, nil)
+	pressures := make([]Pressure, n)
+
+	// The compensating savings solve −D′·saving = Gross. Units differ between sides, so each row and column is
+	// scaled by its quantity. The balanced matrix says better whether there is a solution.
+	balanced := mat.NewDense(n, n, nil)
+	balancedGross := mat.NewVecDense(n, nil)
 	for r, i := range elements {
 		p := &pressures[r]
 		for c, k := range elements {
 			d := m.diversion(k, i)
-			if diversions.Set(r, c, -d); !m.sameFirm(k, i) {
-				if p.Gross += d * m.Markup[k]; k/len(m.Firm) == i/len(m.Firm) {
+			balanced.Set(r, c, -d*m.Quantity[i]/m.Quantity[k])
+			if !m.sameFirm(k, i) {
+				// The merger lets the firm keep the profit on the sales that its partner wins.
+				p.Gross += d * m.Markup[k]
+				if m.side(k) == m.side(i) {
 					p.Diversion += d
 				}
 			}
 			p.Net += d * saving[c]
 		}
-		p.Net, p.Compensating = p.Net+p.Gross, math.NaN()
-		gross.SetVec(r, p.Gross)
+		p.Net += p.Gross
+		balancedGross.SetVec(r, p.Gross*m.Quantity[i])
 	}
-	// Units differ between sides, so a balanced matrix says better whether there is a solution.
-	diversions.Apply(func(r, c int, d float64) float64 { return d * m.Quantity[elements[r]] / m.Quantity[elements[c]] }, diversions)
+
+	totalSavings, ok := solve(balanced, balancedGross)
 	for r, i := range elements {
-		gross.SetVec(r, gross.AtVec(r)*m.Quantity[i])
-	}
-	var (
-		lu           mat.LU
-		compensating mat.VecDense
-	)
-	if !math.IsNaN(mat.Sum(diversions) + mat.Sum(gross)) {
-		if lu.Factorize(diversions); lu.Cond() < 1e12 && lu.SolveVecTo(&compensating, false, gross) == nil {
-			for r, i := range elements {
-				pressures[r].Compensating = compensating.AtVec(r) / m.Quantity[i]
-			}
+		pressures[r].Compensating = math.NaN()
+		if ok {
+			pressures[r].Compensating = totalSavings.AtVec(r) / m.Quantity[i]
 		}
 	}
 	return pressures
+}
+
+// solve returns the x at which a·x = b. It reports false if a number is unknown, or a is all but singular.
+func solve(a *mat.Dense, b *mat.VecDense) (*mat.VecDense, bool) {
+	if math.IsNaN(mat.Sum(a) + mat.Sum(b)) {
+		return nil, false
+	}
+	var lu mat.LU
+	lu.Factorize(a)
+	if !(lu.Cond() < worstCondition) {
+		return nil, false
+	}
+	var x mat.VecDense
+	err := lu.SolveVecTo(&x, false, b)
+	return &x, err == nil
 }

@@ -11,7 +11,7 @@ import (
 // grouping sorts the rows into markets, say, or products.
 type grouping struct {
 	name string
-	// group numbers each row's from 0.
+	// group numbers each row's group from 0.
 	group []int
 }
 
@@ -30,12 +30,17 @@ func (s *Search) explainByGroups(x []float64, unit float64) string {
 			byZero.group[row] = 1
 		}
 	}
+	groupings := []grouping{
+		{name: "market", group: s.Markets},
+		{name: "product", group: s.Products},
+	}
 	for _, f := range groupForms {
-		values, name := s.apply(f, s.all, nil), fmt.Sprintf(f.pattern, s.Price.Name)
+		values := s.apply(f, s.all, nil)
+		name := fmt.Sprintf(f.pattern, s.Price.Name)
 		if byZero.scaled(x, values).isExact(unit) {
 			return name + " times a dummy"
 		}
-		for _, g := range []grouping{{"market", s.Markets}, {"product", s.Products}} {
+		for _, g := range groupings {
 			if g.scaled(x, values).isExact(unit) {
 				return fmt.Sprintf("%s times a factor for each %s", name, g.name)
 			}
@@ -60,11 +65,13 @@ func (g grouping) sums(of func(row int) float64) []float64 {
 func (g grouping) centred(x []float64) []float64 {
 	counts := g.sums(func(int) float64 { return 1 })
 	totals := g.sums(func(row int) float64 { return x[row] })
-	rest, varying := make([]float64, len(x)), 0
+	rest := make([]float64, len(x))
+	varying := 0
 	for row, group := range g.group {
 		// A column that is constant within a group must leave exact zeros, not the error of its mean.
 		const rounding = 1e-12
-		if gap := x[row] - totals[group]/counts[group]; math.Abs(gap) > rounding*math.Abs(x[row]) {
+		gap := x[row] - totals[group]/counts[group]
+		if math.Abs(gap) > rounding*math.Abs(x[row]) {
 			rest[row] = gap
 			varying++
 		}
@@ -74,8 +81,6 @@ func (g grouping) centred(x []float64) []float64 {
 	}
 	return rest
 }
-
-var noFit = fit{math.Inf(1), math.Inf(1)}
 
 // scaled fits x = b·form, with one b for each group, against the variation of x within groups.
 func (g grouping) scaled(x, form []float64) fit {

@@ -24,8 +24,15 @@ func (t Table) Antilogarithm() string {
 // isLogarithm reports whether price differs from one row to the next as a column's logarithm does, but for the
 // rounding of both, and by far more than that. With byMarket, it compares only the rows of one market.
 func (t Table) isLogarithm(other Series, byMarket bool, logarithm func(float64) float64) bool {
-	// A Stata float holds about seven digits. No rounding that leaves a logarithm of use is as coarse as widestGap.
-	const precision, widestGap, clearly, fewestSteps = 1e-6, 0.15, 10, 2
+	const (
+		// A Stata float holds about seven digits.
+		precision = 1e-6
+		// No rounding that leaves a logarithm of use is as coarse as widestGap.
+		widestGap = 0.15
+		// The steps in price must add up to clearly times the gaps between them and the logarithm's steps.
+		clearly     = 10
+		fewestSteps = 2
+	)
 	var steps, gaps []float64
 	for row := 1; row < t.Rows; row++ {
 		if byMarket && t.Markets[row] != t.Markets[row-1] {
@@ -33,17 +40,25 @@ func (t Table) isLogarithm(other Series, byMarket bool, logarithm func(float64) 
 		}
 		step := t.Price.At(row) - t.Price.At(row-1)
 		gap := math.Abs(step - logarithm(other.At(row)/other.At(row-1)))
+		steps = append(steps, math.Abs(step))
+		gaps = append(gaps, gap)
 
 		// Nearly every column ends here, within its first rows.
-		steps, gaps = append(steps, math.Abs(step)), append(gaps, gap)
-		if !(gap <= widestGap) || len(gaps) == sampled && clearly*floats.Sum(gaps) > floats.Sum(steps) {
+		if !(gap <= widestGap) {
+			return false
+		}
+		if len(gaps) == sampled && clearly*floats.Sum(gaps) > floats.Sum(steps) {
 			return false
 		}
 	}
 	if len(steps) < fewestSteps || clearly*floats.Sum(gaps) >= floats.Sum(steps) {
 		return false
 	}
-	price, column := t.Price.in(t.allRows()), other.in(t.allRows())
-	rounding := number.Rounding(price) + number.Rounding(column)/floats.Min(column) + precision*floats.Norm(price, math.Inf(1))
-	return floats.Min(column) > 0 && floats.Max(gaps) <= rounding
+
+	// Rounding a number x to a unit moves its logarithm by up to about unit/x.
+	rows := t.allRows()
+	price, column := t.Price.in(rows), other.in(rows)
+	smallest := floats.Min(column)
+	rounding := number.Rounding(price) + number.Rounding(column)/smallest + precision*floats.Norm(price, math.Inf(1))
+	return smallest > 0 && floats.Max(gaps) <= rounding
 }

@@ -12,7 +12,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/mergerlab/mergerlab/internal/number"
@@ -23,7 +22,7 @@ type Series struct {
 	Name string
 	// At returns the value in a row, or NaN if there is none.
 	At func(row int) float64
-	// Position is the column's in the table. A column that was made from others usually comes after them.
+	// Position is the column's place in the table. A column that was made from others usually comes after them.
 	Position int
 }
 
@@ -32,7 +31,7 @@ type Table struct {
 	Rows   int
 	Price  Series
 	Others []Series
-	// Markets and Products number each row's from 0. The rows of a market lie together.
+	// Markets and Products number each row's market and product from 0. The rows of a market lie together.
 	Markets, Products []int
 }
 
@@ -41,43 +40,10 @@ const (
 	sampled = 48
 	// fewestRows keeps a line through a few points from counting as a fit.
 	fewestRows = 8
-	// A fit is exact if it leaves less than exactFit of the variance, or less than roundedFit with no error
-	// larger than the column's rounding.
-	exactFit, roundedFit = 1e-5, 0.01
+	// fewestValues is the number of different values that sets a column apart from a dummy.
+	fewestValues = 3
 	// gain is how many times less variance a form must leave than it does without price.
 	gain = 100
-)
-
-// form is a way to make a column from price and another column.
-type form struct {
-	// pattern takes the name of the price and that of the other column.
-	pattern string
-	of      func(price, other float64) float64
-}
-
-var (
-	ownForms = []form{
-		{"a linear function of %[1]s", func(p, _ float64) float64 { return p }},
-		{"the logarithm of %[1]s", func(p, _ float64) float64 { return math.Log(p) }},
-		{"the square of %[1]s", func(p, _ float64) float64 { return p * p }},
-		{"the cube of %[1]s", func(p, _ float64) float64 { return p * p * p }},
-		{"the square root of %[1]s", func(p, _ float64) float64 { return math.Sqrt(p) }},
-		{"1 ÷ %[1]s", func(p, _ float64) float64 { return 1 / p }},
-		{"the square of log(%[1]s)", func(p, _ float64) float64 { return math.Log(p) * math.Log(p) }},
-		{"log(1 + %[1]s)", func(p, _ float64) float64 { return math.Log1p(p) }},
-	}
-	jointForms = []form{
-		{"%s × %s", func(p, z float64) float64 { return p * z }},
-		{"%s ÷ %s", func(p, z float64) float64 { return p / z }},
-		{"%[2]s ÷ %[1]s", func(p, z float64) float64 { return z / p }},
-		{"%s − %s", func(p, z float64) float64 { return p - z }},
-		{"%s + %s", func(p, z float64) float64 { return p + z }},
-		{"%s² × %s", func(p, z float64) float64 { return p * p * z }},
-		{"log(%s) × %s", func(p, z float64) float64 { return math.Log(p) * z }},
-		{"%s × log(%s)", func(p, z float64) float64 { return p * math.Log(z) }},
-		{"log(%s ÷ %s)", func(p, z float64) float64 { return math.Log(p / z) }},
-		{"log(%[2]s − %[1]s)", func(p, z float64) float64 { return math.Log(z - p) }},
-	}
 )
 
 // Search holds what all the characteristics of a table are compared with.
@@ -94,26 +60,30 @@ type Search struct {
 
 // NewSearch reads the prices, and a sample of the other columns.
 func NewSearch(t Table) *Search {
-	s := &Search{Table: t, all: t.allRows()}
-
-	// Steps of the golden ratio spread the sample evenly, and fall in with no order of the table.
-	s.sample = s.all
-	if t.Rows > sampled {
-		s.sample = make([]int, sampled)
-		for k := range s.sample {
-			_, fraction := math.Modf(float64(k) * math.Phi)
-			s.sample[k] = int(fraction * float64(t.Rows))
-		}
-	}
+	s := &Search{Table: t, all: t.allRows(), sample: t.sampleRows()}
 	s.price = t.Price.in(s.all)
-	mean := stat.Mean(s.price, nil)
-	s.meanPrice = mean
-	s.ownForms = append(slices.Clone(ownForms), form{"(%[1]s − its mean)²", func(p, _ float64) float64 { return (p - mean) * (p - mean) }})
-	s.jointForms = append(slices.Clone(jointForms), form{"(%s − its mean) × %s", func(p, z float64) float64 { return (p - mean) * z }})
+	s.meanPrice = stat.Mean(s.price, nil)
+	own, joint := centredForms(s.meanPrice)
+	s.ownForms = append(slices.Clone(ownForms), own)
+	s.jointForms = append(slices.Clone(jointForms), joint)
 	for _, other := range t.Others {
 		s.sampledOthers = append(s.sampledOthers, other.in(s.sample))
 	}
 	return s
+}
+
+// sampleRows returns the rows on which a form is tried first.
+func (t Table) sampleRows() []int {
+	if t.Rows <= sampled {
+		return t.allRows()
+	}
+	// Steps of the golden ratio spread the sample evenly, and fall in with no order of the table.
+	rows := make([]int, sampled)
+	for k := range rows {
+		_, fraction := math.Modf(float64(k) * math.Phi)
+		rows[k] = int(fraction * float64(t.Rows))
+	}
+	return rows
 }
 
 func (t Table) allRows() []int {
@@ -124,6 +94,7 @@ func (t Table) allRows() []int {
 	return rows
 }
 
+// in returns the column's values in some rows.
 func (s Series) in(rows []int) []float64 {
 	values := make([]float64, len(rows))
 	for k, row := range rows {
@@ -150,23 +121,35 @@ func (s *Search) Explain(characteristic Series) string {
 	x := characteristic.in(s.all)
 
 	// A dummy fits too much, and is made from price by no smooth form.
-	if s.Rows < fewestRows || distinct(x, 3) < 3 {
+	if s.Rows < fewestRows || distinct(x, fewestValues) < fewestValues {
 		return ""
 	}
-	sample, unit := characteristic.in(s.sample), number.Rounding(x)
+	sample := characteristic.in(s.sample)
+	unit := number.Rounding(x)
+
+	// The characteristic may be made from price alone.
 	for _, f := range s.ownForms {
-		if mayFit(sample, s.apply(f, s.sample, nil)) && regress(x, s.apply(f, s.all, nil)).isExact(unit) {
+		if !mayFit(sample, s.apply(f, s.sample, nil)) {
+			continue
+		}
+		if regress(x, s.apply(f, s.all, nil)).isExact(unit) {
 			return fmt.Sprintf(f.pattern, s.Price.Name)
 		}
 	}
+
+	// It may be made from price and another column.
 	for k, other := range s.Others {
+		if other.Name == characteristic.Name {
+			continue
+		}
+		comesLater := characteristic.Position > other.Position
 		for _, f := range s.jointForms {
-			if other.Name == characteristic.Name || !mayFit(sample, s.apply(f, s.sample, s.sampledOthers[k])) {
+			if !mayFit(sample, s.apply(f, s.sample, s.sampledOthers[k])) {
 				continue
 			}
 			z := other.in(s.all)
 			joint := regress(x, s.apply(f, s.all, z))
-			if joint.isExact(unit) && s.needsPrice(f, joint, x, z) && isMadeLater(x, z, characteristic.Position > other.Position) {
+			if joint.isExact(unit) && s.needsPrice(f, joint, x, z) && isMadeLater(x, z, comesLater) {
 				return fmt.Sprintf(f.pattern, s.Price.Name, other.Name)
 			}
 		}
@@ -204,41 +187,11 @@ func isMadeLater(x, z []float64, comesLater bool) bool {
 // distinct counts the different values, up to some number.
 func distinct(values []float64, most int) int {
 	seen := map[float64]bool{}
-	for k := 0; k < len(values) && len(seen) < most; k++ {
-		seen[values[k]] = true
+	for _, value := range values {
+		if len(seen) >= most {
+			break
+		}
+		seen[value] = true
 	}
 	return len(seen)
-}
-
-// fit is what a form leaves of a column.
-type fit struct {
-	// unexplained is the part of the variance that is left, and largest the largest error. Both are infinite if
-	// the form is undefined in some row.
-	unexplained, largest float64
-}
-
-func (f fit) isExact(unit float64) bool {
-	return f.unexplained < exactFit || f.unexplained < roundedFit && f.largest <= unit
-}
-
-// mayFit is the test on the sample, which allows for chance.
-func mayFit(x, form []float64) bool { return regress(x, form).unexplained < 3*roundedFit }
-
-// regress fits a line by least squares.
-func regress(x, form []float64) fit {
-	intercept, slope := stat.LinearRegression(form, x, nil, false)
-	errors := make([]float64, len(x))
-	for k := range x {
-		errors[k] = x[k] - intercept - slope*form[k]
-	}
-	return fitOf(errors, stat.PopVariance(x, nil)*float64(len(x)))
-}
-
-// fitOf takes the sum of squares that there was to explain.
-func fitOf(errors []float64, total float64) fit {
-	f := fit{floats.Dot(errors, errors) / total, floats.Norm(errors, math.Inf(1))}
-	if math.IsNaN(f.unexplained) {
-		return fit{math.Inf(1), math.Inf(1)}
-	}
-	return f
 }
