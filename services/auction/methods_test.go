@@ -2,6 +2,7 @@ package auction_test
 
 import (
 	"fmt"
+	"math"
 	"runtime"
 	"slices"
 	"strings"
@@ -91,7 +92,7 @@ func TestLimitedRepackingLeavesOtherMarketsAsTruthfulBidsDo(t *testing.T) {
 	truthful, full, limited := runAuction(t), runAuction(t, withheld), runAuction(t, withheld, "repacking=limited")
 	outside := func(r *pb.RunAuctionResponse) float64 { return r.GetTotalPayout() - r.GetFocalPayout() }
 	near(t, "the payout outside", outside(limited), outside(truthful), 1e-6)
-	if outside(full) == outside(truthful) || limited.GetFocalPayout() <= truthful.GetFocalPayout() {
+	if !(math.Abs(outside(full)-outside(truthful)) > 0) || !(limited.GetFocalPayout() > truthful.GetFocalPayout()) {
 		t.Errorf("outside %g and %g; inside %g and %g", outside(full), outside(truthful), limited.GetFocalPayout(), truthful.GetFocalPayout())
 	}
 }
@@ -137,7 +138,7 @@ func TestTheValueLossRatioWhereVolumesMislead(t *testing.T) {
 		t.Error(r)
 	}
 	r = calltest.Call[*pb.SolveEfficientOutcomeResponse](t, local, "auction-efficient", append(sets, "search_seconds=1e-12")...)
-	if calltest.RequireWarnings(t, r, "NOT_PROVED"); r.GetProved() || r.GetValueSoldBound() > 400 {
+	if calltest.RequireWarnings(t, r, "NOT_PROVED"); r.GetProved() || !(r.GetValueSoldBound() <= 400) {
 		t.Error(r)
 	}
 }

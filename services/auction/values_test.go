@@ -92,7 +92,7 @@ func TestDrawsHaveTheEstimatedSpreadAndFollowTheirSeed(t *testing.T) {
 		squares += math.Pow((drawn[n]-s.GetValue())/(sigma*s.GetCashFlowMultiple()), 2) / 400
 	}
 	near(t, "the variance of ε", squares, 1, 0.2)
-	if fewer := values(t, "draw_count=2").GetValueDraws().GetColumns()[2].GetNumbers(); !slices.Equal(fewer, drawn[:len(fewer)]) || values(t, "seed=1").GetValueDraws().GetColumns()[2].GetNumbers()[k] == drawn[k] {
+	if fewer := values(t, "draw_count=2").GetValueDraws().GetColumns()[2].GetNumbers(); !slices.Equal(fewer, drawn[:len(fewer)]) || !(math.Abs(values(t, "seed=1").GetValueDraws().GetColumns()[2].GetNumbers()[k]-drawn[k]) > 0) {
 		t.Error("the draws do not follow the seed alone")
 	}
 }

@@ -1,9 +1,9 @@
 // Package beliefs solves the three-station game of incomplete information in appendix B.3 of Doraszelski,
 // Seim, Sinkinson and Wang, "Ownership Concentration and Strategic Supply Reduction".
 //
-// There is room for one station on the air, and each has a volume of 1. A firm owns two. It believes that
-// the value of the third is normal with mean m and standard deviation σ, and that one bids its value, which
-// is dominant (Proposition 5). The firm bids less for its cheaper station than for its dearer one
+// There is room for one station on the air, and each station has a volume of 1. A firm owns two. It believes that
+// the value of the third is normal with mean m and standard deviation σ. That rival bids its value, which
+// is dominant (Proposition 5). The firm bids less for its cheaper station than for its dearer station
 // (Propositions 6 and 7), and then only the higher bid matters.
 package beliefs
 
@@ -14,11 +14,11 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-// Game holds the values.
+// Game holds the stations' values and the opening price.
 type Game struct {
 	// Low and High are the values of the firm's stations.
 	Low, High float64
-	// Rival is m.
+	// Rival is m, the mean of the third station's value.
 	Rival        float64
 	OpeningPrice float64
 }
@@ -39,89 +39,62 @@ func (g Game) Validate() error {
 //
 //	(2P − Low − High)·(1 − Φ(Z)) + (2m − Low − High)·(Φ(Z) − Φ(z)) + 2σ·(φ(z) − φ(Z)) + (bid − Low)·Φ(z)
 //
-// A bid of P or more withholds the station, for (P − Low)·Φ(Z). A bid of 0 is taken as just above it. With
+// A bid of P or more withholds the station, for (P − Low)·Φ(Z). A bid of 0 is taken as just above 0. With
 // σ = 0 this is the game of complete information, in which a coin breaks a tie.
 func (g Game) Profit(bid, sigma float64) float64 {
-	switch {
-	case bid < g.OpeningPrice:
+	if bid < g.OpeningPrice {
 		return g.offered(bid, sigma)
+	}
+	return g.withheld(sigma)
+}
+
+// sellingOne is the firm's profit if its dearer station stays on the air and its cheaper station is sold at a price.
+func (g Game) sellingOne(price float64) float64 { return price - g.Low }
+
+// sellingBoth is the firm's profit if the rival stays on the air and both the firm's stations are sold at a price.
+func (g Game) sellingBoth(price float64) float64 { return 2*price - g.Low - g.High }
+
+// withheld is the expected profit if the dearer station is withheld. If the rival stays out too, the auction fails and the
+// firm earns nothing.
+func (g Game) withheld(sigma float64) float64 {
+	switch {
 	case sigma > 0:
-		return (g.OpeningPrice - g.Low) * distuv.UnitNormal.CDF((g.OpeningPrice-g.Rival)/sigma)
+		rivalTakesPart := distuv.UnitNormal.CDF((g.OpeningPrice - g.Rival) / sigma)
+		return g.sellingOne(g.OpeningPrice) * rivalTakesPart
 	case g.Rival < g.OpeningPrice:
-		return g.OpeningPrice - g.Low
+		return g.sellingOne(g.OpeningPrice)
+	default:
+		return 0
 	}
-	return 0 // Both stay out, and the auction fails.
 }
 
-// offered is the profit if the station is not withheld. At the opening price it is the limit from below.
+// offered is the expected profit if the dearer station is not withheld. At the opening price it is the limit from below.
 func (g Game) offered(bid, sigma float64) float64 {
-	both, one := func(price float64) float64 { return 2*price - g.Low - g.High }, bid-g.Low
 	if sigma == 0 {
-		switch rival := min(g.Rival, g.OpeningPrice); {
-		case bid > rival || bid == 0 && rival == 0:
-			return one
-		case bid < rival || rival == g.OpeningPrice:
-			return both(rival)
-		}
-		return (one + both(bid)) / 2
+		return g.offeredWithCertainty(bid)
 	}
-	n, z, top := distuv.UnitNormal, (bid-g.Rival)/sigma, (g.OpeningPrice-g.Rival)/sigma
-	return both(g.OpeningPrice)*n.Survival(top) + both(g.Rival)*(n.CDF(top)-n.CDF(z)) + 2*sigma*(n.Prob(z)-n.Prob(top)) + one*n.CDF(z)
+	normal := distuv.UnitNormal
+	z := (bid - g.Rival) / sigma
+	zOpening := (g.OpeningPrice - g.Rival) / sigma
+
+	// The rival either stays out at the opening price, or exits at its value before the firm's station does, or is outbid.
+	rivalStaysOut := g.sellingBoth(g.OpeningPrice) * normal.Survival(zOpening)
+	rivalExitsFirst := g.sellingBoth(g.Rival) * (normal.CDF(zOpening) - normal.CDF(z))
+	// If the rival exits first, its value is a truncated normal, whose mean is not m.
+	truncation := 2 * sigma * (normal.Prob(z) - normal.Prob(zOpening))
+	firmExitsFirst := g.sellingOne(bid) * normal.CDF(z)
+	return rivalStaysOut + rivalExitsFirst + truncation + firmExitsFirst
 }
 
-// Best is the firm's best bid for its dearer station.
-type Best struct {
-	Bid, Profit float64
-	// JustBelow means that no bid is best: profit rises towards Profit as the bid nears the opening price, and
-	// drops at that price, where the auction could fail.
-	JustBelow bool
-}
-
-// Best returns the best bid. With σ = 0 all bids below the rival's do equally well, and it is the truthful
-// one if that is among them.
-func (g Game) Best(sigma float64) Best {
-	top := Best{g.OpeningPrice, g.offered(g.OpeningPrice, sigma), true}
-	bid := g.peak(sigma)
-	if sigma == 0 {
-		top, bid = Best{Bid: g.OpeningPrice, Profit: g.Profit(g.OpeningPrice, 0)}, g.High
+// offeredWithCertainty is the profit if the firm knows the rival's value. The higher bid exits first and sets the price.
+func (g Game) offeredWithCertainty(bid float64) float64 {
+	rival := min(g.Rival, g.OpeningPrice)
+	switch {
+	case bid > rival || bid == 0 && rival == 0:
+		return g.sellingOne(bid)
+	case bid < rival || rival == g.OpeningPrice:
+		return g.sellingBoth(rival)
+	default:
+		return (g.sellingOne(bid) + g.sellingBoth(bid)) / 2
 	}
-	if profit := g.Profit(bid, sigma); bid < g.OpeningPrice && profit >= top.Profit {
-		return Best{Bid: bid, Profit: profit}
-	}
-	return top
-}
-
-// peak returns the one local maximum of profit, or the opening price if there is none below it. The slope
-// is Φ(z) − (bid − High)·φ(z)/σ, which has the sign of
-//
-//	σ·Φ(z)/φ(z) − (bid − High)
-//
-// That is convex and positive at High, so Newton's method climbs from there to its first root, if any.
-func (g Game) peak(sigma float64) float64 {
-	for bid := g.High; sigma > 0 && bid < g.OpeningPrice; {
-		z := (bid - g.Rival) / sigma
-		ratio := millsRatio(-z)
-		gap, slope := sigma*ratio-(bid-g.High), z*ratio
-		if slope >= 0 {
-			break
-		}
-		next := bid - gap/slope
-		if !(next > bid) {
-			return bid
-		}
-		bid = next
-	}
-	return g.OpeningPrice
-}
-
-// millsRatio returns (1 − Φ(x))/φ(x), by its continued fraction where both would underflow.
-func millsRatio(x float64) float64 {
-	if x < 20 {
-		return distuv.UnitNormal.CDF(-x) / distuv.UnitNormal.Prob(x)
-	}
-	tail := x
-	for k := 10.0; k > 0; k-- {
-		tail = x + k/tail
-	}
-	return 1 / tail
 }

@@ -23,7 +23,7 @@ func TestProfitIsThatOfEquationsA8ToA11(t *testing.T) {
 				a8, a10 = 800*cdf(400/sigma), 800*cdf(200/sigma)
 			}
 			for rival, want := range map[float64]float64{500: a8, 700: a10} {
-				if got := paper(rival).Profit(bid, sigma); math.Abs(got-want) > 1e-9 {
+				if got := paper(rival).Profit(bid, sigma); !(math.Abs(got-want) <= 1e-9) {
 					t.Errorf("rival %g, σ %g, bid %g: got %g, want %g", rival, sigma, bid, got, want)
 				}
 			}
@@ -46,7 +46,7 @@ func TestProfitIsTheMeanOverAuctionsWithTheRivalsBid(t *testing.T) {
 			rival := max(0, g.Rival+sigma*distuv.UnitNormal.Quantile((float64(k)+0.5)/n))
 			mean += oracle.Literal(a, []float64{10, rival, bid}, nil, in.Fits).Profit([]int{0, 2}, []float64{g.Low, 0, g.High}) / n
 		}
-		if got := g.Profit(bid, sigma); math.Abs(got-mean) > 1000.0/n { // One step of the sum may straddle a jump.
+		if got := g.Profit(bid, sigma); !(math.Abs(got-mean) <= 1000.0/n) { // One step of the sum may straddle a jump.
 			t.Errorf("bid %g: got %g, want %g", bid, got, mean)
 		}
 	}
@@ -63,11 +63,11 @@ func TestNoBidOnAGridBeatsTheBest(t *testing.T) {
 		if best.JustBelow {
 			bid -= 1e-10
 		}
-		if math.Abs(g.Profit(bid, sigma)-best.Profit) > 1e-6 {
+		if !(math.Abs(g.Profit(bid, sigma)-best.Profit) <= 1e-6) {
 			t.Errorf("%+v, σ %g: %+v earns %g", g, sigma, best, g.Profit(bid, sigma))
 		}
 		for bid := 1.0; bid <= 900; bid++ {
-			if g.Profit(bid, sigma) > best.Profit+1e-9 {
+			if !(g.Profit(bid, sigma) <= best.Profit+1e-9) {
 				t.Fatalf("%+v, σ %g: %g beats %+v", g, sigma, bid, best)
 			}
 		}
@@ -76,7 +76,7 @@ func TestNoBidOnAGridBeatsTheBest(t *testing.T) {
 
 // Figures A5 and A6.
 func TestALittleDoubtSinglesOutTheTruthAndALotNearWithholding(t *testing.T) {
-	if b := paper(700).Best(1); b.JustBelow || math.Abs(b.Bid-(300+1.0/400)) > 1e-6 { // High + σ²/(m − High).
+	if b := paper(700).Best(1); b.JustBelow || !(math.Abs(b.Bid-(300+1.0/400)) <= 1e-6) { // High + σ²/(m − High).
 		t.Errorf("%+v", b)
 	}
 	for _, b := range []Best{paper(700).Best(1000), paper(500).Best(1), paper(500).Best(200)} {

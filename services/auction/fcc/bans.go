@@ -24,6 +24,7 @@ func (r rule) bans(form Form, inUse repack.Channels) []ban {
 	// A channel that is out of use can imply a ban on its neighbour, but not from another television band.
 	channels := repack.Range(r.first, r.second) & wholeBands(inUse)
 	if form == Compact2013 {
+		// An ADJ+1 line of 2013 has the target one channel below, and implies CO on both channels.
 		add(channels, 0)
 		if r.offset == 1 {
 			upper := channels &^ firstChannels()
@@ -46,7 +47,8 @@ func (r rule) bans(form Form, inUse repack.Channels) []ban {
 func wholeBands(channels repack.Channels) repack.Channels {
 	var all repack.Channels
 	for _, b := range televisionBands {
-		if band := repack.Range(b.low, b.high); band&channels != 0 {
+		band := repack.Range(b.low, b.high)
+		if band&channels != 0 {
 			all |= band
 		}
 	}

@@ -91,7 +91,7 @@ func takeCensus(data []byte) (census, error) {
 		if r.fits(Compact) {
 			c.compact++
 		}
-		if r.fits(Compact2013) && slices.Contains(rangesOf2013, span{r.first, r.second}) {
+		if r.fits(Compact2013) && slices.Contains(rangesOf2013, span{low: r.first, high: r.second}) {
 			c.from2013++
 		}
 		switch r.offset {
@@ -113,7 +113,9 @@ func findForm(data []byte) (Form, Doubt, error) {
 	if err != nil {
 		return AnyForm, NoDoubt, err
 	}
+	// Without an ADJ line, the forms that fit the same lines also mean the same.
 	hasAdjacent := c.oneApart+c.twoApart > 0
+	mostFitByChannel := 2*c.byChannel > c.lines
 	switch {
 	case c.byChannel == c.compact && hasAdjacent && c.compact == c.lines:
 		return ByChannel, EitherLayout, nil
@@ -121,7 +123,7 @@ func findForm(data []byte) (Form, Doubt, error) {
 		return ByChannel, NoDoubt, nil
 	case c.from2013 == c.lines && hasAdjacent:
 		return Compact2013, RangesOf2013, nil
-	case 2*c.byChannel > c.lines:
+	case mostFitByChannel:
 		return Compact, FewRanges, nil
 	case c.oneApart > 0 && c.twoApart == 0:
 		return Compact, EitherDirection, nil

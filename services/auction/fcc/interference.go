@@ -1,7 +1,6 @@
 package fcc
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -14,7 +13,7 @@ import (
 // MaxPairs is the most pairs of stations that may interfere. The FCC's national files have under 200,000.
 const MaxPairs = 2_000_000
 
-// ErrTooManyPairs is the error for a file with more.
+// ErrTooManyPairs is the error for a file with more than [MaxPairs].
 var ErrTooManyPairs = errors.New("too many pairs of stations interfere")
 
 // offsets holds the distance between the channels that each kind of line names.
@@ -22,42 +21,54 @@ var offsets = map[string]int{"CO": 0, "ADJ+1": 1, "ADJ-1": -1, "ADJ+2": 2, "ADJ-
 
 // A line has its kind, two channels and the subject, and then any targets.
 const (
-	subjectCell = 3
-	ruleCells   = subjectCell + 1
+	firstChannelCell  = 1
+	secondChannelCell = 2
+	subjectCell       = 3
+	ruleCells         = subjectCell + 1
 )
 
-// rule is the start of a line.
+// rule is the start of a line of an interference file.
 type rule struct {
-	kind                  string
-	offset, first, second int
+	// kind is the line's keyword, and offset is the distance from the subject's channel to a target's that it names.
+	kind   string
+	offset int
+	// first and second are the line's two channels, whose meaning depends on the file's [Form].
+	first, second int
 }
 
-func (l line) rule() (r rule, err error) {
-	r.kind = strings.ToUpper(l.cells[0])
-	offset, known := offsets[r.kind]
+func (l line) rule() (rule, error) {
+	kind := strings.ToUpper(l.cells[0])
+	offset, known := offsets[kind]
 	if !known {
-		return r, l.fault("it starts with %s; an interference file has no header, and its lines start with CO, ADJ+1, ADJ-1, ADJ+2 or ADJ-2",
-			text.Quote(l.cells[0]))
+		return rule{}, l.fault("it starts with %s; an interference file has no header, "+
+			"and its lines start with CO, ADJ+1, ADJ-1, ADJ+2 or ADJ-2", text.Quote(l.cells[0]))
 	}
 	if len(l.cells) < ruleCells {
-		return r, l.fault("it is cut short; %s needs two channels, a station and then the stations that it interferes with", r.kind)
+		return rule{}, l.fault("it is cut short; %s needs two channels, a station and then the stations that it interferes with", kind)
 	}
-	if r.first, err = l.channel(1); err == nil {
-		r.second, err = l.channel(2)
+	first, err := l.channel(firstChannelCell)
+	if err != nil {
+		return rule{}, err
 	}
-	r.offset = offset
-	return r, err
+	second, err := l.channel(secondChannelCell)
+	if err != nil {
+		return rule{}, err
+	}
+	return rule{kind: kind, offset: offset, first: first, second: second}, nil
 }
 
 // misfit returns the fault of a line whose rule does not fit a form.
 func (l line) misfit(r rule, form Form) error {
 	switch form {
 	case ByChannel:
-		return l.fault("in a file by channel, %s on channel %d goes with channel %d, not %d", r.kind, r.first, r.first+r.offset, r.second)
+		return l.fault("in a file by channel, %s on channel %d goes with channel %d, not %d",
+			r.kind, r.first, r.first+r.offset, r.second)
 	case Compact2013:
-		return l.fault("in a compact file of 2013, a line is CO or ADJ+1 with a low and a high channel, not %s,%d,%d", r.kind, r.first, r.second)
+		return l.fault("in a compact file of 2013, a line is CO or ADJ+1 with a low and a high channel, not %s,%d,%d",
+			r.kind, r.first, r.second)
 	default:
-		return l.fault("in a compact file, a line is CO, ADJ+1 or ADJ+2 with a low and a high channel, not %s,%d,%d", r.kind, r.first, r.second)
+		return l.fault("in a compact file, a line is CO, ADJ+1 or ADJ+2 with a low and a high channel, not %s,%d,%d",
+			r.kind, r.first, r.second)
 	}
 }
 
@@ -79,14 +90,18 @@ func AddInterference(
 	doubt := NoDoubt
 	if form == AnyForm {
 		var err error
-		if form, doubt, err = findForm(data); err != nil {
+		form, doubt, err = findForm(data)
+		if err != nil {
 			return Reading{}, err
 		}
 	}
 
 	r := newReader(form, band, stations, graph)
-	for l := range lines(data, 0) {
-		if err := cmp.Or(ctx.Err(), r.read(l)); err != nil {
+	for l := range lines(data, allCells) {
+		if err := ctx.Err(); err != nil {
+			return Reading{}, err
+		}
+		if err := r.read(l); err != nil {
 			return Reading{}, err
 		}
 		if graph.Pairs() > MaxPairs {
@@ -112,8 +127,9 @@ func ReadInterference(
 // pair is two stations on one line.
 type pair struct{ subject, target int }
 
-func (p pair) reversed() pair { return pair{p.target, p.subject} }
+func (p pair) reversed() pair { return pair{subject: p.target, target: p.subject} }
 
+// reader adds the lines of an interference file to a graph, and remembers which stations they listed.
 type reader struct {
 	form     Form
 	band     repack.Channels
@@ -121,7 +137,7 @@ type reader struct {
 	graph    *repack.Builder
 	// numbered means that every id is a number. A name in the file is then damage, and no station to ignore.
 	numbered bool
-	// subjects and pairs hold those that were listed. A pair has the channels of its ADJ+1 lines.
+	// subjects and pairs hold the stations and pairs that were listed. A pair has the channels of its ADJ+1 lines.
 	subjects map[int]bool
 	pairs    map[pair]repack.Channels
 }
@@ -174,7 +190,7 @@ func (r reader) read(l line) error {
 		if !subjectTakesPart || !targetTakesPart || len(bans) == 0 {
 			continue
 		}
-		r.pairs[pair{subject, target}] |= adjacent
+		r.pairs[pair{subject: subject, target: target}] |= adjacent
 		for _, b := range bans {
 			r.graph.Forbid(subject, b.channels, target, b.offset)
 		}

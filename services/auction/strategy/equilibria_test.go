@@ -83,10 +83,10 @@ func bruteForce(g *Game, in *oracle.Instance, values []float64) map[string]oracl
 		for _, q := range twos {
 			end := play(join(p, q))
 			if !slices.ContainsFunc(twos, func(d Profile) bool {
-				return play(join(p, d)).Profit(g.Owners[1], values) > end.Profit(g.Owners[1], values)
+				return !(play(join(p, d)).Profit(g.Owners[1], values) <= end.Profit(g.Owners[1], values))
 			}) &&
 				!slices.ContainsFunc(ones, func(d Profile) bool {
-					return play(join(d, q)).Profit(g.Owners[0], values) > end.Profit(g.Owners[0], values)
+					return !(play(join(d, q)).Profit(g.Owners[0], values) <= end.Profit(g.Owners[0], values))
 				}) {
 				found[join(p, q).key()] = end
 			}

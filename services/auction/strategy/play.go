@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
-	"iter"
 	"math"
 	"slices"
 	"sync"
@@ -12,69 +11,48 @@ import (
 	"github.com/mergerlab/mergerlab/services/auction/clock"
 )
 
-// Sale is a station in play that was sold.
-type Sale struct {
-	Station int
-	Payout  float64
-}
+// relativeRounding bounds the rounding error of a profit, as a part of the payouts and values that enter it.
+const relativeRounding = 1e-13
 
-// Outcome is the end of an auction, for the stations in play. Profiles that are equal in payouts share one.
-type Outcome struct {
-	// Sales are in the order of the owners.
-	Sales []Sale
-	// Failed means that the auction failed at the outset.
-	Failed bool
-}
+// These estimate the memory, in bytes, that grows with the profiles.
+const (
+	// profileBytes is what an enumeration keeps for each profile: its payoff's address, a mark, and its number if it is
+	// an equilibrium.
+	profileBytes = 8 + 1 + 4
+	// payoffBytes is for a distinct payoff, which also has a key, saleBytes for each sale and playerBytes for each player.
+	payoffBytes = 128
+	saleBytes   = 16
+	playerBytes = 16
+	// groupBytes is for a group of equilibria, which also has profitBytes for each owner.
+	groupBytes  = 256
+	profitBytes = 8
+	// headroom multiplies each request for memory, so that requests are seldom.
+	headroom = 1.25
+)
 
-// Group is a payout-unique equilibrium: all the equilibria with one outcome.
-type Group struct {
-	*Outcome
-	// Profits holds each owner's payouts less the values of the stations that it sold.
-	Profits []float64
-	// Count is the number of its equilibria. Equilibria lists them, those nearest to truthful bidding first,
-	// as far as [Game.Listed] allows.
-	Count      int
-	Equilibria []Profile
-}
-
-// Solution holds the equilibria for one set of values.
-type Solution struct {
-	// Truthful has no equilibria listed, whether it is one or not.
-	Truthful Group
-	Groups   []Group
-	// Auctions counts the profiles that were played, and Undecided the checks in them that were undecided.
-	Auctions, Undecided int
-	// Overfull means that limited repacking put more on the air than fits, in some profile.
-	Overfull bool
-}
-
-// table plays the profiles of a game at one set of values. A choice is a strategy's number for each player.
+// table plays the profiles of a game at one set of values. A player is an owner with more than one strategy, and a choice
+// is the number of a strategy for each player.
 type table struct {
 	*Game
+	// auction is the game's, with the baseline of these values if repacking is limited.
 	auction          clock.Auction
 	values, truthful []float64
-	owner            []int
-	// players holds the owners that have a choice, and options their strategies.
+	// owner holds the owner of each station in play.
+	owner []int
+	// players holds each player's number among the owners, and options its strategies.
 	players []int
 	options [][]Profile
 
-	mutex    sync.Mutex
-	outcomes map[string]*payoff
+	// mutex guards the fields below while profiles are being played.
+	mutex sync.Mutex
+	// payoffs holds the distinct payoffs so far, by the keys of their outcomes.
+	payoffs  map[string]*payoff
 	solution Solution
-	// held is the memory that grows with the profiles, and reserved what has been asked for.
+	// held is the memory that grows with the profiles, and reserved is what has been asked for.
 	held, reserved float64
 }
 
-// hold counts some more bytes. It asks for a quarter more than it needs, so that it asks seldom.
-func (t *table) hold(bytes float64) error {
-	if t.held += bytes; t.Reserve == nil || t.held <= t.reserved {
-		return nil
-	}
-	t.reserved = 1.25 * t.held
-	return t.Reserve(t.reserved)
-}
-
-// payoff is an outcome with each player's profit, and the most that rounding may have done to it.
+// payoff is an outcome with each player's profit, and the most that rounding may have done to that profit.
 type payoff struct {
 	Outcome
 	profits, rounding []float64
@@ -92,114 +70,147 @@ func (g *Game) newTable(ctx context.Context, values []float64) (*table, error) {
 	if len(values) != len(g.Auction.Stations) {
 		return nil, errors.New("each station needs a value")
 	}
-	t := &table{Game: g, auction: g.Auction, values: values, truthful: g.Auction.Truthful(values), owner: make([]int, len(values)), outcomes: map[string]*payoff{}}
+	t := &table{
+		Game:     g,
+		auction:  g.Auction,
+		values:   values,
+		truthful: g.Auction.Truthful(values),
+		owner:    make([]int, len(values)),
+		payoffs:  map[string]*payoff{},
+	}
 	for owner, stations := range g.Owners {
 		for _, s := range stations {
 			t.owner[s] = owner
 		}
 		if options := g.strategies(owner); len(options) > 1 {
-			t.players, t.options = append(t.players, owner), append(t.options, options)
+			t.players = append(t.players, owner)
+			t.options = append(t.options, options)
 		}
 	}
-	// This also fills the cache before several threads ask the same questions.
+
+	// Under full repacking the baseline is not needed, but it fills the cache before several threads ask the same questions.
 	baseline, err := t.auction.Run(ctx, t.truthful)
-	if err == nil && g.Limited {
-		t.auction.Baseline, t.solution.Undecided = baseline, baseline.Undecided
+	if err != nil {
+		return nil, err
 	}
-	return t, err
+	if g.Limited {
+		t.auction.Baseline = baseline
+		t.solution.Undecided = baseline.Undecided
+	}
+	return t, nil
 }
 
-func (t *table) profile(choice []int) (p Profile) {
-	for k, option := range choice {
-		p.Withheld = append(p.Withheld, t.options[k][option].Withheld...)
-		p.Underbid = append(p.Underbid, t.options[k][option].Underbid...)
+// hold counts some more bytes, and asks the game for them if they pass what it has reserved.
+func (t *table) hold(bytes float64) error {
+	t.held += bytes
+	if t.Reserve == nil || t.held <= t.reserved {
+		return nil
 	}
-	return p
+	t.reserved = headroom * t.held
+	return t.Reserve(t.reserved)
+}
+
+// profile joins the players' strategies in a choice.
+func (t *table) profile(choice []int) Profile {
+	var joined Profile
+	for player, option := range choice {
+		own := t.options[player][option]
+		joined.Withheld = append(joined.Withheld, own.Withheld...)
+		joined.Underbid = append(joined.Underbid, own.Underbid...)
+	}
+	return joined
 }
 
 // departures counts the stations that do not bid their scores.
-func (t *table) departures(choice []int) (n int) {
-	for k, option := range choice {
-		n += len(t.options[k][option].Withheld) + len(t.options[k][option].Underbid)
+func (t *table) departures(choice []int) int {
+	count := 0
+	for player, option := range choice {
+		own := t.options[player][option]
+		count += len(own.Withheld) + len(own.Underbid)
 	}
-	return n
+	return count
 }
 
-// play is safe for concurrent use.
-func (t *table) play(ctx context.Context, choice []int) (*payoff, error) {
-	bids, profile := slices.Clone(t.truthful), t.profile(choice)
+// bids returns each station's bid under a choice.
+func (t *table) bids(choice []int) []float64 {
+	bids := slices.Clone(t.truthful)
+	profile := t.profile(choice)
 	for _, s := range profile.Withheld {
 		bids[s] = t.auction.OpeningPrice
 	}
 	for _, s := range profile.Underbid {
 		bids[s] = 0
 	}
-	end, err := t.auction.Run(ctx, bids)
+	return bids
+}
+
+// play runs the auction under a choice. Choices with equal outcomes get the same payoff. It is safe for concurrent use.
+func (t *table) play(ctx context.Context, choice []int) (*payoff, error) {
+	end, err := t.auction.Run(ctx, t.bids(choice))
 	if err != nil {
 		return nil, err
 	}
-	p, key := &payoff{Outcome: Outcome{Failed: end.Failed}}, []byte{}
-	for _, stations := range t.Owners {
-		for _, s := range stations {
-			if r := end.Stations[s]; r.Sold() {
-				p.Sales = append(p.Sales, Sale{s, r.Payout})
-				key = binary.LittleEndian.AppendUint64(binary.AppendUvarint(key, uint64(s)), math.Float64bits(r.Payout))
-			}
-		}
-	}
-	if end.Failed {
-		key = []byte{0}
-	}
+	outcome := t.outcome(end)
+	key := outcome.key()
+
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	t.solution.Auctions++
 	t.solution.Undecided += end.Undecided
 	t.solution.Overfull = t.solution.Overfull || end.Overfull
-	if known := t.outcomes[string(key)]; known != nil {
+	if known := t.payoffs[string(key)]; known != nil {
 		return known, nil
 	}
-	profits, turnover := t.profits(&p.Outcome), make([]float64, len(t.Owners))
-	for _, sale := range p.Sales {
-		turnover[t.owner[sale.Station]] += sale.Payout + t.values[sale.Station]
-	}
-	for _, owner := range t.players {
-		p.profits, p.rounding = append(p.profits, profits[owner]), append(p.rounding, 1e-13*turnover[owner])
-	}
-	t.outcomes[string(key)] = p
-	return p, t.hold(float64(128 + len(key) + 16*cap(p.Sales) + 16*cap(p.profits)))
+	p := t.newPayoff(outcome)
+	t.payoffs[string(key)] = p
+	return p, t.hold(float64(payoffBytes + len(key) + saleBytes*cap(p.Sales) + playerBytes*cap(p.profits)))
 }
 
+// outcome keeps what the end of an auction means for the stations in play.
+func (t *table) outcome(end *clock.Outcome) Outcome {
+	outcome := Outcome{Failed: end.Failed}
+	for _, stations := range t.Owners {
+		for _, s := range stations {
+			if result := end.Stations[s]; result.Sold() {
+				outcome.Sales = append(outcome.Sales, Sale{Station: s, Payout: result.Payout})
+			}
+		}
+	}
+	return outcome
+}
+
+// key returns bytes that are the same for two outcomes only if the outcomes are equal.
+func (o *Outcome) key() []byte {
+	if o.Failed {
+		return []byte{0} // No list of sales has a key of one byte.
+	}
+	var key []byte
+	for _, sale := range o.Sales {
+		key = binary.AppendUvarint(key, uint64(sale.Station))
+		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(sale.Payout))
+	}
+	return key
+}
+
+func (t *table) newPayoff(outcome Outcome) *payoff {
+	profits := t.profits(&outcome)
+	turnover := make([]float64, len(t.Owners))
+	for _, sale := range outcome.Sales {
+		turnover[t.owner[sale.Station]] += sale.Payout + t.values[sale.Station]
+	}
+	p := &payoff{Outcome: outcome}
+	for _, owner := range t.players {
+		p.profits = append(p.profits, profits[owner])
+		p.rounding = append(p.rounding, relativeRounding*turnover[owner])
+	}
+	return p
+}
+
+// profits returns each owner's payouts less the values of the stations that it sold.
 func (t *table) profits(o *Outcome) []float64 {
 	profits := make([]float64, len(t.Owners))
 	for _, sale := range o.Sales {
 		profits[t.owner[sale.Station]] += sale.Payout - t.values[sale.Station]
 	}
 	return profits
-}
-
-// equilibrium is a choice from which no player gains by moving alone.
-type equilibrium struct {
-	choice []int
-	*payoff
-}
-
-// solve groups equilibria by their outcomes. It takes those with the fewest departures first.
-func (t *table) solve(truthful *payoff, equilibria iter.Seq[equilibrium]) (*Solution, error) {
-	s, place, n := t.solution, map[*payoff]int{}, 0
-	s.Truthful = Group{Outcome: &truthful.Outcome, Profits: t.profits(&truthful.Outcome)}
-	for e := range equilibria {
-		k, known := place[e.payoff]
-		if !known {
-			if err := t.hold(float64(256 + 8*len(t.Owners))); err != nil {
-				return nil, err
-			}
-			k, place[e.payoff] = len(s.Groups), len(s.Groups)
-			s.Groups = append(s.Groups, Group{Outcome: &e.Outcome, Profits: t.profits(&e.Outcome)})
-		}
-		if s.Groups[k].Count++; !known || t.Listed == 0 || n < t.Listed {
-			s.Groups[k].Equilibria = append(s.Groups[k].Equilibria, t.profile(e.choice))
-		}
-		n++
-	}
-	return &s, nil
 }

@@ -11,6 +11,16 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
+// These sizes count as rounding.
+const (
+	// negligibleDeviation is a variable's standard deviation, as a part of its mean.
+	negligibleDeviation = 1e-12
+	// negligibleVariance is the variance of a component of standardised variables.
+	negligibleVariance = 1e-12
+	// negligibleLoading is the difference between the sizes of two loadings.
+	negligibleLoading = 1e-9
+)
+
 // Component is a principal component of some standardised variables.
 type Component struct {
 	// Loadings have a length of 1, and the largest is positive. Scores are by row.
@@ -23,40 +33,57 @@ type ConstantError int
 
 func (e ConstantError) Error() string { return fmt.Sprintf("variable %d never varies", int(e)) }
 
-// Components returns the first few.
+// Components returns the first few principal components of some variables, each of which has a value in every row.
 func Components(variables [][]float64, count int) ([]Component, error) {
-	rows := len(variables[0])
-	standard := mat.NewDense(rows, len(variables), nil)
-	for k, x := range variables {
-		mean, deviation := stat.MeanStdDev(x, nil)
-		if !(deviation > 1e-12*math.Abs(mean)) || math.IsInf(deviation, 0) {
-			return nil, ConstantError(k)
-		}
-		for i := range x {
-			standard.Set(i, k, (x[i]-mean)/deviation)
-		}
+	standard, err := standardise(variables)
+	if err != nil {
+		return nil, err
 	}
-	var (
-		pc      stat.PC
-		vectors mat.Dense
-	)
-	if !pc.PrincipalComponents(standard, nil) {
+	var analysis stat.PC
+	if !analysis.PrincipalComponents(standard, nil) {
 		return nil, errors.New("the principal components could not be computed")
 	}
-	pc.VectorsTo(&vectors)
-	variances := pc.VarsTo(nil)
-	if rank := floats.Count(func(v float64) bool { return v > 1e-12 }, variances); count > rank {
+	var directions mat.Dense
+	analysis.VectorsTo(&directions)
+	variances := analysis.VarsTo(nil)
+	if rank := floats.Count(func(v float64) bool { return v > negligibleVariance }, variances); count > rank {
 		return nil, fmt.Errorf("the terms vary in only %d directions, and so have no more indices", rank)
 	}
+
 	components := make([]Component, count)
 	for k := range components {
-		c := Component{Loadings: mat.Col(nil, k, &vectors), Scores: make([]float64, rows), VarianceShare: variances[k] / float64(len(variables))}
-		// Of loadings that are as large as each other, the first decides.
-		top := floats.Norm(c.Loadings, math.Inf(1))
-		first := slices.IndexFunc(c.Loadings, func(x float64) bool { return math.Abs(x) > top-1e-9 })
-		floats.Scale(math.Copysign(1, c.Loadings[first]), c.Loadings)
-		mat.NewVecDense(rows, c.Scores).MulVec(standard, mat.NewVecDense(len(variables), c.Loadings))
-		components[k] = c
+		loadings := mat.Col(nil, k, &directions)
+		makeLargestPositive(loadings)
+		scores := make([]float64, len(variables[0]))
+		mat.NewVecDense(len(scores), scores).MulVec(standard, mat.NewVecDense(len(loadings), loadings))
+		components[k] = Component{
+			Loadings:      loadings,
+			Scores:        scores,
+			VarianceShare: variances[k] / float64(len(variables)),
+		}
 	}
 	return components, nil
+}
+
+// standardise returns a column for each variable, with a mean of 0 and a standard deviation of 1.
+func standardise(variables [][]float64) (*mat.Dense, error) {
+	standard := mat.NewDense(len(variables[0]), len(variables), nil)
+	for k, values := range variables {
+		mean, deviation := stat.MeanStdDev(values, nil)
+		if !(deviation > negligibleDeviation*math.Abs(mean)) || math.IsInf(deviation, 0) {
+			return nil, ConstantError(k)
+		}
+		for row, x := range values {
+			standard.Set(row, k, (x-mean)/deviation)
+		}
+	}
+	return standard, nil
+}
+
+// makeLargestPositive fixes a component's sign, which is otherwise arbitrary. Of loadings that are as large as each other,
+// the first decides.
+func makeLargestPositive(loadings []float64) {
+	largest := floats.Norm(loadings, math.Inf(1))
+	first := slices.IndexFunc(loadings, func(x float64) bool { return math.Abs(x) > largest-negligibleLoading })
+	floats.Scale(math.Copysign(1, loadings[first]), loadings)
 }

@@ -6,7 +6,7 @@
 //
 //	α·revenue + exp(other revenue's index) − exp(fixed cost's index) + σ·ε
 //
-// where α and both indices are linear in its characteristics, and ε is standard normal. Cash flows are seen only
-// as means and quartiles over groups of stations, so [CashFlows.Estimate] matches those by simulation. [Regress]
-// explains the multiples at which stations were sold, and [Station.Value] puts the parts together.
+// where α, the retained share, and both indices are linear in the station's characteristics, and ε is standard normal.
+// Cash flows are seen only as means and quartiles over groups of stations, so [CashFlows.Estimate] matches those by
+// simulation. [Regress] explains the multiples at which stations were sold, and [Station.Value] puts the parts together.
 package valuation

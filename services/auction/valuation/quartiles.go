@@ -14,11 +14,16 @@ type between struct {
 
 func (b between) value() float64 { return b.low.value + b.part*(b.high.value-b.low.value) }
 
-// quartiles reorders a list of finite values. Quartile q lies at the position (n − 1)·q/4, as in spreadsheets and R.
-// It takes linear time on average.
+// quartiles returns the three quartiles of a list of finite values, which it reorders. Quartile q lies at the position
+// (n − 1)·q/4, as in spreadsheets and R. It takes linear time on average.
+//
+// Package quantile cannot serve here, because the derivatives need to know between which members a quartile lies.
 func quartiles(list []ranked) (found [3]between) {
+	// Settle the value at or just below each quartile. The median splits the list for the other two.
 	last := len(list) - 1
-	first, median, third := last/4, last/2, 3*last/4
+	first := last / 4
+	median := last / 2
+	third := 3 * last / 4
 	settle(list, median)
 	if first < median {
 		settle(list[:median], first)
@@ -26,32 +31,38 @@ func quartiles(list []ranked) (found [3]between) {
 	if third > median {
 		settle(list[median+1:], third-median-1)
 	}
-	ends := [4]int{first, median, third, last}
+
+	bounds := [4]int{first, median, third, last}
 	for q := range found {
-		k, end := ends[q], last
-		// The next larger value lies no further than the next position that is settled.
-		for _, settled := range ends[q+1:] {
-			if settled > k {
-				end = settled
+		// The next larger value lies no further than the next position that is settled, or else the end.
+		low := bounds[q]
+		end := last
+		for _, bound := range bounds[q+1:] {
+			if bound > low {
+				end = bound
 				break
 			}
 		}
-		b := between{list[k], list[end], float64(last*(q+1)%4) / 4}
-		for j := k + 1; b.part > 0 && j < end; j++ {
-			if list[j].value < b.high.value {
-				b.high = list[j]
+		quarters := last * (q + 1) % 4
+		high := list[end]
+		if quarters > 0 {
+			for j := low + 1; j < end; j++ {
+				if list[j].value < high.value {
+					high = list[j]
+				}
 			}
 		}
-		found[q] = b
+		found[q] = between{low: list[low], high: high, part: float64(quarters) / 4}
 	}
 	return found
 }
 
-// settle puts the value of rank k at k, with none larger before it and none smaller after. Its partition has no
-// branch that depends on the values, which the processor could not predict.
+// settle puts the value of rank k at position k, with none larger before it and none smaller after. It is quickselect.
 func settle(list []ranked, k int) {
 	for len(list) > 1 {
-		last, middle := len(list)-1, len(list)/2
+		// Put the median of the first, middle and last values at the end, as the pivot.
+		last := len(list) - 1
+		middle := len(list) / 2
 		if list[middle].value < list[0].value {
 			list[0], list[middle] = list[middle], list[0]
 		}
@@ -61,26 +72,33 @@ func settle(list []ranked, k int) {
 		if list[middle].value < list[last].value {
 			list[middle], list[last] = list[last], list[middle]
 		}
-		pivot, below := list[last].value, 0
+		pivot := list[last].value
+
+		// Move the smaller values to the front. The loop always swaps, and its tests compile to conditional moves, since the
+		// processor could not predict a branch on the values.
+		below := 0
 		for j, r := range list[:last] {
 			list[j] = list[below]
 			list[below] = r
-			// Equal values go to each side in turn, so that many of them still halve the list.
 			step := 0
 			if r.value < pivot {
 				step = 1
 			}
+			// Equal values go to each side in turn, so that many of them still halve the list.
 			if r.value == pivot {
 				step = j & 1
 			}
 			below += step
 		}
 		list[below], list[last] = list[last], list[below]
+
+		// Go on with the side that holds rank k.
 		switch {
 		case k < below:
 			list = list[:below]
 		case k > below:
-			list, k = list[below+1:], k-below-1
+			list = list[below+1:]
+			k -= below + 1
 		default:
 			return
 		}

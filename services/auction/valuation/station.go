@@ -5,10 +5,11 @@ import "gonum.org/v1/gonum/floats"
 // ChannelMHz is the width of a TV channel.
 const ChannelMHz = 6
 
-// Station holds the parts of a reservation value. One that is off the air has no cash flow and no Sigma.
+// Station holds the parts of a reservation value. A station that is off the air has no cash flow and no Sigma.
 type Station struct {
-	// CashFlow is that at ε = 0.
-	CashFlow, Sigma                 float64
+	// CashFlow is the cash flow at ε = 0, and Sigma is the standard deviation of the shock to it.
+	CashFlow, Sigma float64
+	// CashFlowMultiple is a price for each unit of cash flow, and StickMultiple a price for each MHz and person.
 	CashFlowMultiple, StickMultiple float64
 	Population                      float64
 }
@@ -16,12 +17,18 @@ type Station struct {
 // StickValue is what the licence alone would fetch.
 func (s Station) StickValue() float64 { return s.StickMultiple * ChannelMHz * s.Population }
 
-// Value returns the larger of that and what the station would fetch as a business, at some ε.
+// Value returns the larger of the stick value and what the station would fetch as a business, at some ε.
 func (s Station) Value(epsilon float64) float64 {
-	return max((s.CashFlow+s.Sigma*epsilon)*s.CashFlowMultiple, s.StickValue())
+	cashFlow := s.CashFlow + s.Sigma*epsilon
+	return max(cashFlow*s.CashFlowMultiple, s.StickValue())
 }
 
 // Allocate divides a total among stations in proportion to their populations.
 func Allocate(total float64, populations []float64) []float64 {
-	return floats.ScaleTo(make([]float64, len(populations)), total/floats.Sum(populations), populations)
+	return scaled(total/floats.Sum(populations), populations)
+}
+
+// scaled returns a multiple of a vector, in a new slice.
+func scaled(factor float64, vector []float64) []float64 {
+	return floats.ScaleTo(make([]float64, len(vector)), factor, vector)
 }
