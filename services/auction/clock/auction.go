@@ -11,17 +11,15 @@
 package clock
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/mergerlab/mergerlab/services/auction/repack"
 )
 
-// Station is a station's place in the auction. Its number is the one that it has in the checker's graph.
+// Station is a station's place in the auction. Stations have the same numbers as in the checker's graph.
 type Station struct {
 	// Volume is what the base price is multiplied by.
 	Volume float64
@@ -49,18 +47,20 @@ func (a *Auction) Validate() error {
 	switch {
 	case a.Checker.Graph == nil || a.Checker.Graph.Len() != len(a.Stations):
 		return errors.New("the checker's graph must have as many stations as the auction")
-	case !(a.OpeningPrice > 0) || math.IsInf(a.OpeningPrice, 0):
+	case !positiveAndFinite(a.OpeningPrice):
 		return fmt.Errorf("the opening price is %g; it must be positive and finite", a.OpeningPrice)
 	case a.Baseline != nil && len(a.Baseline.Stations) != len(a.Stations):
 		return errors.New("the baseline is of another auction")
 	}
 	for s, station := range a.Stations {
-		if !station.AlwaysOnAir && (!(station.Volume > 0) || math.IsInf(station.Volume, 0)) {
+		if !station.AlwaysOnAir && !positiveAndFinite(station.Volume) {
 			return fmt.Errorf("station %d has a volume of %g; it must be positive and finite", s, station.Volume)
 		}
 	}
 	return nil
 }
+
+func positiveAndFinite(x float64) bool { return x > 0 && !math.IsInf(x, 0) }
 
 // Truthful returns each station's score: its value over its volume.
 func (a *Auction) Truthful(values []float64) []float64 {
@@ -79,23 +79,30 @@ func (a *Auction) Run(ctx context.Context, bids []float64) (*Outcome, error) {
 	if err := a.Validate(); err != nil {
 		return nil, err
 	}
-	if len(bids) != len(a.Stations) || slices.ContainsFunc(bids, func(b float64) bool { return !(b >= 0) }) {
+	if !a.validBids(bids) {
 		return nil, errors.New("each station needs a bid of at least 0")
 	}
-	r := &run{Auction: a, bids: bids, Outcome: &Outcome{Stations: make([]Result, len(bids))}, place: make([]int, len(bids))}
-	order := make([]int, len(bids))
-	for s := range order {
-		order[s], r.Stations[s].FrozenBy = s, Nobody
-	}
-	slices.SortStableFunc(order, func(s, t int) int {
-		return cmp.Or(cmp.Compare(r.exitPrice(t), r.exitPrice(s)), cmp.Compare(a.Stations[s].Priority, a.Stations[t].Priority))
-	})
-	active, err := r.open(ctx, order)
-	if err == nil && !r.Failed {
-		err = r.descend(ctx, active)
-	}
+
+	r := newRun(a, bids)
+	active, err := r.open(ctx)
 	if err != nil {
 		return nil, err
 	}
+	if r.Failed {
+		return r.Outcome, nil
+	}
+	if err := r.descend(ctx, active); err != nil {
+		return nil, err
+	}
 	return r.Outcome, nil
+}
+
+// validBids reports whether every station has a bid of at least 0.
+func (a *Auction) validBids(bids []float64) bool {
+	for _, bid := range bids {
+		if !(bid >= 0) {
+			return false
+		}
+	}
+	return len(bids) == len(a.Stations)
 }

@@ -1,133 +1,201 @@
 package clock
 
 import (
+	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"github.com/mergerlab/mergerlab/services/auction/repack"
 	"github.com/mergerlab/mergerlab/shared/parallel"
 )
 
-// run is one auction in progress.
+// run is one auction in progress. Its time is counted in exits: moment m is just after the m-th exit.
 type run struct {
 	*Outcome
-	Auction *Auction
+	auction *Auction
 	bids    []float64
-	// exits holds the stations that stay on the air, in order. The first opening of them did so at the outset.
-	exits   []int
+	// exits holds the stations that stay on the air, in order.
+	exits []int
+	// opening is the moment at which the first round ends.
 	opening int
-	// place counts the exits up to and with each station's own. It is 0 for one that has not exited.
-	place []int
-	// latest is the answer of the latest turn, and asked the number of exits that it covers. Once limited
-	// repacking is overfull they stand, since nothing later can fit.
-	latest repack.Answer
-	asked  int
+	// exitMoment holds the moment of each station's exit, or 0 for a station that has not exited.
+	exitMoment []int
+	// latest is the answer of the latest turn, and latestMoment is the moment that it covers. Once limited
+	// repacking is overfull, that answer stands for every later turn, since nothing more can fit.
+	latest       repack.Answer
+	latestMoment int
 }
 
-// exitPrice returns the price at which a station wants to exit, or +Inf if it does not bid.
+func newRun(a *Auction, bids []float64) *run {
+	results := make([]Result, len(bids))
+	for s := range results {
+		results[s].FrozenBy = Nobody
+	}
+	return &run{
+		Outcome:    &Outcome{Stations: results},
+		auction:    a,
+		bids:       bids,
+		exitMoment: make([]int, len(bids)),
+	}
+}
+
+// exitPrice returns the price at which a station wants to exit, or +Inf if the station does not bid.
 func (r *run) exitPrice(s int) float64 {
-	if r.Auction.Stations[s].AlwaysOnAir {
+	if r.auction.Stations[s].AlwaysOnAir {
 		return math.Inf(1)
 	}
-	return min(r.bids[s], r.Auction.OpeningPrice)
+	return min(r.bids[s], r.auction.OpeningPrice)
 }
 
+// turnOrder returns the stations in the order in which the falling clock reaches their bids.
+func (r *run) turnOrder() []int {
+	stations := r.auction.Stations
+	order := make([]int, len(stations))
+	for s := range order {
+		order[s] = s
+	}
+	slices.SortStableFunc(order, func(s, t int) int {
+		higherPriceFirst := cmp.Compare(r.exitPrice(t), r.exitPrice(s))
+		return cmp.Or(higherPriceFirst, cmp.Compare(stations[s].Priority, stations[t].Priority))
+	})
+	return order
+}
+
+// exit records that a station stays on the air.
 func (r *run) exit(s int, status Status) {
 	r.exits = append(r.exits, s)
-	if r.place[s], r.Stations[s].Status = len(r.exits), status; status != AlwaysOnAir {
+	r.exitMoment[s] = len(r.exits)
+	r.Stations[s].Status = status
+	if status != AlwaysOnAir {
 		r.Stations[s].Price = r.exitPrice(s)
 	}
 }
 
-// unchecked reports whether limited repacking never freezes a station.
-func (r *run) unchecked(s int) bool {
-	return r.Auction.Baseline != nil && r.Auction.Stations[s].Outside
+// exempt reports whether limited repacking spares a station from being frozen.
+func (r *run) exempt(s int) bool {
+	return r.auction.Baseline != nil && r.auction.Stations[s].Outside
 }
 
-func (r *run) count(a repack.Answer) {
-	if r.Checks++; a.Verdict == repack.Undecided {
+// count adds a check to the outcome's totals.
+func (r *run) count(answer repack.Answer) {
+	r.Checks++
+	if answer.Verdict == repack.Undecided {
 		r.Undecided++
 	}
 }
 
-// open plays the first round, and returns the stations that are still active, in order.
-func (r *run) open(ctx context.Context, order []int) (active []int, err error) {
-	for _, s := range order {
+// open plays the first round, and returns the stations that are still active, in the order of their turns.
+func (r *run) open(ctx context.Context) ([]int, error) {
+	var active []int
+	for _, s := range r.turnOrder() {
 		switch {
-		case r.unchecked(s) && r.Auction.Baseline.Stations[s].Sold():
-			r.Stations[s] = r.Auction.Baseline.Stations[s]
-		case r.Auction.Stations[s].AlwaysOnAir:
+		case r.exempt(s) && r.auction.Baseline.Stations[s].Sold():
+			r.Stations[s] = r.auction.Baseline.Stations[s]
+		case r.auction.Stations[s].AlwaysOnAir:
 			r.exit(s, AlwaysOnAir)
-		case r.bids[s] >= r.Auction.OpeningPrice:
+		case r.bids[s] >= r.auction.OpeningPrice:
 			r.exit(s, Withheld)
 		default:
 			active = append(active, s)
 		}
 	}
-	checker := r.Auction.Checker
+	r.opening = len(r.exits)
+
+	// The auction fails, and nothing is sold, unless the stations that stay out from the start fit together.
+	checker := r.auction.Checker
 	answer, err := checker.Check(ctx, checker.Graph.NewSet(r.exits...), nil)
+	if err != nil {
+		return nil, err
+	}
 	r.count(answer)
-	r.opening, r.Plan, r.Conflicting, r.Failed = len(r.exits), answer.Plan, answer.Core, answer.Verdict != repack.Feasible
-	for s := 0; r.Failed && s < len(r.Stations); s++ {
-		if r.place[s] == 0 {
-			r.Stations[s] = Result{FrozenBy: Nobody}
+	r.Plan = answer.Plan
+	r.Conflicting = answer.Core
+	r.Failed = answer.Verdict != repack.Feasible
+	if r.Failed {
+		for s, moment := range r.exitMoment {
+			if moment == 0 {
+				r.Stations[s] = Result{Status: Unsold, FrozenBy: Nobody}
+			}
 		}
 	}
-	return active, err
+	return active, nil
 }
 
-// descend gives each active station its turn. That is work for one thread, so the others meanwhile price the
-// stations that did not fit.
+// descend gives each active station its turn. The turns are work for one thread, so the other threads meanwhile price
+// the stations that did not fit.
 func (r *run) descend(ctx context.Context, active []int) error {
-	var frozen []*freeze
+	// Each turn sends its freeze, or nil. The buffer holds them all, so that one thread can also do everything in order.
 	turns := make(chan *freeze, len(active))
-	err := parallel.For(ctx, "stations", 1+len(active), func(ctx context.Context, k int) error {
-		if k > 0 {
-			if f := <-turns; f != nil {
-				return f.search(ctx)
-			}
-			return nil
-		}
+	var frozen []*freeze
+	takeTurns := func(ctx context.Context) error {
 		defer close(turns)
 		for _, s := range active {
 			f, err := r.turn(ctx, s)
 			if err != nil {
 				return err
 			}
-			if turns <- f; f != nil {
+			turns <- f
+			if f != nil {
 				frozen = append(frozen, f)
 			}
 		}
 		return nil
+	}
+
+	// The first piece of work takes all the turns. Each further piece waits for one turn, and prices its station.
+	err := parallel.For(ctx, "stations", 1+len(active), func(ctx context.Context, piece int) error {
+		if piece == 0 {
+			return takeTurns(ctx)
+		}
+		if f := <-turns; f != nil {
+			return f.search(ctx)
+		}
+		return nil
 	})
+	if err != nil {
+		return err
+	}
+
 	for _, f := range frozen {
 		r.Stations[f.station] = f.result()
-		r.Checks, r.Undecided = r.Checks+f.checks, r.Undecided+f.undecided
+		r.Checks += f.checks
+		r.Undecided += f.undecided
 	}
-	return err
+	return nil
 }
 
-// turn brings the clock down to a station's bid. It returns nil unless the station was frozen before that.
+// turn brings the clock down to a station's bid. If the station was frozen before that, turn returns the search for
+// its price, and otherwise nil.
 func (r *run) turn(ctx context.Context, s int) (*freeze, error) {
-	if !r.Overfull && (r.bids[s] > 0 || !r.unchecked(s)) {
-		var err error
-		if r.latest, err = r.Auction.Checker.Add(ctx, r.Plan, s); err != nil {
+	// An exempt station that bids 0 is sold whether it fits or not, and so needs no check.
+	soldAnyway := r.exempt(s) && r.bids[s] == 0
+	if !r.Overfull && !soldAnyway {
+		answer, err := r.auction.Checker.Add(ctx, r.Plan, s)
+		if err != nil {
 			return nil, err
 		}
-		r.count(r.latest)
-		r.asked = len(r.exits)
+		r.count(answer)
+		r.latest = answer
+		r.latestMoment = len(r.exits)
 	}
-	switch fits := r.latest.Verdict == repack.Feasible; {
-	case !fits && !r.unchecked(s):
+
+	fits := r.latest.Verdict == repack.Feasible
+	switch {
+	case !fits && !r.exempt(s):
 		return r.newFreeze(s), nil
 	case r.bids[s] == 0:
-		r.Stations[s].Status, r.ReachedZero = SoldAtZero, true
+		r.Stations[s].Status = SoldAtZero
+		r.ReachedZero = true
 	case fits:
 		r.exit(s, Exited)
 		r.Plan = r.latest.Plan
 	default:
-		if r.exit(s, Exited); !r.Overfull {
-			r.Overfull, r.asked = true, len(r.exits)
+		// An exempt station exits although it does not fit. No other station fits from this moment on.
+		r.exit(s, Exited)
+		if !r.Overfull {
+			r.Overfull = true
+			r.latestMoment = len(r.exits)
 		}
 	}
 	return nil, nil

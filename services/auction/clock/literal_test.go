@@ -94,8 +94,8 @@ func TestExtremeBidsDoAsWellAsAnyThatBeatTheTruth(t *testing.T) {
 			if bid > scores[0] {
 				extreme, count = 900, &overbids
 			}
-			if p := profit(bid); p > truthful && in.Fits([]int{0}) {
-				if *count++; profit(extreme) < p {
+			if p := profit(bid); !(p <= truthful) && in.Fits([]int{0}) {
+				if *count++; !(profit(extreme) >= p) {
 					t.Errorf("trial %d: a bid of %g earns %g, and %g only %g", trial, bid, p, extreme, profit(extreme))
 				}
 			}

@@ -27,17 +27,18 @@ const Nobody = -1
 // Result is one station's outcome.
 type Result struct {
 	Status Status
-	// Price is the base price at which it exited or was frozen.
+	// Price is the base price at which the station exited or was frozen.
 	Price float64
-	// Payout is its volume times that price, if it was frozen.
+	// Payout is a frozen station's volume times that price.
 	Payout float64
-	// FrozenBy is the station whose exit froze it. At the outset many exit at once, and it is the last of
-	// those that interfere with it. It is [Nobody] if there is none.
+	// FrozenBy is the station whose exit froze this station, or [Nobody]. At the outset many stations exit at once, and
+	// FrozenBy is the last of them that interferes with this station.
 	FrozenBy int
-	// Undecided means that it was frozen on a check that was undecided.
+	// Undecided means that the station was frozen on a check that was undecided.
 	Undecided bool
-	// LowestPrice is then the price at which it was proved not to fit, so that the true one lies between the
-	// two. It is −1 if it might not have been frozen at all, which puts every later exit in doubt too.
+	// LowestPrice is then the price at which the station was proved not to fit, so that its true price lies between
+	// LowestPrice and Price. LowestPrice is −1 if the station might not have been frozen at all, which puts every later
+	// exit in doubt too.
 	LowestPrice float64
 }
 
@@ -51,14 +52,14 @@ type Outcome struct {
 	Plan repack.Plan
 	// Failed means that the stations which stayed out from the start did not fit, so that nothing was sold.
 	Failed bool
-	// Conflicting then holds some of them that cannot all be on the air. It is nil if that check was undecided.
+	// Conflicting then holds some of those stations that cannot all be on the air. It is nil if that check was undecided.
 	Conflicting repack.Set
 	// ReachedZero means that some stations were sold for nothing.
 	ReachedZero bool
 	// Overfull means that, under limited repacking, a station outside the focal market exited and did not fit.
 	// Plan then stops short of that exit.
 	Overfull bool
-	// Checks counts the questions that were answered or had their whole budget, and Undecided those on which
-	// it ran out.
+	// Checks counts the questions that were answered or had their whole budget, and Undecided counts those on which
+	// the budget ran out.
 	Checks, Undecided int
 }

@@ -79,7 +79,11 @@ func TestTheThreeStationEquilibriaAreThoseOfTheAppendix(t *testing.T) {
 		for n := range 20 * 20 * 20 {
 			bids, stable := [3]float64{float64(n % 20 * 50), float64(n / 20 % 20 * 50), float64(n / 400 * 50)}, true
 			for k := len(c.owners) - 1; stable && k >= 0; k-- {
-				stable = g.best(bids, values, c.owners[k], c.owners[k]) <= g.profit(bids, values, c.owners[k])
+				gain := g.best(bids, values, c.owners[k], c.owners[k]) - g.profit(bids, values, c.owners[k])
+				if math.IsNaN(gain) {
+					t.Fatalf("Tables %s: at the bids %v a profit is NaN", c.tables, bids)
+				}
+				stable = gain <= 0
 			}
 			if stable != c.holds(bids[0], bids[1], bids[2]) {
 				t.Errorf("Tables %s: bids %v are an equilibrium: %v", c.tables, bids, stable)

@@ -1,4 +1,4 @@
-// Package efficient finds the stations that should go off the air: those of least value in all whose sale
+// Package efficient finds the stations that should go off the air: those of least total value whose sale
 // lets the rest fit. It is the binary program of appendix I of Doraszelski, Seim, Sinkinson and Wang,
 // "Ownership Concentration and Strategic Supply Reduction".
 //
@@ -26,12 +26,14 @@ type Problem struct {
 
 // Validate reports what is wrong with the problem.
 func (p Problem) Validate() error {
-	if g := p.Checker.Graph; g == nil || len(p.Values) != g.Len() || len(p.AlwaysOnAir) != len(g.NewSet()) {
+	g := p.Checker.Graph
+	if g == nil || len(p.Values) != g.Len() || len(p.AlwaysOnAir) != len(g.NewSet()) {
 		return errors.New("the values and the set that is always on the air must be those of the checker's graph")
 	}
-	for s, v := range p.Values {
-		if !p.AlwaysOnAir.Has(s) && (!(v >= 0) || math.IsInf(v, 0)) {
-			return fmt.Errorf("station %d has a value of %g; it must be finite and at least 0", s, v)
+	for s, value := range p.Values {
+		valid := value >= 0 && !math.IsInf(value, 0)
+		if !valid && !p.AlwaysOnAir.Has(s) {
+			return fmt.Errorf("station %d has a value of %g; it must be finite and at least 0", s, value)
 		}
 	}
 	return nil
@@ -46,31 +48,4 @@ func (p Problem) Loss(plan repack.Plan) float64 {
 		}
 	}
 	return loss
-}
-
-// LP returns the binary program in CPLEX's LP format, which MIP solvers read. It minimises the value sold:
-// sold_s is 1 if the s-th station goes off the air, and on_s_c if it has channel c.
-func (p Problem) LP(names []string) []byte {
-	g := p.Checker.Graph
-	var out, rows, binaries []byte
-	for s, name := range names {
-		out = fmt.Appendf(out, "\\ station %d is %+.100q\n", s+1, name)
-	}
-	out = append(out, "Minimize\n value_sold:\n"...)
-	for s, value := range p.Values {
-		if p.AlwaysOnAir.Has(s) {
-			value, rows = 0, fmt.Appendf(rows, " always_%d: sold_%[1]d = 0\n", s+1)
-		}
-		out = fmt.Appendf(out, "  + %v sold_%d\n", math.Abs(value), s+1)
-		rows, binaries = fmt.Appendf(rows, " one_%d: sold_%[1]d", s+1), fmt.Appendf(binaries, " sold_%d\n", s+1)
-		for c := range g.Domain(s).All() {
-			rows, binaries = fmt.Appendf(rows, "\n  + on_%d_%d", s+1, c), fmt.Appendf(binaries, " on_%d_%d\n", s+1, c)
-		}
-		rows = append(rows, " = 1\n"...)
-	}
-	out = fmt.Appendf(out, "Subject To\n%s", rows)
-	for c := range g.Conflicts() {
-		out = fmt.Appendf(out, " on_%d_%d + on_%d_%d <= 1\n", c.Station+1, c.Channel, c.Other+1, c.OtherChannel)
-	}
-	return fmt.Appendf(out, "Binary\n%sEnd\n", binaries)
 }

@@ -47,8 +47,8 @@ func TestTheOutcomeAgreesWithBruteForce(t *testing.T) {
 		want := leastLoss(in, p, nil, 0)
 		for _, budget := range []time.Duration{0, 300 * time.Microsecond, time.Hour} {
 			r, err := p.Solve(t.Context(), start, budget)
-			if err != nil || !in.Valid(r.Plan) || r.Loss != p.Loss(r.Plan) || r.Bound > want+1e-9 || r.Loss < want-1e-9 ||
-				r.Proved && r.Loss > want+1e-9 || budget == time.Hour && !r.Proved || p.AlwaysOnAir.Has(3) && r.Plan[3] == 0 {
+			if err != nil || !in.Valid(r.Plan) || r.Loss != p.Loss(r.Plan) || !(r.Bound <= want+1e-9) || !(r.Loss >= want-1e-9) ||
+				r.Proved && !(r.Loss <= want+1e-9) || budget == time.Hour && !r.Proved || p.AlwaysOnAir.Has(3) && r.Plan[3] == 0 {
 				t.Fatalf("trial %d in %v: %+v, %v; want %g", trial, budget, r, err, want)
 			}
 		}
@@ -78,7 +78,7 @@ func TestTheRelaxationAgreesWithGonumsSimplex(t *testing.T) {
 			r.solve(context.Background())
 		}
 		want, _, err := lp.Simplex(cost, a, b, 1e-10, nil)
-		if got := r.bound(); err != nil || math.Abs(got-want) > 1e-8*want {
+		if got := r.bound(); err != nil || !(math.Abs(got-want) <= 1e-8*want) {
 			t.Errorf("trial %d: got %g, want %g; %v", trial, got, want, err)
 		}
 	}

@@ -1,19 +1,23 @@
 package repack
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"runtime"
 	"slices"
 )
 
-// The steps of the local search at each stage. These and the sizes below were tuned on the FCC's files.
+// The steps of the local search at each stage. These steps, and the efforts and sizes of the other stages, were tuned on
+// the FCC's files.
 const (
 	glanceSteps = 50
 	briefSteps  = 500
 	searchSteps = 5_000
 	longSteps   = 12_000
+)
+
+// An effort is multiplied by the number of times that a set holds scaleStations stations, up to largestScale.
+const (
+	scaleStations = 100
+	largestScale  = 4
 )
 
 // attempt is the work on one set that is not easy.
@@ -25,11 +29,12 @@ type attempt struct {
 	search *search
 }
 
+// found returns the answer once the search's plan has every station.
 func (a *attempt) found(method Method) Answer {
 	return Answer{Verdict: Feasible, Method: method, Plan: a.search.plan}
 }
 
-// refuted returns the answer for a core among the given stations, by their places in that list.
+// refuted returns the answer for a core that was found in the subgraph of some stations, and is numbered as they are there.
 func (a *attempt) refuted(method Method, stations, core []int) Answer {
 	answer := Answer{Verdict: Infeasible, Method: method, Core: a.Graph.NewSet()}
 	for _, k := range core {
@@ -38,10 +43,13 @@ func (a *attempt) refuted(method Method, stations, core []int) Answer {
 	return answer
 }
 
-// scaled multiplies an effort for a large set, on which the SAT solver, which it may spare, costs more.
-func (a *attempt) scaled(steps int) int { return steps * min(max(1, a.set.Len()/100), 4) }
+// scaled raises an effort for a large set. The effort may spare a call of the SAT solver, which costs more on such a set.
+func (a *attempt) scaled(steps int) int {
+	scale := max(1, a.set.Len()/scaleStations)
+	return steps * min(scale, largestScale)
+}
 
-// walk runs the local search, and reports whether it placed every station.
+// walk runs the local search, with a look at ctx every so often, and reports whether the search placed every station.
 func (a *attempt) walk(ctx context.Context, steps int) bool {
 	for ; steps > 0 && ctx.Err() == nil; steps -= searchSteps {
 		if a.search.run(min(steps, searchSteps)) {
@@ -51,7 +59,7 @@ func (a *attempt) walk(ctx context.Context, steps int) bool {
 	return false
 }
 
-// hardest returns up to n stations, the hardest to place first. A lone added station leads.
+// hardest returns up to n stations, the hardest to place first. A lone added station leads, since every core holds it.
 func (a *attempt) hardest(n int) []int {
 	ranked := a.search.ranking(a.set)
 	if len(a.added) == 1 {
@@ -62,127 +70,22 @@ func (a *attempt) hardest(n int) []int {
 	return ranked[:min(n, len(ranked))]
 }
 
-// quick alternates local search with small proofs, and never looks at the clock.
-func (a *attempt) quick(ctx context.Context) (Answer, error) {
-	for _, effort := range []struct{ walk, sweep int }{{briefSteps, 10_000}, {a.scaled(searchSteps), a.scaled(20_000)}} {
-		if a.walk(ctx, effort.walk) {
-			return a.found(ByLocalSearch), nil
-		}
-		if answer := a.refute(effort.sweep); answer.Verdict != Undecided || ctx.Err() != nil {
-			return answer, ctx.Err()
-		}
-	}
-	return Answer{}, nil
-}
-
-// refute looks for a core among the hardest stations: a clique, or else the first few of them.
-func (a *attempt) refute(steps int) Answer {
-	const candidates, cliquesSwept = 48, 2
-	stations := a.hardest(candidates)
-	g := a.Graph.Subgraph(stations)
-	cliques := g.Cliques()
-	for _, clique := range cliques {
-		if core := g.crowded(clique); core != nil {
-			return a.refuted(ByCounting, stations, core)
-		}
-	}
-	sweep := g.newSweep(cliques)
-	cliques = slices.DeleteFunc(cliques, func(clique []int) bool { return clique[0] != 0 })
-	slices.SortStableFunc(cliques, func(p, q []int) int { return cmp.Compare(len(q), len(p)) })
-	var first []int
-	for n := 4; len(first) < len(stations); n += 1 + n/6 {
-		for len(first) < min(n, len(stations)) {
-			first = append(first, len(first))
-		}
-		plan, verdict := sweep.decide(first, steps)
-		switch {
-		case verdict == Infeasible:
-			return a.refuted(ByExactSearch, stations, first)
-		case verdict == Feasible && len(first) == a.set.Len():
-			a.adopt(stations, plan)
-			return a.found(ByExactSearch)
-		}
-		if verdict == Undecided {
-			break
-		}
-	}
-	for _, clique := range cliques[:min(len(cliques), cliquesSwept)] {
-		if _, verdict := sweep.decide(clique, steps); verdict == Infeasible {
-			return a.refuted(ByExactSearch, stations, clique)
-		}
-	}
-	return Answer{}
-}
-
-// adopt restarts the search from a plan for some stations. The others keep their channels if they can.
+// adopt restarts the search from a plan for the subgraph of some stations. The other stations keep their channels if
+// they can, and otherwise wait.
 func (a *attempt) adopt(stations []int, part Plan) {
-	old, plan := a.search.plan, make(Plan, a.Graph.Len())
-	for k, s := range stations {
-		plan[s] = part[k]
-	}
+	old := a.search.plan
+	plan := make(Plan, a.Graph.Len())
+	plan.setPart(stations, part)
 	var waiting []int
 	for s := range a.set.All() {
-		if plan[s] == 0 && a.Graph.free(plan, s).Has(int(old[s])) {
+		if plan[s] != 0 {
+			continue
+		}
+		if a.Graph.free(plan, s).Has(int(old[s])) {
 			plan[s] = old[s]
-		} else if plan[s] == 0 {
+		} else {
 			waiting = append(waiting, s)
 		}
 	}
 	a.search.restart(plan, waiting)
-}
-
-// processors lets no more checks spend their budgets at once than there are cores to give them that time.
-var processors = make(chan struct{}, runtime.GOMAXPROCS(0))
-
-// thorough gives the local search longer, and then alternates it with the SAT solver, on ever more stations,
-// until the budget runs out.
-func (a *attempt) thorough(outer context.Context) (Answer, error) {
-	select {
-	case processors <- struct{}{}:
-		defer func() { <-processors }()
-	case <-outer.Done():
-		return Answer{}, outer.Err()
-	}
-	// Another thread may have met the same question meanwhile.
-	if core := a.cache.subset(Infeasible, a.set, a.added); core != nil {
-		return Answer{Verdict: Infeasible, Method: ByCache, Core: core}, nil
-	}
-	if plan := a.cache.plan(a.set); plan != nil {
-		return Answer{Verdict: Feasible, Method: ByCache, Plan: plan}, nil
-	}
-	if a.cache.subset(Undecided, a.set, a.added) != nil {
-		return Answer{}, nil
-	}
-	ctx, cancel := context.WithTimeout(outer, a.Budget)
-	defer cancel()
-	if a.walk(ctx, a.scaled(a.scaled(longSteps))) {
-		return a.found(ByLocalSearch), nil
-	}
-	for _, n := range []int{80, 200, a.set.Len()} {
-		stations := a.hardest(n)
-		before, waiting := slices.Clone(a.search.plan), slices.Clone(a.search.waiting)
-		start := make(Plan, len(stations))
-		for k, s := range stations {
-			start[k] = before[s]
-		}
-		plan, core, method, err := a.Graph.Subgraph(stations).solve(ctx, a.Solver, start)
-		switch {
-		case outer.Err() != nil:
-			return Answer{}, outer.Err()
-		case errors.Is(err, context.DeadlineExceeded):
-			a.cache.addSet(Undecided, a.Graph.NewSet(append(stations, a.added...)...))
-			return Answer{}, nil
-		case err != nil:
-			return Answer{}, err
-		case plan == nil:
-			return a.refuted(method, stations, core), nil
-		}
-		if a.adopt(stations, plan); a.search.run(a.scaled(searchSteps)) {
-			return a.found(method), nil
-		}
-		if len(a.search.waiting) > len(waiting) {
-			a.search.restart(before, waiting)
-		}
-	}
-	return Answer{}, errors.New("the SAT solver's solution left a station without a channel")
 }

@@ -11,12 +11,12 @@ const (
 	cachedSets  = 1 << 10
 )
 
-// cache answers from earlier answers by containment. A nil one knows nothing.
+// cache answers from earlier answers by containment. A nil cache knows nothing.
 type cache struct {
 	mutex sync.RWMutex
 	plans []cachedPlan
-	// cores holds infeasible sets, under each of their stations. stalled holds those on which the SAT solver
-	// ran out of time.
+	// cores holds infeasible sets, under each of their stations. stalled holds in the same way the sets on
+	// which the SAT solver ran out of time.
 	cores, stalled [][]Set
 }
 
@@ -25,7 +25,20 @@ type cachedPlan struct {
 	plan  Plan
 }
 
-// plan returns a plan for the set, or nil.
+func newCache(stations int) *cache {
+	return &cache{
+		cores:   make([][]Set, stations),
+		stalled: make([][]Set, stations),
+	}
+}
+
+// appendBounded appends an element, and drops the oldest elements so that the list holds no more than limit.
+func appendBounded[T any](list []T, element T, limit int) []T {
+	dropped := max(0, len(list)+1-limit)
+	return append(list[dropped:], element)
+}
+
+// plan returns a plan for the set, cut from the newest plan that covers the set, or nil.
 func (c *cache) plan(set Set) Plan {
 	if c == nil {
 		return nil
@@ -40,7 +53,8 @@ func (c *cache) plan(set Set) Plan {
 	return nil
 }
 
-// addPlan first puts on the air every other station that has a free channel, so that the plan answers more.
+// addPlan records a plan. It first puts on the air every other station that has a free channel, so that the plan
+// answers more questions.
 func (c *cache) addPlan(g *Graph, plan Plan) {
 	if c == nil {
 		return
@@ -53,9 +67,10 @@ func (c *cache) addPlan(g *Graph, plan Plan) {
 	}
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	c.plans = append(c.plans[max(0, len(c.plans)+1-cachedPlans):], cachedPlan{g.OnAir(plan), plan})
+	c.plans = appendBounded(c.plans, cachedPlan{onAir: g.OnAir(plan), plan: plan}, cachedPlans)
 }
 
+// sets returns each station's list of the sets that were infeasible, or of those that were undecided.
 func (c *cache) sets(verdict Verdict) [][]Set {
 	if verdict == Infeasible {
 		return c.cores
@@ -80,7 +95,7 @@ func (c *cache) subset(verdict Verdict, set Set, stations []int) Set {
 	return nil
 }
 
-// addSet records an infeasible or an undecided set, in place of any that hold it.
+// addSet records an infeasible or an undecided set, in place of any sets that contain it.
 func (c *cache) addSet(verdict Verdict, set Set) {
 	if c == nil {
 		return
@@ -90,6 +105,6 @@ func (c *cache) addSet(verdict Verdict, set Set) {
 	lists := c.sets(verdict)
 	for s := range set.All() {
 		kept := slices.DeleteFunc(lists[s], set.within)
-		lists[s] = append(kept[max(0, len(kept)+1-cachedSets):], set)
+		lists[s] = appendBounded(kept, set, cachedSets)
 	}
 }

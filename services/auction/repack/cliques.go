@@ -1,9 +1,6 @@
 package repack
 
-import (
-	"math/bits"
-	"slices"
-)
+import "slices"
 
 // exclusive returns, for each station, the neighbours with which it can share no channel.
 func (g *Graph) exclusive() []Set {
@@ -11,7 +8,9 @@ func (g *Graph) exclusive() []Set {
 	for s := range sets {
 		sets[s] = g.NewSet()
 		for k := range g.edges[s] {
-			if e := &g.edges[s][k]; e.forbidden[MaxOffset] == g.domains[s]&g.domains[e.neighbour] {
+			e := &g.edges[s][k]
+			common := g.domains[s] & g.domains[e.neighbour]
+			if e.forbidden[MaxOffset] == common {
 				sets[s].Add(e.neighbour)
 			}
 		}
@@ -19,43 +18,47 @@ func (g *Graph) exclusive() []Set {
 	return sets
 }
 
-// Cliques returns large groups of stations in which no two can share a channel. It grows one from each
-// station, always adding the station that keeps most others in reach.
+// Cliques returns large groups of stations in which no two can share a channel. It grows a clique from each station.
 func (g *Graph) Cliques() [][]int {
 	var cliques [][]int
-	exclusive, covered := g.exclusive(), g.NewSet()
+	exclusive := g.exclusive()
+	covered := g.NewSet()
 	for s := range exclusive {
 		if covered.Has(s) {
 			continue
 		}
-		clique, reach := []int{s}, slices.Clone(exclusive[s])
-		for {
-			best, most := -1, -1
-			for t := range reach.All() {
-				kept := 0
-				for k, word := range reach {
-					kept += bits.OnesCount64(word & exclusive[t][k])
-				}
-				if kept > most {
-					best, most = t, kept
-				}
+		clique := growClique(s, exclusive)
+		if len(clique) > MaxChannel {
+			// No band holds such a clique. Growing another from each of its members would cost much, and add little.
+			for _, member := range clique {
+				covered.Add(member)
 			}
-			if best < 0 {
-				break
-			}
-			clique = append(clique, best)
-			for k := range reach {
-				reach[k] &= exclusive[best][k]
-			}
-		}
-		for k := 0; len(clique) > MaxChannel && k < len(clique); k++ { // Its like would cost much, and add little.
-			covered.Add(clique[k])
 		}
 		slices.Sort(clique)
 		cliques = append(cliques, clique)
 	}
 	slices.SortFunc(cliques, slices.Compare)
 	return slices.CompactFunc(cliques, slices.Equal)
+}
+
+// growClique grows a clique from one station, always adding the candidate that keeps the most other candidates.
+func growClique(first int, exclusive []Set) []int {
+	clique := []int{first}
+	// eligible holds the candidates: the stations that can share no channel with any member so far.
+	eligible := slices.Clone(exclusive[first])
+	for {
+		best, mostKept := noStation, -1
+		for t := range eligible.All() {
+			if kept := eligible.overlap(exclusive[t]); kept > mostKept {
+				best, mostKept = t, kept
+			}
+		}
+		if best == noStation {
+			return clique
+		}
+		clique = append(clique, best)
+		eligible.intersect(exclusive[best])
+	}
 }
 
 // span returns the channels that any of some stations may use.
@@ -67,32 +70,46 @@ func (g *Graph) span(stations []int) Channels {
 	return channels
 }
 
-// crowded returns members of a clique that outnumber their channels, or nil if each can have its own.
+// crowded returns members of a clique that outnumber their channels, or nil if each member can have its own channel.
 func (g *Graph) crowded(clique []int) []int {
-	var (
-		holder  [MaxChannel + 1]int // One more than the station.
-		visited Channels
-		seat    func(s int) bool
-	)
-	seat = func(s int) bool {
-		for c := range g.domains[s].All() {
-			if !visited.Has(c) {
-				if visited |= 1 << c; holder[c] == 0 || seat(holder[c]-1) {
-					holder[c] = s + 1
-					return true
-				}
-			}
-		}
-		return false
-	}
+	m := matching{domains: g.domains}
 	for _, s := range clique {
-		if visited = 0; !seat(s) {
-			group := []int{s}
-			for c := range visited.All() {
-				group = append(group, holder[c]-1)
-			}
-			return group
+		m.visited = 0
+		if m.seat(s) {
+			continue
 		}
+		// This station and the holders of the visited channels can use no other channels, and are one too many for them.
+		group := []int{s}
+		for c := range m.visited.All() {
+			group = append(group, m.holder[c])
+		}
+		return group
 	}
 	return nil
+}
+
+// matching gives stations a channel each, by augmenting paths.
+type matching struct {
+	domains []Channels
+	// holder gives the station on each channel that is taken.
+	holder [MaxChannel + 1]int
+	taken  Channels
+	// visited holds the channels that the current path has tried.
+	visited Channels
+}
+
+// seat finds a station a channel that is free, or whose holder can move, and reports whether there is such a channel.
+func (m *matching) seat(s int) bool {
+	for c := range m.domains[s].All() {
+		if m.visited.Has(c) {
+			continue
+		}
+		m.visited |= 1 << c
+		if !m.taken.Has(c) || m.seat(m.holder[c]) {
+			m.holder[c] = s
+			m.taken |= 1 << c
+			return true
+		}
+	}
+	return false
 }

@@ -14,12 +14,14 @@ type encoding struct {
 	first []int
 }
 
+// variable returns the variable that holds if a station is on a channel of its domain.
 func (e *encoding) variable(s, channel int) int {
-	return e.first[s] + (e.domains[s] & Range(1, channel-1)).Len()
+	lower := e.domains[s] & Range(1, channel-1)
+	return e.first[s] + lower.Len()
 }
 
 // encode requires that every station has exactly one channel, and that no two conflict. The solver is to try
-// the channels of start first, if that is not nil.
+// the channels of start first, unless start is nil.
 func (g *Graph) encode(start Plan) *encoding {
 	e := &encoding{Graph: g, first: make([]int, g.Len())}
 	for s, domain := range g.domains {
@@ -29,12 +31,14 @@ func (g *Graph) encode(start Plan) *encoding {
 			if start != nil && int(start[s]) == c {
 				e.Prefer(v)
 			}
+			// The station has at most one channel.
 			for _, other := range choices {
 				e.Add(-other, -v)
 			}
 			choices = append(choices, v)
 			e.first[s] = choices[0]
 		}
+		// The station has at least one channel.
 		e.Add(choices...)
 	}
 	for c := range g.Conflicts() {
@@ -46,29 +50,36 @@ func (g *Graph) encode(start Plan) *encoding {
 // mostSpare is the most spare channels that a clique may have for counting to be worth its clauses.
 const mostSpare = 4
 
-// count adds what follows from counting, which a solver is very slow to find for itself: a clique of n
-// stations with m channels between them leaves at most m − n empty.
-func (e *encoding) count(cliques [][]int) {
+// addCounting adds what follows from counting, which a solver is very slow to find for itself: a clique of n
+// stations with m channels between them leaves at most m − n channels empty.
+func (e *encoding) addCounting(cliques [][]int) {
 	for _, clique := range cliques {
 		span := e.span(clique)
 		spare := span.Len() - len(clique)
 		if spare < 0 || spare > mostSpare {
 			continue
 		}
-		var empty []int
+		var empties []int
 		for c := range span.All() {
-			clause := []int{e.Variable()}
-			for _, s := range clique {
-				if e.domains[s].Has(c) {
-					clause = append(clause, e.variable(s, c))
-					e.Add(-clause[0], -e.variable(s, c))
-				}
-			}
-			e.Add(clause...)
-			empty = append(empty, clause[0])
+			empties = append(empties, e.emptyVariable(clique, c))
 		}
-		e.AtMost(spare, empty)
+		e.AtMost(spare, empties)
 	}
+}
+
+// emptyVariable returns a new variable that holds if and only if no member of a clique is on a channel.
+func (e *encoding) emptyVariable(clique []int, channel int) int {
+	empty := e.Variable()
+	emptyOrUsed := []int{empty}
+	for _, s := range clique {
+		if e.domains[s].Has(channel) {
+			onChannel := e.variable(s, channel)
+			e.Add(-empty, -onChannel)
+			emptyOrUsed = append(emptyOrUsed, onChannel)
+		}
+	}
+	e.Add(emptyOrUsed...)
+	return empty
 }
 
 // plan reads a solution.

@@ -1,7 +1,10 @@
 package repack
 
-// Plan gives each station of a graph its channel, or 0 if it is off the air.
+// Plan gives each station of a graph its channel, or 0 if the station is off the air.
 type Plan []uint8
+
+// noStation is the number of no station.
+const noStation = -1
 
 // OnAir returns the stations that have a channel.
 func (g *Graph) OnAir(plan Plan) Set {
@@ -23,7 +26,23 @@ func (plan Plan) only(set Set) Plan {
 	return kept
 }
 
-// free returns the channels that a station could take without moving another.
+// part returns the plan of some stations, numbered in the order given, as in [Graph.Subgraph].
+func (plan Plan) part(stations []int) Plan {
+	part := make(Plan, len(stations))
+	for k, s := range stations {
+		part[k] = plan[s]
+	}
+	return part
+}
+
+// setPart gives some stations the channels that they have in a plan for their subgraph.
+func (plan Plan) setPart(stations []int, part Plan) {
+	for k, s := range stations {
+		plan[s] = part[k]
+	}
+}
+
+// free returns the channels that a station could take without moving another station.
 func (g *Graph) free(plan Plan, s int) Channels {
 	channels := g.domains[s]
 	for k := range g.edges[s] {
@@ -33,10 +52,11 @@ func (g *Graph) free(plan Plan, s int) Channels {
 	return channels
 }
 
-// Place gives a station a free channel without moving another, and reports whether it had one. It takes the
-// preferred channel if it can, and otherwise the lowest.
+// Place gives a station a free channel without moving another station, and reports whether any channel was free.
+// The station takes the preferred channel if it can, and otherwise the lowest.
 func (g *Graph) Place(plan Plan, s int, preferred uint8) bool {
-	switch channels := g.free(plan, s); {
+	channels := g.free(plan, s)
+	switch {
 	case channels == 0:
 		return false
 	case channels.Has(int(preferred)):
@@ -52,7 +72,8 @@ func (g *Graph) Violations(plan Plan) []Conflict {
 	var found []Conflict
 	for s := range plan {
 		for _, v := range g.violations(plan, s) {
-			if v.Other < 0 || v.Other > s {
+			// Both stations of a conflict find it, and the lower station reports it.
+			if v.Other == noStation || v.Other > s {
 				found = append(found, v)
 			}
 		}
@@ -67,14 +88,16 @@ func (g *Graph) violations(plan Plan, s int) []Conflict {
 		return nil
 	}
 	if !g.domains[s].Has(c) {
-		return []Conflict{{s, c, -1, 0}}
+		return []Conflict{{Station: s, Channel: c, Other: noStation}}
 	}
 	var found []Conflict
 	for k := range g.edges[s] {
 		e := &g.edges[s][k]
 		d := int(plan[e.neighbour])
-		if offset := d - c; -MaxOffset <= offset && offset <= MaxOffset && e.forbidden[MaxOffset+offset].Has(c) {
-			found = append(found, Conflict{s, c, e.neighbour, d})
+		offset := d - c
+		inReach := -MaxOffset <= offset && offset <= MaxOffset
+		if inReach && e.forbidden[MaxOffset+offset].Has(c) {
+			found = append(found, Conflict{Station: s, Channel: c, Other: e.neighbour, OtherChannel: d})
 		}
 	}
 	return found

@@ -9,58 +9,47 @@ type kernel struct {
 	// easy holds stations that find a channel whatever the others do, if they come after the components and
 	// in reverse order.
 	easy []int
-	// components hold the rest, in groups that do not interfere with one another.
+	// components hold the other stations, in groups that do not interfere with one another.
 	components [][]int
 }
 
-// presolve returns nil if some station is left with no channel.
-func (g *Graph) presolve() *kernel {
-	k := &kernel{domains: slices.Clone(g.domains)}
-	if !g.narrow(k.domains) {
-		return nil
-	}
-	done := g.NewSet()
-	for before := -1; before < len(k.easy); {
-		before = len(k.easy)
-		for s := range g.edges {
-			if !done.Has(s) && g.alwaysFits(s, k.domains, done) {
-				k.easy = append(k.easy, s)
-				done.Add(s)
-			}
+// placed reports whether a plan gives each of some stations a channel of its narrowed domain.
+func (k *kernel) placed(stations []int, plan Plan) bool {
+	for _, s := range stations {
+		if !k.domains[s].Has(int(plan[s])) {
+			return false
 		}
 	}
-	for s := range g.edges {
-		if done.Has(s) {
-			continue
-		}
-		component := []int{s}
-		done.Add(s)
-		for n := 0; n < len(component); n++ {
-			for t := range g.Neighbours(component[n]) {
-				if !done.Has(t) {
-					component = append(component, t)
-					done.Add(t)
-				}
-			}
-		}
-		slices.Sort(component)
-		k.components = append(k.components, component)
-	}
-	return k
+	return true
 }
 
-// narrow drops each channel that some neighbour blocks from all of its own, and reports whether every
-// station keeps one.
+// presolve simplifies the problem of fitting all the stations. It returns nil if some station is left with no channel.
+func (g *Graph) presolve() *kernel {
+	domains := slices.Clone(g.domains)
+	if !g.narrow(domains) {
+		return nil
+	}
+	easy := g.easyStations(domains)
+	return &kernel{
+		domains:    domains,
+		easy:       easy,
+		components: g.componentsWithout(easy),
+	}
+}
+
+// narrow drops each channel that some neighbour blocks wherever that neighbour goes, and reports whether every
+// station keeps a channel.
 func (g *Graph) narrow(domains []Channels) bool {
-	for changed := true; changed; {
+	changed := true
+	for changed {
 		changed = false
 		for s, edges := range g.edges {
 			for k := range edges {
-				lost := domains[s]
-				for left := domains[edges[k].neighbour]; left != 0 && lost != 0; left &= left - 1 {
-					lost &= edges[k].blocked(uint8(left.lowest()))
+				e := &edges[k]
+				if lost := e.alwaysBlocked(domains[s], domains[e.neighbour]); lost != 0 {
+					domains[s] &^= lost
+					changed = true
 				}
-				domains[s], changed = domains[s]&^lost, changed || lost != 0
 			}
 			if domains[s] == 0 {
 				return false
@@ -70,17 +59,77 @@ func (g *Graph) narrow(domains []Channels) bool {
 	return true
 }
 
-// alwaysFits reports whether a station has more channels than its neighbours, but for some, can block.
+// alwaysBlocked returns those of the station's channels that the neighbour blocks from every channel of its domain.
+func (e *edge) alwaysBlocked(channels, neighbourDomain Channels) Channels {
+	for c := range neighbourDomain.All() {
+		channels &= e.blocked(uint8(c))
+		if channels == 0 {
+			break
+		}
+	}
+	return channels
+}
+
+// easyStations sets aside the stations that always fit, in order. Setting one aside may make its neighbours easy too.
+func (g *Graph) easyStations(domains []Channels) []int {
+	var easy []int
+	aside := g.NewSet()
+	for {
+		before := len(easy)
+		for s := range g.Len() {
+			if !aside.Has(s) && g.alwaysFits(s, domains, aside) {
+				easy = append(easy, s)
+				aside.Add(s)
+			}
+		}
+		if len(easy) == before {
+			return easy
+		}
+	}
+}
+
+// alwaysFits reports whether a station has more channels than its neighbours can block, leaving out ignored neighbours.
 func (g *Graph) alwaysFits(s int, domains []Channels, ignored Set) bool {
 	spare := domains[s].Len()
-	for k := 0; spare > 0 && k < len(g.edges[s]); k++ {
-		if e := &g.edges[s][k]; !ignored.Has(e.neighbour) {
-			worst := 0
-			for c := range domains[e.neighbour].All() {
-				worst = max(worst, (e.blocked(uint8(c)) & domains[s]).Len())
-			}
-			spare -= worst
+	for k := range g.edges[s] {
+		e := &g.edges[s][k]
+		if ignored.Has(e.neighbour) {
+			continue
+		}
+		mostBlocked := 0
+		for c := range domains[e.neighbour].All() {
+			blocked := e.blocked(uint8(c)) & domains[s]
+			mostBlocked = max(mostBlocked, blocked.Len())
+		}
+		spare -= mostBlocked
+		if spare <= 0 {
+			return false
 		}
 	}
 	return spare > 0
+}
+
+// componentsWithout returns the connected groups of stations that remain when some stations are taken out.
+func (g *Graph) componentsWithout(removed []int) [][]int {
+	var components [][]int
+	seen := g.NewSet(removed...)
+	for s := range g.Len() {
+		if seen.Has(s) {
+			continue
+		}
+		// The component is also the queue of a breadth-first search.
+		component := []int{s}
+		seen.Add(s)
+		for next := 0; next < len(component); next++ {
+			for t := range g.Neighbours(component[next]) {
+				if !seen.Has(t) {
+					component = append(component, t)
+					seen.Add(t)
+				}
+			}
+		}
+		slices.Sort(component)
+		components = append(components, component)
+	}
+	return components
 }

@@ -6,12 +6,15 @@ import (
 	"slices"
 )
 
-// Set is a set of stations. Sets that meet in an operation come from one graph.
+// wordBits is the number of stations in each word of a [Set].
+const wordBits = 64
+
+// Set is a set of stations, with a bit for each station. Sets that meet in an operation come from one graph.
 type Set []uint64
 
 // NewSet returns a set of the graph's stations.
 func (g *Graph) NewSet(stations ...int) Set {
-	set := make(Set, (g.Len()+63)/64)
+	set := make(Set, (g.Len()+wordBits-1)/wordBits)
 	for _, s := range stations {
 		set.Add(s)
 	}
@@ -19,13 +22,13 @@ func (g *Graph) NewSet(stations ...int) Set {
 }
 
 // Add puts a station in the set.
-func (set Set) Add(s int) { set[s/64] |= 1 << (s % 64) }
+func (set Set) Add(s int) { set[s/wordBits] |= 1 << (s % wordBits) }
 
 // Remove takes a station out of the set.
-func (set Set) Remove(s int) { set[s/64] &^= 1 << (s % 64) }
+func (set Set) Remove(s int) { set[s/wordBits] &^= 1 << (s % wordBits) }
 
 // Has reports whether a station is in the set.
-func (set Set) Has(s int) bool { return set[s/64]>>(s%64)&1 != 0 }
+func (set Set) Has(s int) bool { return set[s/wordBits]>>(s%wordBits)&1 != 0 }
 
 // Len returns the number of stations.
 func (set Set) Len() int {
@@ -40,8 +43,9 @@ func (set Set) Len() int {
 func (set Set) All() iter.Seq[int] {
 	return func(yield func(int) bool) {
 		for k, word := range set {
+			// Each pass clears the lowest bit.
 			for ; word != 0; word &= word - 1 {
-				if !yield(64*k + bits.TrailingZeros64(word)) {
+				if !yield(wordBits*k + bits.TrailingZeros64(word)) {
 					return
 				}
 			}
@@ -51,7 +55,7 @@ func (set Set) All() iter.Seq[int] {
 
 func (set Set) list() []int { return slices.AppendSeq(make([]int, 0, set.Len()), set.All()) }
 
-// within reports whether every station of the set is in the other.
+// within reports whether every station of the set is in the other set.
 func (set Set) within(other Set) bool {
 	for k, word := range set {
 		if word&^other[k] != 0 {
@@ -61,44 +65,27 @@ func (set Set) within(other Set) bool {
 	return true
 }
 
-// MaxChannel is the highest channel that a graph can hold. The lowest is 1.
-const MaxChannel = 63
-
-// Channels is a set of channels: bit c stands for channel c.
-type Channels uint64
-
-// Range returns the channels from low to high, as far as they lie between 1 and [MaxChannel].
-func Range(low, high int) Channels {
-	low, high = max(low, 1), min(high, MaxChannel)
-	if low > high {
-		return 0
+// overlap returns the number of stations that are in both sets.
+func (set Set) overlap(other Set) int {
+	n := 0
+	for k, word := range set {
+		n += bits.OnesCount64(word & other[k])
 	}
-	return ^Channels(0) >> (MaxChannel - high + low) << low
+	return n
 }
 
-// Has reports whether a channel is in the set.
-func (set Channels) Has(c int) bool { return c >= 0 && set>>c&1 != 0 }
-
-// Len returns the number of channels.
-func (set Channels) Len() int { return bits.OnesCount64(uint64(set)) }
-
-// All yields the channels in order.
-func (set Channels) All() iter.Seq[int] {
-	return func(yield func(int) bool) {
-		for left := set; left != 0; left &= left - 1 {
-			if !yield(left.lowest()) {
-				return
-			}
-		}
+// intersect removes the stations that are not in the other set.
+func (set Set) intersect(other Set) {
+	for k := range set {
+		set[k] &= other[k]
 	}
 }
 
-func (set Channels) lowest() int { return bits.TrailingZeros64(uint64(set)) }
-
-// shifted adds an offset to every channel.
-func (set Channels) shifted(offset int) Channels {
-	if offset < 0 {
-		return set >> -offset
+// firstStations returns the numbers from 0 to n−1.
+func firstStations(n int) []int {
+	stations := make([]int, n)
+	for s := range stations {
+		stations[s] = s
 	}
-	return set << offset
+	return stations
 }

@@ -10,7 +10,8 @@ type sweep struct {
 	stations int
 	levels   []level
 	cliques  []uint64
-	dead     map[position]struct{}
+	// dead holds the positions from which the stations that are left do not fit.
+	dead map[position]struct{}
 	// steps is what is left of the budget.
 	steps int
 	// plan is filled in on the way back from a success.
@@ -20,7 +21,7 @@ type sweep struct {
 // level is one channel.
 type level struct {
 	channel int
-	// allowed holds the stations that may use the channel, and later those that may use a higher one.
+	// allowed holds the stations that may use the channel, and later holds those that may use a higher channel.
 	allowed, later uint64
 	// bars[s][k] holds the stations that s, on this channel, keeps off the k-th level from here.
 	bars [][MaxOffset + 1]uint64
@@ -39,47 +40,69 @@ type position struct {
 // newSweep takes a graph of up to 64 stations, and its cliques.
 func (g *Graph) newSweep(cliques [][]int) *sweep {
 	w := &sweep{stations: g.Len(), dead: map[position]struct{}{}}
+
+	// Each channel that some station may use is a level.
 	var span Channels
 	for _, domain := range g.domains {
 		span |= domain
 	}
-	var place [MaxChannel + 1 + MaxOffset]int // Each channel's level.
+	var levelOf [MaxChannel + 1 + MaxOffset]int
 	for c := range span.All() {
-		l := level{channel: c, bars: make([][MaxOffset + 1]uint64, g.Len())}
-		for s, domain := range g.domains {
-			l.allowed |= uint64(domain>>c&1) << s
-			l.later |= uint64(min(domain>>c>>1, 1)) << s
-		}
-		place[c], w.levels = len(w.levels), append(w.levels, l)
+		levelOf[c] = len(w.levels)
+		w.levels = append(w.levels, g.newLevel(c))
 	}
+
+	// The sweep only moves up, so a station bars its neighbours from its own level and from higher levels.
 	for s, edges := range g.edges {
 		for _, e := range edges {
 			for offset, channels := range e.forbidden[MaxOffset:] {
-				for ; channels != 0; channels &= channels - 1 {
-					c := channels.lowest()
-					w.levels[place[c]].bars[s][place[c+offset]-place[c]] |= 1 << e.neighbour
+				for c := range channels.All() {
+					ahead := levelOf[c+offset] - levelOf[c]
+					w.levels[levelOf[c]].bars[s][ahead] |= 1 << e.neighbour
 				}
 			}
 		}
 	}
+
 	for _, clique := range cliques {
-		w.cliques = append(w.cliques, g.NewSet(clique...)[0])
+		w.cliques = append(w.cliques, maskOf(clique))
 		channels := g.span(clique)
 		for k := range w.levels {
 			l := &w.levels[k]
-			l.room = append(l.room, (channels >> l.channel >> 1).Len())
+			l.room = append(l.room, channels.countAbove(l.channel))
 		}
 	}
 	return w
 }
 
-// decide returns a plan for some stations, or a verdict without one. Dead ends carry over to the next call.
-func (w *sweep) decide(stations []int, steps int) (Plan, Verdict) {
-	var start position
-	for _, s := range stations {
-		start.left |= 1 << s
+// newLevel returns the level of a channel, as yet without bars or room.
+func (g *Graph) newLevel(channel int) level {
+	l := level{channel: channel, bars: make([][MaxOffset + 1]uint64, g.Len())}
+	for s, domain := range g.domains {
+		if domain.Has(channel) {
+			l.allowed |= 1 << s
+		}
+		if domain.countAbove(channel) > 0 {
+			l.later |= 1 << s
+		}
 	}
-	if w.steps, w.plan = steps, make(Plan, w.stations); w.from(start) {
+	return l
+}
+
+// maskOf returns the bit mask of some stations.
+func maskOf(stations []int) uint64 {
+	var mask uint64
+	for _, s := range stations {
+		mask |= 1 << s
+	}
+	return mask
+}
+
+// decide returns a plan for some stations, or a verdict without a plan. Dead ends carry over to the next call.
+func (w *sweep) decide(stations []int, steps int) (Plan, Verdict) {
+	w.steps = steps
+	w.plan = make(Plan, w.stations)
+	if w.fitsFrom(position{left: maskOf(stations)}) {
 		return w.plan, Feasible
 	}
 	if w.steps < 0 {
@@ -88,18 +111,29 @@ func (w *sweep) decide(stations []int, steps int) (Plan, Verdict) {
 	return nil, Infeasible
 }
 
-// from reports whether the stations that are left fit from a position on.
-func (w *sweep) from(p position) bool {
-	if p.left == 0 || p.level == len(w.levels) {
-		return p.left == 0
+// fitsFrom reports whether the stations that are left fit from a position on.
+func (w *sweep) fitsFrom(p position) bool {
+	if p.left == 0 {
+		return true
+	}
+	if p.level == len(w.levels) {
+		return false
 	}
 	if _, dead := w.dead[p]; dead {
 		return false
 	}
+
+	// The bars on this level settle which stations are open to it, so the bars can move on by one level.
 	open := p.left & w.levels[p.level].allowed &^ p.barred[0]
-	if w.fill(position{p.level, p.left, [MaxOffset]uint64{p.barred[1]}}, open, 0) {
+	filling := position{
+		level:  p.level,
+		left:   p.left,
+		barred: [MaxOffset]uint64{p.barred[1], 0},
+	}
+	if w.fill(filling, open, 0) {
 		return true
 	}
+	// A search that ran out of steps has proved nothing.
 	if w.steps >= 0 {
 		w.dead[p] = struct{}{}
 	}
@@ -110,35 +144,58 @@ func (w *sweep) from(p position) bool {
 // passed holds stations that were left out although they would still fit.
 func (w *sweep) fill(p position, open, passed uint64) bool {
 	l := &w.levels[p.level]
-	if w.steps--; w.steps < 0 || p.left&^l.later&^open != 0 {
+	w.steps--
+	stranded := p.left &^ l.later &^ open
+	if w.steps < 0 || stranded != 0 {
 		return false
 	}
+
 	// Branch on a station that has no later chance, or else in the smallest clique that has no room to wait.
 	urgent := open &^ l.later
 	if urgent == 0 {
 		urgent = open
 		for k, clique := range w.cliques {
-			switch excess := bits.OnesCount64(clique&p.left) - l.room[k]; {
-			case excess <= 0:
-			case excess > 1 || clique&open == 0:
+			// The members that higher channels cannot hold must take this level, which holds only one of them.
+			excess := bits.OnesCount64(clique&p.left) - l.room[k]
+			if excess <= 0 {
+				continue
+			}
+			openMembers := clique & open
+			if excess > 1 || openMembers == 0 {
 				return false
-			case bits.OnesCount64(clique&open) < bits.OnesCount64(urgent):
-				urgent = clique & open
+			}
+			if bits.OnesCount64(openMembers) < bits.OnesCount64(urgent) {
+				urgent = openMembers
 			}
 		}
 	}
+
+	// With no open station the level is complete, and the sweep moves up.
 	if open == 0 {
 		for ; passed != 0; passed &= passed - 1 {
-			// Adding such a station would cost nothing, and that was tried.
-			if bars := &l.bars[bits.TrailingZeros64(passed)]; (bars[1]&^p.barred[0]|bars[2]&^p.barred[1])&p.left == 0 {
+			// If a passed station would bar nobody new, adding it costs nothing, and that better branch has failed already.
+			bars := &l.bars[bits.TrailingZeros64(passed)]
+			newlyBarred := bars[1]&^p.barred[0] | bars[2]&^p.barred[1]
+			if newlyBarred&p.left == 0 {
 				return false
 			}
 		}
-		return w.from(position{p.level + 1, p.left, [MaxOffset]uint64{p.barred[0] & p.left, p.barred[1] & p.left}})
+		return w.fitsFrom(position{
+			level:  p.level + 1,
+			left:   p.left,
+			barred: [MaxOffset]uint64{p.barred[0] & p.left, p.barred[1] & p.left},
+		})
 	}
+
+	// Try the level with the first urgent station, and then without it.
 	s := bits.TrailingZeros64(urgent)
-	bit, bars := uint64(1)<<s, &l.bars[s]
-	with := position{p.level, p.left &^ bit, [MaxOffset]uint64{p.barred[0] | bars[1], p.barred[1] | bars[2]}}
+	bit := uint64(1) << s
+	bars := &l.bars[s]
+	with := position{
+		level:  p.level,
+		left:   p.left &^ bit,
+		barred: [MaxOffset]uint64{p.barred[0] | bars[1], p.barred[1] | bars[2]},
+	}
 	if w.fill(with, open&^bit&^bars[0], passed&^bars[0]) {
 		w.plan[s] = uint8(l.channel)
 		return true

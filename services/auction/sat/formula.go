@@ -22,7 +22,7 @@ func (f *Formula) Variable() int {
 	return len(f.preferred)
 }
 
-// Prefer asks solvers to try true first for a variable. For the others they try false.
+// Prefer asks solvers to try true first for a variable. For other variables they try false.
 func (f *Formula) Prefer(variable int) { f.preferred[variable-1] = true }
 
 // Add requires that at least one of the literals holds.
@@ -40,31 +40,38 @@ func (f *Formula) AtMost(limit int, literals []int) {
 	if limit >= len(literals) {
 		return
 	}
-	var before []int // before[k] holds if more than k of the earlier literals do.
-	for _, l := range literals {
-		if limit == 0 {
+	if limit == 0 {
+		for _, l := range literals {
 			f.Add(-l)
-			continue
 		}
-		now := make([]int, min(limit, len(before)+1))
-		for k := range now {
-			if now[k] = f.Variable(); k == 0 {
-				f.Add(-l, now[k])
+		return
+	}
+
+	// before[k] holds if more than k of the earlier literals do, and after[k] counts the current literal too.
+	var before []int
+	for _, l := range literals {
+		after := make([]int, min(limit, len(before)+1))
+		for k := range after {
+			after[k] = f.Variable()
+			// The count passes k if the literal raises it from k, or if it had passed k already.
+			if k == 0 {
+				f.Add(-l, after[k])
 			} else {
-				f.Add(-l, -before[k-1], now[k])
+				f.Add(-l, -before[k-1], after[k])
 			}
 			if k < len(before) {
-				f.Add(-before[k], now[k])
+				f.Add(-before[k], after[k])
 			}
 		}
+		// A count that has reached the limit rules the literal out.
 		if len(before) == limit {
 			f.Add(-l, -before[limit-1])
 		}
-		before = now
+		before = after
 	}
 }
 
-// Comment adds a line for people to read. It must hold no line break.
+// Comment adds a line for people to read. The line must hold no line break.
 func (f *Formula) Comment(line string) { f.comments = fmt.Appendf(f.comments, "c %s\n", line) }
 
 // DIMACS returns the formula in the format that every SAT solver reads.
@@ -72,16 +79,19 @@ func (f *Formula) DIMACS() []byte { return f.write(make([]bool, len(f.preferred)
 
 // write returns the formula in DIMACS format, with some variables negated.
 func (f *Formula) write(negated []bool) []byte {
-	out := fmt.Appendf(make([]byte, 0, 5*len(f.literals)), "%sp cnf %d %d\n", f.comments, len(f.preferred), f.clauses)
+	const typicalLiteralBytes = 5
+	out := make([]byte, 0, typicalLiteralBytes*len(f.literals))
+	out = fmt.Appendf(out, "%sp cnf %d %d\n", f.comments, len(f.preferred), f.clauses)
 	for _, l := range f.literals {
 		if l == 0 {
 			out = append(out, '0', '\n')
 			continue
 		}
-		if negated[max(l, -l)-1] {
+		if variable := max(l, -l); negated[variable-1] {
 			l = -l
 		}
-		out = append(strconv.AppendInt(out, int64(l), 10), ' ')
+		out = strconv.AppendInt(out, int64(l), 10)
+		out = append(out, ' ')
 	}
 	return out
 }

@@ -89,6 +89,7 @@ func guard(size string, arguments []string) int {
 	return exitFailed
 }
 
+// readFormula reads as many bytes from the standard input as [guardVariable] announced.
 func readFormula(size string) ([]byte, error) {
 	n, err := strconv.Atoi(size)
 	if err != nil || n < 0 {

@@ -9,75 +9,106 @@ import (
 	"github.com/mergerlab/mergerlab/services/auction/repack"
 )
 
-// Auction returns an auction that opens at 900, with volumes from 1 to 4, and values whose scores are below it.
+// openingPrice is the base price at which the FCC's auction opened.
+const openingPrice = 900
+
+// Auction returns an auction that opens at 900, with volumes from 1 to 4, and values whose scores are below 900.
 func (in *Instance) Auction(random *rand.Rand) (clock.Auction, []float64) {
-	a := clock.Auction{Checker: repack.Checker{Graph: in.Graph(), Budget: time.Minute}, OpeningPrice: 900}
+	a := clock.Auction{
+		Checker:      repack.Checker{Graph: in.Graph(), Budget: time.Minute},
+		OpeningPrice: openingPrice,
+	}
 	var values []float64
 	for range in.Domains {
-		s := clock.Station{Volume: float64(1 + random.IntN(4)), Priority: random.Uint64()}
-		a.Stations, values = append(a.Stations, s), append(values, 900*random.Float64()*s.Volume)
+		volume := float64(1 + random.IntN(4))
+		priority := random.Uint64()
+		score := openingPrice * random.Float64()
+		a.Stations = append(a.Stations, clock.Station{Volume: volume, Priority: priority})
+		values = append(values, score*volume)
 	}
 	return a, values
 }
 
 // Ending is the outcome of [Literal].
 type Ending struct {
-	// Payouts holds those of the stations that were sold.
+	// Payouts holds the payout of each station that was sold.
 	Payouts map[int]float64
-	// FrozenBy holds those that were frozen after the first round.
+	// FrozenBy holds, for each station that was frozen after the first round, the station whose exit froze it.
 	FrozenBy            map[int]int
 	Failed, ReachedZero bool
 }
 
-// Literal is the appendix's Algorithm 1, line by line. Given the ending of truthful bids, it is Algorithm 2.
+// Literal is the appendix's Algorithm 1, line by line. Given the ending of truthful bids as naive, it is Algorithm 2.
 // After the first round, one station exits at a time.
 func Literal(a *clock.Auction, bids []float64, naive *Ending, fits func([]int) bool) Ending {
 	end := Ending{Payouts: map[int]float64{}, FrozenBy: map[int]int{}}
+	// Algorithm 2 never checks a station outside the focal market.
+	exempt := func(s int) bool { return naive != nil && a.Stations[s].Outside }
+
+	// In the first round, the stations that do not bid below the opening price become inactive, and must fit together.
 	var active, inactive []int
 	price := a.OpeningPrice
-	for k, s := range a.Stations {
-		if naive != nil && s.Outside {
-			if payout, sold := naive.Payouts[k]; sold {
-				end.Payouts[k] = payout
+	for s, station := range a.Stations {
+		if exempt(s) {
+			if payout, sold := naive.Payouts[s]; sold {
+				end.Payouts[s] = payout
 				continue
 			}
 		}
-		if s.AlwaysOnAir || bids[k] >= price {
-			inactive = append(inactive, k)
+		if station.AlwaysOnAir || bids[s] >= price {
+			inactive = append(inactive, s)
 		} else {
-			active = append(active, k)
+			active = append(active, s)
 		}
 	}
 	if !fits(inactive) {
 		return Ending{Failed: true}
 	}
-	for last := -1; ; {
-		active = slices.DeleteFunc(active, func(k int) bool {
-			if naive != nil && a.Stations[k].Outside || fits(append(slices.Clip(inactive), k)) {
-				return false
+
+	lastExit := clock.Nobody
+	for {
+		// Freeze every active station that no longer fits beside the inactive stations.
+		var stillActive []int
+		for _, s := range active {
+			if exempt(s) || fits(append(slices.Clip(inactive), s)) {
+				stillActive = append(stillActive, s)
+				continue
 			}
-			if end.Payouts[k] = a.Stations[k].Volume * price; last >= 0 {
-				end.FrozenBy[k] = last
+			end.Payouts[s] = a.Stations[s].Volume * price
+			if lastExit != clock.Nobody {
+				end.FrozenBy[s] = lastExit
 			}
-			return true
-		})
+		}
+		active = stillActive
 		if len(active) == 0 {
 			return end
 		}
-		last = active[0]
-		for _, k := range active {
-			if bids[k] > bids[last] || bids[k] == bids[last] && a.Stations[k].Priority < a.Stations[last].Priority {
-				last = k
-			}
-		}
-		if price = bids[last]; price == 0 {
-			for _, k := range active {
-				end.Payouts[k], end.ReachedZero = 0, true
+
+		// The clock falls to the highest bid. At 0 the active stations are sold for nothing, and otherwise that bidder exits.
+		lastExit = highestBidder(a, bids, active)
+		price = bids[lastExit]
+		if price == 0 {
+			end.ReachedZero = true
+			for _, s := range active {
+				end.Payouts[s] = 0
 			}
 			return end
 		}
-		inactive, active = append(inactive, last), slices.DeleteFunc(active, func(k int) bool { return k == last })
+		inactive = append(inactive, lastExit)
+		active = slices.DeleteFunc(active, func(s int) bool { return s == lastExit })
 	}
+}
+
+// highestBidder returns the active station with the highest bid, and among equal bids the lowest priority.
+func highestBidder(a *clock.Auction, bids []float64, active []int) int {
+	best := active[0]
+	for _, s := range active {
+		winsTie := bids[s] == bids[best] && a.Stations[s].Priority < a.Stations[best].Priority
+		if bids[s] > bids[best] || winsTie {
+			best = s
+		}
+	}
+	return best
 }
 
 // Profit returns what some stations are paid, less the values of those that are sold.

@@ -1,36 +1,40 @@
 // Package oracle holds the plain, slow methods that tests compare the auction's solvers with, and the
-// random instances that they do it on.
+// random instances on which tests compare them.
 package oracle
 
 import (
 	"math/rand/v2"
-	"testing"
+	"slices"
 
 	"github.com/mergerlab/mergerlab/services/auction/repack"
-	"github.com/mergerlab/mergerlab/services/auction/sat"
 )
+
+// firstChannel is the lowest channel of the UHF band, where the generated instances start.
+const firstChannel = 14
 
 // Instance is a repacking problem, written out in full.
 type Instance struct {
 	Domains [][]int
 	// Conflicts holds station, channel, station, channel, in both orders.
 	Conflicts map[[4]int]bool
-	fits      map[uint64]bool
+	// fits remembers the answers of [Instance.Fits], by a bit mask of the stations.
+	fits map[uint64]bool
 }
 
-// Forbid adds a conflict.
+// Forbid rules out station s on channel c together with station t on channel d.
 func (in *Instance) Forbid(s, c, t, d int) {
 	if in.Conflicts == nil {
 		in.Conflicts = map[[4]int]bool{}
 	}
-	in.Conflicts[[4]int{s, c, t, d}], in.Conflicts[[4]int{t, d, s, c}] = true, true
+	in.Conflicts[[4]int{s, c, t, d}] = true
+	in.Conflicts[[4]int{t, d, s, c}] = true
 }
 
 // Clique returns stations of which no two can share any of some channels.
 func Clique(stations, channels int) *Instance {
 	in := &Instance{Domains: make([][]int, stations)}
 	for s := range stations {
-		for c := 14; c < 14+channels; c++ {
+		for c := firstChannel; c < firstChannel+channels; c++ {
 			in.Domains[s] = append(in.Domains[s], c)
 			for t := range s {
 				in.Forbid(s, c, t, c)
@@ -43,20 +47,33 @@ func Clique(stations, channels int) *Instance {
 // Random returns stations with uneven domains among some channels, and conflicts up to two channels apart.
 func Random(random *rand.Rand, stations, channels int) *Instance {
 	in := &Instance{Domains: make([][]int, stations)}
-	density, evenness, adjacent := 0.4+0.6*random.Float64(), []float64{0.8, 1, 1}[random.IntN(3)], 0.4*random.Float64()
+
+	// These chances vary from one instance to the next, so that tests meet both loose and tight problems.
+	const inDomainChance = 0.9
+	nearChance := 0.4 + 0.6*random.Float64()
+	channelChance := []float64{0.8, 1, 1}[random.IntN(3)]
+	adjacentChance := 0.4 * random.Float64()
+	// Two near stations interfere at each offset from −2 to 2 with these chances, and then on each channel with channelChance.
+	offsetChances := []float64{adjacentChance / 4, adjacentChance, 1, adjacentChance, adjacentChance / 4}
+
 	for s := range stations {
-		for c := 14; c < 14+channels; c++ {
-			if random.Float64() < 0.9 {
+		for c := firstChannel; c < firstChannel+channels; c++ {
+			if random.Float64() < inDomainChance {
 				in.Domains[s] = append(in.Domains[s], c)
 			}
 		}
 		for t := range s {
-			near := random.Float64() < density
-			for offset, chance := range []float64{adjacent / 4, adjacent, 1, adjacent, adjacent / 4} {
-				applies := near && random.Float64() < chance
-				for c := 14; applies && c < 14+channels; c++ {
-					if random.Float64() < evenness {
-						in.Forbid(s, c, t, c+offset-2)
+			if random.Float64() >= nearChance {
+				continue
+			}
+			for k, chance := range offsetChances {
+				if random.Float64() >= chance {
+					continue
+				}
+				offset := k - repack.MaxOffset
+				for c := firstChannel; c < firstChannel+channels; c++ {
+					if random.Float64() < channelChance {
+						in.Forbid(s, c, t, c+offset)
 					}
 				}
 			}
@@ -74,8 +91,10 @@ func (in *Instance) Graph() *repack.Graph {
 		}
 	}
 	b := repack.NewBuilder(domains)
-	for c := range in.Conflicts {
-		b.Forbid(c[0], 1<<c[1], c[2], c[3]-c[1])
+	for conflict := range in.Conflicts {
+		station, channel := conflict[0], conflict[1]
+		other, otherChannel := conflict[2], conflict[3]
+		b.Forbid(station, 1<<channel, other, otherChannel-channel)
 	}
 	return b.Graph()
 }
@@ -95,13 +114,15 @@ func (in *Instance) Fits(stations []int) bool {
 	return in.fits[key]
 }
 
+// extend reports whether some stations can be added to a plan, by trying each channel of each station in turn.
 func (in *Instance) extend(plan repack.Plan, stations []int) bool {
 	if len(stations) == 0 {
 		return true
 	}
 	s := stations[0]
 	for _, c := range in.Domains[s] {
-		if plan[s] = uint8(c); in.allows(plan, s) && in.extend(plan, stations[1:]) {
+		plan[s] = uint8(c)
+		if in.allows(plan, s) && in.extend(plan, stations[1:]) {
 			return true
 		}
 	}
@@ -109,18 +130,14 @@ func (in *Instance) extend(plan repack.Plan, stations []int) bool {
 	return false
 }
 
+// allows reports whether a station's channel in a plan is in its domain and free of conflicts.
 func (in *Instance) allows(plan repack.Plan, s int) bool {
 	for t, d := range plan {
 		if d != 0 && in.Conflicts[[4]int{s, int(plan[s]), t, int(d)}] {
 			return false
 		}
 	}
-	for _, c := range in.Domains[s] {
-		if c == int(plan[s]) {
-			return true
-		}
-	}
-	return false
+	return slices.Contains(in.Domains[s], int(plan[s]))
 }
 
 // Valid reports whether a plan breaks nothing.
@@ -131,18 +148,4 @@ func (in *Instance) Valid(plan repack.Plan) bool {
 		}
 	}
 	return len(plan) == len(in.Domains)
-}
-
-// EachSolver runs a test with each SAT solver, and skips those that are not installed.
-func EachSolver(t *testing.T, test func(*testing.T, sat.Solver)) {
-	t.Helper()
-	for _, name := range []string{sat.Gophersat, sat.CaDiCaL, sat.Kissat} {
-		t.Run(name, func(t *testing.T) {
-			solver, err := sat.Find(name)
-			if err != nil {
-				t.Skip(err)
-			}
-			test(t, solver)
-		})
-	}
 }
