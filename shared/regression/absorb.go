@@ -25,14 +25,23 @@ const (
 // Demean returns a column less its mean within each group. Groups count from 0, and nil makes all
 // rows one group. A column that is constant within groups, up to rounding, becomes exact zeros.
 func Demean(column []float64, groups []int) []float64 {
-	if groups == nil {
-		groups = make([]int, len(column))
-	}
-	d := newDimension(groups[:len(column)])
-	d.average(column)
 	rest := make([]float64, len(column))
-	for row, level := range d.levels {
-		rest[row] = column[row] - d.means[level]
+	if groups == nil {
+		// The rows are added in order, as within a group. floats.Sum would round differently.
+		sum := 0.0
+		for _, x := range column {
+			sum += x
+		}
+		mean := sum / float64(len(column))
+		for row, x := range column {
+			rest[row] = x - mean
+		}
+	} else {
+		d := newDimension(groups[:len(column)])
+		d.average(column)
+		for row, level := range d.levels {
+			rest[row] = column[row] - d.means[level]
+		}
 	}
 	if floats.Norm(rest, 2) <= spannedByMeans*floats.Norm(column, 2) {
 		clear(rest)
