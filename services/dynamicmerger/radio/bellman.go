@@ -1,158 +1,57 @@
 package radio
 
-import (
-	"math"
+import "math"
 
-	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio/internal/states"
-)
-
-// bought stands for the old format of a station that is acquired.
-const bought = -1
-
-// move is one way out of a state.
-type move struct {
-	// mover is a player. It turns a station from one format to another, or buys one in format to.
-	mover, from, to int
-	terms           Terms
-	// first is the first state of the row that the move leads to, and slots the owners' slots there.
-	first int
-	slots []uint8
-
-	// next is the state that it leads to. rate is how often that happens, over all like movers and
-	// targets; it is 0 if the move is impossible or refused.
-	next int
-	rate float64
-}
-
-// chance is one player's opportunity of one kind.
-type chance struct {
-	Opportunity
-	mover int
-	moves []move
-}
-
-// view is the game as seen from one state, at an equilibrium's present values.
-type view struct {
-	*states.Cursor
-	e *Equilibrium
-	// moves, chances and each player's fixed cost hold along a row.
-	moves     []move
-	chances   []chance
-	fixedCost []float64
-
-	// option is each player's flow of option value, and gap that in its equation. leaving is the rate of
-	// all the moves.
-	option, gap []float64
-	leaving     float64
-
-	slots, same  []uint8
-	alternatives []alternative
-	open         []*move
-}
-
-func (e *Equilibrium) newView() *view {
-	g := e.game
-	formats := len(g.model.Formats)
-	most := (g.owners + 1) * formats * formats
-	v := &view{
-		Cursor: g.space.Cursor(), e: e, moves: make([]move, 0, most), fixedCost: make([]float64, g.players), option: make([]float64, g.players), gap: make([]float64, g.players),
-		slots: make([]uint8, most*g.owners), same: make([]uint8, g.owners),
-	}
-	copy(v.fixedCost[g.owners:], g.model.FixedCost.PerStation)
-	for k := range v.same {
-		v.same[k] = uint8(k)
-	}
-	return v
-}
-
-// seek moves to a state.
-func (v *view) seek(state int) {
-	if !v.Seek(state) {
-		return
-	}
-	g := v.e.game
-	m := &g.model
-	v.moves, v.chances = v.moves[:0], v.chances[:0]
-	for slot, stations := range v.National {
-		v.fixedCost[slot] = m.FixedCost.NationalFactor * m.FixedCost.ofPortfolio(stations)
-		begin := len(v.moves)
-		for f := 0; v.Block.Sizes[slot] < v.e.limit && v.Block.Locals > 0 && f < len(stations); f++ {
-			slots := v.slots[len(v.moves)*g.owners:][:g.owners]
-			v.moves = append(v.moves, move{mover: slot, from: bought, to: f, terms: m.Acquisition.Terms[f], first: v.Acquire(slots, slot, f), slots: slots})
-		}
-		v.addChance(m.Acquisition.Opportunity, slot, begin)
-		begin = len(v.moves)
-		for f, n := range stations {
-			if n > 0 {
-				v.addRepositionings(&m.NationalRepositioning, slot, f)
-			}
-		}
-		v.addChance(m.NationalRepositioning.Opportunity, slot, begin)
-	}
-	for f := range v.Local {
-		begin := len(v.moves)
-		v.addRepositionings(&m.LocalRepositioning, g.owners+f, f)
-		v.addChance(m.LocalRepositioning.Opportunity, g.owners+f, begin)
-	}
-}
-
-func (v *view) addRepositionings(r *Repositioning, mover, from int) {
-	owners := len(v.National)
-	for to := 0; r.ArrivalRate > 0 && to < len(v.Local); to++ {
-		if to == from {
-			continue
-		}
-		m := move{mover: mover, from: from, to: to, terms: r.Terms[from][to], first: v.First, slots: v.same}
-		if mover < owners {
-			m.slots = v.slots[len(v.moves)*owners:][:owners]
-			m.first = v.Reposition(m.slots, mover, from, to)
-		}
-		v.moves = append(v.moves, m)
-	}
-}
-
-func (v *view) addChance(o Opportunity, mover, begin int) {
-	if len(v.moves) > begin {
-		v.chances = append(v.chances, chance{o, mover, v.moves[begin:]})
-	}
-}
-
-// like returns how many owners a player stands for.
-func (v *view) like(player int) int {
-	if player < len(v.National) {
-		return 1
-	}
-	return v.Local[player-len(v.National)]
-}
+// This file evaluates the Bellman equation of the package comment in one state.
 
 // staticValue returns a player's present profit for ever.
 func (v *view) staticValue(player int) float64 {
-	g := v.e.game
 	if v.like(player) == 0 {
 		return 0
 	}
-	return (g.profit[v.Number*g.players+player] - v.fixedCost[player]) / g.model.DiscountRate
+	g := v.e.game
+	profit := g.byPlayer(g.profit, v.Number)[player]
+	return (profit - v.fixedCost[player]) / g.model.DiscountRate
 }
 
-// offer sets where a move leads, and returns it as its mover sees it. Its count is 0 if it is not open.
+// offer sets where a move leads, and returns the move as its mover sees it. The count is 0 if the move is not open.
 func (v *view) offer(c *chance, m *move) alternative {
-	e, g := v.e, v.e.game
-	owners, players, local := g.owners, g.players, v.Number-v.First
-	here, profit := e.values[v.Number*players:], g.profit[v.Number*players+m.mover]
-	a := alternative{count: 1, gain: -m.terms.Cost - c.PerProfit.Cost*profit, scale: m.terms.ShockScale + c.PerProfit.ShockScale*profit}
+	e := v.e
+	g := e.game
+	value := func(state, player int) float64 { return e.values[state*g.players+player] }
+	profit := g.profit[v.Number*g.players+m.mover]
+	a := alternative{
+		count: 1,
+		gain:  -m.terms.Cost - c.PerProfit.Cost*profit,
+		scale: m.terms.ShockScale + c.PerProfit.ShockScale*profit,
+	}
+	// locals is the rank of the local owners' split among formats, which is the state's place in its row.
+	locals := v.Number - v.First
+	here := value(v.Number, m.mover)
+
 	switch {
-	case m.mover >= owners:
-		m.next = m.first + g.space.More(g.space.Fewer(local, m.from), m.to)
-		a.gain += e.values[m.next*players+owners+m.to] - here[m.mover]
-	case m.from != bought:
-		m.next = m.first + local
-		a.gain += e.values[m.next*players+int(m.slots[m.mover])] - here[m.mover]
+	case m.mover >= g.owners:
+		// A local owner that repositions becomes the local player of its new format.
+		m.next = m.first + g.space.More(g.space.Fewer(locals, m.from), m.to)
+		a.gain += value(m.next, g.owners+m.to) - here
+
+	case !m.isAcquisition():
+		// A national owner that repositions may land in another slot.
+		m.next = m.first + locals
+		a.gain += value(m.next, int(m.slots[m.mover])) - here
+
 	case v.Local[m.to] == 0:
+		// Nobody is left to buy in the format.
 		a.count = 0
+
 	default:
-		m.next, a.count = m.first+g.space.Fewer(local, m.to), float64(v.Local[m.to])
-		a.gain += (1 - e.policy.BlockingProbability) * (e.values[m.next*players+int(m.slots[m.mover])] - here[m.mover] - here[owners+m.to])
-		if e.screens && e.refusal(v.Number, m.next, m.mover, owners+m.to) != NotRefused {
+		// Each local owner in the format is a target of its own, whose price is its value.
+		target := g.owners + m.to
+		m.next = m.first + g.space.Fewer(locals, m.to)
+		surplus := value(m.next, int(m.slots[m.mover])) - here - value(v.Number, target)
+		a.gain += (1 - e.policy.BlockingProbability) * surplus
+		a.count = float64(v.Local[m.to])
+		if e.screens && e.refusal(v.Number, m.next, m.mover, target) != NotRefused {
 			a.count = 0
 		}
 	}
@@ -162,10 +61,14 @@ func (v *view) offer(c *chance, m *move) alternative {
 // weigh returns a chance's option value. It leaves the open moves in open, and their probabilities in
 // alternatives.
 func (v *view) weigh(c *chance) float64 {
-	v.alternatives, v.open = v.alternatives[:0], v.open[:0]
+	v.alternatives = v.alternatives[:0]
+	v.open = v.open[:0]
 	for k := range c.moves {
-		if a := v.offer(c, &c.moves[k]); a.count > 0 {
-			v.alternatives, v.open = append(v.alternatives, a), append(v.open, &c.moves[k])
+		m := &c.moves[k]
+		a := v.offer(c, m)
+		if a.count > 0 {
+			v.alternatives = append(v.alternatives, a)
+			v.open = append(v.open, m)
 		}
 	}
 	return optionValue(v.alternatives)
@@ -184,7 +87,8 @@ func (v *view) choose() {
 		if rate == 0 {
 			continue
 		}
-		if c.moves[0].from == bought {
+		// An acquisition that is blocked leaves the state as it is.
+		if c.moves[0].isAcquisition() {
 			rate *= 1 - v.e.policy.BlockingProbability
 		}
 		v.option[c.mover] += c.ArrivalRate * v.weigh(c)
@@ -195,21 +99,27 @@ func (v *view) choose() {
 	}
 }
 
-// gaps sets the right side of each player's Bellman equation less the left, after choose.
+// gaps sets each player's gap, which is the right side of its Bellman equation less the left. It follows choose.
 func (v *view) gaps() {
-	g, values := v.e.game, v.e.values
+	g := v.e.game
+	values := v.e.values
 	owners, players := g.owners, g.players
-	here, profit := values[v.Number*players:][:players], g.profit[v.Number*players:][:players]
+	here := matrixRow(values, v.Number, players)
+	profit := matrixRow(g.profit, v.Number, players)
 	gap := v.gap[:players]
+
+	// A player's own moves are in its option value.
 	for p := range gap {
 		gap[p] = profit[p] - v.fixedCost[p] + v.option[p] - g.model.DiscountRate*here[p]
 	}
+
+	// Each move changes the values of the mover's rivals.
 	for k := range v.moves {
 		m := &v.moves[k]
 		if m.rate == 0 {
 			continue
 		}
-		there := values[m.next*players:][:players]
+		there := matrixRow(values, m.next, players)
 		for p, slot := range m.slots {
 			if p != m.mover {
 				gap[p] += m.rate * (there[slot] - here[p])
@@ -218,14 +128,19 @@ func (v *view) gaps() {
 		for p := owners; p < players; p++ {
 			gap[p] += m.rate * (there[p] - here[p])
 		}
-		// The local owner that moves or is bought is not its own rival.
-		if p := m.mover; p >= owners || m.from == bought {
-			if m.from == bought {
-				p = owners + m.to
-			}
-			gap[p] -= m.rate / float64(v.Local[p-owners]) * (there[p] - here[p])
+
+		// The local owner that moves or is bought is not its own rival, so its part of the rate is taken out again.
+		party := m.mover
+		if m.isAcquisition() {
+			party = owners + m.to
+		}
+		if party >= owners {
+			ownRate := m.rate / float64(v.Local[party-owners])
+			gap[party] -= ownRate * (there[party] - here[party])
 		}
 	}
+
+	// A format without local owners has no equation.
 	for p := range gap {
 		if v.like(p) == 0 {
 			gap[p] = 0
@@ -233,15 +148,21 @@ func (v *view) gaps() {
 	}
 }
 
-// update takes a Newton step on each of a state's equations in its own value, in place. The equations
-// are gap = pull·(value − before).
+// update moves a state's values towards gap = pull·(value − before), in place.
+//
+// Each value takes one Newton step on its own equation, with all other values held and with the slope taken as
+// ρ + pull + the rate of leaving. That is one element of a Gauss–Seidel sweep. The method in shared/roots would instead
+// factorise a dense Jacobian and search along a line, which a block with millions of values cannot afford.
 func (v *view) update(pull float64, before []float64) {
-	g := v.e.game
 	v.choose()
 	v.gaps()
-	here, step := v.e.values[v.Number*g.players:][:g.players], 1/(g.model.DiscountRate+pull+v.leaving)
+	g := v.e.game
+	here := g.byPlayer(v.e.values, v.Number)
+	step := 1 / (g.model.DiscountRate + pull + v.leaving)
 	for p, gap := range v.gap {
-		if here[p] += step * (gap - pull*(here[p]-before[p])); p < g.owners && v.Twin(p) {
+		here[p] += step * (gap - pull*(here[p]-before[p]))
+		// Owners that are alike keep the same value, to the last bit.
+		if p < g.owners && v.Twin(p) {
 			here[p] = here[p-1]
 		}
 	}
@@ -251,9 +172,9 @@ func (v *view) update(pull float64, before []float64) {
 func (v *view) residual() float64 {
 	v.choose()
 	v.gaps()
-	top := 0.0
+	largest := 0.0
 	for _, gap := range v.gap {
-		top = max(top, math.Abs(gap))
+		largest = max(largest, math.Abs(gap))
 	}
-	return top
+	return largest
 }

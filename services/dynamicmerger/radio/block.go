@@ -3,29 +3,30 @@ package radio
 import (
 	"context"
 	"math"
-	"math/rand/v2"
 	"slices"
 	"sync"
 
-	"gonum.org/v1/gonum/floats"
-
+	"github.com/mergerlab/mergerlab/internal/stream"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio/internal/states"
-	"github.com/mergerlab/mergerlab/shared/fixedpoint"
 	"github.com/mergerlab/mergerlab/shared/parallel"
 )
 
 const (
-	// solverVectors is the copies of a block's values that solving it takes.
+	// solverVectors is how many copies of a block's values are needed to solve it.
 	solverVectors = 21
-	// batchStates is about the states that one core sweeps at a time.
+	// batchStates is about how many states one core sweeps at a time.
 	batchStates = 512
+	// cancellationStates is how many states a sweep visits between two looks at its context.
+	cancellationStates = 64
+	// distinctValues is the multiple of tolerance/ρ by which two starts' values must differ to count as two equilibria.
+	distinctValues = 1000
 )
 
 // blockSolver solves one block, given the values in the blocks that acquisitions lead to.
 type blockSolver struct {
 	e     *Equilibrium
 	block *states.Block
-	// values is the block's part of the equilibrium's.
+	// values is the block's part of the equilibrium's values.
 	values []float64
 	// batches holds the first states of the rows, by colour and in batches. No move joins two rows of one
 	// colour, so their batches run side by side and the result does not depend on their order.
@@ -36,22 +37,32 @@ type blockSolver struct {
 
 // blockEnd is where the iteration on a block ended.
 type blockEnd struct {
-	residual  float64
-	sweeps    int
+	residual float64
+	sweeps   int
+	// ambiguous is a state in which another start reached other values, or nil.
 	ambiguous *State
 }
 
 func (e *Equilibrium) newBlockSolver(b *states.Block, maxSweeps int) *blockSolver {
 	players := e.game.players
-	s := &blockSolver{e: e, block: b, values: e.values[b.First*players : b.End*players], maxSweeps: maxSweeps}
-	rows, cursor := make([][]int, e.bounds.Formats), e.game.space.Cursor()
+	s := &blockSolver{
+		e:         e,
+		block:     b,
+		values:    e.values[b.First*players : b.End*players],
+		maxSweeps: maxSweeps,
+	}
+
+	rowsByColour := make([][]int, e.bounds.Formats)
+	cursor := e.game.space.Cursor()
 	for first := b.First; first < b.End; first += b.Width {
 		cursor.Seek(first)
-		rows[cursor.Colour()] = append(rows[cursor.Colour()], first)
+		colour := cursor.Colour()
+		rowsByColour[colour] = append(rowsByColour[colour], first)
 	}
-	for _, ofColour := range rows {
-		if len(ofColour) > 0 {
-			s.batches = append(s.batches, slices.Collect(slices.Chunk(ofColour, 1+batchStates/b.Width)))
+	rowsPerBatch := 1 + batchStates/b.Width
+	for _, rows := range rowsByColour {
+		if len(rows) > 0 {
+			s.batches = append(s.batches, slices.Collect(slices.Chunk(rows, rowsPerBatch)))
 		}
 	}
 	return s
@@ -64,60 +75,88 @@ func (s *blockSolver) visit(ctx context.Context, work func(v *view) float64) flo
 		largest float64
 	)
 	for _, batches := range s.batches {
+		// The only possible error is that of ctx, which the callers check.
 		_ = parallel.For(ctx, "", len(batches), func(ctx context.Context, k int) error {
-			v, top := s.e.views.Get().(*view), 0.0
-			defer s.e.views.Put(v)
-			for _, first := range batches[k] {
-				for state := first; state < first+s.block.Width && (state%64 > 0 || ctx.Err() == nil); state++ {
-					if v.seek(state); s.e.game.possible(v.State) {
-						top = max(top, work(v))
-					}
-				}
-			}
+			inBatch := s.visitRows(ctx, batches[k], work)
 			mu.Lock()
 			defer mu.Unlock()
-			largest = max(largest, top)
+			largest = max(largest, inBatch)
 			return nil
 		})
 	}
 	return largest
 }
 
-// begin sets the values to a starting point: static values for the first, and random multiples of them
-// for the others.
+// visitRows is visit for the rows with the given first states, on one core.
+func (s *blockSolver) visitRows(ctx context.Context, rows []int, work func(v *view) float64) float64 {
+	v := s.e.views.Get().(*view)
+	defer s.e.views.Put(v)
+	largest := 0.0
+	for _, first := range rows {
+		for state := first; state < first+s.block.Width; state++ {
+			if state%cancellationStates == 0 && ctx.Err() != nil {
+				return largest
+			}
+			v.seek(state)
+			if s.e.game.possible(State(v.State)) {
+				largest = max(largest, work(v))
+			}
+		}
+	}
+	return largest
+}
+
+// begin sets the values to a starting point. Start 0 is the static values. The other starts multiply each static value
+// by a random number between 0 and 2.
 func (s *blockSolver) begin(ctx context.Context, start int) {
 	g := s.e.game
 	s.visit(ctx, func(v *view) float64 {
-		here, random := v.e.values[v.Number*g.players:][:g.players], rand.NewPCG(uint64(start), uint64(v.Number-s.block.First))
+		here := g.byPlayer(s.e.values, v.Number)
 		for p := range here {
-			if here[p] = v.staticValue(p); start > 0 {
-				here[p] *= 2 * rand.New(random).Float64()
+			here[p] = v.staticValue(p)
+		}
+		if start > 0 {
+			random := stream.Numbered(uint64(start), uint64(v.Number-s.block.First))
+			for p := range here {
+				here[p] *= 2 * random.Float64()
 			}
-			if p < g.owners && v.Twin(p) {
-				here[p] = here[p-1]
+		}
+		for slot := range g.owners {
+			if v.Twin(slot) {
+				here[slot] = here[slot-1]
 			}
 		}
 		return 0
 	})
 }
 
-// solve leaves the block at the first start that converges, or else where the first one ended.
-func (s *blockSolver) solve(ctx context.Context) (end blockEnd, err error) {
+// solve leaves the block at the end of the first start that converges, or else at the end of the first start. The
+// starts after a converged one only look for another equilibrium.
+func (s *blockSolver) solve(ctx context.Context) (blockEnd, error) {
+	var end blockEnd
 	if s.e.game.model.Myopic {
 		s.begin(ctx, 0)
 		return end, ctx.Err()
 	}
+
 	var kept []float64
-	for start := 0; start < s.e.Starts && end.ambiguous == nil; start++ {
+	for start := range s.e.Starts {
 		s.begin(ctx, start)
 		reached, err := s.iterate(ctx)
-		switch converged := reached.residual <= s.e.Tolerance; {
-		case err != nil:
+		if err != nil {
 			return end, err
-		case start == 0 || converged && !(end.residual <= s.e.Tolerance):
-			end, kept = reached, append(kept[:0], s.values...)
+		}
+		converged := reached.residual <= s.e.Tolerance
+		keptConverged := end.residual <= s.e.Tolerance
+		switch {
+		case start == 0, converged && !keptConverged:
+			end = reached
+			kept = append(kept[:0], s.values...)
 		case converged:
 			end.ambiguous = s.differs(kept)
+		}
+		if end.ambiguous != nil {
+			break
 		}
 	}
 	copy(s.values, kept)
@@ -127,74 +166,13 @@ func (s *blockSolver) solve(ctx context.Context) (end blockEnd, err error) {
 // differs returns a state whose values are further from those kept than the tolerance explains, or nil.
 func (s *blockSolver) differs(kept []float64) *State {
 	g := s.e.game
+	explained := distinctValues * s.e.Tolerance / g.model.DiscountRate
 	for k, value := range kept {
-		if math.Abs(value-s.values[k]) > 1000*s.e.Tolerance/g.model.DiscountRate {
+		if math.Abs(value-s.values[k]) > explained {
 			cursor := g.space.Cursor()
 			cursor.Seek(s.block.First + k/g.players)
 			return new(State(cursor.State))
 		}
 	}
 	return nil
-}
-
-// iterate sweeps the block, with acceleration, until its equations hold.
-//
-// If that stalls, it goes back and follows the game backward in time by implicit steps, each of which
-// solves gap(V) = pull·(V − V before). That is a game with the higher discount rate ρ + pull, and
-// easier. The pull rises after each failure and falls after each success, until it is 0 again. Short
-// of convergence, the block is left at its smallest residual.
-func (s *blockSolver) iterate(ctx context.Context) (end blockEnd, err error) {
-	var (
-		discount, offset = s.e.game.model.DiscountRate, s.block.First * s.e.game.players
-		before, best     = slices.Clone(s.values), slices.Clone(s.values)
-		pull             float64
-	)
-	sweep := func(dst, x []float64) {
-		copy(s.values, x)
-		s.visit(ctx, func(v *view) float64 {
-			v.update(pull, before[v.Number*len(v.gap)-offset:])
-			return 0
-		})
-		copy(dst, s.values)
-		end.sweeps++
-	}
-	// note returns the residual, and keeps the values if they are the best so far.
-	note := func() float64 {
-		residual := s.visit(ctx, (*view).residual)
-		if residual < end.residual {
-			end.residual = residual
-			copy(best, s.values)
-		}
-		return residual
-	}
-	end.residual = math.Inf(1)
-	for residual := note(); end.residual > s.e.Tolerance && end.sweeps < s.maxSweeps; {
-		// A sweep moves each value by its gap over ρ, the pull and the rate of leaving.
-		speed := discount + pull + s.visit(ctx, func(v *view) float64 { v.choose(); return v.leaving })
-		rounding := 1e-15 * speed * floats.Norm(before, math.Inf(1))
-		if !(end.residual > 8*rounding) {
-			break
-		}
-		goal := s.e.Tolerance / 4
-		if pull > 0 {
-			goal = residual / 30
-		}
-		r, err := fixedpoint.Slide(ctx, sweep, before, fixedpoint.Settings{Tolerance: max(goal, rounding) / speed, MaxIterations: s.maxSweeps - end.sweeps - 2})
-		if err != nil {
-			return end, err
-		}
-		if sweep(s.values, r.X); !r.Converged {
-			note()
-			copy(s.values, before)
-			pull = max(4*pull, 2*discount)
-			continue
-		}
-		residual = note()
-		copy(before, s.values)
-		if pull /= 2; pull < discount/4 {
-			pull = 0
-		}
-	}
-	copy(s.values, best)
-	return end, ctx.Err()
 }

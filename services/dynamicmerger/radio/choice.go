@@ -12,9 +12,9 @@ import (
 type alternative struct {
 	// count is the number of like alternatives, each with a shock of its own.
 	count float64
-	// gain is over staying put, after the mean cost. scale is σ.
+	// gain is the gain over staying put, after the mean cost. scale is σ.
 	gain, scale float64
-	// probability is that of choosing any of the like alternatives.
+	// probability is the chance that the owner chooses any of the like alternatives.
 	probability float64
 }
 
@@ -28,7 +28,8 @@ func optionValue(alternatives []alternative) float64 {
 	if len(alternatives) == 0 {
 		return 0
 	}
-	scale, best := alternatives[0].scale, 0.0
+	scale := alternatives[0].scale
+	best := 0.0
 	for k := range alternatives {
 		a := &alternatives[k]
 		if a.scale != scale {
@@ -38,24 +39,44 @@ func optionValue(alternatives []alternative) float64 {
 			best = a.gain
 		}
 	}
-	// Measured from the best, the terms sum to 1 + excess.
-	excess, inverse := 0.0, 1/scale
+
+	// Gains are measured from the best, so that no exponential overflows. The terms then sum to 1 + excess.
+	inverseScale := 1 / scale
+	excess := 0.0
 	if best > 0 {
-		excess = fastexp.Decay(-best*inverse) - 1
+		excess = fastexp.Decay(-best*inverseScale) - 1
 	}
 	for k := range alternatives {
 		a := &alternatives[k]
-		a.probability = a.count * fastexp.Decay((a.gain-best)*inverse)
+		a.probability = a.count * fastexp.Decay((a.gain-best)*inverseScale)
 		excess += a.probability
 	}
-	inverse = 1 / (1 + excess)
+	inverseSum := 1 / (1 + excess)
 	for k := range alternatives {
-		alternatives[k].probability *= inverse
+		alternatives[k].probability *= inverseSum
 	}
 	return best + scale*math.Log1p(excess)
 }
 
-var legendreNodes, legendreWeights = func() (nodes, weights [8]float64) {
+// The integral for uneven scales is laid out by the logarithms of its terms eₐ.
+const (
+	// logHuge is the logarithm above which a term makes the integrand 1. A term below −logHuge is ignored in
+	// choosing a panel's width.
+	logHuge = 30
+	// The panels end where the logarithm of every term is below logTiny. The error in the tail is of the order of S².
+	logTiny = -16
+
+	// A panel is narrowestPanel·σ wide where a term passes 1, and widens by one σ for every panelWidening in the
+	// term's logarithm.
+	narrowestPanel = 1.5
+	panelWidening  = 3
+	// panelNodes is the number of Gauss–Legendre nodes in a panel.
+	panelNodes = 8
+	// usualAlternatives is how many terms fit on the stack.
+	usualAlternatives = 16
+)
+
+var legendreNodes, legendreWeights = func() (nodes, weights [panelNodes]float64) {
 	quad.Legendre{}.FixedLocations(nodes[:], weights[:], 0, 1)
 	return nodes, weights
 }()
@@ -69,22 +90,19 @@ var legendreNodes, legendreWeights = func() (nodes, weights [8]float64) {
 // Gauss–Legendre panels cover the range of t in which S is neither huge nor tiny. They are narrowest
 // where an eₐ passes 1. The error is about 1e-12.
 func unevenOptionValue(alternatives []alternative) float64 {
-	const huge, tiny = 30, -16 // Logarithms. The error in the tail is of the order of S².
+	// The integrand is 1 for as long as some term is huge.
 	t := 0.0
 	for k := range alternatives {
 		a := &alternatives[k]
-		t, a.probability = max(t, a.gain-huge*a.scale), 0
+		t = max(t, a.gain-logHuge*a.scale)
+		a.probability = 0
 	}
-	value, terms := t, make([]float64, 0, 16)
+	value := t
+
+	terms := make([]float64, 0, usualAlternatives)
 	for {
-		width, top := math.Inf(1), math.Inf(-1)
-		for _, a := range alternatives {
-			height := (a.gain-t)/a.scale + math.Log(a.count)
-			if top = max(top, height); height > -huge {
-				width = min(width, a.scale*(1.5+math.Abs(height)/3))
-			}
-		}
-		if !(top > tiny && t+width > t) {
+		width, needed := nextPanel(alternatives, t)
+		if !needed {
 			break
 		}
 		for n, node := range legendreNodes {
@@ -102,10 +120,28 @@ func unevenOptionValue(alternatives []alternative) float64 {
 		}
 		t += width
 	}
+
+	// In the tail 1 + S is about 1, so each term has its integral in closed form.
 	for k := range alternatives {
 		a := &alternatives[k]
 		tail := a.count * math.Exp((a.gain-t)/a.scale)
-		value, a.probability = value+a.scale*tail, a.probability+tail
+		value += a.scale * tail
+		a.probability += tail
 	}
 	return value
+}
+
+// nextPanel returns the width of the panel that begins at t. No panel is needed once every term is tiny, or once the
+// width is lost in rounding.
+func nextPanel(alternatives []alternative, t float64) (width float64, needed bool) {
+	width = math.Inf(1)
+	largest := math.Inf(-1)
+	for _, a := range alternatives {
+		logTerm := (a.gain-t)/a.scale + math.Log(a.count)
+		largest = max(largest, logTerm)
+		if logTerm > -logHuge {
+			width = min(width, a.scale*(narrowestPanel+math.Abs(logTerm)/panelWidening))
+		}
+	}
+	return width, largest > logTiny && t+width > t
 }

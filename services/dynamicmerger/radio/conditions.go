@@ -7,14 +7,14 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// class is stations that act alike: one national owner's in one format, or all the local owners', or
-// the fringe's, in one format.
+// class is stations that act alike. They share a format, and belong to one national owner, to local owners or to
+// the fringe.
 type class struct {
 	// player is the slot of a national owner, K + f for local owners and K + F + f for the fringe.
 	player, format int
-	// count is the class's stations, and owned those of them that have one owner.
+	// count is the number of stations in the class, and owned is how many of them one owner has.
 	count, owned float64
-	// The classes of that owner run from begin up to end.
+	// That owner's classes run from begin up to end.
 	begin, end int
 	// quality adds to utility. One of the two kinds of marginal cost is 0: listenerCost is passed on to
 	// listeners, and slotCost is paid on each unit of advertising.
@@ -22,7 +22,7 @@ type class struct {
 }
 
 // conditions are the stage game's first-order conditions, in the notation of [stageRules]. Write
-// y_l = P_l·x_l, and let l run over an owner's stations. The slope of its profit in x_j is
+// y_l = P_l·x_l, and let l run over an owner's stations. The slope of the owner's profit in x_j is
 //
 //	G_j = P_j·s_j + Σ_l x_l·s_l·slope[l][j] + Σ_l y_l·∂s_l/∂x_j − slot cost
 //
@@ -36,50 +36,100 @@ type conditions struct {
 	unit, tolerance float64
 	classes         []class
 
-	// These hold at the unknowns in at: by format, by class, and by cohort and class.
-	at, total, price      []float64
+	// at holds the unknowns at the last point evaluated. The next three groups of fields hold at that point.
+	at []float64
+	// price is P, by format.
+	price []float64
+	// x, y, share (s) and marginal (G) are by class, for one of its stations.
 	x, y, share, marginal []float64
-	pull                  [][]float64
+	// pull is a station's E in the notation of [cohort], by cohort and class.
+	pull [][]float64
 
 	// The derivative of G_j in x_k, for stations in classes c and d, is
 	//
 	//	all[c][d] + (own[c][d] if they have one owner) + (self[c] if j is k)
 	//
-	// and that of s_j is (shareSelf[c] if j is k) − shareAll[c][d].
+	// and the derivative of s_j is (shareSelf[c] if j is k) − shareAll[c][d]. The matrices are stored by rows.
 	self, own, all, shareSelf, shareAll []float64
-	curved, byFormat                    []float64
+
+	// These are working memory: curved by pair of classes, and the others by format.
+	curved, total, byFormat []float64
 }
 
 func newConditions(rules *stageRules, cohorts []cohort, mostClasses int) *conditions {
-	formats, n := len(rules.marginalCost), mostClasses
-	c := &conditions{stageRules: rules, formats: formats, tolerance: stageTolerance}
-	mean := 0.0
+	formats := len(rules.marginalCost)
+	pairs := mostClasses * mostClasses
+	meanCoefficient := 0.0
 	for _, l := range rules.listeners {
-		mean += l.Weight * l.Coefficient
+		meanCoefficient += l.Weight * l.Coefficient
 	}
-	c.unit = -1 / mean
+	c := &conditions{
+		stageRules: rules,
+		formats:    formats,
+		unit:       -1 / meanCoefficient,
+		tolerance:  stageTolerance,
+		price:      make([]float64, formats),
+		x:          make([]float64, mostClasses),
+		y:          make([]float64, mostClasses),
+		share:      make([]float64, mostClasses),
+		marginal:   make([]float64, mostClasses),
+		self:       make([]float64, mostClasses),
+		own:        make([]float64, pairs),
+		all:        make([]float64, pairs),
+		shareSelf:  make([]float64, mostClasses),
+		shareAll:   make([]float64, pairs),
+		curved:     make([]float64, pairs),
+		total:      make([]float64, formats),
+		byFormat:   make([]float64, formats),
+	}
 	for k := range cohorts {
-		c.cohorts, c.pull = append(c.cohorts, newMoments(&cohorts[k])), append(c.pull, make([]float64, n))
+		c.cohorts = append(c.cohorts, newMoments(&cohorts[k]))
+		c.pull = append(c.pull, make([]float64, mostClasses))
 	}
-	allocate(formats, &c.total, &c.price, &c.byFormat)
-	allocate(n, &c.x, &c.y, &c.share, &c.marginal, &c.self, &c.shareSelf)
-	allocate(n*n, &c.own, &c.all, &c.shareAll, &c.curved)
 	return c
 }
 
-func allocate(n int, lists ...*[]float64) {
-	for _, list := range lists {
-		*list = make([]float64, n)
-	}
-}
+// pair returns the place of two formats in the slopes and in the second moments.
+func (c *conditions) pair(f, g int) int { return f*c.formats + g }
 
-// evaluate computes shares and G, unless they already hold at z.
+// matrixRow returns a row of a matrix that is stored by rows.
+func matrixRow(matrix []float64, row, columns int) []float64 { return matrix[row*columns:][:columns] }
+
+// forgetPoint makes the next evaluation start afresh, even if it is at the same unknowns.
+func (c *conditions) forgetPoint() { c.at = c.at[:0] }
+
+// evaluate computes prices, shares and G at z, unless they already hold there.
 func (c *conditions) evaluate(z []float64) {
 	if slices.Equal(z, c.at) {
 		return
 	}
 	c.at = append(c.at[:0], z...)
-	formats := c.formats
+	c.setPrices(z)
+
+	// G starts from the slot cost.
+	for j := range c.classes {
+		k := &c.classes[j]
+		c.y[j] = c.price[k.format] * c.x[j]
+		c.share[j] = 0
+		c.marginal[j] = -k.slotCost
+	}
+	for g, m := range c.cohorts {
+		c.addCohort(m, c.pull[g])
+	}
+
+	// One more unit earns P·s, and lowers the price that each of the owner's stations gets.
+	for j := range c.classes {
+		k := &c.classes[j]
+		c.marginal[j] += c.price[k.format] * c.share[j]
+		for l := k.begin; l < k.end; l++ {
+			sister := &c.classes[l]
+			c.marginal[j] += sister.owned * c.x[l] * c.share[l] * c.slope[c.pair(sister.format, k.format)]
+		}
+	}
+}
+
+// setPrices sets each class's x from the unknowns, and each format's P from the totals of x.
+func (c *conditions) setPrices(z []float64) {
 	clear(c.total)
 	for j := range c.classes {
 		k := &c.classes[j]
@@ -89,153 +139,45 @@ func (c *conditions) evaluate(z []float64) {
 	for f := range c.price {
 		c.price[f] = 1
 		for g, total := range c.total {
-			c.price[f] += c.slope[f*formats+g] * total
-		}
-	}
-	for j := range c.classes {
-		k := &c.classes[j]
-		c.y[j], c.share[j], c.marginal[j] = c.price[k.format]*c.x[j], 0, -k.slotCost
-	}
-	for g, m := range c.cohorts {
-		pull := c.pull[g]
-		clear(c.total)
-		for j := range c.classes {
-			k := &c.classes[j]
-			pull[j] = math.Exp(k.quality + m.coefficient*(c.x[j]+k.listenerCost))
-			c.total[k.format] += k.count * pull[j]
-		}
-		m.update(c.total)
-		for j := range c.classes {
-			k := &c.classes[j]
-			lost := c.y[j] * m.first[k.format]
-			for l := k.begin; l < k.end; l++ {
-				lost -= c.classes[l].owned * c.y[l] * pull[l] * m.second[c.classes[l].format*formats+k.format]
-			}
-			c.share[j] += pull[j] * m.first[k.format]
-			c.marginal[j] += m.coefficient * pull[j] * lost
-		}
-	}
-	for j := range c.classes {
-		k := &c.classes[j]
-		c.marginal[j] += c.price[k.format] * c.share[j]
-		for l := k.begin; l < k.end; l++ {
-			c.marginal[j] += c.classes[l].owned * c.x[l] * c.share[l] * c.slope[c.classes[l].format*formats+k.format]
+			c.price[f] += c.slope[c.pair(f, g)] * total
 		}
 	}
 }
 
-// differentiate computes the derivatives at the last point evaluated. With choice probabilities p, it
-// sums β·p_j into shareSelf, β·p_j·p_k into shareAll and β²·p_j·p_k into curved.
-func (c *conditions) differentiate() {
-	n, formats, classes := len(c.classes), c.formats, c.classes
-	clear(c.self)
-	clear(c.shareSelf)
-	clear(c.all[:n*n])
-	clear(c.shareAll[:n*n])
-	clear(c.curved[:n*n])
-	for g, m := range c.cohorts {
-		pull, beta := c.pull[g][:n], m.coefficient
-		m.updateThird()
-		for j := range classes {
-			k := &classes[j]
-			c.shareSelf[j] += beta * pull[j] * m.first[k.format]
-			c.self[j] += c.y[j] * beta * beta * pull[j] * m.first[k.format]
-			// byFormat, times the pull of a station in that format, is 2·Σ_l y_l·Σ β²·p_l·p_j·p_k.
-			third := c.byFormat
-			clear(third)
-			for l := k.begin; l < k.end; l++ {
-				weight := 2 * beta * beta * pull[j] * classes[l].owned * c.y[l] * pull[l]
-				for h, moment := range m.third[(classes[l].format*formats+k.format)*formats:][:formats] {
-					third[h] += weight * moment
-				}
-			}
-			second, all, shareAll, curved := m.second[k.format*formats:][:formats], c.all[j*n:][:n], c.shareAll[j*n:][:n], c.curved[j*n:][:n]
-			scale := beta * pull[j]
-			for d := range classes {
-				f := classes[d].format
-				both := scale * pull[d] * second[f]
-				shareAll[d] += both
-				curved[d] += beta * both
-				all[d] += pull[d] * third[f]
-			}
-		}
+// addCohort sets a cohort's pulls and moments. It adds the cohort's listeners to the shares, and their part of
+// Σ_l y_l·∂s_l/∂x_j to G.
+func (c *conditions) addCohort(m *moments, pull []float64) {
+	clear(c.total)
+	for j := range c.classes {
+		k := &c.classes[j]
+		pull[j] = math.Exp(k.quality + m.coefficient*(c.x[j]+k.listenerCost))
+		c.total[k.format] += k.count * pull[j]
 	}
-	for j := range classes {
-		k := &classes[j]
-		price, revenue := c.price[k.format], c.share[j]+c.x[j]*c.shareSelf[j]
-		all, slope := c.all[j*n:][:n], c.slope[k.format*formats:][:formats]
-		for d := range classes {
-			direct := slope[classes[d].format]*revenue - price*c.shareAll[j*n+d] - c.y[j]*c.curved[j*n+d]
-			all[d] += direct
-			c.own[d*n+j] = direct
-		}
-		c.self[j] += 2 * price * c.shareSelf[j]
+	m.update(c.total)
+
+	for j := range c.classes {
+		k := &c.classes[j]
+		// The owner loses the revenue on the listeners who leave, less what its own stations win back.
+		lost := c.y[j] * m.first[k.format]
 		for l := k.begin; l < k.end; l++ {
-			c.self[j] -= classes[l].owned * c.y[l] * c.curved[l*n+j]
-			sold, slope, shareAll := classes[l].owned*c.x[l], c.slope[classes[l].format*formats:][:formats], c.shareAll[l*n:][:n]
-			for d := range classes {
-				all[d] -= sold * (slope[k.format]*shareAll[d] + slope[classes[d].format]*shareAll[j])
-			}
+			sister := &c.classes[l]
+			lost -= sister.owned * c.y[l] * pull[l] * m.second[c.pair(sister.format, k.format)]
 		}
+		c.share[j] += pull[j] * m.first[k.format]
+		c.marginal[j] += m.coefficient * pull[j] * lost
 	}
 }
 
 // idle reports whether a class's condition is z = 0 rather than G = 0, at the last point evaluated.
 func (c *conditions) idle(j int) bool { return c.at[j] < -c.marginal[j]/c.share[j] }
 
-// system is a [roots.System].
+// system is the equations min(z, −G/s) = 0 as a [roots.System].
 func (c *conditions) system(f []float64, jacobian *mat.Dense, z []float64) {
 	c.evaluate(z)
 	for j := range f {
 		f[j] = min(z[j], -c.marginal[j]/c.share[j])
 	}
-	if jacobian == nil {
-		return
+	if jacobian != nil {
+		c.fillJacobian(jacobian)
 	}
-	c.differentiate()
-	n := len(f)
-	for j := range c.classes {
-		k, row := &c.classes[j], jacobian.RawRowView(j)
-		if c.idle(j) {
-			clear(row)
-			row[j] = 1
-			continue
-		}
-		scale, ratio := -c.unit/c.share[j], c.marginal[j]/c.share[j]
-		for d := range row {
-			row[d] = scale * c.classes[d].count * (c.all[j*n+d] + ratio*c.shareAll[j*n+d])
-		}
-		for d := k.begin; d < k.end; d++ {
-			row[d] += scale * c.classes[d].owned * c.own[j*n+d]
-		}
-		row[j] += scale * (c.self[j] - ratio*c.shareSelf[j])
-	}
-}
-
-// concave reports whether every owner's profit is at a local maximum over all its stations that are
-// not idle, at the last point evaluated. It must curve down both when a class's stations part ways,
-// and when they move together. Elimination tests the latter: every pivot must be negative.
-func (c *conditions) concave() bool {
-	c.differentiate()
-	n, hessian := len(c.classes), c.curved
-	for j, k := range c.classes {
-		for d := k.begin; d < k.end; d++ {
-			hessian[j*n+d] = c.classes[d].owned * (c.all[j*n+d] + c.own[j*n+d])
-		}
-		hessian[j*n+j] += c.self[j]
-	}
-	for j, k := range c.classes {
-		if c.idle(j) {
-			continue
-		}
-		if !(hessian[j*n+j] < 0) || k.owned > 1 && !(c.self[j] < 0) {
-			return false
-		}
-		for l := j + 1; l < k.end; l++ {
-			for d := j + 1; d < k.end; d++ {
-				hessian[l*n+d] -= hessian[l*n+j] / hessian[j*n+j] * hessian[j*n+d]
-			}
-		}
-	}
-	return true
 }

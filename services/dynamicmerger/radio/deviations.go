@@ -2,91 +2,153 @@ package radio
 
 import "math"
 
-// Where listeners' coefficients differ widely, an owner's profit can have two peaks: one that serves
-// everyone, and one that gives up the most sensitive. In random markets that took a ratio above 3.
-const twoPeaksRatio = 2
+const (
+	// twoPeaksRatio is the ratio of listeners' coefficients above which distant deviations are tried. Where the
+	// coefficients differ widely, an owner's profit can have two peaks: one serves everyone, and the other gives up
+	// the most sensitive listeners. In random markets that took a ratio above 3.
+	twoPeaksRatio = 2
+	// gridRatio is the ratio of each point of the grid to the point before.
+	gridRatio = 1.15
+	// A deviation must raise profit by more than rounding: by relativeGain of the profit, plus absoluteGain of
+	// the unit of x.
+	relativeGain = 1e-9
+	absoluteGain = 1e-15
+)
 
 // deviationGrid returns the values of x to try against a solution, or nil if the coefficients are close.
-func deviationGrid(listeners []Listener) (grid []float64) {
-	least, most, utility := math.Inf(1), 0.0, 0.0
+func deviationGrid(listeners []Listener) []float64 {
+	leastSensitive := math.Inf(1)
+	mostSensitive := 0.0
+	bestUtility := 0.0
 	for _, l := range listeners {
-		least, most = min(least, -l.Coefficient), max(most, -l.Coefficient)
-		for _, u := range l.Utility {
-			utility = max(utility, u)
+		leastSensitive = min(leastSensitive, -l.Coefficient)
+		mostSensitive = max(mostSensitive, -l.Coefficient)
+		for _, utility := range l.Utility {
+			bestUtility = max(bestUtility, utility)
 		}
 	}
-	// A logit monopolist's best x lies between 1/|β| and (2 + utility)/|β|.
-	for x := 0.5 / most; most > twoPeaksRatio*least && x < (4+utility)/least; x *= 1.15 {
+	if mostSensitive <= twoPeaksRatio*leastSensitive {
+		return nil
+	}
+
+	// A logit monopolist's best x lies between 1/|β| and (2 + utility)/|β|. The grid reaches past both ends.
+	lowest := 0.5 / mostSensitive
+	highest := (4 + bestUtility) / leastSensitive
+	var grid []float64
+	for x := lowest; x < highest; x *= gridRatio {
 		grid = append(grid, x)
 	}
 	return grid
 }
 
-// profitAfter returns the profit of the owner of class j, in units of the rules' money, when some of its
-// stations move to x from the last point evaluated: up to most in each class from begin up to end. It
-// overwrites the cohorts' moments.
-func (c *conditions) profitAfter(j, begin, end int, most, x float64) (profit float64) {
-	moved := func(l int) float64 {
-		if l < begin || l >= end {
-			return 0
-		}
-		return min(most, c.classes[l].owned)
+// deviation is a move by some of one owner's stations. The zero value moves no station.
+type deviation struct {
+	// Up to most of the owner's stations move in each class from begin up to end.
+	begin, end int
+	most       float64
+	// x is what those stations choose.
+	x float64
+}
+
+// moved returns how many of the stations in class l take part in a deviation.
+func (c *conditions) moved(d deviation, l int) float64 {
+	if l < d.begin || l >= d.end {
+		return 0
 	}
-	owner := c.classes[j]
+	return min(d.most, c.classes[l].owned)
+}
+
+// profitAfter returns the profit of the owner of class j, in units of the rules' money, when it deviates from the last
+// point evaluated. It overwrites the cohorts' moments.
+func (c *conditions) profitAfter(j int, d deviation) float64 {
+	owner := &c.classes[j]
+	profit := 0.0
 	for g, m := range c.cohorts {
-		pull := func(l int) float64 { return c.pull[g][l] * math.Exp(m.coefficient*(x-c.x[l])) }
+		pull := c.pull[g]
+		movedPull := func(l int) float64 { return pull[l] * math.Exp(m.coefficient*(d.x-c.x[l])) }
+
+		// The cohort chooses again among all the stations.
 		clear(c.total)
-		for l, k := range c.classes {
-			if c.total[k.format] += (k.count - moved(l)) * c.pull[g][l]; moved(l) > 0 {
-				c.total[k.format] += moved(l) * pull(l)
+		for l := range c.classes {
+			k := &c.classes[l]
+			moved := c.moved(d, l)
+			c.total[k.format] += (k.count - moved) * pull[l]
+			if moved > 0 {
+				c.total[k.format] += moved * movedPull(l)
 			}
 		}
 		m.update(c.total)
+
+		// The owner earns the new prices on its stations that stay and on those that move.
 		for l := owner.begin; l < owner.end; l++ {
 			k := &c.classes[l]
-			price := c.price[k.format]
-			for d := begin; d < end; d++ {
-				price += c.slope[k.format*c.formats+c.classes[d].format] * moved(d) * (x - c.x[d])
-			}
-			profit += price * m.first[k.format] * ((k.owned-moved(l))*c.x[l]*c.pull[g][l] + moved(l)*x*pull(l))
+			moved := c.moved(d, l)
+			sold := (k.owned-moved)*c.x[l]*pull[l] + moved*d.x*movedPull(l)
+			profit += c.priceAfter(k.format, d) * m.first[k.format] * sold
 		}
 	}
 	for l := owner.begin; l < owner.end; l++ {
 		k := &c.classes[l]
-		profit -= k.slotCost * ((k.owned-moved(l))*c.x[l] + moved(l)*x)
+		moved := c.moved(d, l)
+		profit -= k.slotCost * ((k.owned-moved)*c.x[l] + moved*d.x)
 	}
 	return profit
 }
 
-// betterResponse looks for a distant move that pays, from the last point evaluated: by one station, by an
-// owner's class, or by all its stations. If it finds one, it writes to z the point at which the classes
-// concerned have made it.
+// priceAfter returns a format's P after a deviation.
+func (c *conditions) priceAfter(format int, d deviation) float64 {
+	price := c.price[format]
+	for l := d.begin; l < d.end; l++ {
+		price += c.slope[c.pair(format, c.classes[l].format)] * c.moved(d, l) * (d.x - c.x[l])
+	}
+	return price
+}
+
+// bestDeviation returns the best distant move by the owner of class j, and reports whether that move pays. It tries one
+// station, the owner's stations in the class and, from the owner's first class, all its stations.
+func (c *conditions) bestDeviation(j int, grid []float64) (best deviation, pays bool) {
+	k := &c.classes[j]
+	candidates := make([]deviation, 0, 3)
+	candidates = append(candidates, deviation{begin: j, end: j + 1, most: 1})
+	if k.owned > 1 {
+		candidates = append(candidates, deviation{begin: j, end: j + 1, most: k.owned})
+	}
+	if j == k.begin && k.end > j+1 {
+		candidates = append(candidates, deviation{begin: j, end: k.end, most: MaxStations})
+	}
+
+	toBeat := c.profitAfter(j, deviation{}) * (1 + relativeGain)
+	for _, d := range candidates {
+		for _, x := range grid {
+			d.x = x
+			if profit := c.profitAfter(j, d); profit > toBeat+absoluteGain*c.unit {
+				best = d
+				toBeat = profit
+				pays = true
+			}
+		}
+	}
+	return best, pays
+}
+
+// betterResponse looks for a distant move that pays, from the last point evaluated. If it finds one, it writes to z the
+// point at which the classes concerned have made that move.
 func (c *conditions) betterResponse(z, grid []float64) (found bool) {
 	if grid == nil {
 		return false
 	}
 	copy(z, c.at)
-	for j := 0; j < len(c.classes) && !found; j++ {
-		k, best := c.classes[j], c.profitAfter(j, 0, 0, 0, 0)*(1+1e-9)
-		try := func(begin, end int, most float64) {
-			for _, x := range grid {
-				if profit := c.profitAfter(j, begin, end, most, x); profit > best+1e-15*c.unit {
-					copy(z, c.at)
-					for l := begin; l < end; l++ {
-						z[l] = x / c.unit
-					}
-					best, found = profit, true
-				}
+	for j := range c.classes {
+		if d, pays := c.bestDeviation(j, grid); pays {
+			for l := d.begin; l < d.end; l++ {
+				z[l] = d.x / c.unit
 			}
-		}
-		if try(j, j+1, 1); k.owned > 1 {
-			try(j, j+1, k.owned)
-		}
-		if j == k.begin && k.end > j+1 {
-			try(j, k.end, MaxStations)
+			found = true
+			break
 		}
 	}
-	c.at = c.at[:0]
+	// The search has overwritten the moments, even if z has not moved.
+	c.forgetPoint()
 	c.evaluate(z)
 	return found
 }

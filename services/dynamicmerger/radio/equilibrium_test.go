@@ -142,7 +142,7 @@ func TestValuesAreTheDiscountedPayoffsOfSimulatedPlay(t *testing.T) {
 		for owner, mean := range sum {
 			standardError := math.Sqrt((squares[owner] - mean*mean) / paths)
 			near(t, fmt.Sprint("seed ", seed, ": the payoff of owner ", owner), mean, first.value[owner], 4*standardError)
-			if standardError > 0.02*slices.Max(first.value) {
+			if !(standardError <= 0.02*slices.Max(first.value)) {
 				t.Errorf("seed %d: %v ± %v is too rough to tell anything", seed, mean, standardError)
 			}
 		}

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// Outlook says what to forecast, and how. The zero value is nothing.
+// Outlook says what to forecast, and how. The zero value asks for nothing.
 type Outlook struct {
 	// Horizons are times from now, in any order.
 	Horizons []float64
@@ -22,7 +22,8 @@ type Outlook struct {
 }
 
 func (o Outlook) validate() error {
-	return require(finite(o.Horizons, len(o.Horizons), 0) && (o.Paths == 0 || o.Paths > 1), "horizons must be at least 0, and a simulation needs 2 paths or more")
+	validPaths := o.Paths == 0 || o.Paths > 1
+	return require(nonNegative(o.Horizons...) && validPaths, "horizons must be at least 0, and a simulation needs 2 paths or more")
 }
 
 // points counts the horizons and the discounted mean.
@@ -43,22 +44,25 @@ func (o Outlook) inOrder() []int {
 	return order
 }
 
-// moves reports whether the outlook goes beyond the present.
-func (o Outlook) moves() bool {
+// looksAhead reports whether the outlook goes beyond the present.
+func (o Outlook) looksAhead() bool {
 	return o.Discounted || slices.ContainsFunc(o.Horizons, func(t float64) bool { return t > 0 })
 }
 
-// bytes returns the memory of two forecasts, in a game with at most some moves out of each state.
+// bytes returns the memory of two forecasts. The game has a number of states, of which at most level have the same
+// number of local owners, and a bound on the moves out of each state.
 func (o Outlook) bytes(states, level float64, moves int) float64 {
-	switch {
-	case o.Paths > 0:
-		return 2 * 8 * float64(measures) * float64(o.Paths) * float64(o.points())
-	case o.Discounted:
-		return states*float64(12*moves+48) + 8*krylovVectors*level
-	case o.moves():
-		return states * float64(12*moves+48)
+	if o.Paths > 0 {
+		return 2 * floatBytes * float64(measures) * float64(o.Paths) * float64(o.points())
 	}
-	return 0
+	if !o.looksAhead() {
+		return 0
+	}
+	total := states * float64(chainMoveBytes*moves+chainStateBytes)
+	if o.Discounted {
+		total += floatBytes * krylovVectors * level
+	}
+	return total
 }
 
 // Forecast holds expected outcomes: one for each horizon, then the discounted mean if it was asked for.
@@ -74,37 +78,60 @@ type Forecast struct {
 // Estimate is an expected outcome. Its standard error is 0 unless it was simulated.
 type Estimate struct{ Mean, StandardError Outcome }
 
-// Forecast follows the market from each of some states.
+// Forecast follows the market from each of the given states.
 func (e *Equilibrium) Forecast(ctx context.Context, o Outlook, from ...State) ([]*Forecast, error) {
 	starts, err := e.locateAll(o, from)
 	if err != nil {
 		return nil, err
 	}
-	follow := e.simulate
-	if o.Paths == 0 {
-		c := &chain{Equilibrium: e}
-		if o.moves() {
-			if c, err = e.newChain(ctx, nil); err != nil {
-				return nil, err
-			}
-		}
-		follow = c.forecast
+	follow, err := e.forecaster(ctx, o)
+	if err != nil {
+		return nil, err
 	}
 	forecasts := make([]*Forecast, len(starts))
 	for k, start := range starts {
-		if forecasts[k], err = follow(ctx, o, start); err != nil {
+		forecasts[k], err = follow(ctx, o, start)
+		if err != nil {
 			return nil, err
 		}
 	}
 	return forecasts, nil
 }
 
-func (e *Equilibrium) locateAll(o Outlook, from []State) (starts []int, err error) {
-	starts, err = make([]int, len(from)), o.validate()
-	for k := 0; err == nil && k < len(from); k++ {
-		starts[k], _, err = e.locate(from[k])
+// forecaster makes an outlook's forecast from the state with a number.
+type forecaster func(ctx context.Context, o Outlook, start int) (*Forecast, error)
+
+// forecaster chooses between simulation and the forward equation.
+func (e *Equilibrium) forecaster(ctx context.Context, o Outlook) (forecaster, error) {
+	if o.Paths > 0 {
+		return e.simulate, nil
 	}
-	return starts, err
+	if !o.looksAhead() {
+		// The present needs no transition rates.
+		withoutMoves := &chain{Equilibrium: e}
+		return withoutMoves.forecast, nil
+	}
+	c, err := e.newChain(ctx, nil)
+	if err != nil {
+		return nil, err
+	}
+	return c.forecast, nil
+}
+
+// locateAll validates an outlook, and returns the numbers of the states that it starts from.
+func (e *Equilibrium) locateAll(o Outlook, from []State) ([]int, error) {
+	if err := o.validate(); err != nil {
+		return nil, err
+	}
+	starts := make([]int, len(from))
+	for k, s := range from {
+		number, _, err := e.locate(s)
+		if err != nil {
+			return nil, err
+		}
+		starts[k] = number
+	}
+	return starts, nil
 }
 
 // Minus returns the differences from a forecast with the same outlook. Simulated paths are paired, so
@@ -113,9 +140,11 @@ func (f *Forecast) Minus(base *Forecast) []Estimate {
 	differences := slices.Clone(f.Points)
 	for k := range differences {
 		differences[k].Mean.add(-1, base.Points[k].Mean)
-		if f.Paths != nil {
-			differences[k].StandardError = summarise(len(f.Paths[k]), func(path int, m Measure) float64 { return f.Paths[k][path][m] - base.Paths[k][path][m] }).StandardError
+		if f.Paths == nil {
+			continue
 		}
+		paired := func(path int, m Measure) float64 { return f.Paths[k][path][m] - base.Paths[k][path][m] }
+		differences[k].StandardError = summarise(len(f.Paths[k]), paired).StandardError
 	}
 	return differences
 }
@@ -129,7 +158,9 @@ func (e Estimate) Plus(other Estimate) Estimate {
 	return e
 }
 
-func summarise(paths int, sample func(path int, m Measure) float64) (e Estimate) {
+// summarise returns the mean of each measure over a number of paths, with its standard error.
+func summarise(paths int, sample func(path int, m Measure) float64) Estimate {
+	var e Estimate
 	column := make([]float64, paths)
 	for m := range measures {
 		// Measured from the first path, a figure that never varies has an error of exactly 0.
@@ -138,7 +169,8 @@ func summarise(paths int, sample func(path int, m Measure) float64) (e Estimate)
 			column[path] = sample(path, m) - first
 		}
 		mean, deviation := stat.MeanStdDev(column, nil)
-		e.Mean[m], e.StandardError[m] = first+mean, stat.StdErr(deviation, float64(paths))
+		e.Mean[m] = first + mean
+		e.StandardError[m] = stat.StdErr(deviation, float64(paths))
 	}
 	return e
 }

@@ -9,87 +9,56 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio/internal/states"
 	"github.com/mergerlab/mergerlab/shared/fixedpoint"
 	"github.com/mergerlab/mergerlab/shared/parallel"
 	"github.com/mergerlab/mergerlab/shared/progress"
 )
 
 const (
-	// krylovVectors is the copies of a block's distribution that discounting it takes.
-	krylovVectors = 66
-	// stepStates is the states that one core advances at a time.
+	// stepStates is how many states one core advances at a time.
 	stepStates = 8192
+	// Uniformisation sums the numbers of jumps up to their mean, plus tailDeviations standard deviations, plus
+	// tailJumps. The Poisson weights beyond that sum to less than 1e-13.
+	tailDeviations = 7.5
+	tailJumps      = 12
+
+	// krylovVectors is how many copies of a block's distribution are needed to discount it.
+	krylovVectors = 66
+	// krylovTolerance is relative to the largest mass in a block's first sweep. A block in which that is below
+	// negligibleMass keeps its first sweep.
+	krylovTolerance  = 1e-13
+	krylovIterations = 5000
+	negligibleMass   = 1e-200
+	// discountedTolerance is the sum of errors up to which a discounted distribution counts as converged.
+	discountedTolerance = 1e-7
 )
 
-// chain is an equilibrium's Markov chain, stored by the state that each move leads to.
-type chain struct {
-	*Equilibrium
-	// The moves into state s are those from begin[s] up to begin[s+1].
-	begin  []int
-	source []int32
-	rate   []float64
-	// leaving is the rate out of each state.
-	leaving []float64
-}
-
-// event picks out some moves.
-type event func(v *view, m *move) bool
-
-// newChain lists the moves. Those that are an ending, if it is not nil, lead nowhere, so that the
-// probability which is left is that of no such move yet.
-func (e *Equilibrium) newChain(ctx context.Context, ending event) (*chain, error) {
-	n := e.game.space.Len
-	c := &chain{Equilibrium: e, begin: make([]int, n+2), leaving: make([]float64, n)}
-	v := e.newView()
-	each := func(visit func(m *move)) {
-		for _, b := range e.blocks {
-			for state := b.First; state < b.End && ctx.Err() == nil; state++ {
-				v.seek(state)
-				v.choose()
-				c.leaving[state] = v.leaving
-				for k := range v.moves {
-					if m := &v.moves[k]; m.rate > 0 && (ending == nil || !ending(v, m)) {
-						visit(m)
-					}
-				}
-			}
-			progress.Report(ctx, "transition rates", b.End, n)
+// forecast returns the exact means from one state.
+func (c *chain) forecast(ctx context.Context, o Outlook, start int) (*Forecast, error) {
+	f := &Forecast{Points: make([]Estimate, len(o.Horizons)), Converged: true}
+	mass := c.certainly(start)
+	now := 0.0
+	for _, k := range o.inOrder() {
+		horizon := o.Horizons[k]
+		if err := c.advance(ctx, mass, horizon-now, fmt.Sprint("forward to time ", horizon)); err != nil {
+			return nil, err
 		}
+		f.Points[k] = c.expect(mass)
+		now = horizon
 	}
-	// The counts start two places on, and filling the lists brings them back to where they belong.
-	each(func(m *move) { c.begin[m.next+2]++ })
-	for s := range n + 1 {
-		c.begin[s+1] += c.begin[s]
+	if o.Discounted {
+		mass, errorBound, err := c.discounted(ctx, start)
+		if err != nil {
+			return nil, err
+		}
+		f.Points = append(f.Points, c.expect(mass))
+		f.Converged = errorBound <= discountedTolerance
 	}
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	c.source, c.rate = make([]int32, c.begin[n+1]), make([]float64, c.begin[n+1])
-	each(func(m *move) {
-		at := &c.begin[m.next+1]
-		c.source[*at], c.rate[*at] = int32(v.Number), m.rate
-		*at++
-	})
-	return c, ctx.Err()
+	return f, nil
 }
 
-// inflow returns the probability that enters a state per unit of time.
-func (c *chain) inflow(mass []float64, state int) (total float64) {
-	begin, end := c.begin[state], c.begin[state+1]
-	rate := c.rate[begin:end]
-	for k, source := range c.source[begin:end] {
-		total += rate[k] * mass[source]
-	}
-	return total
-}
-
-func (c *chain) certainly(state int) []float64 {
-	mass := make([]float64, c.game.space.Len)
-	mass[state] = 1
-	return mass
-}
-
-// advance solves the forward equation dp/dt = p·Q for some time, in place, by uniformisation. With Λ
+// advance solves the forward equation dp/dt = p·Q over a length of time, in place, by uniformisation. With Λ
 // no less than any rate of leaving,
 //
 //	p(t) = Σₙ Poisson(n; Λt) · p·(I + Q/Λ)ⁿ
@@ -102,15 +71,22 @@ func (c *chain) advance(ctx context.Context, mass []float64, time float64, phase
 	if jumps.Lambda == 0 {
 		return nil
 	}
-	// The weights beyond this sum to less than 1e-13.
-	steps := int(jumps.Lambda + 7.5*math.Sqrt(jumps.Lambda) + 12)
-	now, next, total := slices.Clone(mass), make([]float64, len(mass)), jumps.Prob(0)
-	floats.Scale(total, mass)
+	steps := int(jumps.Lambda + tailDeviations*math.Sqrt(jumps.Lambda) + tailJumps)
+
+	// now is the distribution after the jumps so far. The sum builds up in mass, from the term without jumps.
+	now := slices.Clone(mass)
+	next := make([]float64, len(mass))
+	totalWeight := jumps.Prob(0)
+	floats.Scale(totalWeight, mass)
+
 	quiet := progress.WithListener(ctx, nil)
+	batches := divideRoundingUp(len(mass), stepStates)
 	for step := 1; step <= steps; step++ {
 		weight := jumps.Prob(float64(step))
-		err := parallel.For(quiet, "", (len(mass)+stepStates-1)/stepStates, func(_ context.Context, k int) error {
-			for s := k * stepStates; s < min((k+1)*stepStates, len(mass)); s++ {
+		err := parallel.For(quiet, "", batches, func(_ context.Context, batch int) error {
+			first := batch * stepStates
+			end := min(first+stepStates, len(mass))
+			for s := first; s < end; s++ {
 				next[s] = now[s] + (c.inflow(now, s)-c.leaving[s]*now[s])/fastest
 				mass[s] += weight * next[s]
 			}
@@ -119,78 +95,86 @@ func (c *chain) advance(ctx context.Context, mass []float64, time float64, phase
 		if err != nil {
 			return err
 		}
-		now, next, total = next, now, total+weight
+		now, next = next, now
+		totalWeight += weight
 		progress.Report(ctx, phase, step, steps)
 	}
-	floats.Scale(1/total, mass)
+
+	// The weights that were used are made to sum to 1.
+	floats.Scale(1/totalWeight, mass)
 	return nil
 }
 
-// discounted returns the discounted distribution μ of the states that follow start, which solves
-// μ·(ρ − Q) = ρ·p(0), block by block. The sum of its errors is at most bound.
-func (c *chain) discounted(ctx context.Context, start int) (mass []float64, bound float64, err error) {
-	discount := c.game.model.DiscountRate
-	mass = make([]float64, len(c.leaving))
-	arriving := func(s int) float64 {
-		if s == start {
-			return discount + c.inflow(mass, s)
-		}
-		return c.inflow(mass, s)
-	}
-	for _, b := range c.blocks {
-		own := mass[b.First:b.End]
-		sweep := func() []float64 {
-			for s := b.First; s < b.End; s++ {
-				mass[s] = arriving(s) / (discount + c.leaving[s])
-			}
-			return own
-		}
-		first := slices.Clone(sweep())
-		// A sweep is affine. Its linear part is measured at the size of its constant, to keep its digits.
-		if size := slices.Max(first); size > 1e-200 {
-			r, err := fixedpoint.Linear(ctx, func(dst, x []float64) {
-				floats.ScaleTo(own, size, x)
-				floats.Scale(1/size, floats.SubTo(dst, sweep(), first))
-			}, first, first, fixedpoint.Settings{Tolerance: 1e-13 * size, MaxIterations: 5000})
-			if err != nil {
-				return nil, 0, err
-			}
-			copy(own, r.X)
-		}
-		for s := b.First; s < b.End; s++ {
-			bound += math.Abs(arriving(s)-(discount+c.leaving[s])*mass[s]) / discount
-		}
-		progress.Report(ctx, "discounted distribution", b.End, len(mass))
-	}
-	return mass, bound, ctx.Err()
+// discounting is the equations μ·(ρ − Q) = ρ·p(0) for the discounted distribution μ of the states that follow a start.
+type discounting struct {
+	*chain
+	start    int
+	discount float64
+	// mass is μ.
+	mass []float64
 }
 
-func (c *chain) expect(mass []float64) (e Estimate) {
-	for _, b := range c.blocks {
-		for s := b.First; s < b.End; s++ {
-			if mass[s] != 0 {
-				e.Mean.add(mass[s], c.game.outcome(s, b.Locals))
-			}
-		}
+// discounted returns the discounted distribution of the states that follow start, and a bound on the sum of its errors.
+// Mass only flows to later blocks, so the blocks are solved in order.
+func (c *chain) discounted(ctx context.Context, start int) (mass []float64, errorBound float64, err error) {
+	d := &discounting{
+		chain:    c,
+		start:    start,
+		discount: c.game.model.DiscountRate,
+		mass:     make([]float64, len(c.leaving)),
 	}
-	return e
+	for _, b := range c.blocks {
+		if err := d.solveBlock(ctx, b); err != nil {
+			return nil, 0, err
+		}
+		for s := b.First; s < b.End; s++ {
+			departing := (d.discount + c.leaving[s]) * d.mass[s]
+			errorBound += math.Abs(d.arriving(s)-departing) / d.discount
+		}
+		progress.Report(ctx, "discounted distribution", b.End, len(d.mass))
+	}
+	return d.mass, errorBound, ctx.Err()
 }
 
-func (c *chain) forecast(ctx context.Context, o Outlook, start int) (*Forecast, error) {
-	f := &Forecast{Points: make([]Estimate, len(o.Horizons)), Converged: true}
-	mass, now := c.certainly(start), 0.0
-	for _, k := range o.inOrder() {
-		if err := c.advance(ctx, mass, o.Horizons[k]-now, fmt.Sprint("forward to time ", o.Horizons[k])); err != nil {
-			return nil, err
-		}
-		f.Points[k], now = c.expect(mass), o.Horizons[k]
+// arriving returns the flow into a state, from other states and from the start.
+func (d *discounting) arriving(state int) float64 {
+	flow := d.inflow(d.mass, state)
+	if state == d.start {
+		flow += d.discount
 	}
-	if o.Discounted {
-		mass, bound, err := c.discounted(ctx, start)
-		if err != nil {
-			return nil, err
-		}
-		f.Points, f.Converged = append(f.Points, c.expect(mass)), bound <= 1e-7
+	return flow
+}
+
+// sweep solves each of a block's equations in turn for its own state's mass.
+func (d *discounting) sweep(b *states.Block) {
+	for s := b.First; s < b.End; s++ {
+		d.mass[s] = d.arriving(s) / (d.discount + d.leaving[s])
 	}
-	return f, nil
+}
+
+// solveBlock sets a block's mass, which must still be 0, to the fixed point of its sweep.
+func (d *discounting) solveBlock(ctx context.Context, b *states.Block) error {
+	// A sweep is affine, so the sweep from 0 gives its constant.
+	own := d.mass[b.First:b.End]
+	d.sweep(b)
+	constant := slices.Clone(own)
+	size := slices.Max(constant)
+	if !(size > negligibleMass) {
+		return nil
+	}
+
+	// The linear part is measured at the size of the constant, to keep its digits.
+	linearPart := func(dst, x []float64) {
+		floats.ScaleTo(own, size, x)
+		d.sweep(b)
+		floats.SubTo(dst, own, constant)
+		floats.Scale(1/size, dst)
+	}
+	settings := fixedpoint.Settings{Tolerance: krylovTolerance * size, MaxIterations: krylovIterations}
+	result, err := fixedpoint.Linear(ctx, linearPart, constant, constant, settings)
+	if err != nil {
+		return err
+	}
+	copy(own, result.X)
+	return nil
 }

@@ -81,7 +81,9 @@ func (g *labelledGame) node(t testing.TB, national [][]int, formats []int) *node
 		g.stages[fmt.Sprint(s)] = stage
 	}
 	n.outcome = stage.Outcome
-	allocate(len(n.value), &n.profit, &n.flow, &n.share)
+	n.profit = make([]float64, len(n.value))
+	n.flow = make([]float64, len(n.value))
+	n.share = make([]float64, len(n.value))
 	for owner := range n.value {
 		k := owner
 		if owner >= len(national) {

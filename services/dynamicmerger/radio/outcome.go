@@ -1,6 +1,6 @@
 package radio
 
-// Measure is one figure about a market. Those of money are flows per unit of time, without the costs
+// Measure is one figure about a market. Measures of money are flows per unit of time, without the costs
 // of moves and the prices paid for stations.
 type Measure int
 
@@ -11,9 +11,9 @@ const (
 	ListenerSurplus
 	// AdvertiserSurplus is 0 under price competition.
 	AdvertiserSurplus
-	// ConsumerSurplus is that of listeners and advertisers.
+	// ConsumerSurplus is ListenerSurplus plus AdvertiserSurplus.
 	ConsumerSurplus
-	// TotalSurplus is that of consumers and producers.
+	// TotalSurplus is ConsumerSurplus plus ProducerSurplus.
 	TotalSurplus
 	VariableProfit
 	FixedCosts
@@ -28,19 +28,27 @@ const (
 // Outcome holds every [Measure].
 type Outcome [measures]float64
 
+// add adds a multiple of another outcome.
 func (o *Outcome) add(weight float64, other Outcome) {
 	for m := range o {
 		o[m] += weight * other[m]
 	}
 }
 
-// outcome returns that of a state, which has some local owners.
+// outcome returns the outcome of a state, given the number of local owners in it.
 func (g *Game) outcome(state, locals int) Outcome {
 	p := &g.market[state]
-	fixed, consumers := g.model.FixedCost.NationalFactor*p.nationalFixedCost+p.otherFixedCost, p.listenerSurplus+p.advertiserSurplus
+	fixed := g.model.FixedCost.NationalFactor*p.nationalFixedCost + p.otherFixedCost
+	consumers := p.listenerSurplus + p.advertiserSurplus
 	return Outcome{
-		ProducerSurplus: p.variableProfit - fixed, VariableProfit: p.variableProfit, FixedCosts: fixed,
-		ListenerSurplus: p.listenerSurplus, AdvertiserSurplus: p.advertiserSurplus, ConsumerSurplus: consumers,
-		TotalSurplus: consumers + p.variableProfit - fixed, LocalStations: float64(locals), Concentration: p.concentration,
+		ProducerSurplus:   p.variableProfit - fixed,
+		ListenerSurplus:   p.listenerSurplus,
+		AdvertiserSurplus: p.advertiserSurplus,
+		ConsumerSurplus:   consumers,
+		TotalSurplus:      consumers + p.variableProfit - fixed,
+		VariableProfit:    p.variableProfit,
+		FixedCosts:        fixed,
+		LocalStations:     float64(locals),
+		Concentration:     p.concentration,
 	}
 }

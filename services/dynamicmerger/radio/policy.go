@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// Policy says which acquisitions are allowed. One must pass every part. The zero value allows all.
+// Policy says which acquisitions are allowed. An acquisition must pass every part. The zero value allows all.
 type Policy struct {
 	// OwnershipCap is the most stations that an acquisition may leave an owner with. An owner that
 	// already has more keeps them.
@@ -23,8 +23,8 @@ type Policy struct {
 // merger guidelines, it adds up the parties' shares from before the acquisition.
 type Screen struct{ Threshold, Increase float64 }
 
-// TelecomActCaps returns the limits of 47 CFR 73.3555(a) in a market of some stations: on all of an
-// owner's, and on those in one service, AM or FM.
+// TelecomActCaps returns the limits of 47 CFR 73.3555(a) in a market with the given number of stations:
+// the limit on all of an owner's stations, and the limit on those in one service, AM or FM.
 func TelecomActCaps(stations int) (total, sameService int) {
 	switch {
 	case stations >= 45:
@@ -39,9 +39,10 @@ func TelecomActCaps(stations int) (total, sameService int) {
 
 // Validate reports the parts that are out of range.
 func (p Policy) Validate() error {
+	notSurplus := func(m Measure) bool { return m < ProducerSurplus || m > TotalSurplus }
 	return errors.Join(
 		require(p.OwnershipCap == nil || *p.OwnershipCap >= 0, "the ownership cap must be at least 0"),
-		require(!slices.ContainsFunc(p.Criteria, func(m Measure) bool { return m < ProducerSurplus || m > TotalSurplus }), "a criterion must be a surplus"),
+		require(!slices.ContainsFunc(p.Criteria, notSurplus), "a criterion must be a surplus"),
 		require(p.BlockingProbability >= 0 && p.BlockingProbability <= 1, "the blocking probability must lie in [0, 1]"),
 	)
 }
@@ -63,7 +64,8 @@ const sameSurplus = 1e-10
 
 // Lowers reports whether a measure of money falls by more than rounding from one outcome to another.
 func (m Measure) Lowers(before, after *Outcome) bool {
-	return after[m] < before[m]-sameSurplus*(math.Abs(before[ConsumerSurplus])+before[VariableProfit]+before[FixedCosts])
+	allMoney := math.Abs(before[ConsumerSurplus]) + before[VariableProfit] + before[FixedCosts]
+	return after[m] < before[m]-sameSurplus*allMoney
 }
 
 // limit returns the size up to which national owners can buy.
@@ -81,13 +83,16 @@ func (m *Model) limit(p Policy) int {
 func (e *Equilibrium) refusal(state, next, buyer, target int) Refusal {
 	g := e.game
 	if screen := e.policy.Screen; screen != nil {
-		increase := monopolyHHI * 2 * g.revenueShare[state*g.players+buyer] * g.revenueShare[state*g.players+target]
+		shares := g.byPlayer(g.revenueShare, state)
+		increase := monopolyHHI * 2 * shares[buyer] * shares[target]
 		if increase > screen.Increase && g.market[state].concentration+increase > screen.Threshold {
 			return RefusedByScreen
 		}
 	}
 	if len(e.policy.Criteria) > 0 {
-		before, after := g.outcome(state, 0), g.outcome(next, 0)
+		// A criterion is a surplus, so the number of local owners plays no part.
+		before := g.outcome(state, 0)
+		after := g.outcome(next, 0)
 		for _, criterion := range e.policy.Criteria {
 			if criterion.Lowers(&before, &after) {
 				return RefusedByCriterion

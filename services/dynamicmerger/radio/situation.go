@@ -8,9 +8,9 @@ import (
 // Situation describes one state of an equilibrium.
 type Situation struct {
 	Outcome Outcome
-	// National is in the order of the state's owners. Local is by format, and zero where there is none.
+	// National is in the order of the state's owners. Local is by format, and zero in a format without local owners.
 	National, Local []Owner
-	// Deals has one for each national owner and each format with a local owner, unless no chance to
+	// Deals has a deal for each national owner and each format with a local owner, unless no chance to
 	// acquire ever comes.
 	Deals   []Deal
 	Changes []Change
@@ -19,7 +19,7 @@ type Situation struct {
 // Owner is one owner's position.
 type Owner struct {
 	Value, VariableProfit, FixedCost float64
-	// StaticValue is its present profit for ever.
+	// StaticValue is the owner's present profit for ever.
 	StaticValue float64
 	// RevenueShare is from 0 to 1.
 	RevenueShare float64
@@ -27,16 +27,16 @@ type Owner struct {
 
 // Choice is one alternative of an owner that has a chance to move.
 type Choice struct {
-	// Gain is over staying put, after the mean cost and before the shock.
+	// Gain is the gain over staying put, after the mean cost and before the shock.
 	Gain float64
-	// Probability is that of choosing it, given the chance.
+	// Probability is how likely the owner is to choose the alternative, given the chance.
 	Probability float64
-	// Rate is how often it happens.
+	// Rate is how often the move happens.
 	Rate float64
 }
 
 // Deal is a national owner's purchase of any one of the local owners in a format, at that owner's Value.
-// Its Choice is zero if it is refused.
+// The Choice is zero if the deal is refused.
 type Deal struct {
 	Buyer, Format int
 	Refusal       Refusal
@@ -47,21 +47,23 @@ type Deal struct {
 const LocalOwner = -1
 
 // Change is the repositioning of a station. For local owners, Probability is one owner's and Rate is
-// over all in the format.
+// summed over all the local owners in the format.
 type Change struct {
 	// Owner is a national owner, or LocalOwner.
 	Owner, From, To int
 	Choice
 }
 
-// All visits every state within the policy's cap that the game holds, with the largest portfolio first. Each
-// is valid until the next.
+// All visits every state within the policy's cap that the game holds. Each state lists the largest portfolio first,
+// and is valid only until the next state is visited.
 func (e *Equilibrium) All() iter.Seq[State] {
 	return func(yield func(State) bool) {
 		cursor := e.game.space.Cursor()
 		for _, b := range e.blocks {
 			for number := b.First; number < b.End; number++ {
-				if cursor.Seek(number); e.game.possible(cursor.State) && !yield(State(cursor.State)) {
+				cursor.Seek(number)
+				state := State(cursor.State)
+				if e.game.possible(state) && !yield(state) {
 					return
 				}
 			}
@@ -69,18 +71,21 @@ func (e *Equilibrium) All() iter.Seq[State] {
 	}
 }
 
-// At describes a state that is in the plan, or can follow one that is.
+// At describes a state that is in the plan, or that can follow a state in the plan.
 func (e *Equilibrium) At(s State) (*Situation, error) {
 	number, slots, err := e.locate(s)
 	if err != nil {
 		return nil, err
 	}
-	g, v := e.game, e.newView()
+	g := e.game
+	v := e.newView()
 	v.seek(number)
 	v.choose()
+
 	at := &Situation{Outcome: g.outcome(number, v.Block.Locals), Local: make([]Owner, len(s.Local))}
 	for owner, slot := range slots {
 		at.National = append(at.National, v.owner(slot))
+		// Every deal starts as refused by the cap, and addChoices fills in the deals that are within it.
 		for f, n := range s.Local {
 			if n > 0 && g.model.Acquisition.ArrivalRate > 0 {
 				at.Deals = append(at.Deals, Deal{Buyer: owner, Format: f, Refusal: RefusedByCap})
@@ -97,13 +102,20 @@ func (e *Equilibrium) At(s State) (*Situation, error) {
 	return at, nil
 }
 
+// owner returns a player's position in the view's state.
 func (v *view) owner(player int) Owner {
 	g := v.e.game
-	k := v.Number*g.players + player
-	return Owner{Value: v.e.values[k], VariableProfit: g.profit[k], FixedCost: v.fixedCost[player], StaticValue: v.staticValue(player), RevenueShare: g.revenueShare[k]}
+	return Owner{
+		Value:          g.byPlayer(v.e.values, v.Number)[player],
+		VariableProfit: g.byPlayer(g.profit, v.Number)[player],
+		FixedCost:      v.fixedCost[player],
+		StaticValue:    v.staticValue(player),
+		RevenueShare:   g.byPlayer(g.revenueShare, v.Number)[player],
+	}
 }
 
-// addChoices adds a player's changes, and fills in its deals that are within the cap.
+// addChoices adds a player's changes to a situation, and fills in its deals that are within the cap. The situation
+// knows the player as owner.
 func (v *view) addChoices(at *Situation, player, owner int) {
 	for _, c := range v.chances {
 		if c.mover != player {
@@ -111,21 +123,47 @@ func (v *view) addChoices(at *Situation, player, owner int) {
 		}
 		v.weigh(&c)
 		for k := range c.moves {
-			m, choice := &c.moves[k], Choice{}
-			if n := slices.Index(v.open, m); n >= 0 {
-				choice = Choice{v.alternatives[n].gain, v.alternatives[n].probability, m.rate}
+			m := &c.moves[k]
+			if m.isAcquisition() {
+				v.fillDeal(at.Deals, owner, m)
+				continue
 			}
-			if m.from != bought {
-				at.Changes = append(at.Changes, Change{owner, m.from, m.to, choice})
-			} else if n := slices.IndexFunc(at.Deals, func(d Deal) bool { return d.Buyer == owner && d.Format == m.to }); n >= 0 {
-				at.Deals[n] = Deal{owner, m.to, v.e.refusal(v.Number, m.next, player, len(v.National)+m.to), choice}
-			}
+			at.Changes = append(at.Changes, Change{
+				Owner:  owner,
+				From:   m.from,
+				To:     m.to,
+				Choice: v.choice(m),
+			})
 		}
 	}
 }
 
-// Refusal returns the policy's verdict on a national owner's purchase of a local one, even if no
-// chance to acquire ever comes. The game must hold the states before and after it.
+// fillDeal sets the verdict and the choice of the deal that a move stands for. A format without a seller has no deal.
+func (v *view) fillDeal(deals []Deal, buyer int, m *move) {
+	n := slices.IndexFunc(deals, func(d Deal) bool { return d.Buyer == buyer && d.Format == m.to })
+	if n < 0 {
+		return
+	}
+	target := v.e.game.owners + m.to
+	deals[n].Refusal = v.e.refusal(v.Number, m.next, m.mover, target)
+	deals[n].Choice = v.choice(m)
+}
+
+// choice describes a move of the last chance weighed. The result is zero if the move is not open.
+func (v *view) choice(m *move) Choice {
+	n := slices.Index(v.open, m)
+	if n < 0 {
+		return Choice{}
+	}
+	return Choice{
+		Gain:        v.alternatives[n].gain,
+		Probability: v.alternatives[n].probability,
+		Rate:        m.rate,
+	}
+}
+
+// Refusal returns the policy's verdict on a national owner's purchase of a local owner, even if no
+// chance to acquire ever comes. The game must hold the states before and after the purchase.
 func (e *Equilibrium) Refusal(s State, buyer, format int) (Refusal, error) {
 	before, slots, err := e.locate(s)
 	if err != nil {
@@ -135,8 +173,10 @@ func (e *Equilibrium) Refusal(s State, buyer, format int) (Refusal, error) {
 	if err != nil {
 		return 0, err
 	}
-	if most := e.policy.OwnershipCap; most != nil && e.game.space.BlockOf(before).Sizes[slots[buyer]] >= *most {
+	slot := slots[buyer]
+	size := e.game.space.BlockOf(before).Sizes[slot]
+	if most := e.policy.OwnershipCap; most != nil && size >= *most {
 		return RefusedByCap, nil
 	}
-	return e.refusal(before, after, slots[buyer], e.game.owners+format), nil
+	return e.refusal(before, after, slot, e.game.owners+format), nil
 }

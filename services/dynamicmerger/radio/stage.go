@@ -47,9 +47,10 @@ type QuantityCompetition struct {
 // where X_g sums x over format g. With prices, slope and slot cost are 0, and marginal cost is a part
 // of the price that listeners pay.
 type stageRules struct {
-	listeners            []Listener
-	marginalCost, slope  []float64
-	twoSided             bool
+	listeners           []Listener
+	marginalCost, slope []float64
+	twoSided            bool
+	// money turns owners' earnings into money, and listenerMoney does the same for listeners' surplus.
 	money, listenerMoney float64
 }
 
@@ -58,29 +59,46 @@ const ratingPoints = 100
 
 func (p PriceCompetition) rules() stageRules {
 	formats := len(p.MarginalCost)
-	return stageRules{p.Listeners, p.MarginalCost, make([]float64, formats*formats), false, p.MarketSize, p.MarketSize}
+	return stageRules{
+		listeners:     p.Listeners,
+		marginalCost:  p.MarginalCost,
+		slope:         make([]float64, formats*formats),
+		money:         p.MarketSize,
+		listenerMoney: p.MarketSize,
+	}
 }
 
 func (q QuantityCompetition) rules() stageRules {
 	slope := slices.Concat(q.FormatWeights...)
 	floats.Scale(q.Slope, slope)
-	return stageRules{q.Listeners, q.MarginalCost, slope, true, ratingPoints * q.PriceScale, q.NuisanceCost}
+	return stageRules{
+		listeners:     q.Listeners,
+		marginalCost:  q.MarginalCost,
+		slope:         slope,
+		twoSided:      true,
+		money:         ratingPoints * q.PriceScale,
+		listenerMoney: q.NuisanceCost,
+	}
 }
 
 func (p PriceCompetition) validate(formats int) error {
 	return errors.Join(
 		validateListeners(p.Listeners, formats),
-		require(finite(p.MarginalCost, formats, 0), "each format needs a marginal cost of at least 0"),
+		require(nonNegativeByFormat(p.MarginalCost, formats), "each format needs a marginal cost of at least 0"),
 		require(p.MarketSize > 0, "the market size must be positive"),
 	)
 }
 
 func (q QuantityCompetition) validate(formats int) error {
-	unsound := func(row []float64) bool { return !finite(row, formats, 0) }
+	validWeights := len(q.FormatWeights) == formats
+	for _, row := range q.FormatWeights {
+		validWeights = validWeights && nonNegativeByFormat(row, formats)
+	}
 	return errors.Join(
 		validateListeners(q.Listeners, formats),
-		require(finite(q.MarginalCost, formats, 0), "each format needs a marginal cost of at least 0"),
-		require(q.PriceScale > 0 && q.Slope <= 0 && q.NuisanceCost >= 0, "the price scale must be positive, the slope at most 0 and the nuisance cost at least 0"),
-		require(len(q.FormatWeights) == formats && !slices.ContainsFunc(q.FormatWeights, unsound), "each pair of formats needs a weight of at least 0"),
+		require(nonNegativeByFormat(q.MarginalCost, formats), "each format needs a marginal cost of at least 0"),
+		require(q.PriceScale > 0 && q.Slope <= 0 && q.NuisanceCost >= 0,
+			"the price scale must be positive, the slope at most 0 and the nuisance cost at least 0"),
+		require(validWeights, "each pair of formats needs a weight of at least 0"),
 	)
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mergerlab/mergerlab/shared/roots"
@@ -246,7 +247,7 @@ func TestTheProfitOfADeviationMatchesThePlainGame(t *testing.T) {
 			x = append(x, stations...)
 		}
 		want, _, _, _ := plain.play(x)
-		near(t, fmt.Sprint("seed ", seed), solver.money*solver.profitAfter(0, 0, first.end, 1, 0.3), real(want[plain.stations[0].owner]), 1e-10)
+		near(t, fmt.Sprint("seed ", seed), solver.money*solver.profitAfter(0, deviation{end: first.end, most: 1, x: 0.3}), real(want[plain.stations[0].owner]), 1e-10)
 	}
 }
 
@@ -318,6 +319,9 @@ func TestTheSecondOrderTestMatchesTheEigenvaluesOfEachOwnersHessian(t *testing.T
 		}
 		var eigen mat.EigenSym
 		eigen.Factorize(hessian, false)
+		if floats.HasNaN(eigen.Values(nil)) {
+			t.Fatalf("seed %d: the eigenvalues are %v", seed, eigen.Values(nil))
+		}
 		want := slices.Max(eigen.Values(nil)) < 0
 		if verdicts[want]++; solver.concave() != want {
 			t.Errorf("seed %d: the eigenvalues are %v", seed, eigen.Values(nil))
@@ -376,7 +380,7 @@ func TestSpreadTastesHaveTheirMomentsInAnyOrder(t *testing.T) {
 	if len(listeners) != tastes.Count(2) || fmt.Sprint(listeners) != fmt.Sprint(tastes.Spread(groups)) {
 		t.Errorf("%d listeners, counted as %d, or others in another order", len(listeners), tastes.Count(2))
 	}
-	if plain := (Tastes{FormatDeviation: []float64{0, 0}, Draws: 9, Nodes: 3}).Spread(groups[:1]); len(plain) != 1 || math.Abs(plain[0].Weight-0.75) > 1e-15 || plain[0].Coefficient != -2 {
+	if plain := (Tastes{FormatDeviation: []float64{0, 0}, Draws: 9, Nodes: 3}).Spread(groups[:1]); len(plain) != 1 || !(math.Abs(plain[0].Weight-0.75) <= 1e-15) || plain[0].Coefficient != -2 {
 		t.Errorf("without deviations: %v", plain)
 	}
 }

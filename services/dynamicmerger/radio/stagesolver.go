@@ -4,17 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
-
-	"github.com/mergerlab/mergerlab/shared/fixedpoint"
-	"github.com/mergerlab/mergerlab/shared/roots"
 )
 
 // stageTolerance bounds each first-order condition, per unit of the station's share.
 const stageTolerance = 1e-12
 
-// StageError says that the stage game has no solution that we can find in a state.
+// StageError says that no solution of the stage game was found in a state.
 type StageError struct {
 	State  State
 	reason string
@@ -22,163 +18,159 @@ type StageError struct {
 
 func (e *StageError) Error() string { return e.reason }
 
-// StageSolver solves the stage game in one state at a time, each from the solution of the last. It is
+// StageSolver solves the stage game in one state at a time, each from the solution of the state before. It is
 // for one goroutine.
 type StageSolver struct {
 	*conditions
 	model  *Model
 	owners int
-	// last holds the last solution by player and format.
-	last, start []float64
+	// last holds the last solution, by player and format.
+	last []float64
+	// start holds the starting value of each class.
+	start []float64
 	// grid holds the distant responses to try.
 	grid []float64
 }
 
-// NewStageSolver returns one for the states that have as many national owners and stations as like.
+// NewStageSolver returns a solver for the states that have as many national owners and stations as like.
 func NewStageSolver(ctx context.Context, m Model, like State) (*StageSolver, error) {
 	if err := m.Validate(); err != nil {
 		return nil, err
 	}
 	rules := m.Stage.rules()
 	cohorts, err := newCohorts(ctx, rules.listeners)
-	return newStageSolver(&m, &rules, cohorts, deviationGrid(rules.listeners), len(like.National), like.Stations()), err
+	if err != nil {
+		return nil, err
+	}
+	grid := deviationGrid(rules.listeners)
+	return newStageSolver(&m, &rules, cohorts, grid, len(like.National), like.Stations()), nil
 }
 
 func newStageSolver(m *Model, rules *stageRules, cohorts []cohort, grid []float64, owners, stations int) *StageSolver {
 	formats := len(m.Formats)
-	classes := min(owners*formats+formats, stations) + formats
-	return &StageSolver{conditions: newConditions(rules, cohorts, classes), model: m, owners: owners, last: make([]float64, (owners+2*formats)*formats), grid: grid}
+	// Each national owner, the local owners and the fringe have at most one class in each format.
+	mostClasses := min((owners+1)*formats, stations) + formats
+	// The stage game has a player for the fringe in each format, beside those of the dynamic game.
+	players := owners + 2*formats
+	return &StageSolver{
+		conditions: newConditions(rules, cohorts, mostClasses),
+		model:      m,
+		owners:     owners,
+		last:       make([]float64, players*formats),
+		grid:       grid,
+	}
 }
 
 // SetTolerance loosens the bound on the first-order conditions, which is about the relative error of profits.
 func (s *StageSolver) SetTolerance(tolerance float64) { s.tolerance = max(tolerance, stageTolerance) }
 
 // Profits writes the variable profit of one station to dst, which has a row of formats for each national
-// owner and then one for local owners. It is 0 where there is no station.
+// owner and then a row for local owners. The profit is 0 where there is no station.
 func (s *StageSolver) Profits(ctx context.Context, dst []float64, state State) error {
 	if err := s.solve(ctx, state); err != nil {
 		return err
 	}
 	clear(dst)
 	for j, k := range s.classes {
-		if k.player < s.owners+s.formats {
-			_, dst[min(k.player, s.owners)*s.formats+k.format] = s.result(j)
+		if k.player >= s.fringePlayer(0) {
+			continue
 		}
+		_, profit := s.result(j)
+		row := min(k.player, s.owners)
+		dst[row*s.formats+k.format] = profit
 	}
 	return nil
 }
 
+func (s *StageSolver) localPlayer(format int) int { return s.owners + format }
+
+func (s *StageSolver) fringePlayer(format int) int { return s.owners + s.formats + format }
+
+// lastOf returns a player's part of the last solution, by format.
+func (s *StageSolver) lastOf(player int) []float64 { return s.last[player*s.formats:][:s.formats] }
+
 // solve leaves the conditions at a state's Nash equilibrium.
 func (s *StageSolver) solve(ctx context.Context, state State) error {
 	s.listClasses(state)
-	err := s.equilibrium(ctx, s.start, s.grid)
-	var reason noEquilibrium
-	if errors.As(err, &reason) {
-		return &StageError{state.Clone(), fmt.Sprintf("no equilibrium of the stage game was found with %s: %s", state.Describe(s.model.Formats), reason)}
+	if err := s.equilibrium(ctx, s.start, s.grid); err != nil {
+		return s.nameState(err, state)
 	}
-	for j := 0; err == nil && j < len(s.classes); j++ {
-		s.last[s.classes[j].player*s.formats+s.classes[j].format] = s.at[j]
+	for j := range s.classes {
+		k := &s.classes[j]
+		s.lastOf(k.player)[k.format] = s.at[j]
 	}
-	return err
+	return nil
 }
 
-// listClasses sets the classes and their starting values.
-func (s *StageSolver) listClasses(state State) {
-	m, owners := s.model, s.owners
-	s.classes, s.start, s.at = s.classes[:0], s.start[:0], s.at[:0]
-	add := func(player, format, count int, quality, cost float64) {
-		if count == 0 {
-			return
-		}
-		j := len(s.classes)
-		k := class{player: player, format: format, count: float64(count), owned: 1, begin: j, end: j + 1, quality: quality, listenerCost: cost}
-		if s.twoSided {
-			k.listenerCost, k.slotCost = 0, cost/ratingPoints
-		}
-		s.classes, s.start = append(s.classes, k), append(s.start, s.last[player*s.formats+format])
+// nameState turns a failure to find an equilibrium into a [*StageError], and leaves any other error alone.
+func (s *StageSolver) nameState(err error, state State) error {
+	var reason noEquilibrium
+	if !errors.As(err, &reason) {
+		return err
 	}
+	return &StageError{
+		State:  state.Clone(),
+		reason: fmt.Sprintf("no equilibrium of the stage game was found with %s: %s", state.Describe(s.model.Formats), reason),
+	}
+}
+
+// listClasses sets a state's classes and their starting values.
+func (s *StageSolver) listClasses(state State) {
+	s.classes = s.classes[:0]
+	s.start = s.start[:0]
+	s.forgetPoint()
+
 	for slot, stations := range state.National {
-		if slot > 0 && slices.Equal(stations, state.National[slot-1]) { // Owners that are alike start alike, and so stay alike.
-			copy(s.last[slot*s.formats:][:s.formats], s.last[(slot-1)*s.formats:])
+		// Owners that are alike start alike, and so stay alike.
+		if slot > 0 && slices.Equal(stations, state.National[slot-1]) {
+			copy(s.lastOf(slot), s.lastOf(slot-1))
 		}
-		begin, size := len(s.classes), sum(stations)
-		for f, n := range stations {
-			add(slot, f, n, 0, m.Synergy.Apply(s.marginalCost[f], n, max(1, size)))
-		}
-		for j := begin; j < len(s.classes); j++ {
-			k := &s.classes[j]
-			k.owned, k.begin, k.end = k.count, begin, len(s.classes)
-		}
+		s.addNationalOwner(slot, stations)
 	}
 	for f, n := range state.Local {
-		add(owners+f, f, n, 0, s.marginalCost[f])
+		s.addClass(s.localPlayer(f), f, n, 0, s.marginalCost[f])
 	}
-	for f, n := range m.Fringe.Stations {
-		add(owners+s.formats+f, f, n, m.Fringe.Quality[f], m.Fringe.MarginalCost[f])
-	}
-}
-
-// noEquilibrium says why none was found.
-type noEquilibrium string
-
-func (e noEquilibrium) Error() string { return string(e) }
-
-const tooDiverse = "There may be none in which like stations act alike; listeners' coefficients that differ less avoid that"
-
-// equilibrium finds that of the classes. If Newton's method fails from start, every station adjusts slowly
-// from 0 towards higher profit, and Newton's method finishes from there. The same follows a distant better
-// response.
-func (c *conditions) equilibrium(ctx context.Context, start, grid []float64) error {
-	const attempts = 6
-	for attempt := 1; ; attempt++ {
-		r, err := roots.Newton(ctx, c.system, start, roots.Settings{Tolerance: c.tolerance, MaxIterations: 50})
-		if err != nil {
-			return err
-		}
-		reason := c.flaw(r)
-		switch {
-		case reason != "" && attempt == 1:
-			clear(start)
-		case reason != "":
-			return noEquilibrium(reason)
-		case !c.betterResponse(start, grid):
-			return nil
-		case attempt == attempts:
-			return noEquilibrium("at each solution of its first-order conditions, an owner gains by a large change. " + tooDiverse)
-		}
-		adjusted, err := fixedpoint.Relax(ctx, c.adjust, start, 0.25, fixedpoint.Settings{Tolerance: 1e-6, MaxIterations: 5000})
-		if err != nil {
-			return err
-		}
-		copy(start, adjusted.X)
+	fringe := &s.model.Fringe
+	for f, n := range fringe.Stations {
+		s.addClass(s.fringePlayer(f), f, n, fringe.Quality[f], fringe.MarginalCost[f])
 	}
 }
 
-// flaw says why the end of Newton's method is no local equilibrium, or returns "".
-func (c *conditions) flaw(r roots.Result) string {
-	switch {
-	case math.IsInf(r.Residual, 1):
-		return "a station has no listeners at all, or a number overflows. Check the units of the costs, the utilities and the coefficients"
-	case !r.Converged:
-		return fmt.Sprintf("its first-order conditions stay %.2g from holding", r.Residual)
-	case !c.concave():
-		return "where its first-order conditions hold, an owner's profit is not at a maximum. " + tooDiverse
+// addNationalOwner adds a class for each of an owner's formats, and puts them all under that one owner.
+func (s *StageSolver) addNationalOwner(slot int, stations []int) {
+	begin := len(s.classes)
+	size := max(1, sum(stations))
+	for f, n := range stations {
+		cost := s.model.Synergy.Apply(s.marginalCost[f], n, size)
+		s.addClass(slot, f, n, 0, cost)
 	}
-	return ""
-}
-
-func (c *conditions) adjust(dst, z []float64) {
-	c.system(dst, nil, z)
-	for j := range dst {
-		dst[j] = z[j] - dst[j]
+	end := len(s.classes)
+	for j := begin; j < end; j++ {
+		k := &s.classes[j]
+		k.owned = k.count
+		k.begin, k.end = begin, end
 	}
 }
 
-// result returns the choice x and the profit of a station in a class, at an equilibrium.
-func (c *conditions) result(j int) (x, profit float64) {
-	if c.idle(j) {
-		return 0, 0
+// addClass adds a class in which each station has an owner of its own, unless count is 0.
+func (s *StageSolver) addClass(player, format, count int, quality, cost float64) {
+	if count == 0 {
+		return
 	}
-	k, x := &c.classes[j], max(0, c.x[j])
-	return x, c.money * (c.price[k.format]*c.share[j] - k.slotCost) * x
+	k := class{
+		player:  player,
+		format:  format,
+		count:   float64(count),
+		owned:   1,
+		begin:   len(s.classes),
+		end:     len(s.classes) + 1,
+		quality: quality,
+	}
+	if s.twoSided {
+		k.slotCost = cost / ratingPoints
+	} else {
+		k.listenerCost = cost
+	}
+	s.classes = append(s.classes, k)
+	s.start = append(s.start, s.lastOf(player)[format])
 }

@@ -3,7 +3,6 @@ package radio
 import (
 	"cmp"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -12,6 +11,8 @@ import (
 	"gonum.org/v1/gonum/stat/distmv"
 	"gonum.org/v1/gonum/stat/distuv"
 	"gonum.org/v1/gonum/stat/samplemv"
+
+	"github.com/mergerlab/mergerlab/internal/stream"
 )
 
 // Tastes are the normal random coefficients of equation 5.2.
@@ -20,69 +21,117 @@ type Tastes struct {
 	FormatDeviation []float64
 	// Draws is the least number of draws of those utilities, over all groups.
 	Draws int
-	// CoefficientDeviation is that of the coefficient on advertising, which takes Nodes values.
+	// CoefficientDeviation is the standard deviation of the coefficient on advertising, which takes Nodes values.
 	CoefficientDeviation float64
 	Nodes                int
 }
 
-// shape returns the pairs of opposite draws for each of some groups, and the nodes.
-func (t Tastes) shape(groups int) (pairs, nodes int) {
-	if floats.Norm(t.FormatDeviation, 1) > 0 {
-		pairs = max(1, (t.Draws+2*groups-1)/(2*groups))
+// pairsPerGroup returns how many pairs of opposite draws each group gets, or 0 if the utilities do not vary.
+func (t Tastes) pairsPerGroup(groups int) int {
+	varies := floats.Norm(t.FormatDeviation, 1) > 0
+	if !varies {
+		return 0
 	}
-	if t.CoefficientDeviation == 0 {
-		return pairs, 1
-	}
-	return pairs, t.Nodes
+	return max(1, divideRoundingUp(t.Draws, 2*groups))
 }
 
-// Count returns the number of listeners that Spread makes of some groups.
+func divideRoundingUp(n, divisor int) int { return (n + divisor - 1) / divisor }
+
+// nodeCount returns the number of values that the coefficient takes.
+func (t Tastes) nodeCount() int {
+	if t.CoefficientDeviation == 0 {
+		return 1
+	}
+	return t.Nodes
+}
+
+// Count returns the number of listeners that Spread makes from a number of groups.
 func (t Tastes) Count(groups int) int {
-	pairs, nodes := t.shape(groups)
-	return groups * max(1, 2*pairs) * nodes
+	draws := max(1, 2*t.pairsPerGroup(groups))
+	return groups * draws * t.nodeCount()
 }
 
 // Spread turns demographic groups, each with its mean tastes, into listeners. The utilities take
 // scrambled Halton draws in opposite pairs, scaled to have exactly the right variance, and the
 // coefficient takes Gauss–Hermite nodes. The result does not depend on the order of the groups.
 func (t Tastes) Spread(groups []Listener) []Listener {
-	groups = slices.SortedFunc(slices.Values(groups), func(a, b Listener) int {
-		return cmp.Or(cmp.Compare(a.Coefficient, b.Coefficient), cmp.Compare(a.Weight, b.Weight), slices.Compare(a.Utility, b.Utility))
-	})
-	pairs, count := t.shape(len(groups))
-	if pairs > 0 {
-		groups = t.spreadUtilities(groups, pairs)
+	listeners := slices.SortedFunc(slices.Values(groups), compareListeners)
+	if pairs := t.pairsPerGroup(len(groups)); pairs > 0 {
+		listeners = t.spreadUtilities(listeners, pairs)
 	}
-	nodes, weights := make([]float64, count), make([]float64, count)
-	quad.Hermite{}.FixedLocations(nodes, weights, math.Inf(-1), math.Inf(1))
+	return t.spreadCoefficient(listeners)
+}
+
+func compareListeners(a, b Listener) int {
+	return cmp.Or(
+		cmp.Compare(a.Coefficient, b.Coefficient),
+		cmp.Compare(a.Weight, b.Weight),
+		slices.Compare(a.Utility, b.Utility),
+	)
+}
+
+// spreadUtilities replaces each group by pairs of listeners whose utilities lie on opposite sides of the group's.
+func (t Tastes) spreadUtilities(groups []Listener, pairs int) []Listener {
+	formats := len(t.FormatDeviation)
+	draws := normalHalton(len(groups)*pairs, formats)
+	groupOf := func(draw int) Listener { return groups[draw/pairs] }
+
+	// Each format's draws are scaled so that their variance over the market is exact.
+	scale := slices.Clone(t.FormatDeviation)
+	for f := range scale {
+		variance := 0.0
+		for draw, z := range mat.Col(nil, f, draws) {
+			variance += groupOf(draw).Weight / float64(pairs) * z * z
+		}
+		scale[f] /= math.Sqrt(variance)
+	}
+
 	var listeners []Listener
-	for k, node := range nodes {
-		for _, g := range groups {
-			listeners = append(listeners, Listener{g.Weight * weights[k] / math.SqrtPi, g.Utility, g.Coefficient + math.Sqrt2*node*t.CoefficientDeviation})
+	shock := make([]float64, formats)
+	for draw := range len(groups) * pairs {
+		group := groupOf(draw)
+		floats.MulTo(shock, draws.RawRowView(draw), scale)
+		for _, sign := range []float64{1, -1} {
+			listeners = append(listeners, Listener{
+				Weight:      group.Weight / float64(2*pairs),
+				Utility:     floats.AddScaledTo(make([]float64, formats), group.Utility, sign, shock),
+				Coefficient: group.Coefficient,
+			})
 		}
 	}
 	return listeners
 }
 
-func (t Tastes) spreadUtilities(groups []Listener, pairs int) []Listener {
-	formats := len(t.FormatDeviation)
-	draws := mat.NewDense(len(groups)*pairs, formats, nil)
-	samplemv.Halton{Kind: samplemv.Owen, Q: distmv.NewUnitUniform(formats, nil), Src: rand.NewPCG(0, 0)}.Sample(draws)
+// normalHalton returns standard normal draws from a scrambled Halton sequence. The draws are a rule of integration, so
+// their scrambling is the same in every request.
+func normalHalton(rows, columns int) *mat.Dense {
+	draws := mat.NewDense(rows, columns, nil)
+	halton := samplemv.Halton{
+		Kind: samplemv.Owen,
+		Q:    distmv.NewUnitUniform(columns, nil),
+		Src:  stream.Numbered(0, 0),
+	}
+	halton.Sample(draws)
 	draws.Apply(func(_, _ int, p float64) float64 { return distuv.UnitNormal.Quantile(p) }, draws)
-	scale := slices.Clone(t.FormatDeviation)
-	for f := range scale {
-		variance := 0.0
-		for k, z := range mat.Col(nil, f, draws) {
-			variance += groups[k/pairs].Weight / float64(pairs) * z * z
+	return draws
+}
+
+// spreadCoefficient replaces each listener by one for each Gauss–Hermite node of the coefficient.
+func (t Tastes) spreadCoefficient(listeners []Listener) []Listener {
+	nodes := make([]float64, t.nodeCount())
+	weights := make([]float64, len(nodes))
+	quad.Hermite{}.FixedLocations(nodes, weights, math.Inf(-1), math.Inf(1))
+
+	// The rule integrates against exp(−x²). The factors √2 and √π turn that into the normal density.
+	var spread []Listener
+	for k, node := range nodes {
+		for _, l := range listeners {
+			spread = append(spread, Listener{
+				Weight:      l.Weight * weights[k] / math.SqrtPi,
+				Utility:     l.Utility,
+				Coefficient: l.Coefficient + math.Sqrt2*node*t.CoefficientDeviation,
+			})
 		}
-		scale[f] /= math.Sqrt(variance)
 	}
-	var listeners []Listener
-	for k := range len(groups) * pairs {
-		g, shock := groups[k/pairs], floats.MulTo(make([]float64, formats), draws.RawRowView(k), scale)
-		for _, sign := range []float64{1, -1} {
-			listeners = append(listeners, Listener{g.Weight / float64(2*pairs), floats.AddScaledTo(make([]float64, formats), g.Utility, sign, shock), g.Coefficient})
-		}
-	}
-	return listeners
+	return spread
 }

@@ -9,13 +9,20 @@ type Bounds struct {
 	Least, Most       []int
 }
 
-// Reach returns bounds that hold all that can follow some states, if an owner may buy stations until
+// Reach returns bounds that hold every state that can follow the given ones, if an owner may buy stations until
 // it has limit. The states must have the same numbers of national owners, formats and stations.
 func Reach(from []State, limit int) Bounds {
-	b := Bounds{Formats: len(from[0].Local), Stations: from[0].Stations(), Least: from[0].sizes(), Most: from[0].sizes()}
+	b := Bounds{
+		Formats:  len(from[0].Local),
+		Stations: from[0].Stations(),
+		Least:    from[0].sizes(),
+		Most:     from[0].sizes(),
+	}
+	grown := min(limit, b.Stations)
 	for _, s := range from {
 		for k, size := range s.sizes() {
-			b.Least[k], b.Most[k] = min(b.Least[k], size), max(b.Most[k], size, min(limit, b.Stations))
+			b.Least[k] = min(b.Least[k], size)
+			b.Most[k] = max(b.Most[k], size, grown)
 		}
 	}
 	return b
@@ -23,21 +30,35 @@ func Reach(from []State, limit int) Bounds {
 
 // Holds reports whether a block is within the bounds.
 func (b Bounds) Holds(block *Block) bool {
-	for k, size := range block.Sizes {
-		if size < b.Least[k] || size > b.Most[k] {
+	for slot, size := range block.Sizes {
+		if !b.allows(slot, size) {
 			return false
 		}
 	}
 	return true
 }
 
-// largestSplit returns the most stations that one national owner, or all local ones, can have.
+// allows reports whether the portfolio in a slot can have a size.
+func (b Bounds) allows(slot, size int) bool { return b.Least[slot] <= size && size <= b.Most[slot] }
+
+// largestSplit returns the most stations that one national owner, or all the local owners together, can have.
 func (b Bounds) largestSplit() int {
 	if len(b.Most) == 0 {
 		return b.Stations
 	}
-	return max(b.Stations-sum(b.Least), min(b.Most[0], b.Stations-sum(b.Least[1:])))
+	local := b.Stations - sum(b.Least)
+	national := min(b.Most[0], b.Stations-sum(b.Least[1:]))
+	return max(local, national)
 }
+
+// The memory of a space's tables.
+const (
+	// A block takes up to blockBytes, and blockSlotBytes more for each national owner.
+	blockBytes     = 512
+	blockSlotBytes = 64
+	// splitBytes is what [Splits] keeps for each split and format, in its three tables of int32.
+	splitBytes = 3 * 4
+)
 
 // Census is the size of a space. It is in floating point, since a space may be far too large to build.
 type Census struct {
@@ -54,10 +75,14 @@ func (b Bounds) Count() Census {
 	var c Census
 	for held, rows := range b.countRows(splits) {
 		level := rows * splits(b.Stations-held)
-		c.States, c.Level = c.States+level, max(c.Level, level)
+		c.States += level
+		c.Level = max(c.Level, level)
 	}
+
+	// A block is a list of sizes, so the blocks are counted as rows with one portfolio of each size.
 	blocks := sum(b.countRows(func(int) float64 { return 1 }))
-	c.Bytes = blocks*float64(512+64*len(b.Least)) + 12*float64(b.Formats)*splits(b.largestSplit())
+	bytesPerBlock := float64(blockBytes + blockSlotBytes*len(b.Least))
+	c.Bytes = blocks*bytesPerBlock + splitBytes*float64(b.Formats)*splits(b.largestSplit())
 	return c
 }
 
@@ -65,27 +90,37 @@ func (b Bounds) Count() Census {
 // there are kinds(size) portfolios of each size.
 func (b Bounds) countRows(kinds func(size int) float64) []float64 {
 	// ways[k][held] counts the lists of the k largest portfolios, using only the sizes seen so far.
-	ways := make([][]float64, len(b.Least)+1)
+	owners := len(b.Least)
+	ways := make([][]float64, owners+1)
 	for k := range ways {
 		ways[k] = make([]float64, b.Stations+1)
 	}
 	ways[0][0] = 1
+
 	for size := b.Stations; size >= 0; size-- {
+		// A list of k portfolios is extended with portfolios of this size in the slots from k up to end. The longest
+		// lists go first, so that no list is extended twice with one size.
 		for k := range slices.Backward(b.Least) {
-			for end := k + 1; end < len(ways) && b.Least[end-1] <= size && size <= b.Most[end-1]; end++ {
-				choices, added := multisets(kinds(size), end-k), (end-k)*size
+			for end := k + 1; end <= owners; end++ {
+				if !b.allows(end-1, size) {
+					break
+				}
+				choices := multisets(kinds(size), end-k)
+				added := (end - k) * size
 				for held := added; held <= b.Stations; held++ {
-					if before := ways[k][held-added]; before > 0 { // choices may be infinite.
+					// The choices may be infinite, and must then not be multiplied by 0.
+					if before := ways[k][held-added]; before > 0 {
 						ways[end][held] += choices * before
 					}
 				}
 			}
 		}
 	}
-	return ways[len(b.Least)]
+	return ways[owners]
 }
 
-func sum[Number int | float64](terms []Number) (total Number) {
+func sum[Number int | float64](terms []Number) Number {
+	var total Number
 	for _, term := range terms {
 		total += term
 	}

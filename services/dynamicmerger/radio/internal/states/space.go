@@ -5,7 +5,7 @@
 // the list is its slot.
 //
 // States with the same portfolio sizes form a block. Repositioning stays within a block, and an
-// acquisition leads to a later one. A block has a row for each list of portfolios, and a row has a
+// acquisition leads to a later block. A block has a row for each list of portfolios, and a row has a
 // state for each split of the local owners among formats.
 package states
 
@@ -19,14 +19,14 @@ import (
 type State struct {
 	// National holds each national owner's stations by format. A potential entrant has none.
 	National [][]int
-	// Local counts the local owners by format. Each has one station.
+	// Local counts the local owners by format. Each local owner has one station.
 	Local []int
 }
 
 // Stations returns the number of stations.
 func (s State) Stations() int { return sum(s.sizes()) + sum(s.Local) }
 
-// sizes returns those of the portfolios, largest first.
+// sizes returns the sizes of the portfolios, largest first.
 func (s State) sizes() []int {
 	sizes := make([]int, len(s.National))
 	for k, portfolio := range s.National {
@@ -48,10 +48,10 @@ type Space struct {
 
 // Block is the states from First up to End.
 type Block struct {
-	// Sizes are the portfolios', largest first, and Locals is the number of local owners.
+	// Sizes are the portfolios' sizes, largest first, and Locals is the number of local owners.
 	Sizes  []int
 	Locals int
-	// Rows is the number of rows, and Width the states in each.
+	// Rows is the number of rows, and Width is the number of states in each row.
 	First, End, Rows, Width int
 
 	// A row's number is Σₖ stride[k]·multisets(rank of portfolio k, peers[k]), where peers[k] counts
@@ -61,31 +61,46 @@ type Block struct {
 	grown []*Block
 }
 
-// NewSpace builds a space. Its error is for cancellation.
+// Len returns the number of states in the block.
+func (b *Block) Len() int { return b.End - b.First }
+
+// NewSpace builds a space. It fails only if ctx ends.
 func NewSpace(ctx context.Context, b Bounds) (*Space, error) {
 	s := &Space{Splits: newSplits(b.Formats, b.largestSplit()), bySizes: map[string]*Block{}}
 	s.add(b.Least, b.Stations-sum(b.Least))
-	for k := 0; k < len(s.Blocks) && ctx.Err() == nil; {
-		// Each pass makes the blocks that have one local owner fewer.
-		level := s.Blocks[k:]
-		for _, block := range level {
-			for slot, size := range block.Sizes {
-				if slot > 0 && size == block.Sizes[slot-1] {
-					block.grown[slot] = block.grown[slot-1]
-				} else if size < b.Most[slot] && block.Locals > 0 && ctx.Err() == nil {
-					sizes := slices.Clone(block.Sizes)
-					sizes[slot]++
-					if block.grown[slot] = s.bySizes[key(sizes)]; block.grown[slot] == nil {
-						block.grown[slot] = s.add(sizes, block.Locals-1)
-					}
-				}
-			}
+	// The list of blocks is the queue of a breadth-first search, so the number of local owners never rises along it.
+	for k := 0; k < len(s.Blocks); k++ {
+		if err := ctx.Err(); err != nil {
+			return nil, err
 		}
-		k += len(level)
+		s.grow(s.Blocks[k], b.Most)
 	}
-	return s, ctx.Err()
+	return s, nil
 }
 
+// grow links a block to the blocks that follow an acquisition, and adds those that are new. No slot grows past most.
+func (s *Space) grow(block *Block, most []int) {
+	if block.Locals == 0 {
+		return
+	}
+	for slot, size := range block.Sizes {
+		switch {
+		case slot > 0 && size == block.Sizes[slot-1]:
+			// A buyer moves ahead of the other owners of its old size, so all of them lead to the same block.
+			block.grown[slot] = block.grown[slot-1]
+		case size < most[slot]:
+			sizes := slices.Clone(block.Sizes)
+			sizes[slot]++
+			grown := s.bySizes[key(sizes)]
+			if grown == nil {
+				grown = s.add(sizes, block.Locals-1)
+			}
+			block.grown[slot] = grown
+		}
+	}
+}
+
+// key turns the sizes of portfolios into the key of a map.
 func key(sizes []int) string {
 	runes := make([]rune, len(sizes))
 	for k, size := range sizes {
@@ -94,20 +109,36 @@ func key(sizes []int) string {
 	return string(runes)
 }
 
+// add appends the block with the given sizes of portfolios and number of local owners.
 func (s *Space) add(sizes []int, locals int) *Block {
-	n := len(sizes)
+	owners := len(sizes)
 	b := &Block{
-		Sizes: sizes, Locals: locals, First: s.Len, Rows: 1, Width: s.count(locals),
-		stride: make([]int, n), peers: make([]int, n), grown: make([]*Block, n),
+		Sizes:  sizes,
+		Locals: locals,
+		First:  s.Len,
+		Rows:   1,
+		Width:  s.count(locals),
+		stride: make([]int, owners),
+		peers:  make([]int, owners),
+		grown:  make([]*Block, owners),
 	}
-	for k, size := range slices.Backward(sizes) {
-		if b.stride[k], b.peers[k] = b.Rows, 1; k+1 < n && size == sizes[k+1] {
-			b.stride[k], b.peers[k] = b.stride[k+1], b.peers[k+1]+1
+	// Portfolios of one size are ranked together as a multiset, so they share a stride. That stride is the number of
+	// rows that the smaller portfolios make.
+	for slot, size := range slices.Backward(sizes) {
+		if slot+1 < owners && size == sizes[slot+1] {
+			b.stride[slot] = b.stride[slot+1]
+			b.peers[slot] = b.peers[slot+1] + 1
+		} else {
+			b.stride[slot] = b.Rows
+			b.peers[slot] = 1
 		}
-		b.Rows = b.stride[k] * multisets(s.count(size), b.peers[k])
+		b.Rows = b.stride[slot] * multisets(s.count(size), b.peers[slot])
 	}
 	b.End = b.First + b.Rows*b.Width
-	s.Blocks, s.Len, s.bySizes[key(sizes)] = append(s.Blocks, b), b.End, b
+
+	s.Blocks = append(s.Blocks, b)
+	s.Len = b.End
+	s.bySizes[key(sizes)] = b
 	return b
 }
 
@@ -122,11 +153,12 @@ func (b *Block) start(portfolios []portfolio) int {
 
 // BlockOf returns the block that holds a state.
 func (s *Space) BlockOf(state int) *Block {
-	return s.Blocks[sort.Search(len(s.Blocks), func(k int) bool { return s.Blocks[k].End > state })]
+	k := sort.Search(len(s.Blocks), func(k int) bool { return s.Blocks[k].End > state })
+	return s.Blocks[k]
 }
 
-// Find returns a state's number and each national owner's slot. It reports whether the space holds
-// the state.
+// Find returns a state's number and each national owner's slot. Owners that are alike get the first of their
+// slots. Find reports whether the space holds the state.
 func (s *Space) Find(state State) (number int, slots []int, found bool) {
 	sizes := state.sizes()
 	block := s.bySizes[key(sizes)]
@@ -135,12 +167,11 @@ func (s *Space) Find(state State) (number int, slots []int, found bool) {
 	}
 	given := make([]portfolio, len(sizes))
 	for k, split := range state.National {
-		given[k].rank, given[k].size = s.rank(split)
+		given[k] = portfolio{size: sum(split), rank: s.rank(split)}
 	}
 	sorted := slices.SortedFunc(slices.Values(given), portfolio.compare)
 	for _, p := range given {
 		slots = append(slots, slices.Index(sorted, p))
 	}
-	local, _ := s.rank(state.Local)
-	return block.start(sorted) + local, slots, true
+	return block.start(sorted) + s.rank(state.Local), slots, true
 }

@@ -26,54 +26,74 @@ func digit(rank, k, n int) int {
 // number of stations.
 type Splits struct {
 	formats int
-	// Each has a row for each rank and a column for each format.
+	// Each table has a row for each rank and a column for each format. totals holds the split's running totals. more and
+	// fewer hold its rank after it gains or loses a station in the format.
 	totals, more, fewer []int32
 }
 
 // newSplits tabulates the splits of up to most stations.
 func newSplits(formats, most int) *Splits {
-	n := multisets(most+1, formats-1) * formats
-	s := &Splits{formats, make([]int32, n), make([]int32, n), make([]int32, n)}
+	ranks := multisets(most+1, formats-1)
+	s := &Splits{
+		formats: formats,
+		totals:  make([]int32, ranks*formats),
+		more:    make([]int32, ranks*formats),
+		fewer:   make([]int32, ranks*formats),
+	}
 	totals := make([]int32, formats)
-	for at := 0; at < n; at += formats {
-		copy(s.totals[at:], totals)
-		more, fewer := at/formats, at/formats
+	for rank := range ranks {
+		row := rank * formats
+		copy(s.totals[row:], totals)
+
+		// A station in format f changes the running totals from f on. The last total is no part of the rank.
+		more, fewer := rank, rank
 		for f := formats - 1; f >= 0; f-- {
 			if f < formats-1 {
 				more += multisets(int(totals[f])+1, f)
 				fewer -= multisets(int(totals[f]), f)
 			}
-			s.more[at+f], s.fewer[at+f] = int32(more), int32(fewer)
+			s.more[row+f] = int32(more)
+			s.fewer[row+f] = int32(fewer)
 		}
-		f := 0
-		for ; f < formats-2 && totals[f] == totals[f+1]; f++ {
-			totals[f] = 0
-		}
-		totals[f]++
+		advanceTotals(totals)
 	}
 	return s
 }
 
-// count returns the number of splits of some stations.
-func (s *Splits) count(stations int) int { return multisets(stations+1, s.formats-1) }
-
-// rank returns the rank of a split, and its stations.
-func (s *Splits) rank(split []int) (rank, stations int) {
-	for f, n := range split {
-		if stations += n; f < s.formats-1 {
-			rank += multisets(stations, f+1)
-		}
+// advanceTotals turns the running totals of a split into those of the next rank. It raises the first total that can
+// rise without passing the total after it, and sets the totals before to 0.
+func advanceTotals(totals []int32) {
+	lastRanked := len(totals) - 2
+	f := 0
+	for f < lastRanked && totals[f] == totals[f+1] {
+		totals[f] = 0
+		f++
 	}
-	return rank, stations
+	totals[f]++
 }
 
-// Split writes the split of some stations that has a rank.
-func (s *Splits) Split(dst []int, stations, rank int) {
-	before := 0
-	for f, total := range s.totals[rank*s.formats:][:s.formats-1] {
-		dst[f], before = int(total)-before, int(total)
+// count returns the number of splits of a number of stations.
+func (s *Splits) count(stations int) int { return multisets(stations+1, s.formats-1) }
+
+// rank returns the rank of a split.
+func (s *Splits) rank(split []int) int {
+	var rank, total int
+	for f, n := range split[:s.formats-1] {
+		total += n
+		rank += multisets(total, f+1)
 	}
-	dst[s.formats-1] = stations - before
+	return rank
+}
+
+// Split writes to dst the split of a number of stations that has a rank.
+func (s *Splits) Split(dst []int, stations, rank int) {
+	last := s.formats - 1
+	before := 0
+	for f, total := range s.totals[rank*s.formats:][:last] {
+		dst[f] = int(total) - before
+		before = int(total)
+	}
+	dst[last] = stations - before
 }
 
 // More returns the rank of a split after it gains a station in a format.
