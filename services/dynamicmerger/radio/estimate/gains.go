@@ -6,12 +6,14 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio"
 )
 
-// maxTicks bounds the expected ticks of one path.
-const maxTicks = 200_000
+const (
+	// maxTicks bounds the expected ticks of one path.
+	maxTicks = 200_000
+	// leastExposure is the months that a situation counts for at least, when paths are shared out.
+	leastExposure = 1e-4
+)
 
 // HorizonError says that a market's paths would be too long.
 type HorizonError struct {
@@ -23,43 +25,104 @@ func (e *HorizonError) Error() string {
 	return fmt.Sprintf("a simulated path could take %.3g moves before discounting ends it, and the limit is %d", e.Moves, maxTicks)
 }
 
-// gains holds a tally for each open move, by situation and channel, whose value is the move's gain.
+// gains holds a tally for each open move, by situation and channel, whose value is the move's gain. Its fields are
+// exported so that it can pass between workers.
 type gains struct {
-	// Mean is over all paths. Noise is half the difference between the means over the two halves of them,
+	// Mean is over all paths. Noise is half the difference between the means over the two halves of the paths,
 	// and so has about the variance of Mean's error.
 	Mean, Noise [][][]float32
 }
 
-// pathCount returns an even number of paths for a situation. One in which the market has spent less than a
-// month matters less, and gets fewer.
-func pathCount(paths int, exposure float64) int {
-	return 2 * int(math.Ceil(float64(paths)/2*math.Sqrt(min(max(exposure, 1e-4), 1))))
+// pathsPerHalf returns the size of each half of a situation's paths. A situation in which the market has spent less than
+// a month matters less, and gets fewer paths than asked for.
+func pathsPerHalf(paths int, exposure float64) int {
+	part := math.Sqrt(clamp(exposure, leastExposure, 1))
+	return int(math.Ceil(float64(paths) / 2 * part))
 }
 
-// seek returns a situation's node, and starts the random numbers of one use of it.
-func (w *walker) seek(situation int, seed, use uint64) *node {
-	w.trim()
-	radio.Seed(w.source, seed, use<<56|uint64(w.number)<<32|uint64(situation))
-	number, err := w.find(w.ctx, w.situations[situation].counts)
-	if w.err == nil {
-		w.err = err
+// simulateGains returns the gains of a market's moves if everyone follows a policy. exposure holds the months that the
+// market has spent in each situation.
+func (m *market) simulateGains(ctx context.Context, policy indexer, exposure []float64, paths int, seed uint64) (gains, error) {
+	w, err := m.newWalker(ctx, policy)
+	if err != nil {
+		return gains{}, err
 	}
-	return w.nodes[number]
+	if ticks := w.tickRate() * w.end.time; ticks > maxTicks {
+		return gains{}, &HorizonError{Market: m.number, Moves: ticks}
+	}
+
+	var g gains
+	for s := range m.situations {
+		n := w.seek(s, seed, forGains)
+		if w.err != nil {
+			break
+		}
+		half := pathsPerHalf(paths, exposure[s])
+		first := w.meanTallies(n, half)
+		second := w.meanTallies(n, half)
+		mean, noise := w.combineHalves(n, first, second)
+		g.Mean = append(g.Mean, mean)
+		g.Noise = append(g.Noise, noise)
+	}
+	return g, w.err
 }
 
-// differences holds a vector for each move out of a node: a measure of the mover's path after it, less that
-// of its path without it and that of the target's.
+// meanTallies returns what each move out of a node adds to its mover's tally, less the target's tally, by channel. It is
+// the mean over a number of paths, and leaves out the move's own cost.
+func (w *walker) meanTallies(n *node, paths int) [][]float64 {
+	d := w.newDifferences(n, w.tallySize())
+	weight := 1 / float64(paths)
+	for range paths {
+		if w.err != nil {
+			break
+		}
+		w.drawTicks()
+		d.add(w, n, func(tally []float64, p path) { w.value(tally, p, weight) })
+	}
+	return d.finish(&w.shape)
+}
+
+// combineHalves turns the mean tallies of two halves of a node's paths into one situation's part of the [gains].
+func (w *walker) combineHalves(n *node, first, second [][]float64) (mean, noise [][]float32) {
+	mean = make([][]float32, w.channels())
+	noise = make([][]float32, w.channels())
+	for _, c := range w.menu.list(&w.shape, &n.position) {
+		for _, move := range c.moves {
+			channel := w.channel(c.slot, move.from, move.to)
+			mean[channel] = make([]float32, w.tallySize())
+			noise[channel] = make([]float32, w.tallySize())
+			for k, a := range first[channel] {
+				b := second[channel][k]
+				mean[channel][k] = float32((a + b) / 2)
+				noise[channel][k] = float32((a - b) / 2)
+			}
+			// The move itself is paid for at once.
+			mean[channel][w.moveSum(c.kind, move.from, move.to)]++
+			mean[channel][moveProfitSum(c.kind)] += float32(c.profit)
+		}
+	}
+	return mean, noise
+}
+
+// differences holds a vector for each move out of a node. That vector is a measure of the mover's path after the move,
+// less the same measure of the mover's path without the move and of the target's path.
 type differences struct {
 	chances []chance
-	// after is by channel, and before by player.
+	// after is by channel, and before is by player. A vector that no move needs is nil.
 	after, before [][]float64
 }
 
+// newDifferences returns vectors of zeros with a size.
 func (w *walker) newDifferences(n *node, size int) *differences {
-	d := &differences{chances: new(menu).list(&w.shape, &n.position), after: make([][]float64, w.channels()), before: make([][]float64, len(n.flows))}
+	d := &differences{
+		chances: new(menu).list(&w.shape, &n.position),
+		after:   make([][]float64, w.channels()),
+		before:  make([][]float64, w.players()),
+	}
 	for _, c := range d.chances {
 		for _, m := range c.moves {
-			d.after[w.channel(c.slot, m.from, m.to)], d.before[w.player(c.slot, m.from)] = make([]float64, size), make([]float64, size)
+			d.after[w.channel(c.slot, m.from, m.to)] = make([]float64, size)
+			d.before[w.player(c.slot, m.from)] = make([]float64, size)
 			if c.kind == Acquisition {
 				d.before[w.player(w.owners, m.to)] = make([]float64, size)
 			}
@@ -68,11 +131,12 @@ func (w *walker) newDifferences(n *node, size int) *differences {
 	return d
 }
 
-// add measures every path on the present ticks.
+// add measures every path on the present ticks. measure adds a path's measure to dst.
 func (d *differences) add(w *walker, n *node, measure func(dst []float64, p path)) {
 	for player, dst := range d.before {
 		if dst != nil {
-			measure(dst, w.start(n, min(player, w.owners), max(0, player-w.owners)))
+			slot, format := w.splitPlayer(player)
+			measure(dst, w.start(n, slot, format))
 		}
 	}
 	for _, c := range d.chances {
@@ -84,64 +148,16 @@ func (d *differences) add(w *walker, n *node, measure func(dst []float64, p path
 	}
 }
 
-// finish returns the vectors by channel.
+// finish takes the differences, and returns them by channel.
 func (d *differences) finish(s *shape) [][]float64 {
 	for _, c := range d.chances {
 		for _, m := range c.moves {
 			vector := d.after[s.channel(c.slot, m.from, m.to)]
-			if floats.Sub(vector, d.before[s.player(c.slot, m.from)]); c.kind == Acquisition {
+			floats.Sub(vector, d.before[s.player(c.slot, m.from)])
+			if c.kind == Acquisition {
 				floats.Sub(vector, d.before[s.player(s.owners, m.to)])
 			}
 		}
 	}
 	return d.after
-}
-
-// simulateGains takes the months that the market has spent in each situation.
-func (m *market) simulateGains(ctx context.Context, policy indexer, exposure []float64, paths int, seed uint64) (g gains, err error) {
-	w, err := m.newWalker(ctx, policy)
-	if err != nil {
-		return g, err
-	}
-	if ticks := w.tickRate() * w.end.time; ticks > maxTicks {
-		return g, &HorizonError{m.number, ticks}
-	}
-	size := m.tallySize()
-	for s := range m.situations {
-		n, each := w.seek(s, seed, 0), pathCount(paths, exposure[s])/2
-		if w.err != nil {
-			break
-		}
-		var halves [2][][]float64
-		for half := range halves {
-			d := w.newDifferences(n, size)
-			for k := 0; k < each && w.err == nil; k++ {
-				w.drawTicks()
-				d.add(w, n, func(tally []float64, p path) { w.value(tally, p, 1/float64(each)) })
-			}
-			halves[half] = d.finish(&m.shape)
-		}
-		mean, noise := make([][]float32, m.channels()), make([][]float32, m.channels())
-		for _, c := range w.menu.list(&m.shape, &n.position) {
-			for _, move := range c.moves {
-				channel := m.channel(c.slot, move.from, move.to)
-				mean[channel], noise[channel] = make([]float32, size), make([]float32, size)
-				for k, a := range halves[0][channel] {
-					b := halves[1][channel][k]
-					mean[channel][k], noise[channel][k] = float32((a+b)/2), float32((a-b)/2)
-				}
-				mean[channel][m.moveSum(c.kind, move.from, move.to)]++
-				mean[channel][moveProfitSums+int(c.kind)] += float32(c.profit)
-			}
-		}
-		g.Mean, g.Noise = append(g.Mean, mean), append(g.Noise, noise)
-	}
-	return g, w.err
-}
-
-func priced(tally []float32, prices []float64) (value float64) {
-	for k, sum := range tally {
-		value += float64(sum) * prices[k]
-	}
-	return value
 }

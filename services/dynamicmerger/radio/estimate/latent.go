@@ -10,20 +10,22 @@ import (
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio/history"
 )
 
-// maxLatentStates bounds those of one month.
+// maxLatentStates bounds the latent states of one month.
 const maxLatentStates = 1 << 16
 
 // CrowdedError says that the events after one of a market's snapshots have too many subsets.
 type CrowdedError struct{ Market, Snapshot, Acquisitions, Changes int }
 
 func (e *CrowdedError) Error() string {
-	return fmt.Sprintf("%d acquisitions in one month and %d changes of format make more than %d latent states", e.Acquisitions, e.Changes, maxLatentStates)
+	return fmt.Sprintf("%d acquisitions in one month and %d changes of format make more than %d latent states",
+		e.Acquisitions, e.Changes, maxLatentStates)
 }
 
 // interval is the time between two snapshots. A latent state is a version of the stations' formats, with
-// a subset of the present month's acquisitions: number subset·versions + version.
+// a subset of the present month's acquisitions. Its number is subset·versions + version, where bit k of the subset says
+// whether acquisition k has happened.
 type interval struct {
-	// The first version holds at the start, and the version last at the end.
+	// versions is their number. Version 0 holds at the start, and the version last holds at the end.
 	versions, last int
 	spells         []spell
 }
@@ -31,155 +33,150 @@ type interval struct {
 // spell is one month with acquisitions, or a run of months without.
 type spell struct {
 	months float64
-	// situations holds that of each latent state.
+	// situations holds the situation of each latent state.
 	situations []int32
 	edges      []edge
 	// depth is the most events that a path through the spell needs.
 	depth int
 }
 
-// edge is a move of one station between latent states. It has a part of its channel's rate.
+// edge is a move of one station between latent states.
 type edge struct {
 	from, to, channel int32
-	part              float64
-}
-
-// change leads from one version of the formats to another.
-type change struct{ station, format, version int }
-
-// versions lists the formats that the stations can have between two snapshots, with the changes from each.
-// They lie on paths that take at most unseen more changes than are seen.
-func versions(before, after []history.Station, formats, unseen int) (list [][]uint8, changes [][]change, ok bool) {
-	// detour is how many more changes a station makes if it passes through a format.
-	detour := func(j int, f uint8) int {
-		switch {
-		case int(f) == before[j].Format || int(f) == after[j].Format:
-			return 0
-		case before[j].Format == after[j].Format:
-			return 2
-		}
-		return 1
-	}
-	first := formatsOf(before)
-	list, numbers, detours := [][]uint8{first}, map[string]int{string(first): 0}, []int{0}
-	for v := 0; v < len(list); v++ {
-		if len(list) > maxLatentStates {
-			return nil, nil, false
-		}
-		next := slices.Clone(list[v])
-		changes = append(changes, nil)
-		for j, own := range list[v] {
-			for f := range uint8(formats) {
-				longer := detours[v] - detour(j, own) + detour(j, f)
-				if f == own || longer > unseen {
-					continue
-				}
-				next[j] = f
-				n, known := numbers[string(next)]
-				if !known {
-					n, numbers[string(next)] = len(list), len(list)
-					list, detours = append(list, slices.Clone(next)), append(detours, longer)
-				}
-				changes[v], next[j] = append(changes[v], change{j, int(f), n}), own
-			}
-		}
-	}
-	return list, changes, true
-}
-
-func formatsOf(stations []history.Station) []uint8 {
-	formats := make([]uint8, len(stations))
-	for j, s := range stations {
-		formats[j] = uint8(s.Format)
-	}
-	return formats
+	// part is the station's part of the channel's rate, which like stations share.
+	part float64
 }
 
 // newInterval enumerates the latent states after a snapshot, and adds their situations to the market.
 func (m *market) newInterval(ctx context.Context, snapshot, unseen int) (*interval, error) {
-	before, after := m.History.Snapshots[snapshot], m.History.Snapshots[snapshot+1]
+	before := m.History.Snapshots[snapshot]
+	after := m.History.Snapshots[snapshot+1]
 	if m.arrival[NationalRepositioning]+m.arrival[LocalRepositioning] == 0 {
 		unseen = 0
 	}
-	byMonth, crowded := map[int][]history.Acquisition{}, &CrowdedError{Market: m.number, Snapshot: snapshot}
-	for _, a := range m.History.Acquisitions {
-		if before.Month <= a.Month && a.Month < after.Month {
-			byMonth[a.Month] = append(byMonth[a.Month], a)
-			crowded.Acquisitions = max(crowded.Acquisitions, len(byMonth[a.Month]))
+
+	// The month with the most acquisitions has the most latent states.
+	dealsIn, mostDeals := dealsByMonth(m.History.Acquisitions, before.Month, after.Month)
+	seenChanges := countChanges(before.Stations, after.Stations)
+	versions, ok := listVersions(before.Stations, after.Stations, m.formats, unseen)
+	// The middle test keeps the shift from overflowing.
+	if !ok || mostDeals > bits.Len(maxLatentStates) || len(versions)<<mostDeals > maxLatentStates {
+		return nil, &CrowdedError{
+			Market:       m.number,
+			Snapshot:     snapshot,
+			Acquisitions: mostDeals,
+			Changes:      seenChanges,
 		}
 	}
-	owners := make([]int, len(before.Stations))
-	for j, s := range before.Stations {
-		if owners[j] = s.Owner; s.Owner == radio.LocalOwner {
-			owners[j] = m.owners
-		}
-		if s.Format != after.Stations[j].Format {
-			crowded.Changes++
-		}
+	lastFormats := formatsOf(after.Stations)
+	in := &interval{
+		versions: len(versions),
+		last:     slices.IndexFunc(versions, func(v version) bool { return slices.Equal(v.formats, lastFormats) }),
 	}
-	formats, changes, ok := versions(before.Stations, after.Stations, m.formats, unseen)
-	if !ok || crowded.Acquisitions > bits.Len(maxLatentStates) || len(formats)<<crowded.Acquisitions > maxLatentStates {
-		return nil, crowded
-	}
-	end := formatsOf(after.Stations)
-	in := &interval{versions: len(formats), last: slices.IndexFunc(formats, func(f []uint8) bool { return slices.Equal(f, end) })}
-	for month := before.Month; month < after.Month && ctx.Err() == nil; {
-		deals, months := byMonth[month], 1
-		for len(deals) == 0 && month+months < after.Month && len(byMonth[month+months]) == 0 {
-			months++
+
+	owners := m.ownersOf(before.Stations)
+	month := before.Month
+	for month < after.Month && ctx.Err() == nil {
+		// A run of months without acquisitions makes one spell.
+		deals := dealsIn[month]
+		end := month + 1
+		for len(deals) == 0 && end < after.Month && len(dealsIn[end]) == 0 {
+			end++
 		}
-		s := m.newSpell(owners, deals, formats, changes)
-		s.months, s.depth = float64(months), len(deals)+crowded.Changes+unseen
-		for _, a := range deals {
-			owners[a.Station] = a.Buyer
+		s := m.newSpell(owners, deals, versions)
+		s.months = float64(end - month)
+		s.depth = len(deals) + seenChanges + unseen
+		in.spells = append(in.spells, s)
+
+		for _, deal := range deals {
+			owners[deal.Station] = deal.Buyer
 		}
-		in.spells, month = append(in.spells, s), month+months
+		month = end
 	}
 	return in, ctx.Err()
 }
 
-// newSpell takes each station's owner before the deals.
-func (m *market) newSpell(before []int, deals []history.Acquisition, formats [][]uint8, changes [][]change) (s spell) {
-	owners, counts := slices.Clone(before), make([]uint8, (m.owners+1)*m.formats)
+// dealsByMonth returns the acquisitions in each month from first up to end, and the most in any of those months.
+func dealsByMonth(all []history.Acquisition, first, end int) (byMonth map[int][]history.Acquisition, most int) {
+	byMonth = map[int][]history.Acquisition{}
+	for _, a := range all {
+		if first <= a.Month && a.Month < end {
+			byMonth[a.Month] = append(byMonth[a.Month], a)
+			most = max(most, len(byMonth[a.Month]))
+		}
+	}
+	return byMonth, most
+}
+
+// countChanges returns the number of stations whose format differs between two snapshots.
+func countChanges(before, after []history.Station) int {
+	changes := 0
+	for j := range before {
+		if before[j].Format != after[j].Format {
+			changes++
+		}
+	}
+	return changes
+}
+
+// ownersOf returns each station's owner, with the local owners numbered after the national ones.
+func (s *shape) ownersOf(stations []history.Station) []int {
+	owners := make([]int, len(stations))
+	for j, station := range stations {
+		owners[j] = station.Owner
+		if station.Owner == radio.LocalOwner {
+			owners[j] = s.owners
+		}
+	}
+	return owners
+}
+
+// newSpell lists a spell's latent states and the edges between them. It takes each station's owner before the deals.
+func (m *market) newSpell(ownersBefore []int, deals []history.Acquisition, versions []version) spell {
+	var s spell
+	latentState := func(subset, version int) int32 { return int32(subset*len(versions) + version) }
+	owners := slices.Clone(ownersBefore)
+	counts := make([]uint8, m.cells())
+
 	for subset := range 1 << len(deals) {
-		for k, a := range deals {
-			if owners[a.Station] = before[a.Station]; subset>>k&1 == 1 {
-				owners[a.Station] = a.Buyer
+		happened := func(deal int) bool { return subset&(1<<deal) != 0 }
+		copy(owners, ownersBefore)
+		for k, deal := range deals {
+			if happened(k) {
+				owners[deal.Station] = deal.Buyer
 			}
 		}
-		for version, format := range formats {
+
+		for v, version := range versions {
+			// The latent state's situation is its stations, counted by slot and format.
 			clear(counts)
 			for j, owner := range owners {
-				counts[owner*m.formats+int(format[j])]++
+				counts[m.cell(owner, int(version.formats[j]))]++
 			}
-			seats := unmoved()
-			for k := range m.owners {
-				seats.shift(uint8(k), uint8(m.settle(counts, k, k+1)))
-			}
-			add := func(owner, from, to, subset, version int) {
+			seats := m.sort(counts)
+			s.situations = append(s.situations, m.situation(counts))
+
+			// The edges are the deals that are still to come, and the changes that lead to another version.
+			addEdge := func(owner, from, to int, next int32) {
 				slot := int(seats[owner])
-				s.edges = append(s.edges, edge{int32(len(s.situations)), int32(subset*len(formats) + version), int32(m.channel(slot, from, to)), 1 / float64(counts[m.source(slot, from, to)])})
+				likeStations := counts[m.source(slot, from, to)]
+				s.edges = append(s.edges, edge{
+					from:    latentState(subset, v),
+					to:      next,
+					channel: int32(m.channel(slot, from, to)),
+					part:    1 / float64(likeStations),
+				})
 			}
-			for k, a := range deals {
-				if f := int(format[a.Station]); subset>>k&1 == 0 {
-					add(a.Buyer, f, f, subset|1<<k, version)
+			for k, deal := range deals {
+				if !happened(k) {
+					format := int(version.formats[deal.Station])
+					addEdge(deal.Buyer, format, format, latentState(subset|1<<k, v))
 				}
 			}
-			for _, c := range changes[version] {
-				add(owners[c.station], int(format[c.station]), c.format, subset, c.version)
+			for _, c := range version.changes {
+				addEdge(owners[c.station], int(version.formats[c.station]), c.format, latentState(subset, c.version))
 			}
-			s.situations = append(s.situations, m.situation(counts))
 		}
 	}
 	return s
-}
-
-// situation returns the number of the position with some sorted counts, which it adds if it is new.
-func (m *market) situation(counts []uint8) int32 {
-	n, known := m.numbers[string(counts)]
-	if !known {
-		n = int32(len(m.situations))
-		m.numbers[string(counts)], m.situations = n, append(m.situations, position{slices.Clone(counts), make([]float64, len(counts))})
-	}
-	return n
 }

@@ -99,7 +99,8 @@ var busy = map[string]float64{
 
 // everyKind prepares one market in which every kind of move can happen.
 func everyKind(t testing.TB, m Market, unseen int) *market {
-	prepared := &market{Market: m, shape: shape{len(m.History.Owners), len(m.Model.Formats), m.OwnershipCap, [kinds]float64{1, 1, 1}}, profitUnit: 0.1, numbers: map[string]int32{}}
+	prepared := newMarket(m, 0, [kinds]float64{1, 1, 1})
+	prepared.profitUnit = 0.1
 	if err := prepared.prepare(t.Context(), unseen); err != nil {
 		t.Fatal(err)
 	}
@@ -198,7 +199,7 @@ func BenchmarkSevenMergersAndThreeChanges(b *testing.B) {
 	for b.Loop() {
 		s := must(p.newSample(b.Context()))
 		first, x := s.newFirstStage()
-		if e := s.markets[0].evaluate(b.Context(), len(x), first.policy(x, s.markets[0])); math.IsInf(e.logLikelihood, 0) {
+		if e := s.markets[0].evaluate(b.Context(), len(x), first.policy(x, s.markets[0])); !(e.logLikelihood > math.Inf(-1)) {
 			b.Fatal("the history is impossible")
 		}
 	}

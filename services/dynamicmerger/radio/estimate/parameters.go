@@ -17,10 +17,18 @@ const Any = -1
 type Key struct {
 	Name  string
 	Group int
-	// Kind is that of a repositioning.
+	// Kind is the kind of a repositioning.
 	Kind     Kind
 	From, To int
 }
+
+// groupKey returns the key of a parameter that is the same for all kinds and formats.
+func groupKey(name string, group int) Key {
+	return Key{Name: name, Group: group, Kind: Any, From: Any, To: Any}
+}
+
+// commonKey returns the key of a parameter that has one value in all.
+func commonKey(name string) Key { return groupKey(name, Any) }
 
 // The parameters' names. A repositioning's cost in any group but the first is that group's factor times the
 // first group's cost.
@@ -30,25 +38,127 @@ const (
 	portfolioExponent       = "portfolio_exponent"
 	nationalFactor          = "national_factor"
 	repositioningCostFactor = "repositioning_cost_factor"
-	// These two go before the next four.
-	acquisition, repositioning = "acquisition", "repositioning"
-	cost, scale                = "_cost", "_shock_scale"
-	perProfit                  = "_per_profit"
 )
 
-// Names returns the parameters', sorted.
+// The name of a move's parameter is put together from parts, as in acquisition + cost + perProfit.
+const (
+	acquisition   = "acquisition"
+	repositioning = "repositioning"
+	cost          = "_cost"
+	scale         = "_shock_scale"
+	perProfit     = "_per_profit"
+)
+
+// limits are the ends of a parameter's range.
+type limits struct{ least, most float64 }
+
+// huge and tiny stand in for no bound and for a bound just above 0.
+const (
+	huge = 1e15
+	tiny = 1e-15
+)
+
+var ranges = map[string]limits{
+	fixedCostFactor:         {least: 0, most: 100},
+	formatExponent:          {least: 0, most: 2},
+	portfolioExponent:       {least: 0, most: 2},
+	nationalFactor:          {least: 0, most: 100},
+	repositioningCostFactor: {least: 0, most: 1e6},
+
+	acquisition + cost:              {least: -huge, most: huge},
+	acquisition + scale:             {least: tiny, most: huge},
+	acquisition + cost + perProfit:  {least: -huge, most: huge},
+	acquisition + scale + perProfit: {least: 0, most: huge},
+
+	repositioning + cost:              {least: -huge, most: huge},
+	repositioning + scale:             {least: tiny, most: huge},
+	repositioning + cost + perProfit:  {least: -huge, most: huge},
+	repositioning + scale + perProfit: {least: 0, most: huge},
+}
+
+// Names returns the parameters' names, sorted.
 func Names() []string { return slices.Sorted(maps.Keys(ranges)) }
 
 // Bounds returns the range of the parameters with a name.
 func Bounds(name string) (least, most float64, known bool) {
 	r, known := ranges[name]
-	return r[0], r[1], known
+	return r.least, r.most, known
 }
 
-var ranges = map[string][2]float64{
-	fixedCostFactor: {0, 100}, formatExponent: {0, 2}, portfolioExponent: {0, 2}, nationalFactor: {0, 100}, repositioningCostFactor: {0, 1e6},
-	acquisition + cost: {-1e15, 1e15}, acquisition + scale: {1e-15, 1e15}, acquisition + cost + perProfit: {-1e15, 1e15}, acquisition + scale + perProfit: {0, 1e15},
-	repositioning + cost: {-1e15, 1e15}, repositioning + scale: {1e-15, 1e15}, repositioning + cost + perProfit: {-1e15, 1e15}, repositioning + scale + perProfit: {0, 1e15},
+// lookup gives the value of each parameter.
+type lookup func(Key) float64
+
+// build returns a market's model, and its factor on fixed costs, from the value of each key. It is the one
+// place that says which keys there are, and the order in which it asks for them is their order in the result.
+func (s *sample) build(m *market, value lookup) (radio.Model, float64) {
+	model := m.Model
+	model.Myopic = false
+	factor := value(commonKey(fixedCostFactor))
+	model.FixedCost = radio.FixedCost{
+		PerStation:        floats.ScaleTo(make([]float64, m.formats), factor, m.costBase),
+		FormatExponent:    value(commonKey(formatExponent)),
+		PortfolioExponent: value(commonKey(portfolioExponent)),
+		NationalFactor:    value(commonKey(nationalFactor)),
+	}
+	model.Acquisition = s.buildAcquisition(m, value)
+	model.NationalRepositioning = s.buildRepositioning(m, NationalRepositioning, value)
+	model.LocalRepositioning = s.buildRepositioning(m, LocalRepositioning, value)
+	return model, factor
+}
+
+// buildOpportunity returns a kind's chance to move, whose parameters' names begin with prefix.
+func (s *sample) buildOpportunity(kind Kind, prefix string, value lookup) radio.Opportunity {
+	o := radio.Opportunity{ArrivalRate: s.arrival[kind]}
+	if o.ArrivalRate > 0 && s.PerProfit {
+		o.PerProfit.Cost = value(commonKey(prefix + cost + perProfit))
+		o.PerProfit.ShockScale = value(commonKey(prefix + scale + perProfit))
+	}
+	return o
+}
+
+func (s *sample) buildAcquisition(m *market, value lookup) radio.Acquisition {
+	var terms radio.Terms
+	if s.arrival[Acquisition] > 0 {
+		terms.Cost = value(groupKey(acquisition+cost, m.Group))
+		terms.ShockScale = value(groupKey(acquisition+scale, m.Group))
+	}
+	return radio.Acquisition{
+		Opportunity: s.buildOpportunity(Acquisition, acquisition, value),
+		Terms:       slices.Repeat([]radio.Terms{terms}, m.formats),
+	}
+}
+
+func (s *sample) buildRepositioning(m *market, kind Kind, value lookup) radio.Repositioning {
+	r := radio.Repositioning{
+		Opportunity: s.buildOpportunity(kind, repositioning, value),
+		Terms:       make([][]radio.Terms, m.formats),
+	}
+	for from := range m.formats {
+		r.Terms[from] = make([]radio.Terms, m.formats)
+		for to := range m.formats {
+			if r.ArrivalRate > 0 && to != from {
+				r.Terms[from][to] = s.repositioningTerms(m.Group, kind, from, to, value)
+			}
+		}
+	}
+	return r
+}
+
+func (s *sample) repositioningTerms(group int, kind Kind, from, to int, value lookup) radio.Terms {
+	costKey := commonKey(repositioning + cost)
+	scaleKey := groupKey(repositioning+scale, group)
+	if s.ByOwnerType {
+		costKey.Kind = kind
+		scaleKey.Kind = kind
+	}
+	if s.ByChange {
+		costKey.From, costKey.To = from, to
+	}
+	terms := radio.Terms{Cost: value(costKey), ShockScale: value(scaleKey)}
+	if group > 0 {
+		terms.Cost *= value(groupKey(repositioningCostFactor, group))
+	}
+	return terms
 }
 
 // layout numbers the parameters that a sample has.
@@ -57,121 +167,36 @@ type layout struct {
 	keys []Key
 }
 
-// build returns a market's model, and its factor on fixed costs, from the value of each key. It is the one
-// place that says which keys there are.
-func (s *sample) build(m *market, value func(Key) float64) (radio.Model, float64) {
-	common := func(name string) float64 { return value(Key{name, Any, Any, Any, Any}) }
-	model, factor := m.Model, common(fixedCostFactor)
-	model.Myopic = false
-	model.FixedCost = radio.FixedCost{
-		PerStation:     floats.ScaleTo(make([]float64, m.formats), factor, m.costBase),
-		FormatExponent: common(formatExponent), PortfolioExponent: common(portfolioExponent), NationalFactor: common(nationalFactor),
-	}
-	opportunity := func(kind Kind, prefix string) radio.Opportunity {
-		o := radio.Opportunity{ArrivalRate: m.arrival[kind]}
-		if o.ArrivalRate > 0 && s.PerProfit {
-			o.PerProfit = radio.Terms{Cost: common(prefix + cost + perProfit), ShockScale: common(prefix + scale + perProfit)}
-		}
-		return o
-	}
-	var terms radio.Terms
-	if m.arrival[Acquisition] > 0 {
-		terms = radio.Terms{Cost: value(Key{acquisition + cost, m.Group, Any, Any, Any}), ShockScale: value(Key{acquisition + scale, m.Group, Any, Any, Any})}
-	}
-	model.Acquisition = radio.Acquisition{Opportunity: opportunity(Acquisition, acquisition), Terms: slices.Repeat([]radio.Terms{terms}, m.formats)}
-	for k, r := range []*radio.Repositioning{&model.NationalRepositioning, &model.LocalRepositioning} {
-		kind := NationalRepositioning + Kind(k)
-		*r = radio.Repositioning{Opportunity: opportunity(kind, repositioning), Terms: make([][]radio.Terms, m.formats)}
-		for from := range r.Terms {
-			r.Terms[from] = make([]radio.Terms, m.formats)
-			for to := 0; r.ArrivalRate > 0 && to < m.formats; to++ {
-				if to != from {
-					r.Terms[from][to] = s.repositioningTerms(m.Group, kind, from, to, value)
-				}
-			}
-		}
-	}
-	return model, factor
-}
-
-func (s *sample) repositioningTerms(group int, kind Kind, from, to int, value func(Key) float64) radio.Terms {
-	if !s.ByOwnerType {
-		kind = Any
-	}
-	if !s.ByChange {
-		from, to = Any, Any
-	}
-	t := radio.Terms{Cost: value(Key{repositioning + cost, Any, kind, from, to}), ShockScale: value(Key{repositioning + scale, group, kind, Any, Any})}
-	if group > 0 {
-		t.Cost *= value(Key{repositioningCostFactor, group, Any, Any, Any})
-	}
-	return t
-}
-
+// newLayout finds the keys by building every market's model and noting what is asked for.
 func (s *sample) newLayout() *layout {
-	l := &layout{sample: s}
-	for _, m := range s.markets {
-		s.build(m, func(k Key) float64 {
-			if !slices.Contains(l.keys, k) {
-				l.keys = append(l.keys, k)
-			}
-			return 0
-		})
+	var (
+		keys  []Key
+		names []string
+	)
+	note := func(k Key) float64 {
+		if !slices.Contains(keys, k) {
+			keys = append(keys, k)
+			names = append(names, k.Name)
+		}
+		return 0
 	}
-	order := slices.Clone(l.keys)
-	place := func(k Key) int { return slices.IndexFunc(order, func(other Key) bool { return other.Name == k.Name }) }
-	slices.SortStableFunc(l.keys, func(a, b Key) int { return cmp.Or(place(a)-place(b), a.Group-b.Group) })
-	return l
+	for _, m := range s.markets {
+		s.build(m, note)
+	}
+
+	// Keys with one name go together, where that name first appeared, in the order of their groups.
+	place := func(k Key) int { return slices.Index(names, k.Name) }
+	slices.SortStableFunc(keys, func(a, b Key) int { return cmp.Or(place(a)-place(b), a.Group-b.Group) })
+	return &layout{sample: s, keys: keys}
 }
 
+// model returns a market's model, and its factor on fixed costs, at the parameters x.
 func (l *layout) model(x []float64, m *market) (radio.Model, float64) {
 	return l.build(m, func(k Key) float64 { return x[slices.Index(l.keys, k)] })
 }
 
+// prices returns the prices of a market's tally at the parameters x.
 func (l *layout) prices(x []float64, m *market) []float64 {
 	model, factor := l.model(x, m)
 	return m.prices(&model, factor)
-}
-
-// unit returns what a usual station in a group earns for ever.
-func (l *layout) unit(group int) float64 {
-	m := l.markets[slices.IndexFunc(l.markets, func(m *market) bool { return m.Group == max(group, 0) })]
-	return m.profitUnit / m.Model.DiscountRate
-}
-
-// box returns starting values and bounds. There is no synergy, shock scales are a multiple of the unit, and
-// costs give moves their mean rate.
-func (l *layout) box(multiple float64) (start, lower, upper []float64) {
-	scaleOf := func(prefix string, group int) float64 {
-		if held, isHeld := l.Held[prefix+scale]; isHeld {
-			return held
-		}
-		return multiple * l.unit(group)
-	}
-	for _, k := range l.keys {
-		x, bounds := 0.0, ranges[k.Name]
-		switch k.Name {
-		case fixedCostFactor:
-			x = 0.3 * l.markets[0].profitUnit / max(floats.Sum(l.markets[0].costBase)/float64(l.markets[0].formats), 1e-2*l.markets[0].profitUnit)
-		case formatExponent, portfolioExponent, nationalFactor:
-			x = 1
-		case acquisition + scale, repositioning + scale:
-			x, bounds = multiple*l.unit(k.Group), [2]float64{max(bounds[0], 1e-6*l.unit(k.Group)), min(bounds[1], 1e3*l.unit(k.Group))}
-		case acquisition + cost:
-			x = -l.meanIndex[Acquisition] * scaleOf(acquisition, k.Group)
-		case repositioning + cost:
-			kind := k.Kind
-			if kind == Any {
-				kind = Kind(slices.IndexFunc(l.arrival[1:], func(rate float64) bool { return rate > 0 }) + 1)
-			}
-			x = -l.meanIndex[kind] * scaleOf(repositioning, 0)
-		case repositioningCostFactor:
-			x = scaleOf(repositioning, k.Group) / scaleOf(repositioning, 0)
-		}
-		if held, isHeld := l.Held[k.Name]; isHeld {
-			bounds = [2]float64{held, held}
-		}
-		start, lower, upper = append(start, min(max(x, bounds[0]), bounds[1])), append(lower, bounds[0]), append(upper, bounds[1])
-	}
-	return start, lower, upper
 }

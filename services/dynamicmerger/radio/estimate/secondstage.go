@@ -7,8 +7,17 @@ import (
 	"slices"
 )
 
-// startingScales are the shock scales from which the second stage starts, in what a station earns for ever.
-var startingScales = []float64{0.25, 0.05, 1}
+// exponentStep is the step from which the prices' derivatives in an exponent are taken.
+const exponentStep = 1e-5
+
+// half says which of the simulated paths give the gains. Its value is the multiple of the noise that is added to the mean.
+type half float32
+
+const (
+	allPaths   half = 0
+	firstHalf  half = 1
+	secondHalf half = -1
+)
 
 // slope is the derivative of a sum's price in a parameter.
 type slope struct {
@@ -16,58 +25,89 @@ type slope struct {
 	value          float64
 }
 
-// structure is the second stage in one market: a move's index is its gain over its shock scale.
+// structure is the second stage's [indexer] in one market: a move's index is its gain over its shock scale.
 type structure struct {
 	*market
-	gains      *gains
-	prices     []float64
+	gains  *gains
+	half   half
+	prices []float64
+	// slopes lists the derivatives of the prices that are not 0.
 	slopes     []slope
 	parameters int
-	// side is 1 or −1 for the gains from one half of the paths, and 0 for those from all.
-	side float64
 }
 
-// structure differentiates the prices numerically. They are linear in each parameter but the two exponents.
+// structure returns a market's indices at the parameters x, from all the paths.
 func (l *layout) structure(x []float64, m *market, g *gains) *structure {
-	s := &structure{market: m, gains: g, prices: l.prices(x, m), parameters: len(x)}
+	return &structure{
+		market:     m,
+		gains:      g,
+		prices:     l.prices(x, m),
+		slopes:     l.priceSlopes(x, m),
+		parameters: len(x),
+	}
+}
+
+// priceSlopes differentiates a market's prices by central differences. The prices are linear in each parameter but the
+// two exponents, so the other parameters take a long step, which loses fewer digits.
+func (l *layout) priceSlopes(x []float64, m *market) []slope {
+	var slopes []slope
 	moved := slices.Clone(x)
-	for k := range x {
-		h := max(1, math.Abs(x[k]))
-		if name := l.keys[k].Name; name == formatExponent || name == portfolioExponent {
-			h = 1e-5
+	for k, key := range l.keys {
+		step := max(1, math.Abs(x[k]))
+		if key.Name == formatExponent || key.Name == portfolioExponent {
+			step = exponentStep
 		}
-		moved[k] = x[k] + h
+		moved[k] = x[k] + step
 		above := l.prices(moved, m)
-		moved[k] = x[k] - h
-		for sum, below := range l.prices(moved, m) {
-			if above[sum] != below {
-				s.slopes = append(s.slopes, slope{sum, k, (above[sum] - below) / (2 * h)})
+		moved[k] = x[k] - step
+		below := l.prices(moved, m)
+		moved[k] = x[k]
+
+		for sum := range above {
+			if above[sum] != below[sum] {
+				slopes = append(slopes, slope{
+					sum:       sum,
+					parameter: k,
+					value:     (above[sum] - below[sum]) / (2 * step),
+				})
 			}
 		}
-		moved[k] = x[k]
 	}
-	return s
+	return slopes
 }
 
 func (s *structure) span(Kind) (first, end int) { return 0, s.parameters }
 
-func (s *structure) index(situation int, _ *position, c *chance, m move, gradient []float64) float64 {
-	tally, scale := s.gains.Mean[situation][s.channel(c.slot, m.from, m.to)], shockScale(s.prices, c.kind, c.profit)
-	if s.side != 0 {
-		tally = slices.Clone(tally)
-		for k, noise := range s.gains.Noise[situation][s.channel(c.slot, m.from, m.to)] {
-			tally[k] += float32(s.side) * noise
-		}
+// tally returns the tally of a move's gain, from the structure's part of the paths.
+func (s *structure) tally(situation, channel int) []float32 {
+	mean := s.gains.Mean[situation][channel]
+	if s.half == allPaths {
+		return mean
 	}
+	tally := slices.Clone(mean)
+	for k, noise := range s.gains.Noise[situation][channel] {
+		tally[k] += float32(s.half) * noise
+	}
+	return tally
+}
+
+func (s *structure) index(situation int, _ *position, c *chance, m move, gradient []float64) float64 {
+	tally := s.tally(situation, s.channel(c.slot, m.from, m.to))
+	scale := shockScale(s.prices, c.kind, c.profit)
 	index := priced(tally, s.prices) / scale
+	if gradient == nil {
+		return index
+	}
+
+	// By the quotient rule, a price changes the index by (its sum − index·its part in the scale)/scale.
 	clear(gradient)
-	for k := 0; gradient != nil && k < len(s.slopes); k++ {
+	for k := range s.slopes {
 		d := &s.slopes[k]
 		change := float64(tally[d.sum])
 		switch d.sum {
-		case shockSums + int(c.kind):
+		case shockSum(c.kind):
 			change -= index
-		case shockProfitSums + int(c.kind):
+		case shockProfitSum(c.kind):
 			change -= index * c.profit
 		}
 		gradient[d.parameter] += d.value * change / scale
@@ -75,71 +115,91 @@ func (s *structure) index(situation int, _ *position, c *chance, m move, gradien
 	return index
 }
 
+// objective returns a likelihood of the second stage within the parameters' bounds.
 func (l *layout) objective(e evaluator) *objective {
 	_, lower, upper := l.box(1)
 	return &objective{phase: "second stage", evaluate: e, lower: lower, upper: upper}
 }
 
-func (l *layout) evaluator(gains []gains, side float64) evaluator {
+// evaluator returns the second stage's likelihood, with the gains from all the paths or from one half.
+func (l *layout) evaluator(gains []gains, paths half) evaluator {
 	return newEvaluator(l.markets, func(x []float64, m *market) indexer {
 		s := l.structure(x, m, &gains[m.number])
-		s.side = side
+		s.half = paths
 		return s
 	})
 }
 
-// noiseless corrects the likelihood for the noise in the gains, which makes moves seem to respond less to them.
-// The bias is in proportion to the noise's variance, so it is the mean likelihood from half the paths less that
-// from all.
+// noiseless corrects the likelihood for the noise in the gains, which makes moves seem to respond less to the gains.
+// The bias is in proportion to the noise's variance, which is twice as large in half the paths. The corrected
+// log-likelihood is therefore
+//
+//	2·L(all paths) − ½·L(first half) − ½·L(second half)
 func (l *layout) noiseless(gains []gains) evaluator {
 	return func(ctx context.Context, x []float64, parameters int) (*evaluation, error) {
-		e, err := l.evaluator(gains, 0)(ctx, x, parameters)
+		e, err := l.evaluator(gains, allPaths)(ctx, x, parameters)
 		if err != nil {
 			return nil, err
 		}
 		e.add(1, e)
-		for _, side := range []float64{1, -1} {
-			half, err := l.evaluator(gains, side)(ctx, x, parameters)
+		for _, paths := range []half{firstHalf, secondHalf} {
+			fromHalf, err := l.evaluator(gains, paths)(ctx, x, parameters)
 			if err != nil {
 				return nil, err
 			}
-			e.add(-0.5, half)
+			e.add(-0.5, fromHalf)
 		}
 		return e, nil
 	}
 }
 
-// debias moves a maximum to that of the noiseless likelihood. If that has none nearby, the first one stays.
+// debias moves a maximum to the maximum of the noiseless likelihood. If that likelihood has none nearby, the given
+// maximum stays and is marked as uncorrected.
 func (l *layout) debias(ctx context.Context, gains []gains, top *summit) (*summit, error) {
 	corrected, err := l.objective(l.noiseless(gains)).maximise(ctx, top.x)
-	if errors.Is(err, ErrImpossible) || err == nil && (!corrected.Converged || corrected.flat() > top.flat()) {
+	impossible := errors.Is(err, ErrImpossible)
+	if err != nil && !impossible {
+		return nil, err
+	}
+	if impossible || !corrected.Converged || corrected.flat() > top.flat() {
 		top.uncorrected = true
 		return top, nil
 	}
-	return corrected, err
+	return corrected, nil
 }
 
-// fitSecondStage returns the estimate from the best of the searches, and them all.
+// fitSecondStage searches from each of the starting scales. It returns the estimate from the best search, and how every
+// search ended.
 func (l *layout) fitSecondStage(ctx context.Context, gains []gains) (best *summit, all []Search, err error) {
-	o := l.objective(l.evaluator(gains, 0))
+	o := l.objective(l.evaluator(gains, allPaths))
 	for _, multiple := range startingScales {
 		start, _, _ := l.box(multiple)
-		s, err := o.maximise(ctx, start)
+		top, err := o.maximise(ctx, start)
 		if errors.Is(err, ErrImpossible) {
 			continue
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, nil, err
 		}
-		// Two searches that end within rounding of each other have found the same maximum.
-		if all = append(all, s.Search); best == nil || s.LogLikelihood > best.LogLikelihood+Tolerance || !best.Converged && s.Converged && s.LogLikelihood > best.LogLikelihood-Tolerance {
-			best = s
+		all = append(all, top.Search)
+		if best == nil || top.beats(best.Search) {
+			best = top
 		}
 	}
 	if best == nil {
 		return nil, nil, ErrImpossible
 	}
-	if best.Converged {
-		best, err = l.debias(ctx, gains, best)
+	if !best.Converged {
+		return best, all, nil
 	}
+	best, err = l.debias(ctx, gains, best)
 	return best, all, err
+}
+
+// beats reports whether a search ended better than another. Two searches that end within the tolerance of each other have
+// found the same maximum, and then only convergence counts.
+func (s Search) beats(other Search) bool {
+	higher := s.LogLikelihood > other.LogLikelihood+Tolerance
+	asHigh := s.LogLikelihood > other.LogLikelihood-Tolerance
+	return higher || (asHigh && s.Converged && !other.Converged)
 }

@@ -7,31 +7,44 @@ import (
 )
 
 // A tally holds the discounted sums over a path in which an owner's value is linear: the sufficient
-// statistics of the paper's appendix C. These are their places.
+// statistics of the paper's appendix C. These constants and the functions after them give the sums' places.
 const (
-	// profitSum is variable profit, and localCostSum the base of fixed costs while the owner is local.
+	// profitSum is variable profit.
 	profitSum = iota
+	// localCostSum is the base of fixed costs while the owner is local.
 	localCostSum
-	// For each kind: shocks in units of σ, the same times the owner's profit, and moves times that profit.
+	// Each of the next three has a sum for every kind.
 	shockSums
 	shockProfitSums = shockSums + int(kinds)
 	moveProfitSums  = shockProfitSums + int(kinds)
-	// acquisitionSum counts those. Changes follow, by kind and pair of formats, and then the portfolios.
+	// acquisitionSum counts acquisitions. The changes follow, by kind and pair of formats, and then the portfolios.
 	acquisitionSum = moveProfitSums + int(kinds)
+	changeSums     = acquisitionSum + 1
 )
+
+// shockSum returns the place of a kind's shocks, in units of σ.
+func shockSum(kind Kind) int { return shockSums + int(kind) }
+
+// shockProfitSum returns the place of a kind's shocks times the owner's profit.
+func shockProfitSum(kind Kind) int { return shockProfitSums + int(kind) }
+
+// moveProfitSum returns the place of a kind's moves times the owner's profit.
+func moveProfitSum(kind Kind) int { return moveProfitSums + int(kind) }
 
 // moveSum returns the place that counts a move.
 func (s *shape) moveSum(kind Kind, from, to int) int {
 	if kind == Acquisition {
 		return acquisitionSum
 	}
-	return acquisitionSum + 1 + (int(kind-1)*s.formats+from)*s.formats + to
+	return changeSums + int(kind-NationalRepositioning)*s.pairs() + s.pair(from, to)
 }
 
 // portfolioSum returns the place for the base of fixed costs in the formats where a national owner has
-// inFormat stations, while it has size in all.
+// inFormat stations, while it has size in all. The places make a triangle, since 1 ≤ inFormat ≤ size.
 func (s *shape) portfolioSum(inFormat, size int) int {
-	return acquisitionSum + 2*s.formats*s.formats + size*(size-1)/2 + inFormat
+	first := changeSums + len(repositioningKinds)*s.pairs()
+	smallerSizes := size * (size - 1) / 2
+	return first + smallerSizes + inFormat - 1
 }
 
 func (m *market) tallySize() int { return m.portfolioSum(m.largest, m.largest) + 1 }
@@ -39,32 +52,51 @@ func (m *market) tallySize() int { return m.portfolioSum(m.largest, m.largest) +
 // prices returns what one unit of each sum adds to a value, in a model whose fixed costs are a factor times
 // the market's base.
 func (m *market) prices(model *radio.Model, factor float64) []float64 {
-	p := make([]float64, m.tallySize())
-	p[profitSum], p[localCostSum] = 1, -factor
-	set := func(kind Kind, from, to int, o radio.Opportunity, t radio.Terms) {
-		k := int(kind)
-		p[m.moveSum(kind, from, to)], p[shockSums+k], p[shockProfitSums+k], p[moveProfitSums+k] = -t.Cost, t.ShockScale, o.PerProfit.ShockScale, -o.PerProfit.Cost
+	prices := make([]float64, m.tallySize())
+	prices[profitSum] = 1
+	prices[localCostSum] = -factor
+
+	// A kind's moves have costs of their own, but share a shock scale.
+	priceMove := func(kind Kind, from, to int, o radio.Opportunity, t radio.Terms) {
+		prices[m.moveSum(kind, from, to)] = -t.Cost
+		prices[moveProfitSum(kind)] = -o.PerProfit.Cost
+		prices[shockSum(kind)] = t.ShockScale
+		prices[shockProfitSum(kind)] = o.PerProfit.ShockScale
 	}
-	set(Acquisition, 0, 0, model.Acquisition.Opportunity, model.Acquisition.Terms[0])
-	for k, r := range []*radio.Repositioning{&model.NationalRepositioning, &model.LocalRepositioning} {
+	priceChanges := func(kind Kind, r *radio.Repositioning) {
 		for from, row := range r.Terms {
-			for to, t := range row {
+			for to, terms := range row {
 				if from != to {
-					set(NationalRepositioning+Kind(k), from, to, r.Opportunity, t)
+					priceMove(kind, from, to, r.Opportunity, terms)
 				}
 			}
 		}
 	}
+	priceMove(Acquisition, 0, 0, model.Acquisition.Opportunity, model.Acquisition.Terms[0])
+	priceChanges(NationalRepositioning, &model.NationalRepositioning)
+	priceChanges(LocalRepositioning, &model.LocalRepositioning)
+
+	// A national owner's fixed costs follow [radio.FixedCost].
 	fixed := &model.FixedCost
 	for size := 1; size <= m.largest; size++ {
-		for n := 1; n <= size; n++ {
-			p[m.portfolioSum(n, size)] = -factor * fixed.NationalFactor * math.Pow(float64(size), fixed.PortfolioExponent-1) * math.Pow(float64(n), fixed.FormatExponent)
+		ofSize := -factor * fixed.NationalFactor * math.Pow(float64(size), fixed.PortfolioExponent-1)
+		for inFormat := 1; inFormat <= size; inFormat++ {
+			prices[m.portfolioSum(inFormat, size)] = ofSize * math.Pow(float64(inFormat), fixed.FormatExponent)
 		}
 	}
-	return p
+	return prices
 }
 
-// shockScale returns σ for a mover with some profit.
+// priced returns the value of a tally.
+func priced(tally []float32, prices []float64) float64 {
+	value := 0.0
+	for k, sum := range tally {
+		value += float64(sum) * prices[k]
+	}
+	return value
+}
+
+// shockScale returns σ for a mover with the given profit.
 func shockScale(prices []float64, kind Kind, profit float64) float64 {
-	return prices[shockSums+int(kind)] + prices[shockProfitSums+int(kind)]*profit
+	return prices[shockSum(kind)] + prices[shockProfitSum(kind)]*profit
 }

@@ -42,7 +42,10 @@ func TestAtTheTrueRatesTheSimulatedGainsAreTheSolvers(t *testing.T) {
 		misses, noises = append(misses, priced(g.Mean[s][channel], prices)-gains[len(gains)-1]), append(noises, priced(g.Noise[s][channel], prices))
 	})
 	miss, noise := floats.Norm(misses, 2), floats.Norm(noises, 2)
-	if floats.Norm(misses, math.Inf(1)) > 0.015 || stat.StdDev(gains, nil) < 0.3 || miss > 1.6*noise || miss < 0.6*noise {
+	accurate := floats.Norm(misses, math.Inf(1)) <= 0.015
+	gainsVary := stat.StdDev(gains, nil) >= 0.3
+	noiseMatches := miss <= 1.6*noise && miss >= 0.6*noise
+	if !accurate || !gainsVary || !noiseMatches {
 		t.Error(misses, noise)
 	}
 }
@@ -57,7 +60,7 @@ func TestRatesAboveTheirBoundsGiveTheSameValues(t *testing.T) {
 			walker.bounds[k] *= part
 		}
 		floats.Scale(float64(part), walker.cumulative)
-		n, national, local := walker.seek(0, 0, 0), make([]float64, len(prices)), make([]float64, len(prices))
+		n, national, local := walker.seek(0, 0, forGains), make([]float64, len(prices)), make([]float64, len(prices))
 		const paths = 20_000
 		for range paths {
 			walker.drawTicks()
@@ -76,7 +79,7 @@ func TestTheGainsSlopesMatchDifferencesOfSimulations(t *testing.T) {
 	// Away from the equilibrium, an owner's own rates matter too.
 	prices, coefficients := m.prices(&w.Model, 0), []float64{-1, -0.5, 0.3, 0.4}
 	walker := must(m.newWalker(t.Context(), exact{m, w, coefficients}))
-	slopes, largest := walker.gainSlopes(walker.seek(0, 0, 1), prices, len(coefficients), 60_000), 0.0
+	slopes, largest := walker.gainSlopes(walker.seek(0, 0, forSlopes), prices, len(coefficients), 60_000), 0.0
 	for k := range coefficients {
 		const h = 0.2
 		var sides []gains
@@ -91,7 +94,7 @@ func TestTheGainsSlopesMatchDifferencesOfSimulations(t *testing.T) {
 			near(t, "a slope", slopes[channel][k], want, 0.1)
 		})
 	}
-	if largest < 0.5 {
+	if !(largest >= 0.5) {
 		t.Error("the slopes are too small to test", largest)
 	}
 }
