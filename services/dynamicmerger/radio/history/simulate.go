@@ -1,72 +1,119 @@
 package history
 
 import (
-	"cmp"
 	"context"
-	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio"
 )
 
-// Simulate draws a history from an equilibrium whose unit of time is the month. It has a snapshot at the
-// start, which is month 0, and after each of some periods. The owners' names are left to the caller.
-func Simulate(ctx context.Context, e *radio.Equilibrium, start radio.State, periods, periodMonths int, random *rand.Rand) (*History, error) {
+// Simulate draws a history from an equilibrium whose unit of time is the month. The history has a snapshot at the
+// start, which is month 0, and another after each of the periods. The owners' names are left to the caller.
+func Simulate(
+	ctx context.Context, e *radio.Equilibrium, start radio.State, periods, periodMonths int, random *rand.Rand,
+) (*History, error) {
+	stations := listStations(start)
 	h := &History{Owners: make([]string, len(start.National))}
-	var stations []Station
-	for k, counts := range slices.Concat([][]int{start.Local}, start.National) {
-		for f, n := range counts {
-			for range n {
-				stations, h.Stations = append(stations, Station{radio.LocalOwner + k, f}), append(h.Stations, fmt.Sprint(len(stations)+1))
-			}
-		}
+	for j := range stations {
+		h.Stations = append(h.Stations, strconv.Itoa(j+1))
 	}
-	for now := 0.0; ; {
+
+	now := 0.0
+	nextSnapshot := 0
+	for {
 		at, err := e.At(h.State(stations, len(start.Local)))
-		if err != nil || ctx.Err() != nil {
-			return nil, cmp.Or(err, ctx.Err())
+		if err != nil {
+			return nil, err
 		}
-		moves, total := movesAt(at)
-		now += random.ExpFloat64() / total
-		for month := len(h.Snapshots) * periodMonths; float64(month) <= now; month += periodMonths {
-			if h.Snapshots = append(h.Snapshots, Snapshot{month, slices.Clone(stations)}); len(h.Snapshots) > periods {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+
+		// The stations stay as they are until the next move, which never comes if no move is open.
+		moves, totalRate := movesAt(at)
+		now += random.ExpFloat64() / totalRate
+		for float64(nextSnapshot) <= now {
+			h.Snapshots = append(h.Snapshots, Snapshot{Month: nextSnapshot, Stations: slices.Clone(stations)})
+			if len(h.Snapshots) > periods {
 				return h, nil
 			}
+			nextSnapshot += periodMonths
 		}
-		k := 0
-		for rest := random.Float64() * total; k+1 < len(moves) && rest >= moves[k].rate; k++ {
-			rest -= moves[k].rate
-		}
-		j := anyLike(stations, moves[k].before, random)
-		if stations[j] = moves[k].after; moves[k].after.Owner != moves[k].before.Owner {
-			h.Acquisitions = append(h.Acquisitions, Acquisition{int(now), j, stations[j].Owner})
+
+		// The move falls on any one of the stations that are alike.
+		m := drawMove(moves, totalRate, random)
+		j := anyLike(stations, m.before, random)
+		stations[j] = m.after
+		if m.after.Owner != m.before.Owner {
+			h.Acquisitions = append(h.Acquisitions, Acquisition{Month: int(now), Station: j, Buyer: m.after.Owner})
 		}
 	}
 }
 
-// move turns one station into another.
+// listStations returns a state's stations: the local owners' first, and then each national owner's.
+func listStations(s radio.State) []Station {
+	var stations []Station
+	add := func(owner int, byFormat []int) {
+		for f, n := range byFormat {
+			for range n {
+				stations = append(stations, Station{Owner: owner, Format: f})
+			}
+		}
+	}
+	add(radio.LocalOwner, s.Local)
+	for owner, portfolio := range s.National {
+		add(owner, portfolio)
+	}
+	return stations
+}
+
+// move changes the owner or the format of one station.
 type move struct {
 	before, after Station
 	rate          float64
 }
 
-func movesAt(at *radio.Situation) (moves []move, total float64) {
-	add := func(before, after Station, rate float64) {
-		if rate > 0 {
-			moves, total = append(moves, move{before, after, rate}), total+rate
+// movesAt returns the moves that can happen in a situation, and the sum of their rates.
+func movesAt(at *radio.Situation) (moves []move, totalRate float64) {
+	add := func(m move) {
+		if m.rate > 0 {
+			moves = append(moves, m)
+			totalRate += m.rate
 		}
 	}
 	for _, d := range at.Deals {
-		add(Station{radio.LocalOwner, d.Format}, Station{d.Buyer, d.Format}, d.Rate)
+		add(move{
+			before: Station{Owner: radio.LocalOwner, Format: d.Format},
+			after:  Station{Owner: d.Buyer, Format: d.Format},
+			rate:   d.Rate,
+		})
 	}
 	for _, c := range at.Changes {
-		add(Station{c.Owner, c.From}, Station{c.Owner, c.To}, c.Rate)
+		add(move{
+			before: Station{Owner: c.Owner, Format: c.From},
+			after:  Station{Owner: c.Owner, Format: c.To},
+			rate:   c.Rate,
+		})
 	}
-	return moves, total
+	return moves, totalRate
 }
 
-// anyLike draws one of the stations that equal like.
+// drawMove draws a move in proportion to its rate. The last move takes whatever rounding leaves over.
+func drawMove(moves []move, totalRate float64, random *rand.Rand) move {
+	rest := random.Float64() * totalRate
+	last := len(moves) - 1
+	for _, m := range moves[:last] {
+		if rest < m.rate {
+			return m
+		}
+		rest -= m.rate
+	}
+	return moves[last]
+}
+
+// anyLike draws one of the stations that equal like, and returns its number.
 func anyLike(stations []Station, like Station, random *rand.Rand) int {
 	var found []int
 	for j, s := range stations {
