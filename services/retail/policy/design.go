@@ -13,16 +13,20 @@ import (
 	"github.com/mergerlab/mergerlab/shared/regression"
 )
 
-// design is a group's terms. The optimiser sees the free ones centred and rotated to be uncorrelated
-// with unit variance, so that neither units nor high powers hurt it.
+// maxColumnNorm keeps the squares of a term's values well clear of overflow.
+const maxColumnNorm = 1e100
+
+// design is a group's terms. The optimiser sees the free terms centred and rotated to be uncorrelated with unit
+// variance, so that neither units nor high powers hurt it.
 type design struct {
-	// terms has a parameter for each term of the spec. Those that are not free have their value.
+	// terms has a parameter for each term of the spec. A term that is not free has its value here.
 	terms []inference.Parameter
-	// free holds the positions in terms of the columns of basis, and means and spreads their moments.
+	// free holds the position in terms of each column of basis. means and spreads hold those columns' means and
+	// standard deviations before the rotation.
 	free           []int
 	basis          regression.Basis
 	means, spreads []float64
-	// root is the square root of the number of rows.
+	// root is the square root of the number of rows. It turns a column of unit length into one of unit variance.
 	root float64
 }
 
@@ -30,10 +34,11 @@ func (p *problem) allTerms() []term.Term { return slices.Concat(p.Terms, p.Sieve
 
 // columns returns each term's values in some observations.
 func columns(terms []term.Term, rows []panel.Observation) [][]float64 {
-	values, columns := term.NewValues(), make([][]float64, len(terms))
+	columns := make([][]float64, len(terms))
 	for k := range columns {
 		columns[k] = make([]float64, len(rows))
 	}
+	values := term.NewValues()
 	for i, o := range rows {
 		o.Fill(values)
 		for k, t := range terms {
@@ -43,43 +48,84 @@ func columns(terms []term.Term, rows []panel.Observation) [][]float64 {
 	return columns
 }
 
-// buildDesign settles which terms a group can estimate, and gives its steps their part of the index.
-// With pinned cutoffs, which could not make up for it, the terms are not centred.
+// buildDesign settles which terms a group can estimate, and gives the group's steps their part of the index. If some
+// cutoff is pinned by the spec, the cutoffs could not make up for centring, so the terms are not centred.
 func (p *problem) buildDesign(g *group, pinned bool) error {
 	terms := p.allTerms()
-	raw := columns(terms, g.rows)
 	screen := p.newScreen(g)
 	g.root = math.Sqrt(float64(len(g.rows)))
-	for k, t := range terms {
-		parameter := inference.New(t.Name(p.panel.Covariates), g.firm, 0)
-		if size := floats.Norm(raw[k], 2); !(size < 1e100) {
-			return inference.Flawed("covariates", "%s is too large to work with; give its columns smaller units", parameter.Name)
+	for k, column := range columns(terms, g.rows) {
+		parameter, err := p.admitTerm(g, screen, terms[k], k, column)
+		if err != nil {
+			return err
 		}
-		if held := inference.Lookup(p.Fixed, parameter.Name, g.firm); held >= 0 {
-			parameter.Value = p.Fixed[held].Value
-			parameter = parameter.As(inference.Held, "")
-		} else if g.entryPull != 0 && t == term.Of(term.HasStores) {
-			parameter = parameter.As(inference.NotIdentified, "perfect separation: a firm with no stores always does the same, as it then does in simulation")
-		} else if k >= len(p.Terms) && p.sorts(g, raw[k]) {
-			parameter = parameter.As(inference.NotIdentified, "perfect separation: on one side of some value of it, some actions never occur")
-		} else if reason, others := screen.add(parameter.Name, raw[k]); others && k < len(p.Terms) {
-			return inference.Flawed("covariates", "%s is %s, so their effects cannot be told apart; leave one out", parameter.Label(), reason)
-		} else if reason != "" {
-			parameter = parameter.As(inference.NotIdentified, reason)
-		} else if !g.addFree(k, raw[k], pinned) {
-			parameter = parameter.As(inference.NotIdentified, "too nearly constant to estimate with fixed cutoffs")
+		if parameter.Status == inference.Estimated {
+			if added := g.addFree(k, column, pinned); !added {
+				parameter = parameter.As(inference.NotIdentified, "too nearly constant to estimate with fixed cutoffs")
+			}
 		}
 		g.terms = append(g.terms, parameter)
 	}
-	values, block := term.NewValues(), make([]float64, len(g.all)*len(g.free))
+
+	// The steps' designs share one block of memory.
+	width := len(g.free)
+	block := make([]float64, len(g.all)*width)
+	values := term.NewValues()
 	for i, o := range g.all {
 		o.Fill(values)
-		g.fill(p.stepOf(o), terms, values, block[i*len(g.free):][:len(g.free)])
+		g.fill(p.stepOf(o), terms, values, block[i*width:][:width])
 	}
 	return nil
 }
 
-// fill gives a step its offset, and its design in the memory of row.
+// admitTerm returns the parameter of the term at some position, with a status that says whether the group can
+// estimate it. A term that the caller asked for by name, and that is collinear with others, is an error.
+func (p *problem) admitTerm(g *group, screen *screen, t term.Term, position int, column []float64) (inference.Parameter, error) {
+	parameter := inference.New(t.Name(p.panel.Covariates), g.firm, 0)
+	if size := floats.Norm(column, 2); !(size < maxColumnNorm) {
+		return parameter, inference.Flawed("covariates", "%s is too large to work with; give its columns smaller units", parameter.Name)
+	}
+	if value, fixed := p.fixedValue(parameter.Name, g.firm); fixed {
+		parameter.Value = value
+		return parameter.As(inference.Held, ""), nil
+	}
+	if g.entryPull != noPull && t == term.Of(term.HasStores) {
+		const reason = "perfect separation: a firm with no stores always does the same, as it then does in simulation"
+		return parameter.As(inference.NotIdentified, reason), nil
+	}
+	inSieve := position >= len(p.Terms)
+	if inSieve && p.sorts(g, column) {
+		const reason = "perfect separation: on one side of some value of it, some actions never occur"
+		return parameter.As(inference.NotIdentified, reason), nil
+	}
+	reason, collinear := screen.add(parameter.Name, column)
+	if collinear && !inSieve {
+		return parameter, inference.Flawed("covariates", "%s is %s, so their effects cannot be told apart; leave one out",
+			parameter.Label(), reason)
+	}
+	if reason != "" {
+		return parameter.As(inference.NotIdentified, reason), nil
+	}
+	return parameter, nil
+}
+
+// addFree centres a term's column in place and adds it to the basis. It reports whether the basis took the column.
+func (g *group) addFree(position int, column []float64, pinned bool) bool {
+	mean, spread := stat.PopMeanStdDev(column, nil)
+	if pinned {
+		mean = 0
+	}
+	floats.AddConst(-mean, column)
+	if _, added := g.basis.Add(column); !added {
+		return false
+	}
+	g.free = append(g.free, position)
+	g.means = append(g.means, mean)
+	g.spreads = append(g.spreads, spread)
+	return true
+}
+
+// fill gives a step its offset, from the terms that are held, and its design, which it stores in row.
 func (g *group) fill(s *step, terms []term.Term, values *term.Values, row []float64) {
 	for k, t := range terms {
 		s.offset += g.terms[k].Value * t.At(values)
@@ -91,78 +137,16 @@ func (g *group) fill(s *step, terms []term.Term, values *term.Values, row []floa
 	s.design = row
 }
 
-func (g *group) addFree(position int, column []float64, pinned bool) bool {
-	mean, spread := stat.PopMeanStdDev(column, nil)
-	if pinned {
-		mean = 0
-	}
-	floats.AddConst(-mean, column)
-	_, added := g.basis.Add(column)
-	if added {
-		g.free, g.means, g.spreads = append(g.free, position), append(g.means, mean), append(g.spreads, spread)
-	}
-	return added
-}
-
-// screen tests terms against the cutoffs, the fixed effects and the terms before them.
-type screen struct {
-	// markets is nil without market effects.
-	markets []int
-	basis   regression.Basis
-	// names has one for each column of basis, of which the first few are firm effects.
-	names       []string
-	firmEffects int
-}
-
-func (p *problem) newScreen(g *group) *screen {
-	s := &screen{}
-	for _, o := range g.rows {
-		if p.marketEffects() == FixedEffects {
-			s.markets = append(s.markets, o.Market)
-		}
-	}
-	for k := range p.firms {
-		if p.ByFirm || p.Efficiency == nil || !p.Efficiency.FirmEffects {
-			break
-		}
-		dummy := make([]float64, len(g.rows))
-		for i, o := range g.rows {
-			if o.Firm == k {
-				dummy[i] = 1
-			}
-		}
-		s.add("the firm effects", dummy)
-	}
-	s.firmEffects = len(s.names)
-	return s
-}
-
-// add returns why a term cannot be estimated, or "", and whether other terms are the cause.
-func (s *screen) add(name string, column []float64) (reason string, others bool) {
-	switch spannedBy, added := s.basis.Add(regression.Demean(column, s.markets)); {
-	case added:
-		s.names = append(s.names, name)
-		return "", false
-	case floats.Norm(regression.Demean(column, nil), 2) == 0:
-		return "the same in every observation", false
-	case len(spannedBy) == 0:
-		return "absorbed by the market effects", false
-	case slices.Max(spannedBy) < s.firmEffects:
-		return "absorbed by the firm effects", false
-	default:
-		return inference.Collinear(s.names, spannedBy), true
-	}
-}
-
-// natural turns coordinates into the model's own parameters. It is linear, so it serves for
-// directions too.
+// natural turns coordinates into the model's own parameters. The map is linear, so it serves for directions too.
 func (p *problem) natural(theta []float64) []float64 {
 	values := slices.Clone(theta)
 	for _, g := range p.groups {
-		coefficients := values[g.firstTerm:g.firstCutoff]
-		g.basis.Coefficients(coefficients, theta[g.firstTerm:g.firstCutoff])
+		coefficients := g.termsIn(values)
+		g.basis.Coefficients(coefficients, g.termsIn(theta))
 		floats.Scale(g.root, coefficients)
-		floats.AddConst(floats.Dot(g.means, coefficients), values[g.firstCutoff:][:g.cutoffs()])
+		// Centring took the mean out of the index, and so out of the cutoffs.
+		meanIndex := floats.Dot(g.means, coefficients)
+		floats.AddConst(meanIndex, g.cutoffsIn(values))
 	}
 	return values
 }
@@ -171,10 +155,11 @@ func (p *problem) natural(theta []float64) []float64 {
 func (p *problem) internal(values []float64) []float64 {
 	theta := slices.Clone(values)
 	for _, g := range p.groups {
-		coefficients := values[g.firstTerm:g.firstCutoff]
-		g.basis.Weights(theta[g.firstTerm:g.firstCutoff], coefficients)
-		floats.Scale(1/g.root, theta[g.firstTerm:g.firstCutoff])
-		floats.AddConst(-floats.Dot(g.means, coefficients), theta[g.firstCutoff:][:g.cutoffs()])
+		coefficients := g.termsIn(values)
+		g.basis.Weights(g.termsIn(theta), coefficients)
+		floats.Scale(1/g.root, g.termsIn(theta))
+		meanIndex := floats.Dot(g.means, coefficients)
+		floats.AddConst(-meanIndex, g.cutoffsIn(theta))
 	}
 	return theta
 }

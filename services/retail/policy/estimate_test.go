@@ -58,7 +58,7 @@ func TestBandsHoldTheTrueEfficiencyAtTheirRate(t *testing.T) {
 	// 2,700 points, of which about half count as independent, give a standard error of 0.008.
 	calltest.Near(t, "filtered coverage", filtered/count, 0.9, 0.025)
 	calltest.Near(t, "smoothed coverage", smoothed/count, 0.9, 0.025)
-	if smoothedError > 0.975*filteredError {
+	if !(smoothedError <= 0.975*filteredError) {
 		t.Errorf("smoothing leaves an error of %g, and filtering %g", smoothedError, filteredError)
 	}
 }
@@ -69,7 +69,7 @@ func TestTheParticleFilterAgreesWithTheGrid(t *testing.T) {
 	grid := must(Estimate(t.Context(), data, spec))
 	spec.Efficiency = &Efficiency{Starts: 1, Common: true, Particles: 1000}
 	particles := must(Estimate(t.Context(), data, spec))
-	if !particles.Converged || particles.Residual == 0 {
+	if !particles.Converged || !(particles.Residual > 0) {
 		t.Errorf("converged %t, with a simulation error of %g", particles.Converged, particles.Residual)
 	}
 	calltest.Near(t, "log-likelihood", particles.LogLikelihood, particles.GridLogLikelihood, 4*particles.LogLikelihoodError)

@@ -6,54 +6,72 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// doubt is the mass at a grid's edge above which, and the probability of an action below which, a
-// series moves to a wider grid.
-const doubt = 1e-6
+const (
+	// A series moves to a wider grid if the mass at the grid's edges is above doubt, or if the rescaled probability of
+	// an action is below it.
+	doubt = 1e-6
+	// An action whose rescaled probability is below leastChance counts as impossible. That is close to underflow.
+	leastChance = 1e-290
+)
 
-// filter runs the forward and backward passes over one series. Densities of x are relative to the
-// stationary one. It keeps its memory from series to series.
+// filter runs the forward and backward passes over one series. Densities of x are relative to the stationary density.
+// The filter keeps its memory from series to series.
 type filter struct {
 	*path
 	*grid
-	// Each of these has a row of nodes for each step. chance is the probability of the step's action
-	// given x, and atLower and atUpper the densities at its bounds; all three are divided by the
-	// action's probability given the past. prior is the density of x given the past, and future the
-	// likelihood of the later actions, scaled so that weights·prior·chance·future sums to 1.
-	chance, atLower, atUpper, prior, future []float64
-	scratch                                 []float64
+	// Each of these tables has a row of nodes for each step. chance is the probability of the step's action given x, and
+	// atLower and atUpper are the densities at the action's bounds. All three are divided by the action's probability
+	// given the past.
+	chance, atLower, atUpper []float64
+	// These tables have the same shape. prior is the density of x given the past. future is the likelihood of the later
+	// actions, scaled so that weights·prior·chance·future sums to 1.
+	prior, future []float64
+	// scratch has one row.
+	scratch []float64
 }
 
-func (f *filter) row(table []float64, t int) []float64 {
-	return table[t*len(f.nodes):][:len(f.nodes)]
-}
+// row returns step t's row of a table.
+func (f *filter) row(table []float64, t int) []float64 { return rowOf(table, t, len(f.nodes)) }
 
-// forward returns the series' log-likelihood.
+// forward returns the series' log-likelihood, on the narrowest grid that is wide enough.
 func (f *filter) forward(p *path, grids *ladder) float64 {
 	f.path = p
 	for level := 0; ; level++ {
 		f.grid = grids[level]()
-		last := level == len(grids)-1 || len(f.nodes) == 1
-		if logLikelihood, safe := f.forwardOnGrid(last); safe {
+		widest := level == len(grids)-1 || len(f.nodes) == 1
+		if logLikelihood, done := f.forwardOnGrid(widest); done {
 			return logLikelihood
 		}
 	}
 }
 
-func (f *filter) forwardOnGrid(last bool) (logLikelihood float64, safe bool) {
-	n := len(f.nodes)
-	size := n * len(f.steps)
-	f.chance, f.atLower, f.atUpper = resize(f.chance, size), resize(f.atLower, size), resize(f.atUpper, size)
-	f.prior, f.scratch = resize(f.prior, size), resize(f.scratch, n)
-	gap, reach := f.sigma*f.spacing, f.sigma*f.nodes[n-1]
-	shrink, posterior := math.Exp(-gap*gap), f.scratch
+// forwardOnGrid runs the forward pass. Unless the grid is the widest, it gives up once the grid proves too narrow.
+func (f *filter) forwardOnGrid(widest bool) (logLikelihood float64, done bool) {
+	nodes := len(f.nodes)
+	size := nodes * len(f.steps)
+	f.chance = resize(f.chance, size)
+	f.atLower = resize(f.atLower, size)
+	f.atUpper = resize(f.atUpper, size)
+	f.prior = resize(f.prior, size)
+	f.scratch = resize(f.scratch, nodes)
+	posterior := f.scratch
+
+	// In the units of the index, the nodes are gap apart and run from −reach to reach.
+	gap := f.sigma * f.spacing
+	reach := f.sigma * f.nodes[nodes-1]
+	shrink := math.Exp(-gap * gap)
 	for t := range f.steps {
-		prior, chance, atLower, atUpper := f.row(f.prior, t), f.row(f.chance, t), f.row(f.atLower, t), f.row(f.atUpper, t)
+		// Predict x from the past. It starts from its stationary distribution.
+		prior := f.row(f.prior, t)
 		if t == 0 {
-			clear(prior)
-			floats.AddConst(1, prior)
+			setToOnes(prior)
 		} else {
-			f.kernel[0].apply(prior, posterior)
+			f.kernel.apply(prior, posterior)
 		}
+
+		// Find the action's probability at each node and in total, all scaled up by exp(logFactor).
+		chance := f.row(f.chance, t)
+		atLower, atUpper := f.row(f.atLower, t), f.row(f.atUpper, t)
 		lower, upper := f.lower[t], f.upper[t]
 		logFactor := rescaling(lower, upper, -reach, reach)
 		densities(atLower, lower+reach, gap, shrink, logFactor)
@@ -63,15 +81,20 @@ func (f *filter) forwardOnGrid(last bool) (logLikelihood float64, safe bool) {
 			chance[j] = between(lower-f.sigma*x, upper-f.sigma*x, atLower[j], atUpper[j])
 			total += f.weights[j] * prior[j] * chance[j]
 		}
-		if !(total > 1e-290) {
-			return math.Inf(-1), last
+		if !(total > leastChance) {
+			return math.Inf(-1), widest
 		}
+
+		// Update x by Bayes's rule.
 		scale := 1 / total
 		for j := range chance {
-			chance[j], atLower[j], atUpper[j] = scale*chance[j], scale*atLower[j], scale*atUpper[j]
+			chance[j] *= scale
+			atLower[j] *= scale
+			atUpper[j] *= scale
 			posterior[j] = prior[j] * chance[j]
 		}
-		if !last && (total < doubt || f.weights[0]*(posterior[0]+posterior[n-1]) > doubt) {
+		massAtEdges := f.weights[0] * (posterior[0] + posterior[nodes-1])
+		if !widest && (total < doubt || massAtEdges > doubt) {
 			return 0, false
 		}
 		logLikelihood += math.Log(total) - logFactor
@@ -79,15 +102,19 @@ func (f *filter) forwardOnGrid(last bool) (logLikelihood float64, safe bool) {
 	return logLikelihood, true
 }
 
-// backward sets future, after forward.
+// backward sets future. It follows forward.
 func (f *filter) backward() {
 	f.future = resize(f.future, len(f.chance))
-	for t := len(f.steps) - 1; t >= 0; t-- {
-		if future := f.row(f.future, t); t == len(f.steps)-1 {
-			clear(future)
-			floats.AddConst(1, future)
-		} else {
-			f.kernel[0].apply(future, floats.MulTo(f.scratch, f.row(f.chance, t+1), f.row(f.future, t+1)))
-		}
+	last := len(f.steps) - 1
+	setToOnes(f.row(f.future, last))
+	for t := last; t > 0; t-- {
+		fromHereOn := floats.MulTo(f.scratch, f.row(f.chance, t), f.row(f.future, t))
+		f.kernel.apply(f.row(f.future, t-1), fromHereOn)
+	}
+}
+
+func setToOnes(row []float64) {
+	for j := range row {
+		row[j] = 1
 	}
 }

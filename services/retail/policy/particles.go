@@ -1,151 +1,148 @@
 package policy
 
 import (
-	"context"
 	"math"
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
-
-	"github.com/mergerlab/mergerlab/shared/progress"
 )
 
-const (
-	// rounds is the number of runs of the particle filter that go into an estimate, and into its log-likelihood.
-	rounds = 8
-	// particleTolerance bounds the simulation error of the particle filter's estimate, in standard errors.
-	particleTolerance = 0.25
-)
+// leastWeight keeps a particle's weight above 0, so that it can be divided by.
+const leastWeight = 1e-300
 
-// swarm is the bootstrap particle filter of section 4.1, with systematic resampling at each step.
-// It smooths by tracing the last particles' ancestors.
+// swarm is the bootstrap particle filter of the paper's section 4.1, with systematic resampling at each step. It smooths
+// by tracing the last particles' ancestors. The search that uses it is in refine.go.
 type swarm struct {
-	of   *path
+	path *path
 	size int
-	// Each of these has a row of particles for each step. filtered and smoothed are weights that sum
-	// to 1. byLower and byUpper are the derivatives of the logarithm of the action's probability.
-	x, filtered, smoothed, byLower, byUpper []float64
-	parents                                 []int32
-	gradient                                []float64
+	// Each of these tables has a row of particles for each step. x holds the particles' values, and parents their
+	// ancestors' positions in the row before. filtered and smoothed are weights that sum to 1.
+	x, filtered, smoothed []float64
+	parents               []int32
+	// byLower and byUpper hold the derivatives in the two bounds of the logarithm of the action's probability.
+	byLower, byUpper []float64
+
+	gradient []float64
 }
 
-func (s *swarm) at(table []float64, t int) []float64 { return table[t*s.size:][:s.size] }
+// row returns step t's row of a table.
+func (s *swarm) row(table []float64, t int) []float64 { return rowOf(table, t, s.size) }
 
-// run returns the logarithm of an unbiased estimate of the series' likelihood.
+// run filters and smooths a series. It returns the logarithm of an unbiased estimate of the series' likelihood.
 func (s *swarm) run(p *path, size int, random *rand.Rand) (logLikelihood float64) {
-	s.of, s.size = p, size
-	cells, delta := size*len(p.steps), p.efficiency.Retention
-	s.x, s.filtered, s.byLower, s.byUpper = resize(s.x, cells), resize(s.filtered, cells), resize(s.byLower, cells), resize(s.byUpper, cells)
-	s.smoothed, s.parents = cleared(s.smoothed, cells), resize(s.parents, cells)
-	innovation := math.Sqrt(1 - delta*delta)
+	s.path = p
+	s.size = size
+	cells := size * len(p.steps)
+	s.x = resize(s.x, cells)
+	s.filtered = resize(s.filtered, cells)
+	s.smoothed = cleared(s.smoothed, cells)
+	s.parents = resize(s.parents, cells)
+	s.byLower = resize(s.byLower, cells)
+	s.byUpper = resize(s.byUpper, cells)
+
 	for t := range p.steps {
-		x := s.at(s.x, t)
+		// At the first step these draws are x itself, and later they are its innovations.
+		x := s.row(s.x, t)
 		for j := range x {
 			x[j] = random.NormFloat64()
 		}
 		if t > 0 {
-			before, weights := s.at(s.x, t-1), s.at(s.filtered, t-1)
-			parent, reached, offset := 0, weights[0], random.Float64()
-			for j := range x {
-				for reached*float64(size) < float64(j)+offset && parent < size-1 {
-					parent++
-					reached += weights[parent]
-				}
-				x[j], s.parents[t*size+j] = delta*before[parent]+innovation*x[j], int32(parent)
-			}
+			s.descend(t, random.Float64())
 		}
 		logLikelihood += s.weigh(t)
 	}
-	last := len(p.steps) - 1
-	copy(s.at(s.smoothed, last), s.at(s.filtered, last))
-	for cell := cells - 1; cell >= size; cell-- {
-		s.smoothed[(cell/size-1)*size+int(s.parents[cell])] += s.smoothed[cell]
-	}
+	s.smooth()
 	return logLikelihood
 }
 
-// weigh returns the logarithm of the mean probability of a step's action.
+// descend gives each particle of step t a parent, and turns the particle's innovation into its x. The resampling is
+// systematic: particle j takes the parent whose cumulative weight first reaches (j + offset)/size.
+func (s *swarm) descend(t int, offset float64) {
+	size := s.size
+	x := s.row(s.x, t)
+	parents := rowOf(s.parents, t, size)
+	before := s.row(s.x, t-1)
+	weights := s.row(s.filtered, t-1)
+	delta := s.path.efficiency.Retention
+	innovationSD := math.Sqrt(1 - delta*delta)
+
+	parent := 0
+	cumulative := weights[0]
+	for j := range x {
+		for cumulative*float64(size) < float64(j)+offset && parent < size-1 {
+			parent++
+			cumulative += weights[parent]
+		}
+		x[j] = delta*before[parent] + innovationSD*x[j]
+		parents[j] = int32(parent)
+	}
+}
+
+// weigh weights step t's particles by the probability of the action, and returns the logarithm of its mean.
 func (s *swarm) weigh(t int) float64 {
-	p, x, weights, byLower, byUpper := s.of, s.at(s.x, t), s.at(s.filtered, t), s.at(s.byLower, t), s.at(s.byUpper, t)
+	p := s.path
+	x := s.row(s.x, t)
+	weights := s.row(s.filtered, t)
+	byLower, byUpper := s.row(s.byLower, t), s.row(s.byUpper, t)
 	logFactor := rescaling(p.lower[t], p.upper[t], p.sigma*floats.Min(x), p.sigma*floats.Max(x))
 	for j := range x {
-		lower, upper := p.lower[t]-p.sigma*x[j], p.upper[t]-p.sigma*x[j]
-		atLower, atUpper := density(lower, logFactor), density(upper, logFactor)
-		weights[j] = max(between(lower, upper, atLower, atUpper), 1e-300)
-		byLower[j], byUpper[j] = -atLower/weights[j], atUpper/weights[j]
+		lower := p.lower[t] - p.sigma*x[j]
+		upper := p.upper[t] - p.sigma*x[j]
+		atLower := density(lower, logFactor)
+		atUpper := density(upper, logFactor)
+		weights[j] = max(between(lower, upper, atLower, atUpper), leastWeight)
+		byLower[j] = -atLower / weights[j]
+		byUpper[j] = atUpper / weights[j]
 	}
 	total := floats.Sum(weights)
 	floats.Scale(1/total, weights)
 	return math.Log(total/float64(s.size)) - logFactor
 }
 
-// score returns the gradient as the smoothed mean of the one that would hold if x were seen.
+// smooth gives each particle the total weight of its descendants at the last step.
+func (s *swarm) smooth() {
+	last := len(s.path.steps) - 1
+	copy(s.row(s.smoothed, last), s.row(s.filtered, last))
+	for t := last; t > 0; t-- {
+		weights := s.row(s.smoothed, t)
+		before := s.row(s.smoothed, t-1)
+		parents := rowOf(s.parents, t, s.size)
+		for j := s.size - 1; j >= 0; j-- {
+			before[parents[j]] += weights[j]
+		}
+	}
+}
+
+// score returns the gradient in the firm's own parameters, as the smoothed mean of the gradient that would hold if x
+// were seen. It follows run.
 func (s *swarm) score() []float64 {
-	p := s.of
+	p := s.path
 	s.gradient = cleared(s.gradient, len(p.slots))
-	delta, process := p.efficiency.Retention, s.gradient[p.process():]
+	process := p.processIn(s.gradient)
+	delta := p.efficiency.Retention
 	variance := 1 - delta*delta
 	for t := range p.steps {
-		x, weights, byLower, byUpper := s.at(s.x, t), s.at(s.smoothed, t), s.at(s.byLower, t), s.at(s.byUpper, t)
+		// Add the derivatives of the action's probability. The slot of ψ holds σ until the end.
+		x := s.row(s.x, t)
+		weights := s.row(s.smoothed, t)
+		byLower, byUpper := s.row(s.byLower, t), s.row(s.byUpper, t)
 		p.addScore(s.gradient, t, floats.Dot(weights, byLower), floats.Dot(weights, byUpper))
-		for j, w := range weights {
-			process[shockSD] -= w * x[j] * (byLower[j] + byUpper[j])
-			if t > 0 {
-				before := s.x[(t-1)*s.size+int(s.parents[t*s.size+j])]
-				u := x[j] - delta*before
-				process[retention] += w * (delta + u*before - delta*u*u/variance) / variance
-			}
+		for j, weight := range weights {
+			process[shockSD] -= weight * x[j] * (byLower[j] + byUpper[j])
+		}
+		if t == 0 {
+			continue
+		}
+
+		// Add the derivative in δ of the density of the transition from each particle's parent.
+		before := s.row(s.x, t-1)
+		parents := rowOf(s.parents, t, s.size)
+		for j, weight := range weights {
+			from := before[parents[j]]
+			u := x[j] - delta*from
+			process[retention] += weight * (delta + u*from - delta*u*u/variance) / variance
 		}
 	}
 	p.toShockSD(s.gradient, nil)
 	return s.gradient
-}
-
-// refine moves a summit of the grid filter to the root of the particle filter's score. A simulated
-// likelihood is too rough to climb, so each round takes a Newton step with the grid's curvature and
-// fresh particles, and the estimate is the mean of where they land. It returns the standard error of
-// the log-likelihood, and leaves the largest simulation error of a parameter as the distance.
-func (p *problem) refine(ctx context.Context, s *summit) (logLikelihoodError float64, err error) {
-	simulate := func(round int) (*evaluation, error) {
-		return (&pass{problem: p, point: s.point, round: round}).evaluate(ctx)
-	}
-	var landings [][]float64
-	for round := 0; round < rounds && (len(s.moving) > 0 || s.response != nil); round++ {
-		progress.Report(ctx, "particles", round, 2*rounds)
-		e, err := simulate(1 + round)
-		if err != nil {
-			return 0, err
-		}
-		change, _ := s.step(e, flat)
-		landings = append(landings, p.natural(floats.AddTo(make([]float64, len(s.theta)), s.theta, change.theta)))
-		if next := p.moved(s.point, change, 1/float64(round+1)); p.ordered(next.theta) {
-			s.point = next
-		}
-		s.iterations++
-	}
-	variances, _ := s.variances()
-	s.distance = 0
-	for _, k := range s.moving {
-		var values []float64
-		for _, landing := range landings {
-			values = append(values, landing[k])
-		}
-		s.distance = max(s.distance, math.Sqrt(stat.Variance(values, nil)/rounds/variances[k]))
-	}
-	s.converged = s.converged && s.distance <= particleTolerance
-
-	logLikelihoods := make([]float64, rounds)
-	for round := range logLikelihoods {
-		progress.Report(ctx, "particles", rounds+round, 2*rounds)
-		e, err := simulate(1 + rounds + round)
-		if err != nil {
-			return 0, err
-		}
-		logLikelihoods[round] = e.logLikelihood
-	}
-	// The logarithm of an unbiased estimate is too low by half its variance.
-	mean, variance := stat.MeanVariance(logLikelihoods, nil)
-	s.evaluation.logLikelihood = mean + variance/2
-	return math.Sqrt(variance/rounds + variance*variance/(2*(rounds-1))), nil
 }

@@ -10,21 +10,24 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/mergerlab/mergerlab/services/retail/inference"
-	"github.com/mergerlab/mergerlab/services/retail/panel"
-	"github.com/mergerlab/mergerlab/shared/regression"
 )
 
-// A random effect is η = traits·γ + τ·u, with u standard normal. The traits are the market's mean of each
-// covariate that moves, as Mundlak has it, and its first stores, as Wooldridge has it, so that the
-// effect need not be independent of them. u is integrated out by adaptive Gauss–Hermite quadrature.
+// A market's random effect is η = traits·γ + τ·u, as traits.go explains. This file integrates the standard normal u out
+// of each market's likelihood, by adaptive Gauss–Hermite quadrature.
 
+// eventful is the number of actions unlike its commonest that makes a market's posterior so nearly normal that three
+// nodes are enough.
+const eventful = 20
+
+// These constants govern the search for a market's rule.
 const (
-	minEffectSD, maxEffectSD = 0.001, 5
-	// marketsPerTrait is the number of markets that each trait needs.
-	marketsPerTrait = 4
-	// eventful is the number of actions unlike its commonest that makes a market's posterior so nearly
-	// normal that three nodes do.
-	eventful = 20
+	// A rule has settled once it would move by less than ruleTolerance times its scale.
+	ruleTolerance = 0.02
+	maxRuleRounds = 50
+	// maxRuleShift is the most that the centre moves in a round.
+	maxRuleShift = 3
+	// After every roundsPerDamping rounds, the steps are shortened: to a half, then to a third, and so on.
+	roundsPerDamping = 5
 )
 
 // rule is the mean and the standard deviation of a normal approximation to the posterior of u.
@@ -33,107 +36,34 @@ type rule struct{ centre, scale float64 }
 // quadrature integrates against the standard normal density.
 type quadrature struct{ nodes, weights []float64 }
 
-var fewNodes, manyNodes = newQuadrature(3), newQuadrature(9)
+var (
+	fewNodes  = newQuadrature(3)
+	manyNodes = newQuadrature(9)
+)
 
 func newQuadrature(n int) *quadrature {
-	q := &quadrature{make([]float64, n), make([]float64, n)}
+	q := &quadrature{nodes: make([]float64, n), weights: make([]float64, n)}
+	// Hermite's own rule integrates against exp(−x²).
 	quad.Hermite{}.FixedLocations(q.nodes, q.weights, math.Inf(-1), math.Inf(1))
 	floats.Scale(math.Sqrt2, q.nodes)
 	floats.Scale(1/math.SqrtPi, q.weights)
 	return q
 }
 
-// trait is a market's mean of a covariate, or with none its mean first count, less a centre.
-type trait struct {
-	covariate int
-	centre    float64
-}
-
-// of returns NaN for a market with no observations.
-func (t trait) of(market panel.Market) float64 {
-	var sum, count float64
-	for _, s := range market.Series {
-		for k, c := range s.Cells {
-			if t.covariate == none && k == 0 && slices.ContainsFunc(s.Cells, func(c panel.Cell) bool { return c.Usable }) {
-				sum, count = sum+c.Stores, count+1
-			} else if t.covariate != none && c.Usable {
-				sum, count = sum+c.Covariates[t.covariate], count+1
+// unusualActions counts the market's actions that are not its commonest.
+func (m *market) unusualActions() int {
+	counts := map[int]int{}
+	var all, commonest int
+	for _, s := range m.series {
+		for _, step := range s.steps {
+			if step.informs() {
+				all++
+				counts[step.upper]++
+				commonest = max(commonest, counts[step.upper])
 			}
 		}
 	}
-	return sum/count - t.centre
-}
-
-func (p *problem) traitColumn(t trait) (column []float64) {
-	for m, market := range p.markets {
-		if market.informs {
-			column = append(column, t.of(p.panel.Markets[m]))
-		}
-	}
-	return column
-}
-
-// chooseTraits keeps those that differ between markets and are not collinear.
-func (p *problem) chooseTraits() {
-	candidates := []trait{{covariate: none}}
-	for k, v := range p.panel.Variations() {
-		if v.OverTime {
-			candidates = append(candidates, trait{covariate: k})
-		}
-	}
-	var basis regression.Basis
-	p.traits = []trait{}
-	for _, t := range candidates {
-		column := p.traitColumn(t)
-		if len(column) < marketsPerTrait*(len(p.traits)+2) {
-			return
-		}
-		if _, added := basis.Add(regression.Demean(column, nil)); added {
-			p.traits = append(p.traits, trait{t.covariate, stat.Mean(column, nil)})
-		}
-	}
-}
-
-// addRandomEffects adds γ and then τ.
-func (p *problem) addRandomEffects() {
-	if p.firstTrait = len(p.initial); p.traits == nil {
-		p.chooseTraits()
-	}
-	for _, t := range p.traits {
-		name, column := "market_effect_of_first_stores", p.traitColumn(t)
-		if t.covariate != none {
-			name = "market_effect_of_mean_" + p.panel.Covariates[t.covariate]
-		}
-		if at, size := p.add(inference.New(name, "", 0)), floats.Norm(column, 2); size > 0 {
-			p.coordinates[at].unit = math.Sqrt(float64(len(column))) / size
-		}
-	}
-	sd := &p.coordinates[p.add(inference.New("market_effect_sd", "", 0.1))]
-	sd.lowest, sd.highest, sd.Highest = minEffectSD, maxEffectSD, math.Inf(1)
-	for m := range p.markets {
-		market := &p.markets[m]
-		for _, t := range p.traits {
-			if market.traits = append(market.traits, t.of(p.panel.Markets[m])); !market.informs {
-				clear(market.traits)
-			}
-		}
-		counts, all, commonest := map[int]int{}, 0, 0
-		for _, s := range market.series {
-			for _, step := range s.steps {
-				if step.informs() {
-					counts[step.upper]++
-					all, commonest = all+1, max(commonest, counts[step.upper])
-				}
-			}
-		}
-		market.eventful = all-commonest >= eventful
-	}
-}
-
-// effectAt returns a market's effect at a value of u.
-func (p *pass) effectAt(m int, u float64) float64 {
-	gamma := p.theta[p.firstTrait:]
-	return floats.Dot(p.markets[m].traits, gamma[:len(p.traits)]) + gamma[len(p.traits)]*u
+	return all - commonest
 }
 
 func (p *problem) quadrature(m int) *quadrature {
@@ -143,112 +73,142 @@ func (p *problem) quadrature(m int) *quadrature {
 	return manyNodes
 }
 
-// node returns a node of a market's rule, and the logarithm of the weight of its likelihood.
-func (p *pass) node(m, k int) (u, logWeight float64) {
-	q, r := p.quadrature(m), p.rules[p.markets[m].twin]
-	u = r.centre + r.scale*q.nodes[k]
-	return u, math.Log(q.weights[k]*r.scale) + (q.nodes[k]*q.nodes[k]-u*u)/2
+// effectAt returns a market's effect at a value of u.
+func (p *pass) effectAt(m int, u float64) float64 {
+	gamma := p.theta[p.firstTrait:][:len(p.traits)]
+	tau := p.theta[p.firstTrait+len(p.traits)]
+	return floats.Dot(p.markets[m].traits, gamma) + tau*u
 }
 
-// adapt fits a market's rule to the parabola through three points of its log-posterior, which is
-// concave, until it stops moving. It returns the market's log-likelihood.
+// node returns node k of a market's rule, and the logarithm of the weight that the likelihood has there.
+func (p *pass) node(m, k int) (u, logWeight float64) {
+	q := p.quadrature(m)
+	r := p.rules[p.markets[m].twin]
+	x := q.nodes[k]
+	u = r.centre + r.scale*x
+	return u, math.Log(q.weights[k]*r.scale) + (x*x-u*u)/2
+}
+
+// adapt fits a market's rule to the parabola through three points of its log-posterior, which is concave, until the rule
+// stops moving. It returns the market's log-likelihood.
 func (p *pass) adapt(ctx context.Context, w *worker, m int) float64 {
-	r, heights := &p.rules[m], [3]float64{}
+	const left, middle, right = 0, 1, 2
+	r := &p.rules[m]
+	var heights [3]float64
 	for round := 0; ; round++ {
 		for k, x := range fewNodes.nodes {
-			heights[k] = p.conditional(ctx, w, m, p.effectAt(m, r.centre+r.scale*x), false)
+			effect := p.effectAt(m, r.centre+r.scale*x)
+			heights[k] = p.conditional(ctx, w, m, effect, false)
 		}
-		gap := r.scale * fewNodes.nodes[2]
-		precision := 1 + max(0, (2*heights[1]-heights[0]-heights[2])/(gap*gap))
-		shift, scale := ((heights[2]-heights[0])/(2*gap)-r.centre)/precision, 1/math.Sqrt(precision)
+
+		// The log-likelihood's derivatives come from differences. The prior adds −u to the slope and 1 to the precision.
+		gap := r.scale * fewNodes.nodes[right]
+		slope := (heights[right] - heights[left]) / (2 * gap)
+		information := (2*heights[middle] - heights[left] - heights[right]) / (gap * gap)
+		precision := 1 + max(0, information)
+		shift := (slope - r.centre) / precision
+		scale := 1 / math.Sqrt(precision)
 		if math.IsNaN(shift) || math.IsInf(precision, 0) {
 			return math.Inf(-1)
 		}
-		if math.Abs(shift)+math.Abs(scale-r.scale) < 0.02*scale || round == 50 {
+		if math.Abs(shift)+math.Abs(scale-r.scale) < ruleTolerance*scale || round == maxRuleRounds {
 			break
 		}
-		// Half steps end a cycle, which a likelihood with a cliff on one side can cause.
-		damping := 1 / float64(1+round/5)
-		r.centre, r.scale = r.centre+damping*max(-3, min(3, shift)), r.scale+damping*(scale-r.scale)
+
+		// Shorter steps end a cycle, which a likelihood with a cliff on one side can cause.
+		damping := 1 / float64(1+round/roundsPerDamping)
+		r.centre += damping * max(-maxRuleShift, min(maxRuleShift, shift))
+		r.scale += damping * (scale - r.scale)
 	}
-	if p.quadrature(m) == fewNodes {
-		return floats.LogSumExp(p.weigh(m, func(k int, _ float64) float64 { return heights[k] }))
+
+	if p.quadrature(m) != fewNodes {
+		return floats.LogSumExp(p.logParts(ctx, w, m))
 	}
-	return floats.LogSumExp(p.posterior(ctx, w, m))
+	// The three points of the last parabola are the rule's nodes.
+	for k := range heights {
+		_, logWeight := p.node(m, k)
+		heights[k] += logWeight
+	}
+	return floats.LogSumExp(heights[:])
 }
 
-// weigh returns each node's part of a market's likelihood, in logarithms.
-func (p *pass) weigh(m int, logLikelihood func(k int, u float64) float64) []float64 {
+// logParts returns the logarithm of each node's part of a market's likelihood.
+func (p *pass) logParts(ctx context.Context, w *worker, m int) []float64 {
 	parts := make([]float64, len(p.quadrature(m).nodes))
 	for k := range parts {
 		u, logWeight := p.node(m, k)
-		parts[k] = logWeight + logLikelihood(k, u)
+		parts[k] = logWeight + p.conditional(ctx, w, m, p.effectAt(m, u), false)
 	}
 	return parts
 }
 
-func (p *pass) posterior(ctx context.Context, w *worker, m int) []float64 {
-	return p.weigh(m, func(_ int, u float64) float64 { return p.conditional(ctx, w, m, p.effectAt(m, u), false) })
-}
-
-// integrate sets w.mixed to a market's expansion. By Louis's identity, the Hessian is the posterior mean
-// of the one given u, plus the posterior variance of the gradient.
+// integrate sets w.mixed to a market's expansion with u integrated out. The gradient is the posterior mean of the
+// gradient given u. By Louis's identity, the Hessian is the posterior mean of the Hessian given u, plus the posterior
+// variance of the gradient.
 func (p *pass) integrate(ctx context.Context, w *worker, m int) {
 	n := len(p.theta)
-	w.mixed.reset(n)
-	// mass is the logarithm of the sum of the nodes' parts so far, by which the Hessian is a running mean.
-	scores, mass := [][]float64{}, math.Inf(-1)
-	parts := p.weigh(m, func(k int, u float64) float64 {
+	nodes := len(p.quadrature(m).nodes)
+	mixed := &w.mixed
+	mixed.reset(n)
+
+	// The mean Hessian is kept as a running mean, so that no node's Hessian has to be stored.
+	scores := make([][]float64, nodes)
+	logParts := make([]float64, nodes)
+	logTotal := math.Inf(-1)
+	for k := range nodes {
+		u, logWeight := p.node(m, k)
 		logLikelihood := p.conditional(ctx, w, m, p.effectAt(m, u), true)
-		w.given.spreadEffect(p.firstTrait, append(slices.Clone(p.markets[m].traits), u))
-		scores = append(scores, slices.Clone(w.given.gradient[:n]))
-		if _, logWeight := p.node(m, k); !math.IsInf(logLikelihood, 0) {
-			mass = floats.LogSumExp([]float64{mass, logWeight + logLikelihood})
-			share := math.Exp(logWeight + logLikelihood - mass)
-			floats.Scale(1-share, w.mixed.hessian)
-			w.mixed.add(&w.given, share)
+		effectSlopes := append(slices.Clone(p.markets[m].traits), u)
+		w.given.spreadEffect(p.firstTrait, effectSlopes)
+		scores[k] = slices.Clone(w.given.gradient[:n])
+		logParts[k] = logWeight + logLikelihood
+		if math.IsInf(logLikelihood, 0) {
+			continue
 		}
-		return logLikelihood
-	})
-	w.mixed.logLikelihood = mass
-	clear(w.mixed.gradient)
+		logTotal = floats.LogSumExp([]float64{logTotal, logParts[k]})
+		share := math.Exp(logParts[k] - logTotal)
+		floats.Scale(1-share, mixed.hessian)
+		mixed.add(&w.given, share)
+	}
+	mixed.logLikelihood = logTotal
+
+	// Take the posterior mean of the gradient, and add its variance to the Hessian.
+	posterior := toShares(logParts, logTotal)
+	clear(mixed.gradient)
 	for k, score := range scores {
-		parts[k] = math.Exp(parts[k] - w.mixed.logLikelihood)
-		floats.AddScaled(w.mixed.gradient, parts[k], score)
+		floats.AddScaled(mixed.gradient, posterior[k], score)
 	}
 	for k, score := range scores {
-		floats.Sub(score, w.mixed.gradient)
-		for i, x := range score {
-			floats.AddScaled(w.mixed.hessian[i*n:][:n], parts[k]*x, score)
+		floats.Sub(score, mixed.gradient)
+		for i, deviation := range score {
+			floats.AddScaled(mixed.hessianRow(i), posterior[k]*deviation, score)
 		}
 	}
 }
 
-// spreadEffect passes the derivatives in the last parameter, a market's effect, on to those from first
-// on, in which it has the given slopes.
-func (e *expansion) spreadEffect(first int, slopes []float64) {
-	n := len(e.gradient)
-	last := e.hessian[(n-1)*n:]
-	for j, slope := range slopes {
-		e.gradient[first+j] = slope * e.gradient[n-1]
-		for i := range first {
-			e.hessian[(first+j)*n+i], e.hessian[i*n+first+j] = slope*last[i], slope*last[i]
-		}
-		floats.ScaleTo(e.hessian[(first+j)*n+first:][:len(slopes)], slope*last[n-1], slopes)
+// toShares overwrites the logarithms of some parts with their shares of a total, and returns the shares.
+func toShares(logParts []float64, logTotal float64) []float64 {
+	for k, logPart := range logParts {
+		logParts[k] = math.Exp(logPart - logTotal)
 	}
+	return logParts
 }
 
 // randomEffects returns the posterior mean and standard deviation of each market's effect.
 func (p *problem) randomEffects(ctx context.Context, x point) ([]inference.Parameter, error) {
-	effects, pass := make([]inference.Parameter, len(p.markets)), p.passAt(x, 1)
-	return effects, p.eachMarket(ctx, func(ctx context.Context, w *worker, _, m int) {
-		parts := pass.posterior(ctx, w, m)
-		nodes, total := make([]float64, len(parts)), floats.LogSumExp(parts)
-		for k := range parts {
+	effects := make([]inference.Parameter, len(p.markets))
+	pass := p.passAt(x, unrefined)
+	err := p.eachMarket(ctx, func(ctx context.Context, w *worker, _, m int) {
+		logParts := pass.logParts(ctx, w, m)
+		posterior := toShares(logParts, floats.LogSumExp(logParts))
+		values := make([]float64, len(posterior))
+		for k := range values {
 			u, _ := pass.node(m, k)
-			nodes[k], parts[k] = pass.effectAt(m, u), math.Exp(parts[k]-total)
+			values[k] = pass.effectAt(m, u)
 		}
-		effects[m] = inference.New(p.panel.Markets[m].Name, "", 0)
-		effects[m].Value, effects[m].StandardError = stat.PopMeanStdDev(nodes, parts)
+		mean, sd := stat.PopMeanStdDev(values, posterior)
+		effects[m] = inference.New(p.panel.Markets[m].Name, "", mean)
+		effects[m].StandardError = sd
 	})
+	return effects, err
 }

@@ -1,157 +1,144 @@
 package policy
 
 import (
-	"math"
 	"slices"
-	"sort"
 
 	"github.com/mergerlab/mergerlab/services/retail/inference"
 	"github.com/mergerlab/mergerlab/services/retail/model"
-	"github.com/mergerlab/mergerlab/services/retail/panel"
 )
 
-// action returns the position in Actions of an observation's action. With open, any lower one would
-// have had the same result.
-func (p *problem) action(o panel.Observation) (position int, open bool) {
-	change := o.Change()
-	above := sort.Search(len(p.Actions), func(k int) bool { return float64(p.Actions[k]) > change })
-	if p.EntryAndExit && o.Now.Stores == 0 {
-		return max(above-1, 0), true
-	}
-	if above == 0 || above == len(p.Actions) {
-		return max(above-1, 0), false
-	}
-	low, high := float64(p.Actions[above-1]), float64(p.Actions[above])
-	if change-low < high-change || change-low == high-change && change >= 0 {
-		return above - 1, false
-	}
-	return above, false
+// bounds records on which sides some steps bound the index. If they all bound it on the same side only, a parameter
+// that moves just those steps has no finite estimate.
+type bounds struct{ below, above bool }
+
+func (b *bounds) add(s *step) {
+	b.below = b.below || s.lower != none
+	b.above = b.above || s.upper != none
 }
 
-func (p *problem) checkActions() error {
-	counts := make([]int, len(p.Actions))
-	var seen, taken, moved float64
-	least, most := math.Inf(1), math.Inf(-1)
-	for _, g := range p.groups {
-		for _, o := range g.all {
-			k, _ := p.action(o)
-			counts[k]++
-			seen, moved = seen+o.Change(), moved+math.Abs(o.Change())
-			taken += max(float64(p.Actions[k]), -o.Before.Stores)
-			least, most = min(least, o.Change()), max(most, o.Change())
-		}
+// pull returns the direction in which the steps drive such a parameter.
+func (b bounds) pull() pull {
+	switch {
+	case b.below == b.above:
+		return noPull
+	case b.above:
+		return pullDown
+	default:
+		return pullUp
 	}
-	occurs := slices.Clone(counts)
-	for k := 0; slices.Contains(occurs, 0) && k < len(p.Others); k++ {
-		for o := range p.Others[k].Observations() {
-			action, _ := p.action(o)
-			occurs[action]++
-		}
-	}
-	switch unused := slices.Index(occurs, 0); {
-	case p.groups == nil:
-		return inference.Flawed("panel", "no action is observed: that needs a firm's counts in one market in two periods in a row, numbered 1 apart and not excluded, with every covariate in the second")
-	case least == most:
-		return inference.Flawed("panel", "every observed change in stores is %g, so there is nothing to explain", least)
-	case unused >= 0:
-		return inference.Flawed("actions", "the action %d never occurs, so its cutoff cannot be estimated; the changes in stores run from %g to %g, and the actions %v occur %v times. Leave it out", p.Actions[unused], least, most, p.Actions, counts)
-	case math.Abs(seen-taken) > 0.1*moved:
-		p.caveats.Add(inference.CoarseActions, "%.0f stores, against %.0f in the panel", taken, seen)
-	}
-	return nil
 }
 
-// classify finds the actions that a group takes in the markets that are not left out, and places
-// each of its observations between two cutoffs.
+// chooseSample leaves out the observations that only say that some parameter is infinite. Leaving out a market can
+// take an action away from a group, which can make another market's effect infinite, so the choice is repeated until it
+// settles.
+func (p *problem) chooseSample() {
+	for {
+		for _, g := range p.groups {
+			p.classify(g)
+			if entryPull := p.entryPull(g); entryPull != noPull {
+				g.entryPull = entryPull
+				p.classify(g)
+			}
+		}
+		if found := p.leaveOutMarkets(); !found {
+			return
+		}
+	}
+}
+
+// classify finds the actions that a group takes in the observations that are not left out, and places each of the
+// group's observations between two cutoffs.
 func (p *problem) classify(g *group) {
 	occurs := make([]bool, len(p.Actions))
 	for _, o := range g.all {
-		if k, _ := p.action(o); p.markets[o.Market].pull == 0 && (g.entryPull == 0 || o.Before.Stores > 0) {
+		if p.markets[o.Market].pull == noPull && (g.entryPull == noPull || o.Before.Stores > 0) {
+			k, _ := p.action(o)
 			occurs[k] = true
 		}
 	}
-	g.used, g.rows = nil, nil
+	g.used = nil
 	for k := range occurs {
 		if occurs[k] {
 			g.used = append(g.used, k)
 		}
 	}
+
+	g.rows = nil
 	for _, o := range g.all {
 		k, open := p.action(o)
 		rank, _ := slices.BinarySearch(g.used, k)
 		s := p.stepOf(o)
-		if p.place(g, s, rank, open); g.entryPull != 0 && s.stores == 0 {
+		p.place(g, s, rank, open)
+		if g.entryPull != noPull && s.stores == 0 {
 			*s = step{lower: none, upper: none}
 		}
-		if s.informs() && p.markets[o.Market].pull == 0 {
+		if s.informs() && p.markets[o.Market].pull == noPull {
 			g.rows = append(g.rows, o)
 		}
 	}
 }
 
-// place puts a step between the cutoffs round one of a group's actions, or with open below the upper one.
+// place puts a step between the cutoffs on either side of the group's action of some rank. An open step has only the
+// upper cutoff.
 func (p *problem) place(g *group, s *step, rank int, open bool) {
-	if s.lower, s.upper = min(rank, g.cutoffs())-1, rank; open {
-		s.lower = none
+	s.lower = none
+	if !open {
+		// Below the lowest action this position is none too.
+		s.lower = min(rank, g.cutoffs()) - 1
 	}
-	if rank >= g.cutoffs() {
-		s.upper = none
+	s.upper = none
+	if rank < g.cutoffs() {
+		s.upper = rank
 	}
 	exits := func(cutoff int) bool { return cutoff != none && model.Exits(s.stores, p.Actions[g.used[cutoff]]) }
-	s.lowerExits, s.upperExits = exits(s.lower), exits(s.upper)
+	s.lowerExits = exits(s.lower)
+	s.upperExits = exits(s.upper)
 }
 
-// actionsOf returns those that a group takes.
-func (p *problem) actionsOf(g *group) (actions []int) {
-	for _, k := range g.used {
-		actions = append(actions, p.Actions[k])
+// entryPull returns the direction in which a group's remaining rows drive the index of a firm with no stores.
+func (p *problem) entryPull(g *group) pull {
+	if !p.EntryAndExit {
+		return noPull
 	}
-	return actions
-}
-
-// leaveOutEntry sets a group's entryPull, and reports whether that is news.
-func (p *problem) leaveOutEntry(g *group) bool {
-	var below, above, incumbents bool
+	var entrants bounds
+	hasIncumbents := false
 	for _, o := range g.rows {
 		if s := p.stepOf(o); s.stores > 0 {
-			incumbents = true
+			hasIncumbents = true
 		} else {
-			below, above = below || s.lower != none, above || s.upper != none
+			entrants.add(s)
 		}
 	}
-	if !p.EntryAndExit || !incumbents || below == above {
-		return false
+	if !hasIncumbents {
+		return noPull
 	}
-	if g.entryPull = 1; above {
-		g.entryPull = -1
-	}
-	return true
+	return entrants.pull()
 }
 
-// leaveOutMarkets marks the markets whose effect is infinite, and reports whether there were new ones.
+// leaveOutMarkets marks the markets whose fixed effect is infinite, and reports whether it found any new ones.
 func (p *problem) leaveOutMarkets() (found bool) {
 	for k := range p.markets {
 		m := &p.markets[k]
-		var below, above bool
+		var seen bounds
 		for _, s := range m.series {
-			for _, step := range s.steps {
-				below, above = below || step.lower != none, above || step.upper != none
+			for t := range s.steps {
+				seen.add(&s.steps[t])
 			}
 		}
-		if m.pull == 0 && below != above && p.marketEffects() == FixedEffects {
-			if m.pull, found = 1, true; above {
-				m.pull = -1
-			}
+		if p.marketEffects() == FixedEffects && m.pull == noPull && seen.pull() != noPull {
+			m.pull = seen.pull()
+			found = true
 		}
-		m.informs = m.pull == 0 && (below || above)
+		m.informs = m.pull == noPull && (seen.below || seen.above)
 	}
 	return found
 }
 
+// noteSample counts the observations, and adds a caveat for each market, action and firm that is left out.
 func (p *problem) noteSample() error {
 	informing := 0
 	for k, m := range p.markets {
-		if m.pull != 0 {
+		if m.pull != noPull {
 			p.caveats.Add(inference.MarketSeparated, "%q", p.panel.Markets[k].Name)
 		} else if m.informs {
 			informing++
@@ -176,7 +163,8 @@ func (p *problem) noteSample() error {
 		}
 	}
 	if p.observations == 0 {
-		return inference.Flawed("panel", "the action never varies within a policy, or with fixed effects within a market, so there is nothing to explain")
+		return inference.Flawed("panel",
+			"the action never varies within a policy, or with fixed effects within a market, so there is nothing to explain")
 	}
 	if p.marketEffects() == FixedEffects {
 		p.caveats.Add(inference.FixedEffectBias, "%.0f", float64(p.observations)/float64(informing))

@@ -10,43 +10,72 @@ import (
 	"github.com/mergerlab/mergerlab/services/retail/inference"
 )
 
-const separationRemedy = "so the likelihood has no maximum. Leave it out, merge rare actions or pool the firms"
+// Under perfect separation, some terms predict some actions without error, and the likelihood has no maximum. A single
+// term that does so is found before the search. A combination of terms shows only when the search's information runs out.
+
+const (
+	// The information has run out if its least eigenvalue is below noInformation, or below roundingShare of its greatest.
+	noInformation = 1e-9
+	roundingShare = 1e-13
+	// An error names up to maxTermsNamed terms. They are those that move the index by more than leastBlame along the
+	// directions whose information is below littleInformation.
+	maxTermsNamed     = 12
+	leastBlame        = 1e-3
+	littleInformation = 1e-6
+)
 
 // checkSeparation refuses a single term, or a firm's effect, that sorts the actions without error.
 func (p *problem) checkSeparation() error {
+	// A term can separate the actions alone only if the cutoffs are free to move with its coefficient.
+	if p.centred {
+		if err := p.checkTermsSeparate(); err != nil {
+			return err
+		}
+	}
+	if p.estimatesFirmEffects() {
+		return p.checkFirmsSeparate()
+	}
+	return nil
+}
+
+func (p *problem) checkTermsSeparate() error {
 	for _, g := range p.groups {
-		if !p.centred {
-			break
-		}
-		for j, column := range columns(p.allTerms(), g.rows) {
-			if slices.Contains(g.free, j) && p.sorts(g, column) {
-				return inference.Flawed("covariates", "perfect separation: on one side of some value of %s, some actions never occur, %s", g.terms[j].Label(), separationRemedy)
+		for k, column := range columns(p.allTerms(), g.rows) {
+			if slices.Contains(g.free, k) && p.sorts(g, column) {
+				return inference.Flawed("covariates", "perfect separation: on one side of some value of %s, some actions never occur, "+
+					"so the likelihood has no maximum. Leave it out, merge rare actions or pool the firms", g.terms[k].Label())
 			}
-		}
-	}
-	if p.ByFirm || p.Efficiency == nil || !p.Efficiency.FirmEffects {
-		return nil
-	}
-	below, above := make([]bool, len(p.firms)), make([]bool, len(p.firms))
-	for _, o := range p.groups[0].rows {
-		below[o.Firm], above[o.Firm] = below[o.Firm] || p.stepOf(o).lower != none, above[o.Firm] || p.stepOf(o).upper != none
-	}
-	for k, name := range p.panel.Firms {
-		if below[k] != above[k] && inference.Lookup(p.Fixed, processNames[firmEffect], name) < 0 {
-			return inference.Flawed("efficiency.firm_effects", "perfect separation: %q always takes the lowest action, or always the highest, so its effect is infinite. Turn firm effects off, or set by_firm", name)
 		}
 	}
 	return nil
 }
 
-// sorts reports whether a column varies, and cutoffs can be placed on it, or on its negative, with each
-// observation between its own.
+func (p *problem) checkFirmsSeparate() error {
+	seen := make([]bounds, len(p.firms))
+	for _, o := range p.groups[0].rows {
+		seen[o.Firm].add(p.stepOf(o))
+	}
+	for k, name := range p.panel.Firms {
+		_, fixed := p.fixedValue(processNames[firmEffect], name)
+		if seen[k].pull() != noPull && !fixed {
+			return inference.Flawed("efficiency.firm_effects",
+				"perfect separation: %q always takes the lowest action, or always the highest, so its effect is infinite. "+
+					"Turn firm effects off, or set by_firm", name)
+		}
+	}
+	return nil
+}
+
+// sorts reports whether a column varies, and cutoffs can be placed on the column or on its negative so that each of a
+// group's rows lies between its own two cutoffs.
 func (p *problem) sorts(g *group, column []float64) bool {
-	return len(column) > 0 && floats.Max(column) > floats.Min(column) && (p.sortsWithSign(g, column, 1) || p.sortsWithSign(g, column, -1))
+	return varies(column) && (p.sortsWithSign(g, column, 1) || p.sortsWithSign(g, column, -1))
 }
 
 func (p *problem) sortsWithSign(g *group, column []float64, sign float64) bool {
-	least, most := slices.Repeat([]float64{math.Inf(-1)}, g.cutoffs()), slices.Repeat([]float64{math.Inf(1)}, g.cutoffs())
+	// Each cutoff must be at least the values of the rows below it, and at most the values of the rows above it.
+	least := slices.Repeat([]float64{math.Inf(-1)}, g.cutoffs())
+	most := slices.Repeat([]float64{math.Inf(1)}, g.cutoffs())
 	for i, o := range g.rows {
 		s := p.stepOf(o)
 		if s.upper != none {
@@ -56,40 +85,51 @@ func (p *problem) sortsWithSign(g *group, column []float64, sign float64) bool {
 			most[s.lower] = min(most[s.lower], sign*column[i])
 		}
 	}
-	floor := math.Inf(-1)
+	// The cutoffs must also rise, so each is placed as low as it can go.
+	cutoff := math.Inf(-1)
 	for j := range least {
-		if floor = max(floor, least[j]); floor > most[j] {
+		cutoff = max(cutoff, least[j])
+		if cutoff > most[j] {
 			return false
 		}
 	}
 	return true
 }
 
-// vanishing reports whether the information has run out in some direction. In a probit whose terms
-// are not collinear, that happens only as observations come to be predicted without error.
-func vanishing(s *summit) bool {
-	return len(s.values) > 0 && s.values[0] < max(1e-9, 1e-13*floats.Max(s.values))
+// informationVanishes reports whether the information has run out in some direction. In a probit whose terms are not
+// collinear, that happens only as observations come to be predicted without error.
+func (c *curvature) informationVanishes() bool {
+	if len(c.eigenvalues) == 0 {
+		return false
+	}
+	return c.eigenvalues[0] < max(noInformation, roundingShare*floats.Max(c.eigenvalues))
 }
 
-// separated names the terms of the directions in which the information has run out.
-func (p *problem) separated(s *summit) error {
+// explainSeparation returns an error that names the terms of the directions in which the information has run out.
+func (p *problem) explainSeparation(c *curvature) error {
+	spent := 1
+	for spent < len(c.eigenvalues) && c.eigenvalues[spent] < littleInformation {
+		spent++
+	}
 	var labels []string
 	for _, g := range p.groups {
-		weights := make([]float64, len(g.free))
-		for j := 0; j == 0 || j < len(s.values) && s.values[j] < 1e-6; j++ {
-			for k, change := range p.natural(s.directions[j])[g.firstTerm:g.firstCutoff] {
-				weights[k] += math.Abs(change) * g.spreads[k]
+		blames := make([]float64, len(g.free))
+		for _, direction := range c.directions[:spent] {
+			for j, change := range g.termsIn(p.natural(direction)) {
+				blames[j] += math.Abs(change) * g.spreads[j]
 			}
 		}
-		for k, weight := range weights {
-			if weight > 1e-3 {
-				labels = append(labels, g.terms[g.free[k]].Label())
+		for j, blame := range blames {
+			if blame > leastBlame {
+				labels = append(labels, g.terms[g.free[j]].Label())
 			}
 		}
 	}
 	if labels == nil {
-		return inference.Flawed("actions", "perfect separation: a cutoff or the exit barrier has no finite estimate; merge rare actions, or turn entry_and_exit off")
+		return inference.Flawed("actions",
+			"perfect separation: a cutoff or the exit barrier has no finite estimate; merge rare actions, or turn entry_and_exit off")
 	}
-	return inference.Flawed("covariates", "perfect separation: a combination of %s predicts some actions without error, %s",
-		strings.Join(labels[:min(len(labels), 12)], ", "), strings.Replace(separationRemedy, "it out", "one out", 1))
+	labels = labels[:min(len(labels), maxTermsNamed)]
+	return inference.Flawed("covariates", "perfect separation: a combination of %s predicts some actions without error, "+
+		"so the likelihood has no maximum. Leave one out, merge rare actions or pool the firms", strings.Join(labels, ", "))
 }

@@ -5,24 +5,26 @@ import (
 	"math"
 )
 
-// findTwins lets one market stand for all that have the same data, as many do in a bootstrap's sample
-// or a panel of small towns. Markets with fixed effects each keep their own.
+// findTwins lets one market stand for all markets that have the same data, as many do in a bootstrap's sample or in a
+// panel of small towns. A market with a fixed effect stands only for itself.
 func (p *problem) findTwins() {
-	first := map[string]int{}
+	firstWith := map[string]int{}
 	for m := range p.markets {
 		market := &p.markets[m]
-		if market.twin = m; p.marketEffects() != FixedEffects {
+		market.twin = m
+		if p.marketEffects() != FixedEffects {
 			key := string(market.fingerprint())
-			if twin, seen := first[key]; seen {
+			if twin, seen := firstWith[key]; seen {
 				market.twin = twin
 			} else {
-				first[key] = m
+				firstWith[key] = m
 			}
 		}
 		p.markets[market.twin].copies++
 	}
 }
 
+// fingerprint returns the bytes of everything that the market's likelihood depends on.
 func (m *market) fingerprint() (key []byte) {
 	add := func(values ...float64) {
 		for _, x := range values {
@@ -40,13 +42,14 @@ func (m *market) fingerprint() (key []byte) {
 	return key
 }
 
-// weight returns how many times a market counts in a pass. The particle filter runs on each twin, so
-// that their errors are independent.
+// weight returns how many times a market counts in a pass. The particle filter runs on every twin, so that the twins'
+// simulation errors are independent.
 func (p *pass) weight(m int) float64 {
-	switch market := &p.markets[m]; {
+	market := &p.markets[m]
+	switch {
 	case !market.informs:
 		return 0
-	case p.round > 0:
+	case p.simulated():
 		return 1
 	default:
 		return float64(market.copies)
