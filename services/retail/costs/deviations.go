@@ -1,6 +1,7 @@
 package costs
 
 import (
+	"iter"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -11,7 +12,7 @@ import (
 	"github.com/mergerlab/mergerlab/services/retail/term"
 )
 
-// deviation is a cutoff in an observed state. It gives two inequalities, one for each way to move it.
+// deviation is a cutoff in an observed state. It gives two inequalities, one for each way to move the cutoff.
 type deviation struct {
 	panel.Observation
 	cutoff int
@@ -19,10 +20,36 @@ type deviation struct {
 	shock float64
 }
 
-// draw samples the cutoffs of some firms in proportion to the density of the shock at each, since that
-// is how many firms a small move would affect. The sample is systematic, so it spreads over the panel.
+// weight is in proportion to the density of the shock at the cutoff, which says how many firms a small move would affect.
+func (d deviation) weight() float64 { return math.Exp(-d.shock * d.shock / 2) }
+
+// draw samples the deviations of some firms in proportion to their weights. The group's number chooses the random numbers.
 func (s *simulator) draw(firms []model.Firm, group int) []deviation {
-	each := func(visit func(d deviation, weight float64)) {
+	total := 0.0
+	for d := range s.candidates(firms) {
+		total += d.weight()
+	}
+
+	// The weights are laid end to end and scaled to a length of count. One draw falls in each unit of that length, so the
+	// sample spreads over the panel.
+	count := (s.Inequalities + 1) / 2
+	deviations := make([]deviation, 0, count)
+	random := stream.New(s.Seed, stream.Inequalities, group)
+	nextDraw := random.Float64()
+	reached := 0.0
+	for d := range s.candidates(firms) {
+		reached += d.weight() / total * float64(count)
+		for nextDraw < reached && len(deviations) < count {
+			deviations = append(deviations, d)
+			nextDraw = float64(len(deviations)) + random.Float64()
+		}
+	}
+	return deviations
+}
+
+// candidates yields each cutoff of some firms in each of their observed states, with Z at its smoothed mean.
+func (s *simulator) candidates(firms []model.Firm) iter.Seq[deviation] {
+	return func(yield func(deviation) bool) {
 		values := term.NewValues()
 		for o := range s.Panel.Observations() {
 			f := model.Find(firms, s.Panel.Firms[o.Firm])
@@ -33,51 +60,52 @@ func (s *simulator) draw(firms []model.Firm, group int) []deviation {
 			index := term.Sum(f.Index, values) + s.Tracks[o.Market][o.Series][o.Step].Smoothed.Mean
 			for j := range f.Cutoffs {
 				// Two actions that both leave no stores are the same.
-				if shock := f.Cutoff(j, o.Before.Stores) - index; o.Before.Stores+float64(f.Actions[j+1]) > 0 {
-					visit(deviation{o, j, shock}, math.Exp(-shock*shock/2))
+				if o.Before.Stores+float64(f.Actions[j+1]) <= 0 {
+					continue
+				}
+				d := deviation{Observation: o, cutoff: j, shock: f.Cutoff(j, o.Before.Stores) - index}
+				if !yield(d) {
+					return
 				}
 			}
 		}
 	}
-	total := 0.0
-	each(func(_ deviation, weight float64) { total += weight })
-	// One draw falls in each of these equal parts of the total weight.
-	count, random := (s.Inequalities+1)/2, stream.New(s.Seed, stream.Inequalities, group)
-	deviations, reached, next := make([]deviation, 0, count), 0.0, random.Float64()
-	each(func(d deviation, weight float64) {
-		for reached += weight / total * float64(count); next < reached && len(deviations) < count; next = float64(len(deviations)) + random.Float64() {
-			deviations = append(deviations, d)
-		}
-	})
-	return deviations
 }
 
-// incompleteMarkets marks those in which some firm has no value at all for a covariate.
+// incompleteMarkets marks the markets in which some firm has no value at all for some covariate.
 func incompleteMarkets(data *panel.Panel, variations []panel.Variation) []bool {
 	incomplete := make([]bool, len(data.Markets))
 	for m, market := range data.Markets {
 		for k, s := range market.Series {
-			incomplete[m] = incomplete[m] || floats.HasNaN(market.Nearest(k, s.Last(), variations))
+			if covariates := market.Nearest(k, s.Last(), variations); floats.HasNaN(covariates) {
+				incomplete[m] = true
+				break
+			}
 		}
 	}
 	return incomplete
 }
 
-// chains returns the firms of a deviation's market as its period's actions are about to be taken, and
-// the position of the one that deviates. Z is that period's, at its smoothed mean.
+// chains returns the firms of a deviation's market as the period's actions are about to be taken, and the position of the
+// firm that deviates. Z is that period's, at its smoothed mean.
 func (s *simulator) chains(d deviation) (chains []model.Chain, deviant int) {
 	market := s.Panel.Markets[d.Market]
 	for k, series := range market.Series {
-		if series.At(d.Period-1) == nil {
+		before := series.At(d.Period - 1)
+		if before == nil {
 			continue
 		}
 		if k == d.Series {
 			deviant = len(chains)
 		}
+		// A rival whose rows end in the period before keeps its last Z.
 		track := s.Tracks[d.Market][k]
+		cell := min(d.Period-series.First, len(track)-1)
 		chains = append(chains, model.Chain{
-			Firm: s.Panel.Firms[series.Firm], Stores: int(series.At(d.Period - 1).Stores),
-			Efficiency: track[min(d.Period-series.First, len(track)-1)].Smoothed.Mean, Covariates: market.Nearest(k, d.Period, s.variations),
+			Firm:       s.Panel.Firms[series.Firm],
+			Stores:     int(before.Stores),
+			Efficiency: track[cell].Smoothed.Mean,
+			Covariates: market.Nearest(k, d.Period, s.variations),
 		})
 	}
 	return chains, deviant

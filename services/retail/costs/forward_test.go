@@ -102,7 +102,7 @@ func TestThePapersEfficiencyCostIsCollinearWithOpeningAndClosing(t *testing.T) {
 	terms := []term.Term{term.Of(term.Opened), term.Of(term.Closed), term.Of(term.Efficiency)}
 	s, d := oneState(t, []model.Firm{firm}, []float64{4}, Spec{Terms: terms, Discount: 0.9, Paths: 10, Horizon: 6})
 	got, err := s.gains(t.Context(), d, 1)
-	if err != nil || got[0] == got[1] {
+	if err != nil || !(math.Abs(got[0]-got[1]) > 0) {
 		t.Fatal(got, err)
 	}
 	calltest.Near(t, "efficiency", got[2], 0.9*0.05/(0.1*(1-0.9*0.6))*(got[0]-got[1]), 1e-12)

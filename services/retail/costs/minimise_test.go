@@ -84,7 +84,8 @@ func TestRandomSystemsMatchBruteForce(t *testing.T) {
 		p, fit := solved(rows...)
 		calltest.Near(t, "objective", fit.Objective, objective(p[0].Value, p[1].Value), 1e-12)
 		for range 20 {
-			if objective(p[0].Value+1e-3*random.NormFloat64(), p[1].Value+0.1*random.NormFloat64()) < fit.Objective-1e-14 || !fit.Converged {
+			nearby := objective(p[0].Value+1e-3*random.NormFloat64(), p[1].Value+0.1*random.NormFloat64())
+			if !(nearby >= fit.Objective-1e-14) || !fit.Converged {
 				t.Fatalf("trial %d is not at a minimum", trial)
 			}
 		}

@@ -79,14 +79,15 @@ func (r *record) check(t *testing.T) {
 		n, bias, typical := float64(len(errors)), stat.Mean(errors, nil), stat.Mean(standardErrors, nil)
 		intervals, covered = intervals+n, covered+inside
 		t.Logf("%-40s truth %8.4f  bias %8.4f  sd %7.4f  mean se %7.4f  covered %3.0f of %3.0f", label, r.truth[label], bias, stat.StdDev(errors, nil), typical, inside, n)
-		if math.Abs(bias) > typical*(1+3/math.Sqrt(n)) {
+		// A parameter that never got an interval has no bias to judge. It counts against the share of intervals below.
+		if n > 0 && !(math.Abs(bias) <= typical*(1+3/math.Sqrt(n))) {
 			t.Errorf("%s is off by %g, with a standard error of %g", label, bias, typical)
 		}
 	}
 	coverage, spread := covered/intervals, math.Sqrt(squares/intervals)
 	t.Logf("%.0f of %.0f estimates have an interval; %.1f%% cover; errors are %.2f standard errors", intervals, all, 100*coverage, spread)
 	// A panel's estimates are correlated, so count three of them as one.
-	if intervals < 0.9*all || coverage < 0.92-2*math.Sqrt(3*0.05*0.95/intervals) || spread < 0.5 {
+	if !(intervals >= 0.9*all) || !(coverage >= 0.92-2*math.Sqrt(3*0.05*0.95/intervals)) || !(spread >= 0.5) {
 		t.Error("the intervals do not cover at about their rate")
 	}
 }
@@ -188,7 +189,7 @@ func TestThePrivateShockCorrectsForACorrelatedError(t *testing.T) {
 	}
 	corrected.check(t)
 	t.Logf("mean errors in standard errors: %.1f with the cubic, and %.1f with no control", biases[revenue.Cubic], biases[revenue.None])
-	if floats.Norm(biases[revenue.None], math.Inf(1)) < 3 {
+	if !(floats.Norm(biases[revenue.None], math.Inf(1)) >= 3) {
 		t.Error("there is no bias to correct")
 	}
 }
@@ -210,7 +211,7 @@ func TestCostsAreRecoveredFromSolvedGames(t *testing.T) {
 		}
 		t.Run(c.name, func(t *testing.T) {
 			industry, revenues, costs := c.industry(), newRecord(), newRecord()
-			if residual := industry.Equilibria[0].Residual; residual > 1e-9 {
+			if residual := industry.Equilibria[0].Residual; !(residual <= 1e-9) {
 				t.Fatalf("the game is solved only to %g", residual)
 			}
 			for seed := range uint64(c.panels) {
@@ -266,7 +267,9 @@ func TestFixedEffectsBiasRetention(t *testing.T) {
 			}
 		}
 	}
-	if t.Logf("retention is off by %.3f, and %d of %d intervals cover", stat.Mean(errors, nil), covered, len(errors)); stat.Mean(errors, nil) > -0.04 {
+	bias := stat.Mean(errors, nil)
+	t.Logf("retention is off by %.3f, and %d of %d intervals cover", bias, covered, len(errors))
+	if !(bias <= -0.04) {
 		t.Error("the warning of bias is no longer true")
 	}
 }

@@ -1,11 +1,12 @@
-// Package stages runs the three stages of estimation, apart before and after a merger, and puts
-// their results together as a model that can be simulated.
+// Package stages runs the three stages of estimation, and puts their results together as a model that can be simulated.
+//
+// The stages are the policy (package policy), revenue (package revenue) and costs (package costs). With a merger, the
+// periods before it and the periods after it are two regimes, which are estimated apart.
 package stages
 
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/mergerlab/mergerlab/services/retail/costs"
@@ -15,7 +16,6 @@ import (
 	"github.com/mergerlab/mergerlab/services/retail/panel"
 	"github.com/mergerlab/mergerlab/services/retail/policy"
 	"github.com/mergerlab/mergerlab/services/retail/revenue"
-	"github.com/mergerlab/mergerlab/services/retail/term"
 )
 
 // Spec says what to estimate. A stage that is nil is left out.
@@ -24,39 +24,30 @@ type Spec struct {
 	Policy, PolicyAfter policy.Spec
 	Revenue             *revenue.Spec
 	Costs               *costs.Spec
-	// Merger may be nil. The actions in the Excluded windows enter no estimate.
-	Merger    *model.Merger
+	// Merger may be nil.
+	Merger *model.Merger
+	// The actions in the Excluded windows enter no estimate.
 	Excluded  []panel.Window
 	Bootstrap inference.Bootstrap
-	// KeepReplicates puts the model of each replication into the fitted one.
+	// KeepReplicates puts the model of each replication into the fitted model.
 	KeepReplicates bool
 	// Level, if above 0, is the share of the probability that the bands of the tracks hold.
 	Level float64
 }
 
-// Regime is the results for the periods before a merger, or after it, or for all if there is none.
-type Regime struct {
-	// Panel is its part of the panel, with the merging firms as one after the merger.
-	Panel  *panel.Panel
-	Policy *policy.Result
-	Tracks policy.Tracks
-	// Revenue and Costs are empty if their stages were left out.
-	Revenue *revenue.Result
-	Costs   *costs.Result
-}
-
-// Result holds standard errors from the bootstrap, if there was one. Otherwise each stage has its own.
+// Result is the outcome of all stages. Its standard errors come from the bootstrap, if there was one. Otherwise each
+// stage has its own.
 type Result struct {
 	Regimes    []*Regime
 	Covariates *covariates.Result
 	Model      *model.Model
-	// Replications counts those that succeeded.
+	// Replications counts the bootstrap's replications that succeeded.
 	Replications int
-	// Caveats holds those that belong to no one stage.
+	// Caveats holds the caveats that belong to no single stage.
 	Caveats inference.Caveats
 }
 
-// Split returns the panel's regimes.
+// Split returns the panel of each regime: the whole panel, or with a merger the parts before and after it.
 func Split(data *panel.Panel, merger *model.Merger, excluded []panel.Window) ([]*panel.Panel, error) {
 	if merger == nil {
 		return []*panel.Panel{data.Excluding(excluded...)}, nil
@@ -65,47 +56,40 @@ func Split(data *panel.Panel, merger *model.Merger, excluded []panel.Window) ([]
 	if err != nil {
 		return nil, err
 	}
-	return []*panel.Panel{
-		data.Within(panel.Before(merger.Period)).Without(merger.Successor()).Excluding(excluded...),
-		combined.Within(panel.From(merger.Period)).Excluding(excluded...),
-	}, nil
+	before := data.Within(panel.Before(merger.Period)).Without(merger.Successor())
+	after := combined.Within(panel.From(merger.Period))
+	return []*panel.Panel{before.Excluding(excluded...), after.Excluding(excluded...)}, nil
 }
 
 // Estimate runs the stages. Input that allows no estimate gives an [*inference.Flaw].
 func Estimate(ctx context.Context, data *panel.Panel, spec Spec) (*Result, error) {
-	parts, err := Split(data, spec.Merger, spec.Excluded)
+	regimes, err := fitPolicies(ctx, data, spec)
 	if err != nil {
 		return nil, err
 	}
-	r := &Result{}
-	for k, part := range parts {
-		first := []policy.Spec{spec.Policy, spec.PolicyAfter}[k]
-		first.Others = parts
-		regime := &Regime{Panel: part}
-		regime.Policy, err = policy.Estimate(ctx, part, first)
-		if flaw := (*inference.Flaw)(nil); errors.As(err, &flaw) && len(parts) > 1 {
-			flaw.Message = fmt.Sprintf("%s the merger, %s", []string{"before", "after"}[k], flaw.Message)
-		}
-		if err != nil {
+
+	// The covariates follow one process in both regimes, which the cost stage needs in order to simulate.
+	moving, caveats := covariates.Moving(data)
+	r := &Result{Regimes: regimes, Caveats: caveats}
+	r.Covariates, err = covariates.Estimate(data, moving)
+	if err != nil {
+		return nil, err
+	}
+	for _, regime := range regimes {
+		if err := regime.laterStages(ctx, spec, r.Covariates.Process, originalSample); err != nil {
 			return nil, err
 		}
-		r.Regimes = append(r.Regimes, regime)
 	}
-	moving, caveats := covariates.Moving(data)
-	r.Caveats = caveats
-	r.Covariates, err = covariates.Estimate(data, moving)
-	for k := 0; err == nil && k < len(r.Regimes); k++ {
-		err = r.Regimes[k].laterStages(ctx, spec, r.Covariates.Process, 0)
-	}
+	r.Model, err = assemble(data, spec.Merger, r.Covariates.Process, regimes, &r.Caveats)
 	if err != nil {
 		return nil, err
 	}
-	if r.Model, err = assemble(data, spec.Merger, r.Covariates.Process, r.Regimes, &r.Caveats); err != nil {
-		return nil, err
-	}
-	for _, regime := range r.Regimes {
-		if spec.Level > 0 && spec.Policy.Efficiency != nil {
-			if regime.Tracks, err = regime.Policy.Track(ctx, spec.Level); err != nil {
+
+	// The stages use tracks without bands, so the bands are added only for the caller.
+	if spec.Level > 0 && spec.Policy.Efficiency != nil {
+		for _, regime := range regimes {
+			regime.Tracks, err = regime.Policy.Track(ctx, spec.Level)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -113,63 +97,41 @@ func Estimate(ctx context.Context, data *panel.Panel, spec Spec) (*Result, error
 	return r, r.bootstrap(ctx, data, spec)
 }
 
-// laterStages fills in a regime whose policy is fitted. Each replication has its own random numbers.
-func (r *Regime) laterStages(ctx context.Context, spec Spec, process model.Autoregression, replication int) (err error) {
-	if r.Tracks, err = r.Policy.Track(ctx, 0); err != nil {
-		return err
+// fitPolicies splits the panel into regimes, and runs the first stage in each.
+func fitPolicies(ctx context.Context, data *panel.Panel, spec Spec) (regimes []*Regime, err error) {
+	parts, err := Split(data, spec.Merger, spec.Excluded)
+	if err != nil {
+		return nil, err
 	}
-	r.Revenue, r.Costs = &revenue.Result{}, &costs.Result{}
-	if spec.Revenue != nil {
-		r.Revenue = revenue.Estimate(r.Panel, r.Policy.Firms, r.Tracks, *spec.Revenue)
-		r.doubtEfficiency(r.Revenue.Parameters, spec.Revenue.Terms)
+	for k, part := range parts {
+		policySpec := spec.Policy
+		when := "before the merger, "
+		if k > 0 {
+			policySpec = spec.PolicyAfter
+			when = "after the merger, "
+		}
+		policySpec.Others = parts
+		fitted, err := policy.Estimate(ctx, part, policySpec)
+		if flaw, flawed := errors.AsType[*inference.Flaw](err); flawed && len(parts) > 1 {
+			flaw.Message = when + flaw.Message
+		}
+		if err != nil {
+			return nil, err
+		}
+		regimes = append(regimes, &Regime{Panel: part, Policy: fitted})
 	}
-	if spec.Costs == nil || spec.Revenue != nil && len(r.Revenue.Revenues) == 0 {
-		return nil
-	}
-	third := *spec.Costs
-	third.Seed += uint64(replication) << 32
-	r.Costs, err = costs.Estimate(ctx, costs.Game{Panel: r.Panel, Process: process, Firms: r.firms(), Effects: r.effects(), Tracks: r.Tracks}, third)
-	if err == nil {
-		r.doubtEfficiency(r.Costs.Parameters, third.Terms)
-	}
-	return err
+	return regimes, nil
 }
 
-// doubtEfficiency withdraws the coefficients of terms in Z where the policy left Z itself open.
-func (r *Regime) doubtEfficiency(parameters []inference.Parameter, terms []term.Term) {
-	for k, p := range parameters {
-		inEfficiency := slices.ContainsFunc(terms, func(t term.Term) bool { return t.Has(term.Efficiency) && t.Name(r.Panel.Covariates) == p.Name })
-		if inEfficiency && p.Status == inference.Estimated && !r.Policy.ScalesEfficiency(p.Firm) {
-			parameters[k] = p.As(inference.NotIdentified, "the policy does not determine efficiency itself")
+// Converged reports whether every stage of every regime converged.
+func (r *Result) Converged() bool {
+	for _, regime := range r.Regimes {
+		if !regime.Policy.Converged {
+			return false
+		}
+		if slices.ContainsFunc(regime.Costs.Fits, func(f costs.Fit) bool { return !f.Converged }) {
+			return false
 		}
 	}
-}
-
-// firms returns the firms with all that has been estimated so far.
-func (r *Regime) firms() []model.Firm {
-	firms := slices.Clone(r.Policy.Firms)
-	most := map[string]int{}
-	for o := range r.Panel.Observations() {
-		most[r.Panel.Firms[o.Firm]] = max(most[r.Panel.Firms[o.Firm]], int(o.Now.Stores), int(o.Before.Stores))
-	}
-	for k := range firms {
-		firms[k].MostObserved = most[firms[k].Name]
-		firms[k].Revenue, firms[k].Costs = r.Revenue.Revenues[firms[k].Name], r.Costs.Costs[firms[k].Name]
-	}
-	return firms
-}
-
-func (r *Regime) effects() []float64 {
-	effects := make([]float64, len(r.Panel.Markets))
-	for m, effect := range r.Policy.MarketEffects {
-		effects[m] = effect.Value
-	}
-	return effects
-}
-
-// Converged reports whether every stage of every regime did.
-func (r *Result) Converged() bool {
-	return !slices.ContainsFunc(r.Regimes, func(regime *Regime) bool {
-		return !regime.Policy.Converged || slices.ContainsFunc(regime.Costs.Fits, func(f costs.Fit) bool { return !f.Converged })
-	})
+	return true
 }
