@@ -1,9 +1,8 @@
-// Package oracle is for tests of the retail model: known models to recover, and an expansion game
-// that is solved exactly, with no code in common with the estimators.
+// Package oracle serves the tests of the retail model. It has known models for the estimators to recover, and an
+// expansion game that is solved exactly, with no code in common with the estimators.
 package oracle
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -11,8 +10,21 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-// Game is symmetric firms that each close one store, stay, or open one, on private shocks. The market
-// has a state that all see, which follows a Markov chain.
+// These are a firm's actions, in rising order.
+const (
+	closeOne = iota
+	stay
+	openOne
+	actionCount
+)
+
+const (
+	tolerance     = 1e-9
+	maxIterations = 5000
+)
+
+// Game is symmetric firms that each close one store, stay, or open one, on private shocks. The market has a state that
+// all firms see, which follows a Markov chain.
 type Game struct {
 	Firms, MaxStores int
 	Transition       [][]float64
@@ -22,140 +34,153 @@ type Game struct {
 	Entry, Opened, Closed, Shock, Discount float64
 }
 
-// Equilibrium is a symmetric Markov-perfect one.
+// Equilibrium is a symmetric Markov-perfect equilibrium. A firm's position in it is the market's state, the firm's own
+// stores and its rivals' lineup.
 type Equilibrium struct {
 	Game
 	// Residual is the last change in a value or a probability.
 	Residual float64
-	// lineups lists the rivals' sorted counts, and index finds one by its key.
-	lineups [][]int
-	index   map[int]int
-	// cutoffs holds the shocks at which a firm stops closing and starts opening, by position.
-	cutoffs [][2]float64
+	lineups  *lineups
+	// cutoffs holds the cutoffs at each position.
+	cutoffs []cutoffs
 }
 
-func key(counts []int) (k int) {
-	for _, n := range slices.Sorted(slices.Values(counts)) {
-		k = 64*k + n
-	}
-	return k
-}
+// cutoffs are the shocks at which a firm stops closing and starts opening.
+type cutoffs struct{ closeBelow, openAbove float64 }
 
+// byAction holds a number for each action.
+type byAction [actionCount]float64
+
+// position returns the number of a position. The lineup varies fastest.
 func (e *Equilibrium) position(state, own, lineup int) int {
-	return (state*(e.MaxStores+1)+own)*len(e.lineups) + lineup
+	return (state*(e.MaxStores+1)+own)*len(e.lineups.counts) + lineup
 }
 
-func (e *Equilibrium) list(prefix []int, from int) {
-	if len(prefix) == e.Firms-1 {
-		e.index[key(prefix)], e.lineups = len(e.lineups), append(e.lineups, slices.Clone(prefix))
-		return
-	}
-	for n := from; n <= e.MaxStores; n++ {
-		e.list(append(prefix, n), n)
-	}
-}
-
-// moves returns, for each lineup, the one that follows each profile of rivals' actions, and how each
-// rival sees the others when the firm itself has each count.
-func (e *Equilibrium) moves() (next [][]int, views [][][]int) {
-	for _, rivals := range e.lineups {
-		var after []int
-		for profile := range int(math.Pow(3, float64(len(rivals)))) {
-			counts := slices.Clone(rivals)
-			for k := range slices.Backward(counts) {
-				counts[k], profile = max(0, min(e.MaxStores, counts[k]+profile%3-1)), profile/3
-			}
-			after = append(after, e.index[key(counts)])
-		}
-		view := make([][]int, e.MaxStores+1)
-		for own := range view {
-			for k := range rivals {
-				others := slices.Clone(rivals)
-				others[k] = own
-				view[own] = append(view[own], e.index[key(others)])
-			}
-		}
-		next, views = append(next, after), append(views, view)
-	}
-	return next, views
+// solver holds the tables of the iteration, each of which has an entry for each position.
+type solver struct {
+	*Equilibrium
+	// values is the firm's value before it sees its shock, and ahead its value once all firms have acted.
+	values, ahead []float64
+	chances       []byAction
+	// profiles and spare are working memory.
+	profiles, spare []float64
 }
 
 // Solve iterates on values and best responses together, until neither moves.
 func (g Game) Solve() *Equilibrium {
-	e := &Equilibrium{Game: g, index: map[int]int{}, Residual: 1}
-	e.list(nil, 0)
-	next, views := e.moves()
-	size := e.position(len(g.Transition), 0, 0)
-	values, ahead, chances := make([]float64, size), make([]float64, size), slices.Repeat([][3]float64{{0, 1, 0}}, size)
-	e.cutoffs = make([][2]float64, size)
-	var weights, spare []float64
-	for iteration := 0; e.Residual > 1e-9 && iteration < 5000; iteration++ {
-		e.lookAhead(ahead, values)
+	e := &Equilibrium{Game: g, Residual: 1, lineups: newLineups(g.Firms-1, g.MaxStores)}
+	positions := len(g.Transition) * (g.MaxStores + 1) * len(e.lineups.counts)
+	e.cutoffs = make([]cutoffs, positions)
+	s := &solver{
+		Equilibrium: e,
+		values:      make([]float64, positions),
+		ahead:       make([]float64, positions),
+		chances:     slices.Repeat([]byAction{{stay: 1}}, positions),
+	}
+	for iteration := 0; e.Residual > tolerance && iteration < maxIterations; iteration++ {
+		s.lookAhead()
 		e.Residual = 0
-		for at := range size {
-			lineup, own, state := at%len(e.lineups), at/len(e.lineups)%(g.MaxStores+1), at/len(e.lineups)/(g.MaxStores+1)
-			weights = append(weights[:0], 1)
-			for k, rival := range e.lineups[lineup] {
-				p := chances[e.position(state, rival, views[lineup][own][k])]
-				spare = spare[:0]
-				for _, w := range weights {
-					spare = append(spare, w*p[0], w*p[1], w*p[2])
+		for state := range g.Transition {
+			for own := range g.MaxStores + 1 {
+				for lineup := range e.lineups.counts {
+					s.update(state, own, lineup)
 				}
-				weights, spare = spare, weights
-			}
-			worth := [3]float64{-g.Closed, 0, -g.Opened - g.Entry*float64(1-min(own, 1))}
-			for a := range worth {
-				if stores := own + a - 1; stores < 0 || stores > g.MaxStores {
-					worth[a] = math.Inf(-1)
-				} else {
-					row := ahead[e.position(state, stores, 0):]
-					for profile, w := range weights {
-						worth[a] += w * row[next[lineup][profile]]
-					}
-				}
-			}
-			value, best := e.choose(at, worth)
-			e.Residual, values[at] = max(e.Residual, math.Abs(value-values[at])), value
-			for a, p := range best {
-				e.Residual, chances[at][a] = max(e.Residual, math.Abs(p-chances[at][a])), (p+chances[at][a])/2
 			}
 		}
 	}
 	return e
 }
 
-// lookAhead sets the flow plus the discounted value at each position after the actions.
-func (e *Equilibrium) lookAhead(ahead, values []float64) {
-	for state, row := range e.Transition {
-		for own := range e.MaxStores + 1 {
-			for lineup, rivals := range e.lineups {
-				total, expected := 0, 0.0
-				for _, n := range rivals {
-					total += n
+// lookAhead sets ahead to the flow plus the discounted value of the next period.
+func (s *solver) lookAhead() {
+	for state, transitions := range s.Transition {
+		for own := range s.MaxStores + 1 {
+			for lineup, rivals := range s.lineups.counts {
+				expected := 0.0
+				for next, chance := range transitions {
+					expected += chance * s.values[s.position(next, own, lineup)]
 				}
-				for to, p := range row {
-					expected += p * values[e.position(to, own, lineup)]
-				}
-				ahead[e.position(state, own, lineup)] = e.Flow(state, own, total) + e.Discount*expected
+				s.ahead[s.position(state, own, lineup)] = s.Flow(state, own, sum(rivals)) + s.Discount*expected
 			}
 		}
 	}
 }
 
-// choose sets the cutoffs, and returns E max(worth + Shock·ν·n) and the chance of each action.
-func (e *Equilibrium) choose(at int, worth [3]float64) (value float64, chances [3]float64) {
-	low, high := (worth[0]-worth[1])/e.Shock, (worth[1]-worth[2])/e.Shock
-	if low > high {
-		low, high = (low+high)/2, (low+high)/2
+// update gives one position the value of its best response, and moves the chances of its actions halfway to that response.
+func (s *solver) update(state, own, lineup int) {
+	at := s.position(state, own, lineup)
+	value, best := s.choose(at, s.worth(state, own, lineup))
+	s.Residual = max(s.Residual, math.Abs(value-s.values[at]))
+	s.values[at] = value
+	chances := &s.chances[at]
+	for action, chance := range best {
+		s.Residual = max(s.Residual, math.Abs(chance-chances[action]))
+		chances[action] = (chance + chances[action]) / 2
 	}
-	e.cutoffs[at] = [2]float64{low, high}
-	normal := distuv.UnitNormal
-	chances = [3]float64{normal.CDF(low), normal.CDF(high) - normal.CDF(low), normal.Survival(high)}
-	for a, p := range chances {
-		if p > 0 {
-			value += p * worth[a]
+}
+
+// worth returns the expected value of each action at a position, apart from the private shock.
+func (s *solver) worth(state, own, lineup int) byAction {
+	worth := byAction{closeOne: -s.Closed, openOne: -s.Opened}
+	if own == 0 {
+		worth[openOne] -= s.Entry
+	}
+	profiles := s.profileChances(state, own, lineup)
+	next := s.lineups.next[lineup]
+	for action := range worth {
+		stores := own + action - stay
+		if stores < 0 || stores > s.MaxStores {
+			worth[action] = math.Inf(-1)
+			continue
+		}
+		byLineup := s.ahead[s.position(state, stores, 0):]
+		for profile, chance := range profiles {
+			worth[action] += chance * byLineup[next[profile]]
 		}
 	}
+	return worth
+}
+
+// profileChances returns the probability of each profile of the rivals' actions. The result is valid until the next call.
+func (s *solver) profileChances(state, own, lineup int) []float64 {
+	profiles := append(s.profiles[:0], 1)
+	spare := s.spare
+	for k, rival := range s.lineups.counts[lineup] {
+		view := s.lineups.views[lineup][own][k]
+		chances := s.chances[s.position(state, rival, view)]
+		spare = spare[:0]
+		for _, soFar := range profiles {
+			spare = append(spare, soFar*chances[closeOne], soFar*chances[stay], soFar*chances[openOne])
+		}
+		profiles, spare = spare, profiles
+	}
+	s.profiles, s.spare = profiles, spare
+	return profiles
+}
+
+// choose sets a position's cutoffs, and returns E max(worth + Shock·ν·n) and the chance of each action.
+func (e *Equilibrium) choose(at int, worth byAction) (value float64, chances byAction) {
+	low := (worth[closeOne] - worth[stay]) / e.Shock
+	high := (worth[stay] - worth[openOne]) / e.Shock
+	if low > high {
+		// Staying is never best, so the firm goes straight from closing to opening.
+		low = (low + high) / 2
+		high = low
+	}
+	e.cutoffs[at] = cutoffs{closeBelow: low, openAbove: high}
+
+	normal := distuv.UnitNormal
+	chances = byAction{
+		closeOne: normal.CDF(low),
+		stay:     normal.CDF(high) - normal.CDF(low),
+		openOne:  normal.Survival(high),
+	}
+	for action, chance := range chances {
+		if chance > 0 {
+			value += chance * worth[action]
+		}
+	}
+	// The mean of ν·n is the sum of the densities at the two cutoffs.
 	return value + e.Shock*(normal.Prob(low)+normal.Prob(high)), chances
 }
 
@@ -163,15 +188,22 @@ func (e *Equilibrium) choose(at int, worth [3]float64) (value float64, chances [
 func (e *Equilibrium) Step(state int, stores []int, random *rand.Rand) []int {
 	after := slices.Clone(stores)
 	for k, own := range stores {
-		cutoffs := e.cutoffs[e.position(state, own, e.index[key(slices.Delete(slices.Clone(stores), k, k+1))])]
-		if shock := random.NormFloat64(); shock < cutoffs[0] {
+		rivals := slices.Delete(slices.Clone(stores), k, k+1)
+		cutoffs := e.cutoffs[e.position(state, own, e.lineups.find(rivals))]
+		shock := random.NormFloat64()
+		switch {
+		case shock < cutoffs.closeBelow:
 			after[k]--
-		} else if shock > cutoffs[1] {
+		case shock > cutoffs.openAbove:
 			after[k]++
 		}
 	}
 	return after
 }
 
-// FirmName names the firms of simulated panels.
-func FirmName(k int) string { return fmt.Sprintf("%c", 'A'+k) }
+func sum(counts []int) (total int) {
+	for _, n := range counts {
+		total += n
+	}
+	return total
+}
