@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -14,145 +15,100 @@ import (
 	"github.com/mergerlab/mergerlab/internal/text"
 )
 
-// deepestMerge bounds a chain of << keys, which may be a circle.
-const deepestMerge = 32
-
 // decoder fills a request from YAML nodes.
 type decoder struct {
 	*Scenario
-	// budget is the number of nodes left to visit. It stops aliases from multiplying without end.
-	budget     int
-	merging    int
+	// visitsLeft and mergeDepth limit the expansion of aliases. See aliases.go.
+	visitsLeft, mergeDepth int
+	// overriding says that the nodes come from [Scenario.Set], and so from no line of the file.
 	overriding bool
+	// nested says that the nodes come from a file that a scenario names. Such a file may name no other.
+	nested bool
 	// within holds the messages that are being filled, the outermost first.
 	within []protoreflect.MessageDescriptor
-	// nested says that the nodes come from a file that a scenario names, which may name no other.
-	nested bool
 }
 
+// newDecoder takes the number of bytes that the nodes were parsed from.
 func newDecoder(s *Scenario, size int) *decoder {
-	return &decoder{Scenario: s, budget: 100_000 + 4*size}
+	return &decoder{Scenario: s, visitsLeft: baseVisits + visitsPerByte*size}
 }
 
+// fail returns an error that names a node's line and a field's path. For an override, the node may be nil.
 func (d *decoder) fail(at *yaml.Node, path, format string, args ...any) error {
 	message := cmp.Or(path, "request") + ": " + fmt.Sprintf(format, args...)
 	if d.overriding {
-		return fmt.Errorf("%s", message)
+		return errors.New(message)
 	}
 	return fmt.Errorf("line %d: %s", at.Line, message)
 }
 
-// visit follows an alias.
-func (d *decoder) visit(node *yaml.Node, path string) (*yaml.Node, error) {
-	if d.budget--; d.budget < 0 || d.merging > deepestMerge {
-		return nil, d.fail(node, path, "its aliases expand too far")
+// mark records the line on which a field is set.
+func (d *decoder) mark(path string, node *yaml.Node) {
+	if d.overriding {
+		d.lines[path] = overridden
+	} else {
+		d.lines[path] = node.Line
 	}
-	if node.Kind == yaml.AliasNode {
-		return node.Alias, nil
-	}
-	return node, nil
 }
 
-func isNull(node *yaml.Node) bool { return node.Kind == yaml.ScalarNode && node.Tag == "!!null" }
-
-type entry struct{ key, value *yaml.Node }
-
-func isPath(e entry) bool { return strings.EqualFold(e.key.Value, "path") }
-
-// entries returns a mapping's own entries, then those that it merges in with <<.
-func (d *decoder) entries(node *yaml.Node, path string) ([]entry, error) {
-	node, err := d.visit(node, path)
-	if err != nil {
-		return nil, err
-	}
-	if node.Kind != yaml.MappingNode {
-		return nil, d.fail(node, path, "expected fields, written as name: value")
-	}
-	var (
-		entries []entry
-		merged  []*yaml.Node
-	)
-	seen := map[string]bool{}
-	for pair := range slices.Chunk(node.Content, 2) {
-		key := pair[0]
-		value, err := d.visit(pair[1], path)
-		switch {
-		case err != nil:
-			return nil, err
-		case key.Tag == "!!merge" && value.Kind == yaml.SequenceNode:
-			merged = append(merged, value.Content...)
-		case key.Tag == "!!merge":
-			merged = append(merged, value)
-		case seen[key.Value]:
-			return nil, d.fail(key, path, "%s is given twice", text.Quote(key.Value))
-		default:
-			seen[key.Value], entries = true, append(entries, entry{key, value})
-		}
-	}
-	d.merging++
-	defer func() { d.merging-- }()
-	for _, source := range merged {
-		inherited, err := d.entries(source, path)
-		if err != nil {
-			return nil, err
-		}
-		for _, e := range inherited {
-			if !seen[e.key.Value] {
-				seen[e.key.Value], entries = true, append(entries, e)
-			}
-		}
-	}
-	return entries, nil
-}
-
+// message fills a message from a node.
 func (d *decoder) message(m protoreflect.Message, node *yaml.Node, path string) error {
 	d.within = append(d.within, m.Descriptor())
 	defer func() { d.within = d.within[:len(d.within)-1] }()
 	if err := limit.CheckDepth(len(d.within)); err != nil {
 		return d.fail(node, path, "%s", status.Convert(err).Message())
 	}
-	kind := d.fileKind(m)
-	if kind != "" && node.Kind == yaml.ScalarNode {
+
+	// A single value in place of a table is most likely the name of a file or of an upload.
+	if kind := d.fileKind(m); kind != "" && node.Kind == yaml.ScalarNode {
 		if strings.HasPrefix(node.Value, "uploads/") {
 			return d.fail(node, path, "an upload is written as {upload: %s}, and a file as {path: FILE}", text.Quote(node.Value))
 		}
 		return d.fail(node, path, "a %s in a file is written as {path: %s}", kind, text.Quote(node.Value))
 	}
+
 	// A message that holds only a list may be written as that list, so a matrix is a list of lists.
-	if fields := m.Descriptor().Fields(); node.Kind == yaml.SequenceNode && fields.Len() == 1 && fields.Get(0).IsList() {
-		return d.field(m, fields.Get(0), node, join(path, fields.Get(0)))
+	fields := m.Descriptor().Fields()
+	if node.Kind == yaml.SequenceNode && fields.Len() == 1 && fields.Get(0).IsList() {
+		list := fields.Get(0)
+		return d.field(m, list, node, fieldPath(path, list))
 	}
+
 	entries, err := d.entries(node, path)
 	if err != nil {
 		return err
 	}
-	given := map[protoreflect.FullName]string{}
+	return d.fields(m, entries, path)
+}
+
+// fields sets a message's fields from a mapping's entries.
+func (d *decoder) fields(m protoreflect.Message, entries []entry, path string) error {
+	inFile := d.fileKind(m) != "" && slices.ContainsFunc(entries, isPath)
+	// givenAs holds the key that filled each slot.
+	givenAs := map[protoreflect.FullName]string{}
 	for _, e := range entries {
-		if kind != "" && isPath(e) {
-			if e.value.Kind != yaml.ScalarNode || e.value.Value == "" || d.IsFile(path) {
-				return d.fail(e.key, path, "a %s in a file is written as {path: FILE}", kind)
+		if inFile && isPath(e) {
+			if err := d.noteFile(m, e, path); err != nil {
+				return err
 			}
-			d.files = append(d.files, file{field: path, path: e.value.Value, message: m, overridden: d.overriding})
 			continue
 		}
 		field, err := d.findField(m, e.key.Value)
 		if err != nil {
 			return d.fail(e.key, path, "%s", err)
 		}
-		if kind != "" && !isOption(field) && slices.ContainsFunc(entries, isPath) {
+		if inFile && !isOption(field) {
 			return d.fail(e.key, path, "give either path or %s, not both", field.Name())
 		}
-		at := join(path, field)
+
+		// Errors name the field that the user wrote, even if the value goes to the field of its label.
+		at := fieldPath(path, field)
 		field = labelOrNumber(field, e.value)
-		slot := field.FullName()
-		if oneof := field.ContainingOneof(); oneof != nil {
-			slot = oneof.FullName()
-		}
-		if other, taken := given[slot]; taken && !isNull(e.value) {
-			return d.fail(e.key, path, "give either %s or %s, not both", other, e.key.Value)
-		}
 		if !isNull(e.value) {
-			given[slot] = e.key.Value
+			if other, taken := givenAs[slotOf(field)]; taken {
+				return d.fail(e.key, path, "give either %s or %s, not both", other, e.key.Value)
+			}
+			givenAs[slotOf(field)] = e.key.Value
 		}
 		d.mark(at, e.key)
 		if err := d.field(m, field, e.value, at); err != nil {
@@ -162,40 +118,41 @@ func (d *decoder) message(m protoreflect.Message, node *yaml.Node, path string) 
 	return nil
 }
 
-func (d *decoder) mark(path string, node *yaml.Node) {
-	if d.lines[path] = node.Line; d.overriding {
-		d.lines[path] = 0
+// slotOf names the place that a field's value fills. The fields of a oneof share a slot.
+func slotOf(field protoreflect.FieldDescriptor) protoreflect.FullName {
+	if oneof := field.ContainingOneof(); oneof != nil {
+		return oneof.FullName()
 	}
+	return field.FullName()
 }
 
-func join(path string, field protoreflect.FieldDescriptor) string {
-	if path == "" {
-		return string(field.Name())
-	}
-	return path + "." + string(field.Name())
-}
-
-// field replaces a field's value. A list of one may be written without brackets.
+// field replaces a field's value. A null clears the field.
 func (d *decoder) field(m protoreflect.Message, field protoreflect.FieldDescriptor, node *yaml.Node, path string) error {
-	if m.Clear(field); isNull(node) {
+	m.Clear(field)
+	switch {
+	case isNull(node):
 		return nil
-	}
-	if field.IsMap() {
+	case field.IsMap():
 		return d.mapField(m.Mutable(field).Map(), field, node, path)
+	case field.IsList():
+		return d.listField(m.Mutable(field).List(), field, node, path)
 	}
-	if !field.IsList() {
-		value, err := d.value(m.NewField(field), field, node, path)
-		if err == nil {
-			m.Set(field, value)
-		}
+	value, err := d.value(m.NewField(field), field, node, path)
+	if err != nil {
 		return err
 	}
-	items, list := []*yaml.Node{node}, m.Mutable(field).List()
+	m.Set(field, value)
+	return nil
+}
+
+// listField fills a list. A list of one item may be written without brackets.
+func (d *decoder) listField(list protoreflect.List, field protoreflect.FieldDescriptor, node *yaml.Node, path string) error {
+	items := []*yaml.Node{node}
 	if node.Kind == yaml.SequenceNode {
 		items = node.Content
 	}
 	for k, item := range items {
-		at := fmt.Sprintf("%s[%d]", path, k)
+		at := itemPath(path, k)
 		if field.Message() != nil {
 			d.mark(at, item)
 		}
@@ -211,26 +168,36 @@ func (d *decoder) field(m protoreflect.Message, field protoreflect.FieldDescript
 // mapField fills a map whose keys are text.
 func (d *decoder) mapField(m protoreflect.Map, field protoreflect.FieldDescriptor, node *yaml.Node, path string) error {
 	entries, err := d.entries(node, path)
-	for k := 0; err == nil && k < len(entries); k++ {
-		err = d.mapEntry(m, field, entries[k].key.Value, entries[k].value, path)
+	if err != nil {
+		return err
 	}
-	return err
+	for _, e := range entries {
+		if err := d.mapEntry(m, field, e.key.Value, e.value, path); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
+// mapEntry replaces the value of one key in the map at a path. A null deletes the key.
 func (d *decoder) mapEntry(m protoreflect.Map, field protoreflect.FieldDescriptor, name string, node *yaml.Node, path string) error {
 	key := protoreflect.ValueOfString(name).MapKey()
-	if m.Clear(key); isNull(node) {
+	m.Clear(key)
+	if isNull(node) {
 		return nil
 	}
-	value, err := d.value(m.NewValue(), field.MapValue(), node, path+"."+name)
-	if err == nil {
-		m.Set(key, value)
+	value, err := d.value(m.NewValue(), field.MapValue(), node, entryPath(path, name))
+	if err != nil {
+		return err
 	}
-	return err
+	m.Set(key, value)
+	return nil
 }
 
 // value returns one value of a field's kind. A message is decoded into empty.
-func (d *decoder) value(empty protoreflect.Value, field protoreflect.FieldDescriptor, node *yaml.Node, path string) (protoreflect.Value, error) {
+func (d *decoder) value(
+	empty protoreflect.Value, field protoreflect.FieldDescriptor, node *yaml.Node, path string,
+) (protoreflect.Value, error) {
 	node, err := d.visit(node, path)
 	if err != nil {
 		return empty, err

@@ -2,7 +2,6 @@ package scenario
 
 import (
 	"encoding/base64"
-	"fmt"
 	"maps"
 	"slices"
 	"strconv"
@@ -13,19 +12,28 @@ import (
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/mergerlab/mergerlab/internal/number"
-	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 )
 
-// Filer returns the path of a file that is to hold a field's table or stored message, or "" to have it written out.
+const (
+	indent = 2
+	// A mapping goes on one line if it is narrower than inlineWidth.
+	inlineWidth = 80
+)
+
+// Filer returns the path of a file that is to hold a field's table or stored message. It returns "" to have the content
+// written into the scenario itself.
 type Filer func(field string, content proto.Message) string
 
-// Format writes a scenario that [Parse] reads as the same call, once those files are attached.
-func Format(method string, request proto.Message, file Filer) (string, error) {
-	root := mapping(word("method"), word(method), word("request"), file.message(request.ProtoReflect(), ""))
-	root.Content[3].Style = 0
+// Format writes a scenario that [Parse] reads as the same call, once the files that the filer names are attached.
+func Format(method string, request proto.Message, filer Filer) (string, error) {
+	// The request's own fields have a line each, however short they are.
+	fields := filer.message(request.ProtoReflect(), "")
+	fields.Style = 0
+	root := mapping(word("method"), word(method), word("request"), fields)
+
 	var out strings.Builder
 	encoder := yaml.NewEncoder(&out)
-	encoder.SetIndent(2)
+	encoder.SetIndent(indent)
 	if err := encoder.Encode(root); err != nil {
 		return "", err
 	}
@@ -33,77 +41,98 @@ func Format(method string, request proto.Message, file Filer) (string, error) {
 	return out.String(), err
 }
 
+// word returns a value that is written as it is.
 func word(s string) *yaml.Node { return &yaml.Node{Kind: yaml.ScalarNode, Value: s} }
 
-func mapping(content ...*yaml.Node) *yaml.Node {
-	return &yaml.Node{Kind: yaml.MappingNode, Content: content}
-}
-
-// inline puts a node on one line, if it holds only single values and is a list or is short.
-func inline(node *yaml.Node) *yaml.Node {
-	width := 0
-	for _, part := range node.Content {
-		if width += len(part.Value) + 2; part.Kind != yaml.ScalarNode {
-			return node
-		}
-	}
-	if width < 80 || node.Kind == yaml.SequenceNode {
-		node.Style = yaml.FlowStyle
-	}
-	return node
-}
-
-func (file Filer) message(m protoreflect.Message, path string) *yaml.Node {
-	node, fields, name := mapping(), m.Descriptor().Fields(), ""
-	if _, isTable := m.Interface().(*commonv1.Table); isTable || isStored(m) {
-		name = file(path, m.Interface())
-	}
-	if name != "" {
-		node = mapping(word("path"), quotable(name))
-	}
-	for k := range fields.Len() {
-		if field := fields.Get(k); m.Has(field) && (name == "" || isOption(field)) {
-			node.Content = append(node.Content, word(string(field.Name())), file.field(field, m.Get(field), join(path, field)))
-		}
-	}
-	return inline(node)
-}
-
-func (file Filer) field(field protoreflect.FieldDescriptor, v protoreflect.Value, path string) *yaml.Node {
-	switch {
-	case field.IsMap():
-		node, entries := mapping(), map[string]protoreflect.Value{}
-		v.Map().Range(func(key protoreflect.MapKey, value protoreflect.Value) bool {
-			entries[key.String()] = value
-			return true
-		})
-		for _, key := range slices.Sorted(maps.Keys(entries)) {
-			node.Content = append(node.Content, quotable(key), file.value(field.MapValue(), entries[key], path+"."+key))
-		}
-		return inline(node)
-	case field.IsList():
-		node := &yaml.Node{Kind: yaml.SequenceNode}
-		for k := range v.List().Len() {
-			node.Content = append(node.Content, file.value(field, v.List().Get(k), fmt.Sprintf("%s[%d]", path, k)))
-		}
-		return inline(node)
-	}
-	return file.value(field, v, path)
-}
-
-// quotable is text, which gets quotes where it would be read as anything else.
+// quotable returns text, which gets quotes where it would be read as anything else.
 func quotable(s string) *yaml.Node {
 	node := &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: s}
-	if s == "<<" || strings.ContainsFunc(s, func(r rune) bool { return !strconv.IsPrint(r) }) {
+	hasUnprintable := strings.ContainsFunc(s, func(r rune) bool { return !strconv.IsPrint(r) })
+	if s == "<<" || hasUnprintable {
 		node.Style = yaml.DoubleQuotedStyle
 	}
 	return node
 }
 
-func (file Filer) value(field protoreflect.FieldDescriptor, v protoreflect.Value, path string) *yaml.Node {
+// mapping takes keys and values in turn.
+func mapping(content ...*yaml.Node) *yaml.Node {
+	return &yaml.Node{Kind: yaml.MappingNode, Content: content}
+}
+
+// inline puts a node on one line, if the node holds only single values and is a list or is short.
+func inline(node *yaml.Node) *yaml.Node {
+	width := 0
+	for _, part := range node.Content {
+		if part.Kind != yaml.ScalarNode {
+			return node
+		}
+		width += len(part.Value) + len(", ")
+	}
+	if width < inlineWidth || node.Kind == yaml.SequenceNode {
+		node.Style = yaml.FlowStyle
+	}
+	return node
+}
+
+// message writes the fields that are set. For a message that goes to a file, it writes only the path and the options.
+func (filer Filer) message(m protoreflect.Message, path string) *yaml.Node {
+	filename := ""
+	if mayBeFile(m) {
+		filename = filer(path, m.Interface())
+	}
+	node := mapping()
+	if filename != "" {
+		node.Content = append(node.Content, word(pathKey), quotable(filename))
+	}
+	fields := m.Descriptor().Fields()
+	for k := range fields.Len() {
+		field := fields.Get(k)
+		if m.Has(field) && (filename == "" || isOption(field)) {
+			value := filer.field(field, m.Get(field), fieldPath(path, field))
+			node.Content = append(node.Content, word(string(field.Name())), value)
+		}
+	}
+	return inline(node)
+}
+
+func (filer Filer) field(field protoreflect.FieldDescriptor, v protoreflect.Value, path string) *yaml.Node {
+	switch {
+	case field.IsMap():
+		return filer.mapField(field, v.Map(), path)
+	case field.IsList():
+		return filer.listField(field, v.List(), path)
+	default:
+		return filer.value(field, v, path)
+	}
+}
+
+// mapField writes a map in the order of its keys.
+func (filer Filer) mapField(field protoreflect.FieldDescriptor, m protoreflect.Map, path string) *yaml.Node {
+	entries := map[string]protoreflect.Value{}
+	for key, value := range m.Range {
+		entries[key.String()] = value
+	}
+	node := mapping()
+	for _, key := range slices.Sorted(maps.Keys(entries)) {
+		value := filer.value(field.MapValue(), entries[key], entryPath(path, key))
+		node.Content = append(node.Content, quotable(key), value)
+	}
+	return inline(node)
+}
+
+func (filer Filer) listField(field protoreflect.FieldDescriptor, list protoreflect.List, path string) *yaml.Node {
+	node := &yaml.Node{Kind: yaml.SequenceNode}
+	for k := range list.Len() {
+		node.Content = append(node.Content, filer.value(field, list.Get(k), itemPath(path, k)))
+	}
+	return inline(node)
+}
+
+// value writes one value of a field's kind.
+func (filer Filer) value(field protoreflect.FieldDescriptor, v protoreflect.Value, path string) *yaml.Node {
 	switch x := v.Interface().(type) {
 	case protoreflect.Message:
-		return file.message(x, path)
+		return filer.message(x, path)
 	case string:
 		return quotable(x)
 	case []byte:

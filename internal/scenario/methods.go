@@ -20,30 +20,43 @@ type Method struct{ protoreflect.MethodDescriptor }
 // utilities are the families whose RPCs solve no model, so that no scenario or job calls them.
 var utilities = []string{"jobs", "reports", "tables"}
 
-// Methods returns the model RPCs linked into the program, by names such as platform.SimulateMerger.
-// Callers share the map, and must not change it.
+// Methods returns the model RPCs linked into the program, by names such as platform.SimulateMerger. Callers share the
+// map, and must not change it.
 var Methods = sync.OnceValue(func() map[string]Method {
 	methods := map[string]Method{}
-	protoregistry.GlobalFiles.RangeFiles(func(file protoreflect.FileDescriptor) bool {
-		path := strings.Split(string(file.Package()), ".")
-		for s := 0; len(path) == 3 && path[0] == "mergerlab" && !slices.Contains(utilities, path[1]) && s < file.Services().Len(); s++ {
-			list := file.Services().Get(s).Methods()
-			for k := range list.Len() {
-				methods[path[1]+"."+string(list.Get(k).Name())] = Method{list.Get(k)}
+	for file := range protoregistry.GlobalFiles.RangeFiles {
+		family, isModel := modelFamily(file.Package())
+		if !isModel {
+			continue
+		}
+		for s := range file.Services().Len() {
+			rpcs := file.Services().Get(s).Methods()
+			for k := range rpcs.Len() {
+				rpc := rpcs.Get(k)
+				methods[family+"."+string(rpc.Name())] = Method{rpc}
 			}
 		}
-		return true
-	})
+	}
 	return methods
 })
 
+// modelFamily returns the family of a package such as mergerlab.platform.v1, and whether that family solves models.
+func modelFamily(protoPackage protoreflect.FullName) (family string, isModel bool) {
+	parts := strings.Split(string(protoPackage), ".")
+	if len(parts) != 3 || parts[0] != "mergerlab" {
+		return "", false
+	}
+	family = parts[1]
+	return family, !slices.Contains(utilities, family)
+}
+
 func findMethod(name string) (Method, error) {
 	methods := Methods()
-	m, found := methods[name]
-	if !found {
-		return m, fmt.Errorf("there is no method %s; %s", text.Quote(name), text.Suggest(name, slices.Sorted(maps.Keys(methods))))
+	if m, found := methods[name]; found {
+		return m, nil
 	}
-	return m, nil
+	names := slices.Sorted(maps.Keys(methods))
+	return Method{}, fmt.Errorf("there is no method %s; %s", text.Quote(name), text.Suggest(name, names))
 }
 
 // MethodOf returns the name of the method whose request has a type, or "" if there is none.

@@ -9,123 +9,144 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
-	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/mergerlab/mergerlab/internal/number"
 	"github.com/mergerlab/mergerlab/internal/text"
-	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 )
 
-// scalar reads a value by the kind of its field, not by how it looks, so that a firm named 007 or
-// NO stays text. A null reaches it only inside a list, where it is a missing value.
+// scalar reads a value by the kind of its field, not by how the value looks, so that a firm named 007 or NO stays text.
+// A null gets here only inside a list, where it is a missing value.
 func scalar(field protoreflect.FieldDescriptor, node *yaml.Node) (protoreflect.Value, error) {
-	word := node.Value
-	digits := strings.ReplaceAll(strings.TrimSpace(word), "_", "")
-	if kind := field.Kind(); kind == protoreflect.DoubleKind || kind == protoreflect.Int32Kind {
-		var err error
-		if digits, err = plainNumber(digits, field); err != nil {
-			return protoreflect.Value{}, err
-		}
-	}
-	var (
-		value    any
-		err      error
-		expected string
-	)
 	switch field.Kind() {
 	case protoreflect.StringKind:
-		if value = word; isNull(node) && !isOption(field) { // NULL may be a mark of missing values.
-			value = ""
+		// In a table's options, NULL may be the file's mark of missing values.
+		if isNull(node) && !isOption(field) {
+			return protoreflect.ValueOfString(""), nil
 		}
+		return protoreflect.ValueOfString(node.Value), nil
 	case protoreflect.DoubleKind:
-		expected = "a number, written like 1234.5 or 4e7"
-		if value, err = strconv.ParseFloat(digits, 64); isNull(node) || strings.EqualFold(word, ".nan") {
-			value, err = math.NaN(), nil
-		}
+		return readDouble(field, node)
 	case protoreflect.Int32Kind:
-		expected = "a whole number of at most nine digits"
-		var x float64
-		if x, err = strconv.ParseFloat(digits, 64); x != math.Trunc(x) || math.Abs(x) > math.MaxInt32 {
-			err = strconv.ErrRange
-		}
-		value = int32(x)
+		return readInt32(field, node.Value)
 	case protoreflect.Uint64Kind:
-		expected = "a whole number of 0 or more"
-		value, err = strconv.ParseUint(digits, 10, 64)
+		return readUint64(node.Value)
 	case protoreflect.BoolKind:
-		expected = "true or false"
-		truth, known := map[string]bool{"true": true, "yes": true, "on": true, "false": false, "no": false, "off": false}[strings.ToLower(word)]
-		if value = truth; !known {
-			err = strconv.ErrSyntax
-		}
+		return readBool(node.Value)
 	case protoreflect.BytesKind:
-		expected = "base64"
-		value, err = base64.StdEncoding.DecodeString(word)
+		return readBytes(node.Value)
 	case protoreflect.EnumKind:
-		return enum(field.Enum(), word)
+		return readEnum(field.Enum(), node.Value)
 	default:
 		return protoreflect.Value{}, errors.New("a scenario cannot set a field of kind " + field.Kind().String())
 	}
+}
+
+// isNot returns the failure to read a word as what its field expects.
+func isNot(word, expected string) (protoreflect.Value, error) {
+	return protoreflect.Value{}, fmt.Errorf("%s is not %s", text.Quote(word), expected)
+}
+
+func readDouble(field protoreflect.FieldDescriptor, node *yaml.Node) (protoreflect.Value, error) {
+	digits, err := plainNumber(node.Value, field)
 	if err != nil {
-		return protoreflect.Value{}, fmt.Errorf("%s is not %s", text.Quote(word), expected)
+		return protoreflect.Value{}, err
 	}
-	return protoreflect.ValueOf(value), nil
+	if isNull(node) || strings.EqualFold(node.Value, ".nan") {
+		return protoreflect.ValueOfFloat64(math.NaN()), nil
+	}
+	x, err := strconv.ParseFloat(digits, 64)
+	if err != nil {
+		return isNot(node.Value, "a number, written like 1234.5 or 4e7")
+	}
+	return protoreflect.ValueOfFloat64(x), nil
 }
 
-// labelField returns the field that holds a period's label, for the field of its number. For any other it returns nil.
-func labelField(field protoreflect.FieldDescriptor) protoreflect.FieldDescriptor {
-	name := proto.GetExtension(field.Options(), commonv1.E_LabelField).(string)
-	return field.ContainingMessage().Fields().ByName(protoreflect.Name(name))
+// readInt32 also accepts a whole number that is written like 1e6.
+func readInt32(field protoreflect.FieldDescriptor, word string) (protoreflect.Value, error) {
+	digits, err := plainNumber(word, field)
+	if err != nil {
+		return protoreflect.Value{}, err
+	}
+	x, err := strconv.ParseFloat(digits, 64)
+	if err != nil || x != math.Trunc(x) || math.Abs(x) > math.MaxInt32 {
+		return isNot(word, "a whole number of at most nine digits")
+	}
+	return protoreflect.ValueOfInt32(int32(x)), nil
 }
 
-// labelOrNumber returns the field that is to hold a value. That is the given one, except that a period
-// which is no whole number, such as 2020Q1, goes to the field of its label.
-func labelOrNumber(field protoreflect.FieldDescriptor, node *yaml.Node) protoreflect.FieldDescriptor {
-	label := labelField(field)
-	if label == nil || node.Kind != yaml.ScalarNode || isNull(node) {
-		return field
+func readUint64(word string) (protoreflect.Value, error) {
+	n, err := strconv.ParseUint(withoutUnderscores(word), 10, 64)
+	if err != nil {
+		return isNot(word, "a whole number of 0 or more")
 	}
-	if _, err := scalar(field, node); err != nil {
-		return label
-	}
-	return field
+	return protoreflect.ValueOfUint64(n), nil
 }
 
-// plainNumber rewrites a number that has groups, a decimal comma, a currency or a percent sign. It leaves anything
-// else as it is. A point is YAML's decimal mark, so 1.234 is in no doubt.
+func readBool(word string) (protoreflect.Value, error) {
+	switch strings.ToLower(word) {
+	case "true", "yes", "on":
+		return protoreflect.ValueOfBool(true), nil
+	case "false", "no", "off":
+		return protoreflect.ValueOfBool(false), nil
+	default:
+		return isNot(word, "true or false")
+	}
+}
+
+func readBytes(word string) (protoreflect.Value, error) {
+	data, err := base64.StdEncoding.DecodeString(word)
+	if err != nil {
+		return isNot(word, "base64")
+	}
+	return protoreflect.ValueOfBytes(data), nil
+}
+
+// withoutUnderscores returns a number such as 1_000 without its underscores, or any spaces round it.
+func withoutUnderscores(word string) string {
+	return strings.ReplaceAll(strings.TrimSpace(word), "_", "")
+}
+
+// plainNumber rewrites a number that has groups, a decimal comma, a currency or a percent sign, so that strconv can read
+// it. Anything else is left for strconv to refuse. A point is YAML's decimal mark, so 1.234 is in no doubt.
 func plainNumber(word string, field protoreflect.FieldDescriptor) (string, error) {
+	word = withoutUnderscores(word)
 	if _, err := strconv.ParseFloat(word, 64); err == nil {
 		return word, nil
 	}
-	switch w, isNumber := number.Parse(word); {
-	case !isNumber || w.Unit == "%" && field.Kind() != protoreflect.DoubleKind:
+	written, isNumber := number.Parse(word)
+	switch {
+	case !isNumber || written.Unit == "%" && field.Kind() != protoreflect.DoubleKind:
 		return word, nil
 	case field.IsList() && strings.ContainsAny(word, ", "):
 		return "", fmt.Errorf("%s may be one number or several; write a list like [1234.5, 10]", text.Quote(word))
-	case w.Ambiguous() && strings.Contains(word, ","):
-		return "", fmt.Errorf("%s may be %s or %s; write the one that you mean", text.Quote(word), number.Format(w.Value(number.Point)), number.Format(w.Value(number.Comma)))
+	case written.Ambiguous() && strings.Contains(word, ","):
+		withPoint := number.Format(written.Value(number.Point))
+		withComma := number.Format(written.Value(number.Comma))
+		return "", fmt.Errorf("%s may be %s or %s; write the one that you mean", text.Quote(word), withPoint, withComma)
 	default:
-		return number.Format(w.Value(w.Marks)), nil
+		return number.Format(written.Value(written.Marks)), nil
 	}
 }
 
-// shortName returns an enum value's name in lower case, without the prefix that all share.
+// shortName returns an enum value's name in lower case, without the prefix that all of the enum's values share.
 func shortName(value protoreflect.EnumValueDescriptor) string {
-	first := value.Parent().(protoreflect.EnumDescriptor).Values().Get(0)
-	return strings.ToLower(strings.TrimPrefix(string(value.Name()), strings.TrimSuffix(string(first.Name()), "UNSPECIFIED")))
+	unspecified := value.Parent().(protoreflect.EnumDescriptor).Values().Get(0)
+	prefix := strings.TrimSuffix(string(unspecified.Name()), "UNSPECIFIED")
+	return strings.ToLower(strings.TrimPrefix(string(value.Name()), prefix))
 }
 
-// enum accepts a value's full name, or its name without the enum's prefix, in any case.
-func enum(d protoreflect.EnumDescriptor, word string) (protoreflect.Value, error) {
-	values := d.Values()
-	var choices []string
-	for k := range values.Len() {
-		name := shortName(values.Get(k))
-		if strings.EqualFold(word, name) || strings.EqualFold(word, string(values.Get(k).Name())) {
-			return protoreflect.ValueOfEnum(values.Get(k).Number()), nil
+// readEnum accepts a value's full name or its short name, in any case.
+func readEnum(enum protoreflect.EnumDescriptor, word string) (protoreflect.Value, error) {
+	var names []string
+	for k := range enum.Values().Len() {
+		value := enum.Values().Get(k)
+		name := shortName(value)
+		if strings.EqualFold(word, name) || strings.EqualFold(word, string(value.Name())) {
+			return protoreflect.ValueOfEnum(value.Number()), nil
 		}
-		choices = append(choices, name)
+		names = append(names, name)
 	}
-	return protoreflect.Value{}, fmt.Errorf("there is no value %s; %s", text.Quote(word), text.Suggest(word, choices[1:]))
+	// The first value means "unspecified", which is not worth suggesting.
+	return protoreflect.Value{}, fmt.Errorf("there is no value %s; %s", text.Quote(word), text.Suggest(word, names[1:]))
 }

@@ -52,17 +52,20 @@ func findMisplacedSpace(data []byte, root *yaml.Node, parseErr error) error {
 	// Bisect for the suspect whose replacement, after those before it, changes the reading.
 	asItStands := reading(root, parseErr)
 	changes := func(last int) bool {
-		return reading(parseDocument(withPlainSpaces(data, suspects[:last+1]))) != asItStands
+		altered := withPlainSpaces(data, suspects[:last+1])
+		return reading(parseDocument(altered)) != asItStands
 	}
 	if !changes(len(suspects) - 1) {
 		return nil
 	}
 	culprit := sort.Search(len(suspects)-1, changes)
 	before := data[:suspects[culprit]]
-	lineSoFar := before[bytes.LastIndexByte(before, '\n')+1:]
+	lineStart := bytes.LastIndexByte(before, '\n') + 1
+	lineSoFar := before[lineStart:]
 
 	// Where only the odd space keeps a line valid, as after a colon within a value, it is part of the text.
-	if parseErr == nil && len(bytes.TrimFunc(lineSoFar, isAnySpace)) > 0 {
+	inIndentation := len(bytes.TrimFunc(lineSoFar, isAnySpace)) == 0
+	if parseErr == nil && !inIndentation {
 		if _, err := parseDocument(withPlainSpaces(data, suspects[:culprit+1])); err != nil {
 			return nil //nolint:nilerr // The error is that of the altered data.
 		}
@@ -70,10 +73,11 @@ func findMisplacedSpace(data []byte, root *yaml.Node, parseErr error) error {
 	space, _ := utf8.DecodeRune(data[len(before):])
 	line := bytes.Count(before, []byte("\n")) + 1
 	column := utf8.RuneCount(lineSoFar) + 1
-	return fmt.Errorf("line %d: column %d has %s; YAML needs plain spaces, not tabs or no-break spaces", line, column, spaceName(space))
+	return fmt.Errorf("line %d: column %d has %s; YAML needs plain spaces, not tabs or no-break spaces",
+		line, column, spaceName(space))
 }
 
-// withPlainSpaces returns data with plain spaces for the odd ones at some offsets. Those of no width are dropped.
+// withPlainSpaces returns data with plain spaces for the odd spaces at some offsets. A space of no width is dropped.
 func withPlainSpaces(data []byte, offsets []int) []byte {
 	plain := make([]byte, 0, len(data))
 	copied := 0
@@ -121,7 +125,7 @@ func plainSpace(r rune) rune {
 
 func isUnquoted(node *yaml.Node) bool { return node.Kind == yaml.ScalarNode && node.Style == 0 }
 
-// trimOddSpaces takes them off the ends of unquoted values, as the parser does with plain spaces.
+// trimOddSpaces takes odd spaces off the ends of unquoted values, as the parser does with plain spaces.
 func trimOddSpaces(node *yaml.Node) {
 	if isUnquoted(node) {
 		node.Value = strings.TrimFunc(node.Value, isAnySpace)
