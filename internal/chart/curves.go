@@ -13,61 +13,106 @@ import (
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/reports/v1"
 )
 
-// mostMarked is the most points of a line that get dots.
-const mostMarked = 12
+const (
+	curvesHeight = 230
+	// A line gets dots if it has at most mostMarked points.
+	mostMarked = 12
+	// These are out of 255.
+	bandOpacity    = 40
+	scatterOpacity = 140
+)
+
+// dashes holds the series' patterns, which keep a line in sight where another line lies on it.
+var dashes = [][]vg.Length{nil, {5, 2}, {1.5, 2}, {7, 2, 1.5, 2}}
 
 // addCurves draws lines over their bands, or a scatter.
 func addCurves(p *plot.Plot, c *pb.Chart, series []string) error {
-	points := slices.SortedStableFunc(slices.Values(c.GetPoints()), func(a, b *pb.ChartPoint) int { return cmp.Compare(a.GetX(), b.GetX()) })
+	points := slices.Clone(c.GetPoints())
+	slices.SortStableFunc(points, func(a, b *pb.ChartPoint) int { return cmp.Compare(a.GetX(), b.GetX()) })
 	scatter := c.GetKind() == pb.ChartKind_CHART_KIND_SCATTER
-	var marks []plot.Plotter
+
+	// All bands are drawn first, so that no band covers a line or a dot.
 	p.Add(newGrid())
+	var marks []plot.Plotter
 	for k, name := range series {
-		var middle, lower, upper plotter.XYs
-		for _, point := range points {
-			if point.GetSeries() != name {
-				continue
-			}
-			if middle = append(middle, plotter.XY{X: point.GetX(), Y: point.GetValue()}); point.Lower != nil && point.Upper != nil {
-				lower, upper = append(lower, plotter.XY{X: point.GetX(), Y: point.GetLower()}), append(upper, plotter.XY{X: point.GetX(), Y: point.GetUpper()})
-			}
+		values, band := trace(points, name)
+		if len(band) > 0 {
+			p.Add(&plotter.Polygon{XYs: []plotter.XYs{band}, Color: translucent(k, bandOpacity)})
 		}
-		line, dots, err := plotter.NewLinePoints(middle)
+		own, err := marksOf(values, k, scatter)
 		if err != nil {
 			return err
 		}
-		faint := colour(k)
-		line.LineStyle, dots.GlyphStyle = draw.LineStyle{Color: faint, Width: 1.5}, draw.GlyphStyle{Color: faint, Radius: 2, Shape: draw.CircleGlyph{}}
-		// Dashes keep a line in sight where another lies on it.
-		line.Dashes = [][]vg.Length{nil, {5, 2}, {1.5, 2}, {7, 2, 1.5, 2}}[k%4]
-		if slices.Reverse(upper); len(upper) > 0 {
-			faint.A = 40
-			p.Add(&plotter.Polygon{XYs: []plotter.XYs{append(lower, upper...)}, Color: faint})
-		}
-		if scatter {
-			faint.A = 140
-			dots.Color, dots.Radius = faint, 1.7
-		} else {
-			marks = append(marks, line)
-		}
-		if scatter || len(middle) <= mostMarked {
-			marks = append(marks, dots)
-		}
+		marks = append(marks, own...)
 	}
 	p.Add(marks...)
-	first, last := points[0].GetX(), points[len(points)-1].GetX()
-	least, most := extent(points)
+
 	if scatter {
-		least, most = min(least, first), max(most, last)
-		first, last = padded(least, most)
-		p.Add(&plotter.Line{XYs: plotter.XYs{{X: least, Y: least}, {X: most, Y: most}}, LineStyle: rule})
-	} else if p.X.Tick.Marker = (ticks{whole: !slices.ContainsFunc(points, func(p *pb.ChartPoint) bool { return p.GetX() != math.Trunc(p.GetX()) })}); last-first <= 1e-9*math.Abs(last) {
-		first, last = padded(first, last)
+		frameScatter(p, points)
+	} else {
+		frameLines(p, points)
 	}
 	if named := namedTicks(points); named != nil {
 		p.X.Tick.Marker = named
 	}
-	p.X.Min, p.X.Max = first, last
-	p.Y.Min, p.Y.Max = padded(least, most)
 	return nil
+}
+
+// trace returns one series' values, and the outline of its band: along the lower ends and back along the upper ends.
+func trace(points []*pb.ChartPoint, series string) (values, band plotter.XYs) {
+	var lower, upper plotter.XYs
+	for _, point := range points {
+		if point.GetSeries() != series {
+			continue
+		}
+		values = append(values, plotter.XY{X: point.GetX(), Y: point.GetValue()})
+		if hasInterval(point) {
+			lower = append(lower, plotter.XY{X: point.GetX(), Y: point.GetLower()})
+			upper = append(upper, plotter.XY{X: point.GetX(), Y: point.GetUpper()})
+		}
+	}
+	slices.Reverse(upper)
+	return values, append(lower, upper...)
+}
+
+// marksOf returns the line and the dots that show a series' values.
+func marksOf(values plotter.XYs, series int, scatter bool) ([]plot.Plotter, error) {
+	line, dots, err := plotter.NewLinePoints(values)
+	if err != nil {
+		return nil, err
+	}
+	if scatter {
+		dots.GlyphStyle = draw.GlyphStyle{Color: translucent(series, scatterOpacity), Radius: 1.7, Shape: draw.CircleGlyph{}}
+		return []plot.Plotter{dots}, nil
+	}
+	line.LineStyle = draw.LineStyle{Color: colour(series), Width: 1.5, Dashes: dashes[series%len(dashes)]}
+	if len(values) > mostMarked {
+		return []plot.Plotter{line}, nil
+	}
+	dots.GlyphStyle = draw.GlyphStyle{Color: colour(series), Radius: 2, Shape: draw.CircleGlyph{}}
+	return []plot.Plotter{line, dots}, nil
+}
+
+// frameScatter gives both axes the same range, and draws the line on which x and the value are equal. The points must be
+// in the order of x.
+func frameScatter(p *plot.Plot, points []*pb.ChartPoint) {
+	least, most := extent(points)
+	least = min(least, points[0].GetX())
+	most = max(most, points[len(points)-1].GetX())
+	p.Add(&plotter.Line{XYs: plotter.XYs{{X: least, Y: least}, {X: most, Y: most}}, LineStyle: rule})
+	p.X.Min, p.X.Max = padded(least, most)
+	p.Y.Min, p.Y.Max = padded(least, most)
+}
+
+// frameLines lets lines run from edge to edge. The points must be in the order of x.
+func frameLines(p *plot.Plot, points []*pb.ChartPoint) {
+	first, last := points[0].GetX(), points[len(points)-1].GetX()
+	if last-first <= rounding*math.Abs(last) {
+		first, last = padded(first, last)
+	}
+	p.X.Min, p.X.Max = first, last
+	p.Y.Min, p.Y.Max = padded(extent(points))
+
+	hasFractions := slices.ContainsFunc(points, func(point *pb.ChartPoint) bool { return point.GetX() != math.Trunc(point.GetX()) })
+	p.X.Tick.Marker = ticks{whole: !hasFractions}
 }

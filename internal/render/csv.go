@@ -12,40 +12,55 @@ import (
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 )
 
+// csv returns all rows and columns of a table, under a header.
 func (t table) csv() ([]byte, error) {
 	var file bytes.Buffer
-	out, record := csv.NewWriter(&file), make([]string, len(t.columns))
+	out := csv.NewWriter(&file)
+	record := make([]string, len(t.columns))
 	for k, column := range t.columns {
 		record[k] = string(column.Name())
 	}
-	err := out.Write(record)
-	for r := 0; err == nil && r < len(t.rows); r++ {
+	if err := out.Write(record); err != nil {
+		return nil, err
+	}
+	for _, row := range t.rows {
 		for k, column := range t.columns {
-			record[k] = csvCell(t.rows[r], column)
+			record[k] = csvCell(row, column)
 		}
-		err = out.Write(record)
+		if err := out.Write(record); err != nil {
+			return nil, err
+		}
 	}
 	out.Flush()
-	return file.Bytes(), err
+	return file.Bytes(), out.Error()
 }
 
+// csvCell keeps every digit of a number, and keeps a spreadsheet from running text as a formula.
 func csvCell(row protoreflect.Message, column protoreflect.FieldDescriptor) string {
 	if absent(row, column) {
 		return ""
 	}
-	return csvValue(row.Get(column))
+	value := row.Get(column)
+	switch v := value.Interface().(type) {
+	case float64:
+		return number.Format(v)
+	case string:
+		return text.Defuse(v)
+	default:
+		return value.String()
+	}
 }
 
-// typedCSV takes a table of typed columns.
+// typedCSV writes a table of typed columns, with cells like those of csvCell.
 func typedCSV(table *commonv1.Table) ([]byte, error) {
 	var records [][]string
 	for _, c := range table.GetColumns() {
-		cells := []protoreflect.Value{protoreflect.ValueOfString(c.GetName())}
+		cells := []string{text.Defuse(c.GetName())}
 		for _, x := range c.GetNumbers() {
-			cells = append(cells, protoreflect.ValueOfFloat64(x))
+			cells = append(cells, number.Format(x))
 		}
 		for _, s := range c.GetTexts() {
-			cells = append(cells, protoreflect.ValueOfString(s))
+			cells = append(cells, text.Defuse(s))
 		}
 		if records == nil {
 			records = make([][]string, len(cells))
@@ -54,20 +69,10 @@ func typedCSV(table *commonv1.Table) ([]byte, error) {
 			return nil, errors.New("the table's columns differ in length")
 		}
 		for r, cell := range cells {
-			records[r] = append(records[r], csvValue(cell))
+			records[r] = append(records[r], cell)
 		}
 	}
 	var out bytes.Buffer
 	err := csv.NewWriter(&out).WriteAll(records)
 	return out.Bytes(), err
-}
-
-func csvValue(value protoreflect.Value) string {
-	switch v := value.Interface().(type) {
-	case float64:
-		return number.Format(v)
-	case string:
-		return text.Defuse(v)
-	}
-	return value.String()
 }

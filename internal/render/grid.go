@@ -8,42 +8,56 @@ import (
 	"google.golang.org/protobuf/reflect/protoreflect"
 )
 
-// gridEnd is the last position on each axis that a grid shows.
-const gridEnd = 10
+const (
+	// gridEnd is the last position on each axis that a grid shows.
+	gridEnd = 10
+	// gridDecimals is the number of decimals in a grid whose values are all below 10. Each further digit takes one away.
+	gridDecimals = 3
+)
 
-// gridLines lays one column out over the whole numbers in the table's first two. It returns "" if
-// every cell would be 0.
+// gridLines lays one column out over the whole numbers in the table's first two columns. It returns "" if every cell
+// would be 0.
 func gridLines(rows []protoreflect.Message, field protoreflect.FieldDescriptor) string {
-	axes := fieldsOf(field.ContainingMessage())[:2]
-	var (
-		cells         [gridEnd + 1][gridEnd + 1]float64
-		last          int64
-		largest, left = 0.0, false
-	)
+	fields := field.ContainingMessage().Fields()
+	downAxis, acrossAxis := fields.Get(0), fields.Get(1)
+
+	var values [gridEnd + 1][gridEnd + 1]float64
+	var last int64
+	largest := 0.0
+	cutShort := false
 	for _, row := range rows {
-		down, across := row.Get(axes[0]).Int(), row.Get(axes[1]).Int()
+		down, across := row.Get(downAxis).Int(), row.Get(acrossAxis).Int()
 		if max(down, across) > gridEnd {
-			left = true
+			cutShort = true
 			continue
 		}
-		cells[down][across], last = row.Get(field).Float(), max(last, down, across)
-		largest = max(largest, math.Abs(cells[down][across]))
+		value := row.Get(field).Float()
+		values[down][across] = value
+		last = max(last, down, across)
+		largest = max(largest, math.Abs(value))
 	}
 	if largest == 0 {
 		return ""
 	}
-	decimals := min(max(3-int(math.Log10(largest)), 0), 3)
-	columns := []column{{header: []string{""}, numeric: true}}
+
+	// The grid is square, and its first column holds the positions down the side.
+	decimals := min(max(gridDecimals-int(math.Log10(largest)), 0), gridDecimals)
+	positions := numberColumn("")
+	for down := range last + 1 {
+		positions.cells = append(positions.cells, fmt.Sprint(down))
+	}
+	columns := []column{positions}
 	for across := range last + 1 {
-		columns[0].cells = append(columns[0].cells, fmt.Sprint(across))
-		c := column{header: []string{fmt.Sprint(across)}, numeric: true}
+		c := numberColumn(fmt.Sprint(across))
 		for down := range last + 1 {
-			c.cells = append(c.cells, strconv.FormatFloat(cells[down][across], 'f', decimals, 64))
+			c.cells = append(c.cells, strconv.FormatFloat(values[down][across], 'f', decimals, 64))
 		}
 		columns = append(columns, c)
 	}
-	heading := fmt.Sprintf("%s, by %s (down) and %s (across)", title(string(field.Name())), Words(string(axes[0].Name())), Words(string(axes[1].Name())))
-	if left {
+
+	heading := fmt.Sprintf("%s, by %s (down) and %s (across)",
+		title(string(field.Name())), Words(string(downAxis.Name())), Words(string(acrossAxis.Name())))
+	if cutShort {
 		heading += fmt.Sprint(", up to ", gridEnd)
 	}
 	return heading + "\n" + align(columns)

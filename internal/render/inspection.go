@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/mattn/go-runewidth"
-	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/mergerlab/mergerlab/internal/text"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
@@ -18,6 +17,8 @@ const (
 	widestCell = 24
 	// shownOmissions is the number of rows left out that are listed.
 	shownOmissions = 10
+	// widestOmission is the width at which a row left out is cut short. It leaves room for the row's number and reason.
+	widestOmission = pageWidth - widestCell
 )
 
 var (
@@ -33,27 +34,21 @@ var (
 
 // Inspection tells a person how the file with a name was read.
 func Inspection(name string, r *tablesv1.InspectTableResponse) string {
-	var opening strings.Builder
-	for _, sentence := range []string{describeForm(name, r), describeSize(r)} {
-		opening.WriteString(strings.Join(wrap(strings.Fields(text.Printable(sentence)), pageWidth), "\n") + "\n")
-	}
-	sections := []string{opening.String(), "Columns\n" + columnLines(r.GetColumns())}
+	opening := paragraph(describeForm(name, r), "", "") + paragraph(describeSize(r), "", "")
+	sections := []string{opening, "Columns\n" + columnLines(r.GetColumns())}
 	if len(r.GetLeftOutRows()) > 0 {
 		sections = append(sections, "Rows left out\n"+leftOutLines(r))
 	}
 	if len(r.GetFirstRows()) > 0 {
 		sections = append(sections, "First rows\n"+firstRowLines(r))
 	}
-	var warnings []protoreflect.Message
-	for _, w := range r.GetWarnings() {
-		warnings = append(warnings, w.ProtoReflect())
-	}
-	if warnings != nil {
-		sections = append(sections, "Warnings\n"+warningLines(warnings))
+	if len(r.GetWarnings()) > 0 {
+		sections = append(sections, "Warnings\n"+warningLines(r.GetWarnings()))
 	}
 	return strings.Join(sections, "\n")
 }
 
+// describeForm returns a sentence on the file's format and on where its header is.
 func describeForm(name string, r *tablesv1.InspectTableResponse) string {
 	var out strings.Builder
 	fmt.Fprintf(&out, "%s is %s", name, formatNames[r.GetFormat()])
@@ -75,18 +70,20 @@ func describeForm(name string, r *tablesv1.InspectTableResponse) string {
 	return out.String()
 }
 
+// describeSize returns a sentence that counts the rows and columns, and the rows left out.
 func describeSize(r *tablesv1.InspectTableResponse) string {
 	var out strings.Builder
 	fmt.Fprintf(&out, "It has %s and %s", counted(int(r.GetRowCount()), "row"), counted(len(r.GetColumns()), "column"))
 
 	var omitted []string
-	for _, part := range []struct {
-		count       int32
-		noun, which string
-	}{{r.GetTotalCount(), "total", ""}, {r.GetNoteCount(), "note", ""}, {r.GetFilteredCount(), "row", " that --where rejects"}} {
-		if part.count > 0 {
-			omitted = append(omitted, counted(int(part.count), part.noun)+part.which)
-		}
+	if totals := int(r.GetTotalCount()); totals > 0 {
+		omitted = append(omitted, counted(totals, "total"))
+	}
+	if notes := int(r.GetNoteCount()); notes > 0 {
+		omitted = append(omitted, counted(notes, "note"))
+	}
+	if rejected := int(r.GetFilteredCount()); rejected > 0 {
+		omitted = append(omitted, counted(rejected, "row")+" that --where rejects")
 	}
 	if omitted != nil {
 		fmt.Fprintf(&out, ", after leaving out %s", text.List(omitted, len(omitted), len(omitted)))
@@ -101,15 +98,17 @@ func counted(n int, noun string) string {
 	return fmt.Sprintf("%d %ss", n, noun)
 }
 
-// lastWord returns the part of an enum's value that tells it from the others.
+// lastWord returns the part of an enum's value that tells it from the enum's other values.
 func lastWord(value fmt.Stringer) string {
 	name := value.String()
 	return strings.ToLower(name[strings.LastIndexByte(name, '_')+1:])
 }
 
+// columnLines lists the file's columns, and then says why any of them cannot be read as numbers.
 func columnLines(inspected []*tablesv1.InspectedColumn) string {
-	names, types := column{header: []string{"name"}}, column{header: []string{"type"}}
-	missing := column{header: []string{"missing"}, numeric: true}
+	names := textColumn("name")
+	types := textColumn("type")
+	missing := numberColumn("missing")
 	var problems strings.Builder
 	for _, c := range inspected {
 		kind := lastWord(c.GetType())
@@ -126,50 +125,56 @@ func columnLines(inspected []*tablesv1.InspectedColumn) string {
 			continue
 		}
 		problem := fmt.Sprintf("%s cannot be read as numbers: %s.", text.Quote(c.GetName()), c.GetProblem())
-		for _, line := range wrap(strings.Fields(text.Printable(problem)), pageWidth-len(gap)) {
-			problems.WriteString(gap + line + "\n")
-		}
+		problems.WriteString(paragraph(problem, gap, gap))
 	}
 	return align([]column{names, types, missing}) + problems.String()
 }
 
+// leftOutLines lists the first of the notes and totals that were left out.
 func leftOutLines(r *tablesv1.InspectTableResponse) string {
 	rows := r.GetLeftOutRows()[:min(len(r.GetLeftOutRows()), shownOmissions)]
-	numbers := column{header: []string{"row"}, numeric: true}
-	reasons, cells := column{header: []string{"reason"}}, column{header: []string{"cells"}}
+	numbers := numberColumn("row")
+	reasons := textColumn("reason")
+	contents := textColumn("cells")
 	for _, row := range rows {
 		numbers.cells = append(numbers.cells, fmt.Sprint(row.GetRow()))
 		reasons.cells = append(reasons.cells, lastWord(row.GetReason()))
-		cells.cells = append(cells.cells, runewidth.Truncate(text.Printable(row.GetText()), pageWidth-widestCell, "…"))
+		contents.cells = append(contents.cells, shorten(row.GetText(), widestOmission))
 	}
-	lines := align([]column{numbers, reasons, cells})
+	lines := align([]column{numbers, reasons, contents})
 	if more := int(r.GetNoteCount()+r.GetTotalCount()) - len(rows); more > 0 {
 		lines += fmt.Sprintf("%s… and %d more\n", gap, more)
 	}
 	return lines
 }
 
-// firstRowLines shows as many columns as fit the page, and then the next as a table below.
+// firstRowLines shows as many columns as fit the page, and then the next columns as a table below.
 func firstRowLines(r *tablesv1.InspectTableResponse) string {
-	numbers := column{header: []string{"row"}, numeric: true}
+	numbers := numberColumn("row")
 	for _, row := range r.GetFirstRows() {
 		numbers.cells = append(numbers.cells, strconv.Itoa(int(row.GetRow())))
 	}
 	var blocks []string
-	shown, width := []column{numbers}, len(gap)+numbers.width()
+	shown := []column{numbers}
+	width := widthOf(numbers)
 	for k, inspected := range r.GetColumns() {
-		c := column{header: []string{shorten(inspected.GetName())}, numeric: inspected.GetType() == tablesv1.ColumnType_COLUMN_TYPE_NUMBER}
+		c := textColumn(shorten(inspected.GetName(), widestCell))
+		c.numeric = inspected.GetType() == tablesv1.ColumnType_COLUMN_TYPE_NUMBER
 		for _, row := range r.GetFirstRows() {
-			c.cells = append(c.cells, shorten(row.GetCells()[k]))
+			c.cells = append(c.cells, shorten(row.GetCells()[k], widestCell))
 		}
-		if width+len(gap)+c.width() > pageWidth {
+		if width+widthOf(c) > pageWidth {
 			blocks = append(blocks, align(shown))
-			shown, width = []column{numbers}, len(gap)+numbers.width()
+			shown = []column{numbers}
+			width = widthOf(numbers)
 		}
 		shown = append(shown, c)
-		width += len(gap) + c.width()
+		width += widthOf(c)
 	}
-	return strings.Join(append(blocks, align(shown)), "\n")
+	blocks = append(blocks, align(shown))
+	return strings.Join(blocks, "\n")
 }
 
-func shorten(cell string) string { return runewidth.Truncate(text.Printable(cell), widestCell, "…") }
+func shorten(cell string, width int) string {
+	return runewidth.Truncate(text.Printable(cell), width, "…")
+}
