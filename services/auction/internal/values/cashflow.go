@@ -46,7 +46,8 @@ var (
 	severalMinima = result.Warning("SEVERAL_MINIMA",
 		"Other starts ended at higher objectives: %s. The lowest is reported, but more starts may find a lower one.")
 	momentsFitPoorly = result.Warning("MOMENTS_FIT_POORLY",
-		"The moments are missed by %s of their mean. Check that they share the revenue's unit of money, and that the groups are the survey's.")
+		"The moments are missed by %s of their mean. "+
+			"Check that they share the revenue's unit of money, and that the groups are the survey's.")
 	noLevelMoments = result.Warning("MOMENTS_MISSING",
 		"There is no %s. Cash flows alone tell other revenue from fixed cost only by the form of their terms.")
 	oddUnits = result.Warning("UNITS_LOOK_WRONG",

@@ -79,6 +79,7 @@ func checkCounterfactual(in *intake.Intake, r *pb.EstimateStationValuesRequest) 
 	}
 	hasOwnValues := auction.GetValueDraws() != nil || auction.GetRandomValues() != nil
 	if r.GetMultiples() == nil || hasOwnValues {
-		in.Faults.Add("counterfactual", "it takes its values from the estimates, so it needs multiples, and no value_draws or random_values")
+		in.Faults.Add("counterfactual",
+			"it takes its values from the estimates, so it needs multiples, and no value_draws or random_values")
 	}
 }

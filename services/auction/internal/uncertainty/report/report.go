@@ -2,8 +2,6 @@
 package report
 
 import (
-	"fmt"
-
 	"github.com/mergerlab/mergerlab/internal/story"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
 )
@@ -31,7 +29,7 @@ func finding(best []*pb.BestBid) string {
 	}
 	var bids []string
 	for _, b := range best {
-		bids = append(bids, fmt.Sprintf("%s at a standard deviation of %s", story.Number(b.GetBid()), story.Number(b.GetStandardDeviation())))
+		bids = append(bids, story.Number(b.GetBid())+" at a standard deviation of "+story.Number(b.GetStandardDeviation()))
 	}
 	return "the best bid for the dearer station is " + story.List(bids)
 }
