@@ -96,7 +96,7 @@ func TestEachRuleApprovesItsStates(t *testing.T) {
 	} {
 		var approved []string
 		for _, s := range solve(t, "investment.max_capital=5", "policy="+policy).GetStates() {
-			if s.GetApprovalProbability() > 0 && s.GetCapital() <= s.GetRivalCapital() {
+			if !(s.GetApprovalProbability() <= 0) && s.GetCapital() <= s.GetRivalCapital() {
 				approved = append(approved, fmt.Sprintf("%d%d", s.GetCapital(), s.GetRivalCapital()))
 			}
 		}
@@ -130,7 +130,7 @@ func TestDifferentStartsRevealDifferentEquilibria(t *testing.T) {
 	r := solve(t, several...)
 	calltest.RequireWarnings(t, r, "MULTIPLE_EQUILIBRIA")
 	other := r.GetStarts()[1]
-	if !r.GetMultipleEquilibria() || other.GetEquilibrium() != 2 || other.GetValueGap() < 1 || other.GetResidual() > 1e-8 {
+	if !r.GetMultipleEquilibria() || other.GetEquilibrium() != 2 || !(other.GetValueGap() >= 1) || !(other.GetResidual() <= 1e-8) {
 		t.Fatalf("%v", r.GetStarts())
 	}
 	ranking := call[*pb.SearchCapitalPoliciesResponse](t, "capital-search", append(several, "skip_families=true")...)
@@ -154,7 +154,7 @@ func TestACycleIsNotConvergence(t *testing.T) {
 		"too few rounds": {"solver.max_iterations=5"},
 	} {
 		r := solve(t, sets...)
-		if r.GetConverged() || r.GetResidual() < 1e-3 || r.GetStarts()[0].Equilibrium != nil {
+		if r.GetConverged() || !(r.GetResidual() >= 1e-3) || r.GetStarts()[0].Equilibrium != nil {
 			t.Errorf("%s: residual %g after %d iterations", name, r.GetResidual(), r.GetIterations())
 		}
 		calltest.RequireWarnings(t, r, "NOT_CONVERGED")
@@ -219,7 +219,7 @@ func TestASearchRanksEachDistinctPolicy(t *testing.T) {
 			t.Fatalf("%d policies and %q", len(r.GetPolicies()), duplicates)
 		}
 		for k, row := range r.GetPolicies() {
-			if before := r.GetPolicies()[max(k-1, 0)]; row.GetObjectiveValue() > before.GetObjectiveValue()+1e-5 || row.GetRank() < before.GetRank() {
+			if before := r.GetPolicies()[max(k-1, 0)]; !(row.GetObjectiveValue() <= before.GetObjectiveValue()+1e-5) || row.GetRank() < before.GetRank() {
 				t.Errorf("%v follows %v", row, before)
 			}
 			rule := map[string]string{
@@ -250,7 +250,7 @@ func TestBenchmarksBracketTheGame(t *testing.T) {
 		}
 	}
 	order := []float64{fromNothing["monopolist"], solve(t).GetStates()[0].GetAggregateValue(), fromNothing["planner"], fromNothing["first_best"]}
-	if !r.GetConverged() || order[0] <= 0 || !slices.IsSorted(order) {
+	if !r.GetConverged() || !(order[0] > 0) || !slices.IsSorted(order) {
 		t.Errorf("aggregate values %v", order)
 	}
 	for _, b := range r.GetBenchmarks() {

@@ -117,7 +117,7 @@ func TestSimulatedHistoriesMatchTheForwardEquation(t *testing.T) {
 	path := call[*pb.CompareRadioRegimesResponse](t, "radio-caps", "markets=["+market+"]", "regimes=[{policy: {ownership_cap: 3}}, {}]", "horizons=[12]").GetPath()
 	// A count of at most 5 has a variance below 6.25.
 	near(t, "local owners after a year", 5-float64(data.GetAcquisitionCount())/1000, path[0].GetLocalStations(), 1.5*math.Sqrt(6.25/1000))
-	if path[0].GetLocalStations() > 4.5 {
+	if !(path[0].GetLocalStations() <= 4.5) {
 		t.Error("too little happens", path[0])
 	}
 }

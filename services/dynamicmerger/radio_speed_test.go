@@ -25,7 +25,7 @@ func BenchmarkRadio(b *testing.B) {
 			for b.Loop() {
 				r = call[*pb.SolveRadioGameResponse](b, "radio-largest", append(c.sets, "validate_only=false", "horizons=[]", "licensed_stations=45", "solver.start_count=1")...)
 			}
-			if !r.GetConverged() || r.GetResidual() > 1e-7 {
+			if !r.GetConverged() || !(r.GetResidual() <= 1e-7) {
 				b.Fatal(r.GetSolve())
 			}
 			states := float64(r.GetSize().GetStateCount())

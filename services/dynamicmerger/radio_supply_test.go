@@ -71,7 +71,7 @@ func TestTheSupplySideIsRecoveredWithinItsIntervals(t *testing.T) {
 			p := fit.GetParameters()[k]
 			r.Add(p.GetName(), p.GetEstimate(), p.GetStandardError(), want)
 		}
-		if fit.GetFits()[0].GetOveridentificationPValue() < 0.05 {
+		if !(fit.GetFits()[0].GetOveridentificationPValue() >= 0.05) {
 			rejected++
 		}
 	}

@@ -51,7 +51,8 @@ func TestAMyopicRegulatorOverBlocksWhenEntryFollows(t *testing.T) {
 	if e := effect(r, "total_surplus"); e.GetVerdict() != "over_blocked" || !(e.GetMyopicChange() < 0 && e.GetLongRunChange() > 0) || len(r.GetWarnings()) > 0 {
 		t.Error(e, r.GetWarnings())
 	}
-	if without, with := r.GetEntry()[0], r.GetEntry()[1]; with.GetNetEntryRate() < 2*without.GetNetEntryRate() || with.GetEntryProbability() < 2*without.GetEntryProbability() {
+	if without, with := r.GetEntry()[0], r.GetEntry()[1]; !(with.GetNetEntryRate() >= 2*without.GetNetEntryRate()) ||
+		!(with.GetEntryProbability() >= 2*without.GetEntryProbability()) {
 		t.Error(r.GetEntry())
 	}
 	// Without repositioning, the long run is the present.
@@ -71,7 +72,7 @@ func TestTheCalibrationIsCloseToTheMyopicColumnOfTable2(t *testing.T) {
 
 func TestAMyopicRegulatorApprovesAPredatoryMerger(t *testing.T) {
 	r := review(t, "radio-predatory")
-	if e := effect(r, "consumer_surplus"); e.GetVerdict() != "under_blocked" || r.GetEntry()[1].GetExitProbability() < 1.5*r.GetEntry()[0].GetExitProbability() || len(r.GetWarnings()) > 0 {
+	if e := effect(r, "consumer_surplus"); e.GetVerdict() != "under_blocked" || !(r.GetEntry()[1].GetExitProbability() >= 1.5*r.GetEntry()[0].GetExitProbability()) || len(r.GetWarnings()) > 0 {
 		t.Error(e, r.GetEntry(), r.GetWarnings())
 	}
 	simulated := review(t, "radio-predatory", "simulation={paths: 4000}")
@@ -88,7 +89,7 @@ func TestSellersHoldOutUnlessSynergiesAreLarge(t *testing.T) {
 	for cost, sign := range map[float64]float64{0.5: 1, 3: -1} {
 		r := holdout(t, fmt.Sprint("price_competition.marginal_cost=", cost))
 		for k, a := range r.GetAcquisitions() {
-			if a.GetPremium()*sign < 0.1 || a.GetPrice() != r.GetLocalOwners()[k].GetValue() {
+			if !(a.GetPremium()*sign >= 0.1) || a.GetPrice() != r.GetLocalOwners()[k].GetValue() {
 				t.Error(cost, a)
 			}
 		}
@@ -209,7 +210,7 @@ func TestRegimesShareStageGamesAndMatchSeparateSolves(t *testing.T) {
 	near(t, "producer surplus", r.GetPath()[4].GetProducerSurplus(), alone.GetPath()[0].GetProducerSurplus(), 1e-8)
 
 	for k, d := range regimes(t, "simulation={paths: 1000}").GetDifferences() {
-		if exact := r.GetDifferences()[k]; d.GetDifferenceStandardError() > 0 || d.GetHorizon() == 0 {
+		if exact := r.GetDifferences()[k]; d.GetDifferenceStandardError() != 0 || d.GetHorizon() == 0 {
 			near(t, d.String(), d.GetDifference(), exact.GetDifference(), 4.5*d.GetDifferenceStandardError()+1e-9)
 		}
 	}
@@ -227,7 +228,7 @@ func TestASimulationDependsOnItsSeedAlone(t *testing.T) {
 
 func TestValidateOnlyStatesTheSizeAndSolvesNothing(t *testing.T) {
 	r := call[*pb.SolveRadioGameResponse](t, "radio-largest")
-	if size := r.GetSize(); size.GetStateCount() != 2_392_152 || size.GetMemoryGib() > 4 || r.Converged != nil || !render.Converged(r) || strings.Contains(render.Text(r), "Summary") {
+	if size := r.GetSize(); size.GetStateCount() != 2_392_152 || !(size.GetMemoryGib() <= 4) || r.Converged != nil || !render.Converged(r) || strings.Contains(render.Text(r), "Summary") {
 		t.Error(r)
 	}
 	if r := regimes(t, "validate_only=true"); len(r.GetSizes()) != 2 || r.Solves != nil {

@@ -10,6 +10,16 @@ import (
 	"github.com/mergerlab/mergerlab/shared/fixedpoint"
 )
 
+const (
+	// linearIterations bounds each linear solve.
+	linearIterations = 5000
+	// valuationTolerance is the loosest tolerance of a valuation, in the game's unit.
+	valuationTolerance = 1e-10
+	// The search for the long-run distribution aims for longRunTolerance, but has converged within longRunAccepted.
+	longRunTolerance = 1e-14
+	longRunAccepted  = 1e-12
+)
+
 // window is a distribution over the levels from first on.
 type window struct {
 	first       int
@@ -18,15 +28,20 @@ type window struct {
 
 // trimmed returns a copy without the zeros at either end.
 func (w window) trimmed() window {
+	first := w.first
 	p := w.probability
 	for len(p) > 1 && p[len(p)-1] == 0 {
 		p = p[:len(p)-1]
 	}
 	for len(p) > 1 && p[0] == 0 {
-		w.first, p = w.first+1, p[1:]
+		first++
+		p = p[1:]
 	}
-	return window{w.first, slices.Clone(p)}
+	return window{first: first, probability: slices.Clone(p)}
 }
+
+// of returns the elements of a row of levels that the window covers.
+func (w window) of(row []float64) []float64 { return row[w.first:][:len(w.probability)] }
 
 // move is a product of the two firms' distributions of capital after investment. Firms invest
 // independently, so a state has one move; a planner's choices take a sum of several.
@@ -37,7 +52,8 @@ func (g *grid) average(m move, z []float64) float64 {
 	sum := 0.0
 	for k, p := range m.rival.probability {
 		if p != 0 {
-			sum += p * floats.Dot(m.own.probability, g.row(z, m.rival.first+k)[m.own.first:][:len(m.own.probability)])
+			row := g.row(z, m.rival.first+k)
+			sum += p * floats.Dot(m.own.probability, m.own.of(row))
 		}
 	}
 	return sum
@@ -47,27 +63,33 @@ func (g *grid) average(m move, z []float64) float64 {
 type chain struct {
 	*industry
 	moves [][]move
-	// merger is the probability that one happens.
+	// merger is the probability of a merger in each state.
 	merger []float64
-	// tolerance, if not 0, tightens that of valuations.
+	// tolerance, if not 0, tightens the tolerance of valuations.
 	tolerance float64
 }
 
 // valuation is a discounted sum of flows, from the start of a period and from its production on.
 type valuation struct{ start, production []float64 }
 
-// linearIterations bounds each linear solve.
-const linearIterations = 5000
-
-// evaluate values flows that are the same from either firm's side. Those at the start of a period
-// may be nil.
+// evaluate values flows that are the same from either firm's side. The flows at the start of a period may be nil.
+//
+// Write B for the expectation over mergers and entry, and T for that over investment and depreciation. The value z at
+// the start of a period solves
+//
+//	z = atStart + B·atProduction + δ·B·T·z
 func (c *chain) evaluate(ctx context.Context, atStart, atProduction []float64) (valuation, error) {
-	n := c.states()
-	future, work, production, constant := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
-	if c.beforeMergers(constant, atProduction); atStart != nil {
-		floats.Add(constant, atStart)
+	flow := c.perState()
+	c.beforeMergers(flow, atProduction)
+	if atStart != nil {
+		floats.Add(flow, atStart)
 	}
-	discounted := func(z []float64) {
+
+	// discount writes δ·T·z to production.
+	future := c.perState()
+	work := c.perState()
+	production := c.perState()
+	discount := func(z []float64) {
 		c.expect(future, z, work)
 		for s, moves := range c.moves {
 			production[s] = 0
@@ -76,19 +98,26 @@ func (c *chain) evaluate(ctx context.Context, atStart, atProduction []float64) (
 			}
 		}
 	}
-	r, err := fixedpoint.Linear(ctx, func(dst, z []float64) {
-		discounted(z)
+	nextPeriod := func(dst, z []float64) {
+		discount(z)
 		c.beforeMergers(dst, production)
-	}, constant, constant, fixedpoint.Settings{Tolerance: min(cmp.Or(c.tolerance, c.unit), 1e-10*c.unit), MaxIterations: linearIterations})
-	discounted(r.X)
+	}
+	settings := fixedpoint.Settings{
+		Tolerance:     min(cmp.Or(c.tolerance, c.unit), valuationTolerance*c.unit),
+		MaxIterations: linearIterations,
+	}
+	solved, err := fixedpoint.Linear(ctx, nextPeriod, flow, flow, settings)
+
+	discount(solved.X)
 	floats.Add(production, atProduction)
-	return valuation{start: r.X, production: production}, err
+	return valuation{start: solved.X, production: production}, err
 }
 
-// beforeMergers writes the expectation at the start of a period of z at its production.
+// beforeMergers takes z at a period's production, and writes its expectation at the start of the period.
 func (c *chain) beforeMergers(dst, z []float64) {
 	for s, p := range c.merger {
-		if dst[s] = c.beforeEntry(z, s); p > 0 {
+		dst[s] = c.beforeEntry(z, s)
+		if p > 0 {
 			dst[s] += p * (c.afterMerger(z, s) - z[s])
 		}
 	}
@@ -99,63 +128,89 @@ func (g *industry) afterMerger(z []float64, s int) float64 {
 	return g.beforeEntry(z, g.at(g.merged(s), g.absent))
 }
 
-// produce writes the distribution at production that follows one at the start of a period. The
-// larger firm is the buyer, and a coin decides between equals. Without keep, mergers leave it.
-func (c *chain) produce(dst, start []float64, keep bool) {
+// mergerFate says what a distribution does with the industries that merge.
+type mergerFate int
+
+const (
+	// keepMerged follows them into the state after the merger.
+	keepMerged mergerFate = iota
+	// dropMerged takes them out, which leaves the industries that have never merged.
+	dropMerged
+)
+
+// produce takes a distribution at the start of a period, and writes the distribution at its production.
+func (c *chain) produce(dst, start []float64, fate mergerFate) {
 	clear(dst)
-	enter := func(s int, mass float64) {
+	awaitEntrant := func(s int, mass float64) {
 		dst[s] += c.model.EntryDelay * mass
 		dst[c.entered(s)] += (1 - c.model.EntryDelay) * mass
 	}
 	for s, mass := range start {
 		merging := mass * c.merger[s]
-		if enter(s, mass-merging); c.merged(s) == 0 || !keep {
+		awaitEntrant(s, mass-merging)
+		if c.merged(s) == 0 || fate == dropMerged {
 			continue
 		}
 		own, rival := c.levels(s)
-		buys := (indicator(own > rival) + indicator(own >= rival)) / 2
-		enter(c.at(own+rival, c.absent), buys*merging)
-		enter(c.at(c.absent, own+rival), (1-buys)*merging)
+		buys := chanceOfBuying(own, rival)
+		awaitEntrant(c.at(own+rival, c.absent), buys*merging)
+		awaitEntrant(c.at(c.absent, own+rival), (1-buys)*merging)
 	}
+}
+
+// chanceOfBuying makes the larger firm the buyer. A coin decides between equals.
+func chanceOfBuying(own, rival int) float64 {
+	if own == rival {
+		return 0.5
+	}
+	return indicator(own > rival)
 }
 
 // invest writes the distribution after investment, with the rival's level as the row.
 func (c *chain) invest(dst, production []float64) {
 	clear(dst)
 	for s, mass := range production {
-		for k := 0; mass != 0 && k < len(c.moves[s]); k++ {
-			m := c.moves[s][k]
-			for units, p := range m.rival.probability {
-				floats.AddScaled(c.row(dst, m.rival.first+units)[m.own.first:][:len(m.own.probability)], mass*p, m.own.probability)
+		if mass == 0 {
+			continue
+		}
+		for _, m := range c.moves[s] {
+			for k, p := range m.rival.probability {
+				row := c.row(dst, m.rival.first+k)
+				floats.AddScaled(m.own.of(row), mass*p, m.own.probability)
 			}
 		}
 	}
 }
 
 // stepper returns the map from a distribution at the start of one period to that of the next.
-func (c *chain) stepper(keep bool) func(dst, start []float64) {
-	production, invested := make([]float64, c.states()), make([]float64, c.states())
+func (c *chain) stepper(fate mergerFate) func(dst, start []float64) {
+	production := c.perState()
+	invested := c.perState()
 	return func(dst, start []float64) {
-		c.produce(production, start, keep)
+		c.produce(production, start, fate)
 		c.invest(invested, production)
 		c.depreciate(dst, invested, production)
 	}
 }
 
-// longRun returns the distribution at the start of a period, long after state s.
-func (c *chain) longRun(ctx context.Context, s int) (fixedpoint.Result, error) {
-	start := make([]float64, c.states())
-	start[s] = 1
-	// Any mass that rounding adds or loses is made up at the start, which fixes the scale.
-	step := c.stepper(true)
-	r, err := fixedpoint.Linear(ctx, func(dst, p []float64) {
+// longRun returns the distribution at the start of a period, long after the industry was in a state.
+func (c *chain) longRun(ctx context.Context, origin int) (fixedpoint.Result, error) {
+	start := c.perState()
+	start[origin] = 1
+	// Any mass that rounding adds or loses is made up at the origin, which fixes the scale.
+	step := c.stepper(keepMerged)
+	stepLessMass := func(dst, p []float64) {
 		step(dst, p)
-		dst[s] -= floats.Sum(p)
-	}, start, start, fixedpoint.Settings{Tolerance: 1e-14, MaxIterations: linearIterations})
-	for s, p := range r.X {
-		r.X[s] = max(p, 0)
+		dst[origin] -= floats.Sum(p)
 	}
-	floats.Scale(1/floats.Sum(r.X), r.X)
-	r.Converged = r.Residual <= 1e-12
-	return r, err
+	settings := fixedpoint.Settings{Tolerance: longRunTolerance, MaxIterations: linearIterations}
+	solved, err := fixedpoint.Linear(ctx, stepLessMass, start, start, settings)
+
+	// The solver can leave probabilities slightly below 0.
+	for s, p := range solved.X {
+		solved.X[s] = max(p, 0)
+	}
+	floats.Scale(1/floats.Sum(solved.X), solved.X)
+	solved.Converged = solved.Residual <= longRunAccepted
+	return solved, err
 }

@@ -27,7 +27,7 @@ func TestNoFirmGainsFromAnotherOutput(t *testing.T) {
 				surplus := quad.Fixed(func(q float64) float64 { return price(q) - own.Price }, 0, own.Quantity, 400, nil, 0)
 				near(t, name+" consumer surplus", own.ConsumerSurplus, surplus, 1e-5)
 				for change := 1e-4; change < 200; change *= 1.5 {
-					if best := max(profit(own.Output+change), profit(max(0, own.Output-change))); best > own.Profit+1e-10 {
+					if best := max(profit(own.Output+change), profit(max(0, own.Output-change))); !(best <= own.Profit+1e-10) {
 						t.Fatalf("%s: a change of %g earns %g, not %g", name, change, best, own.Profit)
 					}
 				}

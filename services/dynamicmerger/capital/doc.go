@@ -19,4 +19,8 @@
 //
 // where N drops out of G if the entrant is an outsider. [NewGame] prepares a [Model]; [Game.Solve]
 // solves it under a [Policy], [Game.Compare] under many, and [Game.Benchmark] hands it to a planner.
+//
+// To check the code against these equations, read cournot.go for π, investment.go for the choice of k,
+// and bellman.go for V̄, G and V. The search for their solution is in iteration.go, and the search for
+// an authority's Markov-perfect policy is in authority.go. chain.go follows a solution through time.
 package capital

@@ -68,7 +68,7 @@ func TestAnAuthorityWithoutCommitmentPlaysItsBestReply(t *testing.T) {
 			mixed += int(indicator(merger.ApprovalProbability > 0 && merger.ApprovalProbability < 1))
 		}
 	})
-	if blocking := committed.SteadyState.AggregateValue - e.SteadyState.AggregateValue; mixed < 10 || blocking < 1e-3 {
+	if blocking := committed.SteadyState.AggregateValue - e.SteadyState.AggregateValue; mixed < 10 || !(blocking >= 1e-3) {
 		t.Errorf("%d mixed states, and blocking costs of %g", mixed, blocking)
 	}
 }
@@ -146,7 +146,7 @@ func TestEdgesOfTheParameterSpaceAreSolved(t *testing.T) {
 			continue
 		}
 		next := make([]float64, e.states())
-		e.stepper(true)(next, e.steady)
+		e.stepper(keepMerged)(next, e.steady)
 		near(t, name+": the steady state's drift", floats.Distance(next, e.steady, 1), 0, 1e-10)
 	}
 }

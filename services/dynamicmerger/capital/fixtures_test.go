@@ -6,6 +6,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mergerlab/mergerlab/internal/calltest"
 )
 
@@ -33,8 +35,12 @@ func solved(t testing.TB, m Model, p Policy) *Equilibrium {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if !e.Converged || e.Residual > 1e-8 {
+	if !e.Converged || !(e.Residual <= 1e-8) {
 		t.Fatalf("%+v", e.Convergence)
+	}
+	// The residual and Distance take a largest gap, which passes over NaN.
+	if floats.HasNaN(e.value) || floats.HasNaN(e.approval) {
+		t.Fatal("the equilibrium has a NaN")
 	}
 	return e
 }

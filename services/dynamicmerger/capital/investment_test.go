@@ -91,7 +91,7 @@ func TestInvestmentIsContinuousAsConcavityIsLost(t *testing.T) {
 		for bump := -0.5; bump < 3.5; bump += step {
 			now := make([]float64, 7)
 			now[6], _ = v.choose(now[:6], withBenefits(5, 4, 4+bump, 3.5+bump, 3.2), capital)
-			if last != nil && floats.Distance(now, last, math.Inf(1)) > 3*step {
+			if last != nil && (floats.HasNaN(now) || !(floats.Distance(now, last, math.Inf(1)) <= 3*step)) {
 				t.Fatalf("capital %d: a jump at %g from %v to %v", capital, bump, last, now)
 			}
 			last = now

@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mergerlab/mergerlab/shared/fixedpoint"
-	"github.com/mergerlab/mergerlab/shared/progress"
 )
 
 const (
@@ -16,36 +15,33 @@ const (
 	nearEquilibrium = 1e-2
 	// acceleratedStretch bounds one spell of acceleration.
 	acceleratedStretch = 120
+	// After a spell of acceleration, the next waits until the residual is retryFactor times smaller than at its start.
+	retryFactor = 4
+	// stepsInReserve is how many of the allowed steps a spell of acceleration leaves to the loop around it.
+	stepsInReserve = 2
+	// stepsPerReport is how many steps pass between two reports of progress.
+	stepsPerReport = 16
 )
 
-// pace is a step length that is halved whenever an iteration stops making progress.
-type pace struct {
-	length, shortest float64
-	// patience is the total length of steps that may pass without a new least residual.
-	patience, waited, least float64
-}
+// These set the firms' pace, which starts at whole steps.
+const (
+	// The patience is at least leastPatience. Patient firms' values settle slowly, so it is also at least a part of
+	// their horizon, 1/(1 − δ).
+	leastPatience   = 40
+	patienceHorizon = 0.1
+	// The iteration gives up when its steps have shrunk by more than firmsShrinkage.
+	firmsShrinkage = 8
+)
 
-// newPace returns a pace that gives up once its length has shrunk by more than a factor.
-func newPace(length, patience, factor float64) *pace {
-	return &pace{length: length, shortest: length / factor, patience: patience, least: math.Inf(1)}
-}
-
-func (p *pace) observe(residual float64) {
-	if p.waited += p.length; residual < 0.99*p.least {
-		p.least, p.waited = residual, 0
-	} else if p.waited > p.patience {
-		p.length, p.least, p.waited = p.length/2, math.Inf(1), 0
-	}
-}
-
-// cycling reports that shorter steps have not helped.
-func (p *pace) cycling() bool { return p.length < p.shortest }
-
-// reportAccuracy reports progress as the digits of accuracy reached.
-func reportAccuracy(ctx context.Context, residual, tolerance float64) {
-	total := 1 + max(0, int(-math.Log10(tolerance)))
-	progress.Report(ctx, "digits of accuracy", int(min(max(-math.Log10(residual), 0), float64(total-1))), total)
-}
+// These set the length of a state's steps in investment.
+const (
+	// A reply overshoots if it reverses the last change in expected investment by more than this part of that change.
+	overshoot = 0.6
+	// The step is multiplied by stepCut after an overshoot, and otherwise by stepGrowth. It stays from shortestStep to 1.
+	stepCut      = 0.7
+	stepGrowth   = 1.05
+	shortestStep = 0.01
+)
 
 // iteration moves a guess toward its image. A state's investment takes a shorter step while the
 // two firms' replies there overshoot one another.
@@ -58,17 +54,21 @@ type iteration struct {
 // iterate improves x in place and returns the number of steps. The tolerance is in the game's unit.
 // It leaves the bellman's quantities at the last guess, and the caller checks the context.
 func (b *bellman) iterate(ctx context.Context, x guess, tolerance float64, limit int) int {
-	it := &iteration{bellman: b, pace: newPace(1, max(40, 0.1/(1-b.model.DiscountFactor)), 8)}
-	for handover := nearEquilibrium; ; {
+	patience := max(leastPatience, patienceHorizon/(1-b.model.DiscountFactor))
+	it := &iteration{bellman: b, pace: newPace(1, patience, firmsShrinkage)}
+	handover := nearEquilibrium
+	for {
 		residual := it.residual(ctx, x)
-		if residual <= tolerance || math.IsNaN(residual) || it.count >= limit || it.pace.cycling() || ctx.Err() != nil {
+		failed := math.IsNaN(residual) || it.count >= limit || it.pace.cycling() || ctx.Err() != nil
+		if residual <= tolerance || failed {
 			return it.count
 		}
-		if it.count%16 == 0 {
+		if it.count%stepsPerReport == 0 {
 			reportAccuracy(ctx, residual, tolerance)
 		}
-		if it.pace.observe(residual); residual < handover {
-			handover = residual / 4
+		it.pace.observe(residual)
+		if residual < handover {
+			handover = residual / retryFactor
 			it.accelerate(ctx, x, tolerance, limit)
 		} else {
 			it.advance(x)
@@ -84,42 +84,59 @@ func (it *iteration) residual(ctx context.Context, x guess) float64 {
 
 // advance takes a damped step from x toward the image.
 func (it *iteration) advance(x guess) {
-	for s, last := range it.drift {
-		drift, now, reply := 0.0, it.investment(x.investment, s), it.investment(it.image.investment, s)
+	for s, lastDrift := range it.drift {
+		// Large investments that neither the guess nor the reply makes need no work.
+		now := it.investment(x.investment, s)
+		reply := it.investment(it.image.investment, s)
 		end := len(now)
 		for now[end-1] == 0 && reply[end-1] == 0 {
 			end--
 		}
+
+		// The change in expected investment tells whether the last step overshot.
+		drift := 0.0
 		for units, p := range reply[:end] {
 			drift += float64(units) * (p - now[units])
 		}
-		if it.drift[s] = drift; drift*last < 0 && math.Abs(drift) > 0.6*math.Abs(last) {
-			it.step[s] = max(0.7*it.step[s], 0.01)
+		it.drift[s] = drift
+		if drift*lastDrift < 0 && math.Abs(drift) > overshoot*math.Abs(lastDrift) {
+			it.step[s] = max(stepCut*it.step[s], shortestStep)
 		} else {
-			it.step[s] = min(1.05*it.step[s], 1)
+			it.step[s] = min(stepGrowth*it.step[s], 1)
 		}
+
+		length := it.investmentStep(s)
 		for units, p := range reply[:end] {
-			now[units] += it.pace.length * it.step[s] * (p - now[units])
+			now[units] += length * (p - now[units])
 		}
 		flush(now[:end])
 		x.value[s] += it.valueStep() * (it.image.value[s] - x.value[s])
 	}
 }
 
+func (it *iteration) investmentStep(s int) float64 { return it.pace.length * it.step[s] }
+
+// valueStep is twice the pace, so values keep taking whole steps after the pace's first cut.
 func (it *iteration) valueStep() float64 { return min(1, 2*it.pace.length) }
 
 // active returns the positions in a guess that are worth extrapolating, and the step length of
-// each. Most sizes of investment are never chosen, so it keeps only those up to one past the
-// largest that is.
+// each. Most sizes of investment are never chosen, so it keeps only the sizes up to one past the
+// largest that is chosen.
 func (it *iteration) active(x guess) (positions []int, lengths []float64) {
-	for s, step := range it.step {
-		positions, lengths = append(positions, s), append(lengths, it.valueStep())
-		first, last := it.offsets[s], it.offsets[s+1]-1
-		for last > first && x.investment[last-1]+x.investment[last]+it.image.investment[last-1]+it.image.investment[last] == 0 {
+	for s := range it.states() {
+		positions = append(positions, s)
+		lengths = append(lengths, it.valueStep())
+
+		now := it.investment(x.investment, s)
+		reply := it.investment(it.image.investment, s)
+		last := len(now) - 1
+		for last > 0 && now[last-1]+now[last]+reply[last-1]+reply[last] == 0 {
 			last--
 		}
-		for k := first; k <= last; k++ {
-			positions, lengths = append(positions, len(x.value)+k), append(lengths, it.pace.length*step)
+		first := len(x.value) + it.offsets[s]
+		for units := range last + 1 {
+			positions = append(positions, first+units)
+			lengths = append(lengths, it.investmentStep(s))
 		}
 	}
 	return positions, lengths
@@ -127,17 +144,20 @@ func (it *iteration) active(x guess) (positions []int, lengths []float64) {
 
 // accelerate extrapolates the damped steps, and moves x to the best point that it meets.
 func (it *iteration) accelerate(ctx context.Context, x guess, tolerance float64, limit int) {
+	// A point holds the active elements of a guess.
 	positions, lengths := it.active(x)
-	least, best := math.Inf(1), make([]float64, len(positions))
-	for k, at := range positions {
-		best[k] = x.all[at]
-	}
 	place := func(point []float64) {
 		for k, at := range positions {
 			x.all[at] = point[k]
 		}
 	}
-	_, _ = fixedpoint.Solve(ctx, func(dst, from []float64) {
+	best := make([]float64, len(positions))
+	for k, at := range positions {
+		best[k] = x.all[at]
+	}
+
+	least := math.Inf(1)
+	dampedStep := func(dst, from []float64) {
 		place(from)
 		residual := it.residual(ctx, x)
 		if residual < least {
@@ -145,21 +165,31 @@ func (it *iteration) accelerate(ctx context.Context, x guess, tolerance float64,
 			copy(best, from)
 		}
 		copy(dst, from)
-		for k := 0; !(residual <= tolerance) && k < len(dst); k++ {
-			dst[k] += lengths[k] * (it.image.all[positions[k]] - from[k])
+		if residual <= tolerance {
+			// A point that stays where it is ends the extrapolation.
+			return
 		}
-	}, best, fixedpoint.Settings{MaxIterations: min(acceleratedStretch, limit-it.count-2)})
+		for k, at := range positions {
+			dst[k] += lengths[k] * (it.image.all[at] - from[k])
+		}
+	}
+	settings := fixedpoint.Settings{MaxIterations: min(acceleratedStretch, limit-it.count-stepsInReserve)}
+	_, _ = fixedpoint.Solve(ctx, dampedStep, best, settings) // The caller checks the context.
 	place(best)
+
 	// Extrapolation can leave probabilities slightly outside [0, 1].
 	clamp(x.investment)
-	for s := range it.step {
-		p := it.investment(x.investment, s)
-		floats.Scale(1/floats.Sum(p), p)
+	for s := range it.states() {
+		probabilities := it.investment(x.investment, s)
+		floats.Scale(1/floats.Sum(probabilities), probabilities)
 	}
 }
 
 func clamp(probabilities []float64) {
 	for k, p := range probabilities {
-		probabilities[k] = min(max(p, 0), 1)
+		probabilities[k] = withinUnit(p)
 	}
 }
+
+// withinUnit returns the point of [0, 1] that is nearest to x.
+func withinUnit(x float64) float64 { return min(max(x, 0), 1) }

@@ -61,7 +61,7 @@ func TestTheLargeMarketWithoutMergersMatchesThePaper(t *testing.T) {
 	// Figure 14 is the best reply to this equilibrium of an authority with blocking costs on [0, 1].
 	reply := func(o Objective) func(State) float64 {
 		b := e.newBellman(BlockAll())
-		r := &review{bellman: b, MarkovPerfect: MarkovPerfect{o, Uniform{0, 1}}, firms: b.firstGuess(Start{}), settings: b.withDefaults(Settings{}), reply: make([]float64, b.states())}
+		r := &review{bellman: b, authority: MarkovPerfect{o, Uniform{0, 1}}, firms: b.firstGuess(Start{}), settings: b.withDefaults(Settings{}), reply: make([]float64, b.states())}
 		r.round(t.Context(), 1e-9)
 		return func(s State) float64 { return r.reply[b.index(s)] }
 	}
@@ -70,7 +70,7 @@ func TestTheLargeMarketWithoutMergersMatchesThePaper(t *testing.T) {
 
 	start, next := make([]float64, e.states()), make([]float64, e.states())
 	start[e.at(5, 5)] = 1
-	e.stepper(true)(next, start)
+	e.stepper(keepMerged)(next, start)
 	requireFigure(t, "20a", figure20a, 0.0055, func(s State) float64 { return next[e.index(s)] })
 
 	s := e.SteadyState

@@ -50,7 +50,7 @@ func requireBellman(t *testing.T, m Model, o *Outcome, s State, flow float64, va
 			best[d] = max(best[d], flow+w[l][k]-cost[k]-rivalCost[l])
 		}
 	}
-	if o.At(s).MergerProbability > 0 {
+	if !(o.At(s).MergerProbability <= 0) {
 		t.Fatalf("%v is a state with mergers", s)
 	}
 	mean, deviation := stat.MeanStdDev(best, nil)
@@ -90,7 +90,7 @@ func TestNoPolicyBeatsThePlannerAndNoPlannerTheFirstBest(t *testing.T) {
 		for _, p := range []Policy{BlockAll(), AllowAll(), StockRule(12, 14, 3)} {
 			e := solved(t, m, p)
 			e.each(func(s State) {
-				if game, second, first := e.At(s).AggregateValue, planner.At(s).AggregateValue, firstBest.At(s).AggregateValue; game > second || second > first {
+				if game, second, first := e.At(s).AggregateValue, planner.At(s).AggregateValue, firstBest.At(s).AggregateValue; !(game <= second && second <= first) {
 					t.Errorf("%v: the game %g, the planner %g, the first best %g", s, game, second, first)
 				}
 			})

@@ -20,8 +20,8 @@ type Policy interface {
 }
 
 // Commitment gives the probability that a merger is approved in each state where both firms have
-// capital. It must be symmetric. Blocking costs nothing. Where the firms are too large to merge, it
-// serves only to tell whether the limit binds.
+// capital. It must be symmetric. Blocking costs nothing. Where the firms are too large to merge, the
+// commitment serves only to tell whether the limit binds.
 type Commitment func(State) float64
 
 // BlockAll approves no merger.
@@ -30,12 +30,16 @@ func BlockAll() Commitment { return func(State) float64 { return 0 } }
 // AllowAll approves every merger.
 func AllowAll() Commitment { return func(State) float64 { return 1 } }
 
+// indexRounding lets an index that equals a threshold on paper pass in floating point.
+const indexRounding = 1e-12
+
 // Herfindahl approves a merger if the Herfindahl index of the capital stocks, between ½ and 1, is
 // already at least threshold.
 func Herfindahl(threshold float64) Commitment {
 	return func(s State) float64 {
 		total := s.Capital + s.Rival
-		return indicator(float64(s.Capital*s.Capital+s.Rival*s.Rival)/float64(total*total) >= threshold-1e-12)
+		index := float64(s.Capital*s.Capital+s.Rival*s.Rival) / float64(total*total)
+		return indicator(index >= threshold-indexRounding)
 	}
 }
 
@@ -44,7 +48,8 @@ func Herfindahl(threshold float64) Commitment {
 func StockRule(totalAtMost, totalAtLeast, eachAtLeast int) Commitment {
 	return func(s State) float64 {
 		total := s.Capital + s.Rival
-		return indicator(min(s.Capital, s.Rival) >= eachAtLeast && (total <= totalAtMost || total >= totalAtLeast))
+		eachLargeEnough := min(s.Capital, s.Rival) >= eachAtLeast
+		return indicator(eachLargeEnough && (total <= totalAtMost || total >= totalAtLeast))
 	}
 }
 
@@ -55,6 +60,7 @@ func (g *industry) staticRule(o Objective) Commitment {
 	return func(s State) float64 { return indicator(g.staticGain(s, o) >= 0) }
 }
 
+// indicator returns 1 if a condition holds, and otherwise 0.
 func indicator(condition bool) float64 {
 	if condition {
 		return 1
@@ -64,23 +70,31 @@ func indicator(condition bool) float64 {
 
 // staticGain returns the change in one period's surplus from a merger, even one past the limit.
 func (g *industry) staticGain(s State, o Objective) float64 {
-	before, total := g.at(max(s.Capital, s.Rival), min(s.Capital, s.Rival)), s.Capital+s.Rival // The same rounding from either side.
-	after := g.statics[g.at(min(total, g.top), 0)]
-	if total > g.top {
-		after, _ = g.model.Demand.cournot(g.model.Production.plant(total), g.model.Production.plant(0))
-	}
+	// Putting the larger firm first gives the same rounding from either side.
+	before := g.at(max(s.Capital, s.Rival), min(s.Capital, s.Rival))
+	after := g.monopoly(s.Capital + s.Rival)
 	if o == ConsumerValue {
 		return after.ConsumerSurplus - g.statics[before].ConsumerSurplus
 	}
 	return after.ConsumerSurplus + after.Profit - g.surplus(g.statics, before)
 }
 
+// monopoly returns one period's trade when a single firm has all the capital, even more than the limit.
+func (g *industry) monopoly(capital int) Static {
+	if capital <= g.top {
+		return g.statics[g.at(capital, 0)]
+	}
+	static, _ := g.model.Demand.cournot(g.model.Production.plant(capital), g.model.Production.plant(0))
+	return static
+}
+
 // approvals tabulates a commitment over the grid.
 func (g *industry) approvals(c Commitment) []float64 {
-	approval := make([]float64, g.states())
+	approval := g.perState()
 	for s := range approval {
-		if own, rival := g.levels(s); g.merged(s) > 0 {
-			approval[s] = c(State{own, rival})
+		if g.merged(s) > 0 {
+			own, rival := g.levels(s)
+			approval[s] = c(State{Capital: own, Rival: rival})
 		}
 	}
 	return approval
@@ -89,7 +103,8 @@ func (g *industry) approvals(c Commitment) []float64 {
 func (c Commitment) validate(g *industry) error {
 	approval := g.approvals(c)
 	for s, a := range approval {
-		if own, rival := g.levels(s); !(a >= 0 && a <= 1) || a != approval[g.mirror(s)] {
+		if !(a >= 0 && a <= 1) || a != approval[g.mirror(s)] {
+			own, rival := g.levels(s)
 			return fmt.Errorf("the approval in state (%d, %d) must be a probability, and the same as in (%[2]d, %[1]d)", own, rival)
 		}
 	}
@@ -112,5 +127,7 @@ func (p MarkovPerfect) validate(*industry) error {
 
 // blockingCost returns the expected cost of answering one proposal, when the cheapest draws block.
 func (p MarkovPerfect) blockingCost(approval float64) float64 {
-	return (1 - approval) * p.BlockingCost.quantile((1-approval)/2)
+	blocked := 1 - approval
+	meanCost := p.BlockingCost.quantile(blocked / 2)
+	return blocked * meanCost
 }
