@@ -58,14 +58,25 @@ func tallyOf(p *play.Player) (t tally) {
 	t.addState(p)
 	costs, revenue := p.Firm.Costs, p.Firm.Revenue
 
+	// sumInEfficiency is [term.Sum] over only the terms that depend on Z. The compiler inlines it as a closure, but would
+	// not as a function.
+	sumInEfficiency := func(function []term.Coefficient) (sum float64) {
+		for _, c := range function {
+			if c.Term.Has(term.Efficiency) {
+				sum += c.Value * c.Term.At(p.Values)
+			}
+		}
+		return sum
+	}
+
 	// Profit is the margin on revenue, less costs.
 	t.revenue = math.NaN()
 	t.profit = -term.Sum(costs, p.Values)
-	t.efficiencyValue = -sumInEfficiency(costs, p.Values)
+	t.efficiencyValue = -sumInEfficiency(costs)
 	if revenue != nil {
 		t.revenue = p.Revenue()
 		t.profit += revenue.Margin * t.revenue
-		t.efficiencyValue += revenue.Margin * sumInEfficiency(revenue.Mean, p.Values) * p.Values[term.Active]
+		t.efficiencyValue += revenue.Margin * sumInEfficiency(revenue.Mean) * p.Values[term.Active]
 	}
 
 	// Costs without revenue are taken to be net of revenue, but revenue without costs gives no profit.
@@ -76,17 +87,6 @@ func tallyOf(p *play.Player) (t tally) {
 		t.efficiencyValue = math.NaN()
 	}
 	return t
-}
-
-// sumInEfficiency is [term.Sum] over only the terms that depend on Z.
-func sumInEfficiency(function []term.Coefficient, values *term.Values) float64 {
-	sum := 0.0
-	for _, c := range function {
-		if c.Term.Has(term.Efficiency) {
-			sum += c.Value * c.Term.At(values)
-		}
-	}
-	return sum
 }
 
 func (t *tally) efficiency() float64 {
