@@ -104,7 +104,8 @@ func TestOnlySharedCovariatesThatChangeAreMoving(t *testing.T) {
 		t.Fatal(err)
 	}
 	moving, caveats := covariates.Moving(data)
-	if !slices.Equal(moving, []int{2}) || !slices.Equal(caveats, inference.Caveats{{Code: inference.CovariateHeld, Subject: "advertising"}}) {
+	held := inference.Caveats{{Code: inference.CovariateHeld, Subject: "advertising"}}
+	if !slices.Equal(moving, []int{2}) || !slices.Equal(caveats, held) {
 		t.Error(moving, caveats)
 	}
 }

@@ -49,7 +49,8 @@ func TestACovariateMayBeAnExpression(t *testing.T) {
 			t.Errorf("%s is named %s; %v", written, got.Name(covariates), err)
 		}
 	}
-	if _, err := Parse("stores * sqrt(size)", Cost, covariates); err == nil || !strings.Contains(err.Error(), "at character 10, there is more than a product") {
+	_, err := Parse("stores * sqrt(size)", Cost, covariates)
+	if err == nil || !strings.Contains(err.Error(), "at character 10, there is more than a product") {
 		t.Error(err)
 	}
 }

@@ -16,7 +16,14 @@ import (
 func counts(firm string, first int, stores ...float64) []panel.Row {
 	var rows []panel.Row
 	for t, n := range stores {
-		rows = append(rows, panel.Row{Market: "m", Firm: firm, Period: first + t, Stores: n, Sales: math.NaN(), Covariates: []float64{0, 0}})
+		rows = append(rows, panel.Row{
+			Market:     "m",
+			Firm:       firm,
+			Period:     first + t,
+			Stores:     n,
+			Sales:      math.NaN(),
+			Covariates: []float64{0, 0},
+		})
 	}
 	return rows
 }
