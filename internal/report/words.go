@@ -103,3 +103,5 @@ func group[Row any](rows []Row, name func(Row) string) (names []string, members 
 func where[Row any](rows []Row, passes func(Row) bool) []Row {
 	return slices.DeleteFunc(slices.Clone(rows), func(row Row) bool { return !passes(row) })
 }
+
+const intervalTitle = ", with confidence intervals"
