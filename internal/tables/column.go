@@ -15,8 +15,8 @@ import (
 type Column struct {
 	Name  string
 	table *Table
-	// A column of a workbook, or one with Stata's labels, has both. Its texts are then its names, and they
-	// stand in for the numbers that are NaN.
+	// A column of a workbook, or one with Stata's labels, has both numbers and texts. Its texts are then its names,
+	// and they stand in for the numbers that are NaN.
 	numbers []float64
 	texts   []string
 	// labelled says that its numbers are the codes of Stata's labels.
@@ -28,10 +28,11 @@ type Column struct {
 	hasBlanks func() bool
 	// formerMark, if not nil, returns the decimal mark that the column showed before rows were left out, or 0.
 	formerMark func() number.Mark
-	// used says that a handler has found it, and counted that one has read it as numbers. ignored is its place in
-	// a warning that it has not been found.
-	used    bool
+	// used says that a handler has found the column.
+	used bool
+	// counted says that a handler has read the column as numbers.
 	counted atomic.Bool
+	// ignored is the column's place in a warning that no handler has found it.
 	ignored string
 	// measured says that its numbers are used as quantities, and not only compared.
 	measured atomic.Bool
@@ -41,7 +42,7 @@ type Column struct {
 	doubted atomic.Bool
 }
 
-// Rows returns the number of its table's.
+// Rows returns the number of rows in the column's table.
 func (c *Column) Rows() int { return c.table.rows }
 
 // Reject records what is wrong with a cell.
@@ -95,15 +96,18 @@ func (c *Column) Missing(row int) bool {
 	t := c.table
 	if c.isTyped(row) && slices.Contains(t.missing, c.numbers[row]) {
 		return true
-	} else if len(c.texts) == 0 {
+	}
+	if len(c.texts) == 0 {
 		return !c.isTyped(row)
 	}
-	cell, marks := strings.TrimSpace(c.texts[row]), t.message.GetMissing()
+	cell := strings.TrimSpace(c.texts[row])
+	marks := t.message.GetMissing()
 	if len(marks) == 0 {
 		return isMissing(cell)
 	}
 	if len(t.missing) > 0 { // −99 may have been saved as −99.0.
-		if w, isNumber := number.Parse(cell); isNumber && !w.Ambiguous() && slices.Contains(t.missing, w.Value(w.Marks)) {
+		w, isNumber := number.Parse(cell)
+		if isNumber && !w.Ambiguous() && slices.Contains(t.missing, w.Value(w.Marks)) {
 			return true
 		}
 	}
@@ -116,5 +120,6 @@ func isMissing(cell string) bool {
 	case "", ".", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NAN", "NULL", "null":
 		return true
 	}
+	// Stata has 26 further marks, from .a to .z.
 	return len(cell) == 2 && cell[0] == '.' && 'a' <= cell[1] && cell[1] <= 'z'
 }

@@ -57,6 +57,7 @@ func (t *Table) isName(name string) bool {
 	return !isNumber && t.Has(name)
 }
 
+// bind parses an expression and joins it to the table's columns.
 func (t *Table) bind(written string) (*formula, error) {
 	tree, err := expression.Parse(written, t.isName)
 	if err != nil {
@@ -64,7 +65,7 @@ func (t *Table) bind(written string) (*formula, error) {
 	}
 	f := new(formula)
 	quantities := tree.Quantities()
-	f.Formula, err = expression.Bind(tree, func(name string) (expression.Column, error) {
+	find := func(name string) (expression.Column, error) {
 		c := t.Find(name)
 		if c == nil {
 			return nil, fmt.Errorf("there is no column %s; %s", text.Quote(name), t.advise(name))
@@ -74,13 +75,17 @@ func (t *Table) bind(written string) (*formula, error) {
 			f.quantities = append(f.quantities, c)
 		}
 		return variable{c}, nil
-	})
+	}
+	f.Formula, err = expression.Bind(tree, find)
+	if err != nil {
+		return nil, err
+	}
 
 	// A number alone is more likely meant as a column's position, and a text alone as its name.
-	if err == nil && len(f.sources) == 0 {
-		err = errors.New("it uses no column")
+	if len(f.sources) == 0 {
+		return nil, errors.New("it uses no column")
 	}
-	return f, err
+	return f, nil
 }
 
 // variable is a column as an expression sees it.
@@ -104,7 +109,10 @@ func (v variable) Expect(names []string) { v.column.NoteAbsent(names) }
 // NoteAbsent warns of those among some names that no row of the column has.
 func (c *Column) NoteAbsent(names []string) {
 	absent := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name == "" })
-	for row := 0; row < c.Rows() && len(absent) > 0; row++ {
+	for row := range c.Rows() {
+		if len(absent) == 0 {
+			return
+		}
 		found := c.Key(row)
 		absent = slices.DeleteFunc(absent, func(name string) bool { return name == found })
 	}
@@ -141,11 +149,13 @@ func (f *formula) missing(row int) bool {
 	return err == nil && math.IsNaN(x)
 }
 
+// computeNumber works out the column's expression in a row, as a number.
 func (c *Column) computeNumber(row int) (float64, error) {
 	f := c.formula
 	switch {
 	case f.IsText():
-		return 0, columnError(fmt.Sprintf("%s gives names, where numbers are needed; among regressors, write category(…) around it", text.Quote(c.Name)))
+		return 0, columnError(fmt.Sprintf("%s gives names, where numbers are needed; "+
+			"among regressors, write category(…) around it", text.Quote(c.Name)))
 	case f.inLevel != nil:
 		if dummy := f.inLevel(row); dummy != 1 {
 			return dummy, nil
@@ -157,9 +167,11 @@ func (c *Column) computeNumber(row int) (float64, error) {
 	return f.Number(row)
 }
 
+// computeName works out the column's expression in a row as a name, and records any fault.
 func (c *Column) computeName(row int) (name string) {
+	f := c.formula
 	var err error
-	switch f := c.formula; {
+	switch {
 	case len(f.Categories) == 0:
 		name, err = f.Name(row)
 	case c.IsBareCategory():

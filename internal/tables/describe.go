@@ -13,9 +13,9 @@ import (
 type Form struct {
 	Format  Format
 	Gzipped bool
-	// Encoding and Separator are those of a text file, and Sheet is the name of a workbook's.
+	// Encoding and Separator are those of a text file, and Sheet is the name of a workbook's sheet.
 	Encoding, Separator, Sheet string
-	// HeaderLine is that of a text file or a sheet, and otherwise 0.
+	// HeaderLine is the header's line in a text file or a sheet, and otherwise 0.
 	HeaderLine int
 }
 
@@ -32,7 +32,8 @@ func (t *Table) Form() Form {
 // Omissions returns the first notes and totals that were left out, in the table's order, and the number of all
 // the rows that were left out for each reason.
 func (t *Table) Omissions() ([]Omission, map[Reason]int) {
-	return slices.SortedFunc(slices.Values(t.omitted), func(a, b Omission) int { return a.Row - b.Row }), t.omissions
+	byRow := func(a, b Omission) int { return a.Row - b.Row }
+	return slices.SortedFunc(slices.Values(t.omitted), byRow), t.omissions
 }
 
 // NoteHeader warns if the names of the columns look like a row of data.
@@ -65,7 +66,7 @@ type Profile struct {
 	Missing int
 	// Mark is the decimal mark that its numbers show, or 0.
 	Mark number.Mark
-	// Problem says why the first cell that cannot be read as a number cannot, if other cells can or should.
+	// Problem says what is wrong with the first cell that is no number, in a column that holds numbers.
 	Problem string
 }
 
@@ -91,15 +92,23 @@ func (c *Column) Profile() Profile {
 		p.Kind = Numbers
 	}
 	c.count()
-	for row := 0; row < c.Rows() && p.Problem == ""; row++ {
-		_, err := c.value(row)
-		if _, isWhole := errors.AsType[columnError](err); isWhole {
-			p.Problem = err.Error()
-		} else if err != nil {
-			p.Problem = fmt.Sprintf("in %s, %s", c.table.Place(row), err)
-		}
-	}
+	p.Problem = c.firstProblem()
 	return p
+}
+
+// firstProblem words the first fault in reading the column as numbers, or returns "".
+func (c *Column) firstProblem() string {
+	for row := range c.Rows() {
+		_, err := c.value(row)
+		if err == nil {
+			continue
+		}
+		if _, isWhole := errors.AsType[columnError](err); isWhole {
+			return err.Error()
+		}
+		return fmt.Sprintf("in %s, %s", c.table.Place(row), err)
+	}
+	return ""
 }
 
 // Show returns a cell as a method would read it: as a plain number if it is one, and "" if it is missing. A label, a
@@ -111,7 +120,11 @@ func (c *Column) Show(row int) string {
 	cell := c.cell(row)
 	_, isNumber := skim(cell)
 	isPadded := len(cell) > 1 && cell[0] == '0' && !strings.ContainsAny(cell, ".,%")
-	if x, err := c.value(row); err == nil && isNumber && !isPadded && x < 1<<53 {
+
+	// From 2⁵³ on, a float64 has lost some digits of an id.
+	const firstInexact = 1 << 53
+	x, err := c.value(row)
+	if err == nil && isNumber && !isPadded && x < firstInexact {
 		return number.Format(x)
 	}
 	return cell

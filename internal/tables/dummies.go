@@ -27,7 +27,8 @@ func (c *Column) IsBareCategory() bool { return c.IsCategory() && len(c.formula.
 // A category's dummies add up to the constant, or to whatever the category multiplies. If the equation holds
 // that sum already, the first level is left out as the base. held lists what it holds beside the regressors.
 func Expand(regressors []*Column, rows []int, held ...*Column) (expanded []*Column) {
-	held = slices.Concat(held, slices.DeleteFunc(slices.Clone(regressors), (*Column).IsCategory))
+	ordinary := slices.DeleteFunc(slices.Clone(regressors), (*Column).IsCategory)
+	held = slices.Concat(held, ordinary)
 	for _, c := range regressors {
 		if !c.IsCategory() {
 			expanded = append(expanded, c)
@@ -70,26 +71,31 @@ func (t *Table) allRows() []int {
 
 // dummies returns a column for each level of a category, in order.
 func (c *Column) dummies(rows []int) (dummies []*Column) {
-	t, f := c.table, c.formula
+	t := c.table
+	f := c.formula
 
 	// Find each row's level.
-	levelOf, levels := make([]string, t.rows), map[string]bool{}
+	levelOf := make([]string, t.rows)
+	levels := map[string]bool{}
 	for _, row := range rows {
 		level, err := f.Level(row)
 		if err != nil {
 			c.refuse(row, err)
 		}
 		if level != "" {
-			levelOf[row], levels[level] = level, true
+			levelOf[row] = level
+			levels[level] = true
 		}
 	}
 	if len(levels) == 0 || len(levels) > maxLevels {
-		t.faults.Add(t.field, "%s has %d values, and may have from 1 to %d; for more, use a fixed effect", text.Quote(c.Name), len(levels), maxLevels)
+		t.faults.Add(t.field, "%s has %d values, and may have from 1 to %d; for more, use a fixed effect",
+			text.Quote(c.Name), len(levels), maxLevels)
 		return nil
 	}
 	sorted := slices.SortedFunc(maps.Keys(levels), compareLevels)
 	NoteDoubtful(t.warnings, "value", sorted)
 
+	// A dummy is the same expression, limited to the rows of its level.
 	for _, level := range sorted {
 		dummy := *f
 		dummy.inLevel = func(row int) float64 {

@@ -28,7 +28,7 @@ const (
 type extent struct {
 	field     string
 	separator byte
-	// columns is the header's, and above the number of lines down to it.
+	// columns is the header's width, and above the number of lines down to the header.
 	columns, above int
 	// records counts the lines so far that have something in them, and cells those of the present line.
 	records, cells int
@@ -40,13 +40,19 @@ type extent struct {
 // newExtent takes the start of a file whose separator is known.
 func (t *Table) newExtent(start []byte) *extent {
 	separator := string(t.separator)
-	e := &extent{field: t.field, separator: separator[len(separator)-1], cells: 1, mayOpen: true}
+	e := &extent{
+		field:     t.field,
+		separator: separator[len(separator)-1], // A separator of several bytes is known by its last.
+		cells:     1,
+		mayOpen:   true,
+	}
 
 	// Any fault in these lines is reported when they are read again.
 	opening, _ := t.openingOf(t.split(start[:min(len(start), sampleBytes)], t.separator))
 	if len(opening) > 0 {
 		at, _ := t.findHeader(opening)
-		e.columns, e.above = opening[at].width(), opening[at].line
+		e.columns = opening[at].width()
+		e.above = opening[at].line
 	}
 	return e
 }
@@ -56,7 +62,8 @@ func (e *extent) add(data []byte) error {
 	for _, b := range data {
 		switch {
 		case b == '"' && (e.isQuoted || e.mayOpen):
-			e.isQuoted, e.mayOpen = !e.isQuoted, true
+			e.isQuoted = !e.isQuoted
+			e.mayOpen = true
 		case e.isQuoted:
 			e.isFilled = e.isFilled || b > ' '
 		case b == e.separator:
@@ -67,7 +74,8 @@ func (e *extent) add(data []byte) error {
 				return err
 			}
 		case b != ' ':
-			e.isFilled, e.mayOpen = e.isFilled || b > ' ', false
+			e.isFilled = e.isFilled || b > ' '
+			e.mayOpen = false
 		}
 	}
 	return e.checkWidth()
@@ -80,7 +88,8 @@ func (e *extent) endLine() error {
 	if e.isFilled {
 		e.records++
 	}
-	e.cells, e.mayOpen = 1, true
+	e.cells = 1
+	e.mayOpen = true
 	e.isFilled = false
 	rows := e.records - e.above
 	if rows > limit.Rows.Max() || rows*e.columns > limit.Cells.Max() {
@@ -108,9 +117,10 @@ func (t *Table) extentOfPacked(start []byte) *extent {
 	}
 	trial := &Table{field: t.field, message: t.message, warnings: new(result.Warnings)}
 	start, err := trial.decode(start)
-	if err == nil {
-		start, err = trial.chooseSeparator(start)
+	if err != nil {
+		return nil
 	}
+	start, err = trial.chooseSeparator(start)
 	if err != nil {
 		return nil
 	}
@@ -121,38 +131,54 @@ func (t *Table) extentOfPacked(start []byte) *extent {
 func (t *Table) gunzip(ctx context.Context, packed []byte, hasRows bool) ([]byte, error) {
 	reader, err := gzip.NewReader(bytes.NewReader(packed))
 	if err != nil {
-		return nil, t.damaged("a gzip file", err)
+		return nil, t.damaged(gzipFile, err)
 	}
-	var (
-		size  int
-		table *extent
-		piece bytes.Buffer
-	)
-	for atEnd := false; !atEnd; {
-		piece.Reset()
-		_, err := io.CopyN(&piece, reader, sampleBytes)
-		atEnd = errors.Is(err, io.EOF)
-		if err != nil && !atEnd {
-			return nil, t.damaged("a gzip file", err)
-		}
-		if size == 0 && hasRows && !atEnd {
-			table = t.extentOfPacked(piece.Bytes())
-		}
-		size += piece.Len()
-		err = cmp.Or(ctx.Err(), limit.CheckUnpacked(t.field, size))
-		if err == nil && table != nil {
-			err = table.add(piece.Bytes())
-		}
-		if err != nil {
-			return nil, err
-		}
+	size, err := t.measurePacked(ctx, reader, hasRows)
+	if err != nil {
+		return nil, err
 	}
-	if err := cmp.Or(budget.Grow(ctx, size), reader.Reset(bytes.NewReader(packed))); err != nil {
+	if err := budget.Grow(ctx, size); err != nil {
+		return nil, err
+	}
+	if err := reader.Reset(bytes.NewReader(packed)); err != nil {
 		return nil, err
 	}
 	data := make([]byte, size)
 	_, err = io.ReadFull(reader, data)
 	return data, err
+}
+
+// measurePacked unpacks a file a piece at a time, and returns its size unless it passes a limit.
+func (t *Table) measurePacked(ctx context.Context, reader *gzip.Reader, hasRows bool) (size int, err error) {
+	var (
+		table *extent
+		piece bytes.Buffer
+	)
+	for {
+		piece.Reset()
+		_, err := io.CopyN(&piece, reader, sampleBytes)
+		atEnd := errors.Is(err, io.EOF)
+		if err != nil && !atEnd {
+			return 0, t.damaged(gzipFile, err)
+		}
+
+		// A file of one piece is small enough to be measured after it is unpacked.
+		if size == 0 && hasRows && !atEnd {
+			table = t.extentOfPacked(piece.Bytes())
+		}
+		size += piece.Len()
+		if err := cmp.Or(ctx.Err(), limit.CheckUnpacked(t.field, size)); err != nil {
+			return 0, err
+		}
+		if table != nil {
+			if err := table.add(piece.Bytes()); err != nil {
+				return 0, err
+			}
+		}
+		if atEnd {
+			return size, nil
+		}
+	}
 }
 
 // countRows goes through a sheet without keeping it, and returns its rows once it has the memory for them.

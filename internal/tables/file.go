@@ -4,9 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"encoding/binary"
 	"errors"
-	"slices"
 	"strings"
 
 	"google.golang.org/grpc/status"
@@ -21,70 +19,14 @@ import (
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 )
 
-// Format is a form in which a table comes, in the words of a message.
-type Format string
-
-// The formats.
-const (
-	TextFile     Format = "a text file"
-	WorkbookFile Format = "a workbook"
-	ParquetFile  Format = "a Parquet file"
-	StataFile    Format = "a Stata file"
-	TypedColumns Format = "typed columns"
-)
-
-// foreign names the files that are not read, by their first bytes.
-var foreign = map[string]string{
-	"\xd0\xcf\x11\xe0": "an old Excel file (.xls), or a workbook with a password", "\x1f\x8b": "gzipped twice",
-	"\x28\xb5\x2f\xfd": "packed with Zstandard", "\xfd7zXZ": "packed with xz", "BZh91AY": "packed with bzip2", "7z\xbc\xaf": "a 7-Zip archive",
-	"ARROW1\x00": "a Feather file", "$FL2@": "an SPSS file", "X\n\x00\x00": "an R file", "RDX3\nX": "an R file", "%PDF-": "a PDF file",
-	"<!DOCTYPE": "a web page", "<html": "a web page", "<?xml": "an XML file",
-	"MATLAB 5.0 MAT-file": matlabFile, "MATLAB 7.3 MAT-file": matlabFile, "# Created by Octave": matlabFile, "Octave-1-": matlabFile,
-	"\x89HDF\r\n": "an HDF5 file", "SQLite format 3\x00": "an SQLite database", "\x93NUMPY": "a NumPy file",
-	"HEADER RECORD*******": "a SAS transport file", strings.Repeat("\x00", 12) + "\xc2\xea\x81\x60": "a SAS file",
-	"\x80\x04\x95": "a Python pickle", "\x80\x05\x95": "a Python pickle",
-}
-
-const matlabFile = "a MATLAB or Octave file (.mat)"
-
-// nameOfForeign returns what kind of file that is not read some bytes are, or "".
-func nameOfForeign(data []byte) string {
-	for start, name := range foreign {
-		if bytes.HasPrefix(data, []byte(start)) {
-			return name
-		}
-	}
-	// A header may start with these letters too, but its table does not end with them.
-	if bytes.HasPrefix(data, []byte("PARE")) && bytes.HasSuffix(data, []byte("\x00PARE")) {
-		return "an encrypted Parquet file"
-	}
-	if isOldMatlab(data) {
-		return matlabFile
-	}
-	return ""
-}
-
-// isOldMatlab knows version 4 of the format, which has no signature. It opens with five 32-bit numbers: a small
-// code for the type, the rows, the columns, a flag for complex values, and the length of the name that follows.
-func isOldMatlab(data []byte) bool {
-	const header, largestType, longestName = 20, 1052, 64
-	if len(data) < header {
-		return false
-	}
-	return slices.ContainsFunc([]binary.ByteOrder{binary.LittleEndian, binary.BigEndian}, func(order binary.ByteOrder) bool {
-		isTyped := order.Uint32(data) <= largestType && order.Uint32(data[12:]) <= 1
-		name := int(order.Uint32(data[16:]))
-		return isTyped && 1 < name && name <= longestName && bytes.IndexByte(data[header:], 0) == name-1
-	})
-}
-
 // open takes off any gzip, and tells the format by the first bytes, never by the file's name. hasRows says
 // that the limits on rows and cells apply.
 func (t *Table) open(ctx context.Context, hasRows bool) (data []byte, f Format, err error) {
 	data = t.message.GetData()
-	t.form.Gzipped = bytes.HasPrefix(data, []byte("\x1f\x8b"))
+	t.form.Gzipped = bytes.HasPrefix(data, []byte(gzipSignature))
 	if t.form.Gzipped {
-		if data, err = t.gunzip(ctx, data, hasRows); err != nil {
+		data, err = t.gunzip(ctx, data, hasRows)
+		if err != nil {
 			return nil, "", err
 		}
 	}
@@ -94,21 +36,10 @@ func (t *Table) open(ctx context.Context, hasRows bool) (data []byte, f Format, 
 	return data, formatOf(data), nil
 }
 
-func formatOf(data []byte) Format {
-	switch {
-	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
-		return WorkbookFile
-	case bytes.HasPrefix(data, []byte("PAR1")) && bytes.IndexByte(data, 0) >= 0:
-		return ParquetFile
-	case stata.Is(data):
-		return StataFile
-	}
-	return TextFile
-}
-
 // damaged words a reader's error, unless it is a refusal or a cancellation already.
 func (t *Table) damaged(f Format, err error) error {
-	if _, worded := status.FromError(err); worded || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
+	_, isWorded := status.FromError(err)
+	if isWorded || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
 		return err
 	}
 	return fault.Invalid(t.field, "it starts like %s, but is damaged or cut short: %.200s", f, text.Printable(err.Error()))
@@ -123,10 +54,11 @@ func (t *Table) readFile(ctx context.Context) error {
 	t.noteUnused(f)
 	switch f {
 	case TextFile:
-		if data, err = t.decode(data); err != nil {
+		decoded, err := t.decode(data)
+		if err != nil {
 			return err
 		}
-		return t.readCSV(ctx, data)
+		return t.readCSV(ctx, decoded)
 	case WorkbookFile:
 		rows, err := t.openSheet(ctx, data)
 		if err != nil {
@@ -167,6 +99,7 @@ func (t *Table) readParquet(ctx context.Context, data []byte) error {
 	return nil
 }
 
+// decode returns a text file as UTF-8 with LF line ends, and records its encoding.
 func (t *Table) decode(data []byte) ([]byte, error) {
 	given, err := text.FindEncoding(t.message.GetEncoding())
 	if err != nil {
@@ -204,6 +137,7 @@ func (t *Table) readStata(ctx context.Context, data []byte) error {
 	return nil
 }
 
+// openSheet returns the rows of the sheet that the request names, or of the workbook's only sheet.
 func (t *Table) openSheet(ctx context.Context, data []byte) (records, error) {
 	sheet, err := workbook.Open(ctx, t.field, data, t.message.GetSheet())
 	if err != nil {
@@ -212,7 +146,8 @@ func (t *Table) openSheet(ctx context.Context, data []byte) (records, error) {
 	t.form.Sheet = sheet.Name()
 	return func(yield func(record, error) bool) {
 		for row, err := range sheet.Rows(ctx, t.warnings) {
-			if !yield(record{line: row.Number, cells: row.Texts, numbers: row.Numbers}, t.damaged(WorkbookFile, err)) {
+			r := record{line: row.Number, cells: row.Texts, numbers: row.Numbers}
+			if !yield(r, t.damaged(WorkbookFile, err)) {
 				return
 			}
 		}
@@ -226,8 +161,10 @@ func Lines(ctx context.Context, field string, message *commonv1.Table, warnings 
 	t := &Table{field: field, message: message, warnings: warnings}
 	data, f, err := t.open(ctx, false)
 	switch {
-	case err != nil || len(data) == 0 || len(message.GetColumns()) > 0 || f == ParquetFile || f == StataFile:
+	case err != nil:
 		return nil, err
+	case len(data) == 0 || len(message.GetColumns()) > 0 || f == ParquetFile || f == StataFile:
+		return nil, nil
 	case f == TextFile:
 		return t.decode(data)
 	}
@@ -241,8 +178,10 @@ func Lines(ctx context.Context, field string, message *commonv1.Table, warnings 
 		if err := cmp.Or(err, ctx.Err(), limit.CheckUnpacked(field, out.Len())); err != nil {
 			return nil, err
 		}
-		for ; line < r.line; line++ {
+		// Empty rows become empty lines, so that a line has the number of its row.
+		for line < r.line {
 			out.WriteByte('\n')
+			line++
 		}
 		out.WriteString(strings.ReplaceAll(strings.Join(r.cells, "\t"), "\n", " "))
 	}

@@ -103,15 +103,18 @@ func (t *Table) Match(pattern string) (found []*Column) {
 		parts[k] = regexp.QuoteMeta(parts[k])
 	}
 	fits, err := regexp.Compile("(?is)^" + strings.Join(parts, ".*") + "$")
-	for k := 0; err == nil && k < len(t.columns); k++ {
-		if fits.MatchString(t.columns[k].Name) {
-			found = append(found, t.columns[k].use())
+	if err != nil {
+		return nil
+	}
+	for _, c := range t.columns {
+		if fits.MatchString(c.Name) {
+			found = append(found, c.use())
 		}
 	}
 	return found
 }
 
-// Columns returns all that the table has, and leaves them unused.
+// Columns returns all of the table's columns, and leaves them unused.
 func (t *Table) Columns() []*Column { return t.columns }
 
 // Role returns the column or the expression that the request's field names, or else the column with the role's
@@ -170,8 +173,8 @@ func (t *Table) advise(name string) string {
 		}
 	}
 	if t.lacksHeader() {
-		return fmt.Sprintf("the file seems to have no header, since %s holds values like those below it (%s), so add a first line that names the columns",
-			t.line(t.header.line), text.Quote(t.header.String()))
+		return fmt.Sprintf("the file seems to have no header, since %s holds values like those below it (%s), "+
+			"so add a first line that names the columns", t.line(t.header.line), text.Quote(t.header.String()))
 	}
 	names := make([]string, len(t.columns))
 	for k, c := range t.columns {

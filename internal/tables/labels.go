@@ -11,7 +11,7 @@ import (
 type sense uint8
 
 const (
-	// summing words say "total", and partial ones that it covers only some rows, as "sub" and "parties" do.
+	// summing words say "total", and partial words say that the total covers only some rows, as "sub" and "parties" do.
 	summing sense = 1 << iota
 	partial
 	// every says "all". It makes a label a total only as its first word.
@@ -31,7 +31,8 @@ var vocabulary = func() map[string]sense {
 	words := map[string]sense{}
 	for meaning, list := range map[sense]string{
 		summing: `total totals totale totali totaux totales totais totaal totalt totalen grandtotal overall aggregate combined sum
-			tot totalmarkt totalumsatz totalmarked totalmarknad marktvolumen gesamt insgesamt ergebnis zusammen summe somme ensemble suma soma somma som summa
+			tot totalmarkt totalumsatz totalmarked totalmarknad marktvolumen gesamt insgesamt ergebnis zusammen summe somme
+			ensemble suma soma somma som summa
 			complessivo eindtotaal totalsumma sammanlagt samlet ialt alt yhteensä kaikkiaan razem ogółem łącznie celkem součet spolu
 			összesen összes ukupno skupaj kokku kopā viso toplam итого итог всего всього разом общо укупно σύνολο συνολο σ ∑`,
 		partial: `sub sous parties merging merged top parteien`,
@@ -44,10 +45,11 @@ var vocabulary = func() map[string]sense {
 			players producers owners markets regions unternehmen firmen anbieter hersteller marken entreprises marques enseignes
 			empresas marcas imprese aziende marche bedrijven merken företag firmy and und et y e small smaller minor`,
 		including: `incl including inclusive inkl inklusive einschl einschließlich compris`,
-		remaining: `else various diverse other others misc miscellaneous rest remainder remaining residual fringe independents sonstige sonstiges sonstigen
-			andere übrige übrigen restliche weitere autre autres reste divers otros otras resto demás altri altre altro outros outras
-			demais overige overig övriga andra øvrige andre muut inne inni pozostałe pozostali ostatní ostatné egyéb altele ostali
-			ostalo diğer прочие другие остальные інші други λοιπά λοιποί λοιπές`,
+		remaining: `else various diverse other others misc miscellaneous rest remainder remaining residual fringe independents
+			sonstige sonstiges sonstigen andere übrige übrigen restliche weitere autre autres reste divers otros otras resto
+			demás altri altre altro outros outras demais overige overig övriga andra øvrige andre muut inne inni pozostałe
+			pozostali ostatní ostatné egyéb altele ostali ostalo diğer прочие другие остальные інші други λοιπά λοιποί
+			λοιπές`,
 	} {
 		for _, word := range strings.Fields(list) {
 			words[word] = meaning
@@ -61,11 +63,11 @@ const longestLabel = 100
 
 // label is what a cell says about its row.
 type label struct {
-	// senses joins those of its words.
+	// senses joins the senses of the cell's words.
 	senses sense
 	// rest holds its other words, in lower case: "alba" in "Alba total".
 	rest string
-	// words counts all its words, and opensWithAll says that the first is one for "all".
+	// words counts all its words, and opensWithAll says that the first of them means "all".
 	words        int
 	opensWithAll bool
 }
@@ -80,7 +82,7 @@ func readLabel(cell string) (l label) {
 	var rest []string
 	for k, word := range wordsOf(cell) {
 		meaning := vocabulary[word]
-		if strings.HasPrefix(word, "gesamt") { // German joins it to whatever is summed.
+		if strings.HasPrefix(word, "gesamt") { // German joins this word to whatever is summed.
 			meaning = summing
 		}
 		if meaning == 0 {
@@ -133,7 +135,7 @@ func startCode(word string) (code int) {
 	return code % startCodes
 }
 
-// isLetter counts the sign for a sum as one.
+// isLetter counts the sign for a sum as a letter too.
 func isLetter(r rune) bool {
 	if r < utf8.RuneSelf {
 		return 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z'
@@ -166,7 +168,8 @@ func mayBeLabel(cell string) bool {
 func (t *Table) candidates() (found []*candidate) {
 	// A column of names repeats itself, so each distinct cell is read once, up to a number of them.
 	const remembered = 1 << 12
-	labels, seen := map[string]label{}, map[int]bool{}
+	labels := map[string]label{}
+	seen := map[int]bool{}
 	for _, c := range t.columns {
 		for row, cell := range c.texts {
 			if !mayBeLabel(cell) || seen[row] {
@@ -175,13 +178,18 @@ func (t *Table) candidates() (found []*candidate) {
 			l, isKnown := labels[cell]
 			if !isKnown {
 				l = readLabel(cell)
-			}
-			if !isKnown && len(labels) < remembered {
-				labels[cell] = l
+				if len(labels) < remembered {
+					labels[cell] = l
+				}
 			}
 			if l.isTotal() {
 				seen[row] = true
-				found = append(found, &candidate{label: l, row: row, column: c, written: strings.TrimSpace(cell)})
+				found = append(found, &candidate{
+					label:   l,
+					row:     row,
+					column:  c,
+					written: strings.TrimSpace(cell),
+				})
 			}
 		}
 	}

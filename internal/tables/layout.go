@@ -44,19 +44,27 @@ var (
 // guessLayout takes columns with the usual names for what those names say. If no key has a usual name, it takes the
 // columns of text for keys, and if no figure has, the other columns for figures.
 func guessLayout(t *Table) Layout {
-	l := Layout{Keys: t.withNames(keyNames), Figures: t.withNames(figureNames), MaySumToOne: true}
+	l := Layout{
+		Keys:        t.withNames(keyNames),
+		Figures:     t.withNames(figureNames),
+		MaySumToOne: true,
+	}
 	if t.Glance("firm", "product", "station") == nil {
 		l.Keys = append(l.Keys, t.textColumns()...)
 	}
-	l.isGuessed = l.Figures == nil
+	if l.Figures != nil {
+		return l
+	}
+	l.isGuessed = true
 	for _, c := range t.columns {
-		if l.isGuessed && !slices.Contains(l.Keys, c) && !c.isText() {
+		if !slices.Contains(l.Keys, c) && !c.isText() {
 			l.Figures = append(l.Figures, c)
 		}
 	}
 	return l
 }
 
+// withNames returns the columns that have some names, and leaves them unused.
 func (t *Table) withNames(names []string) (columns []*Column) {
 	for _, name := range names {
 		if c := t.Glance(name); c != nil {
@@ -73,7 +81,8 @@ func (t *Table) textColumns() []*Column {
 }
 
 // furtherKeys returns the columns by which a table may have totals although the request does not tell its rows apart
-// by them, as it may have a total for each year or segment. Those that where tests come first.
+// by them, as it may have a total for each year or segment. The columns that the request's where tests come
+// first.
 func (t *Table) furtherKeys(known []*Column) []*Column {
 	var tested []*Column
 	if tree, err := expression.Parse(t.message.GetWhere(), t.isName); err == nil {
@@ -100,7 +109,7 @@ func sourcesOf(columns []*Column) (sources []*Column) {
 type figure struct {
 	// values has NaN for a cell that is no number.
 	values []float64
-	// unit is that to which they are rounded.
+	// unit is the unit to which the values are rounded.
 	unit float64
 	// whole is what the values sum to if they are shares of a whole market.
 	whole float64
@@ -111,8 +120,12 @@ func (c *Column) asFigure(isCount bool) figure {
 	for row := range f.values {
 		f.values[row] = c.Peek(row)
 	}
+
+	// Shares that go well past 1 are percentages.
+	const largestFraction = 2
+	isShare := strings.Contains(text.Words(c.Name), "share")
 	f.whole = 1
-	if strings.Contains(text.Words(c.Name), "share") && slices.ContainsFunc(f.values, func(x float64) bool { return x > 2 }) {
+	if isShare && slices.ContainsFunc(f.values, func(x float64) bool { return x > largestFraction }) {
 		f.whole = 100
 	}
 	if !isCount {
@@ -154,14 +167,19 @@ type key struct {
 	column *Column
 	// codes holds each row's number, which is 0 for an empty cell.
 	codes []int
-	// ordinary holds the numbers that some row has which does not read as a total, and byWords finds them by the words
+	// ordinary holds the numbers of the rows that do not read as totals, and byWords finds those numbers by the words
 	// of their value.
 	ordinary map[int]bool
 	byWords  map[string]int
 }
 
 func (c *Column) asKey(isCandidate []bool) key {
-	k := key{column: c, codes: make([]int, c.Rows()), ordinary: map[int]bool{}, byWords: map[string]int{}}
+	k := key{
+		column:   c,
+		codes:    make([]int, c.Rows()),
+		ordinary: map[int]bool{},
+		byWords:  map[string]int{},
+	}
 	codes := map[string]int{"": 0}
 	for row := range k.codes {
 		value := text.ID(c.cell(row))

@@ -16,8 +16,8 @@ var decimalMarks = map[commonv1.DecimalMark]number.Mark{
 	commonv1.DecimalMark_DECIMAL_MARK_COMMA: number.Comma,
 }
 
-// decimalMark returns the one that the request gives, or that the column shows, or that the table shows. It
-// is not a single mark if they do not tell.
+// decimalMark returns the mark that the request gives, or that the column shows, or that the table shows. The
+// result is not a single mark if they do not tell.
 func (c *Column) decimalMark() number.Mark {
 	if mark := c.ownMark(); mark != 0 {
 		return mark
@@ -45,23 +45,29 @@ func (c *Column) isPlain(cell string) bool {
 	return !strings.Contains(cell, ",") && (c.table.separator == ',' || c.table.lines == nil)
 }
 
-// vouches reports whether a column that has been read as numbers shows a decimal mark. One that has not
+// vouches reports whether a column that has been read as numbers shows a decimal mark. Any other column
 // may hold codes or dates, such as 10.2023.
 func (c *Column) vouches() bool {
 	return c.counted.Load() && c.style().numeric && c.style().marks() != 0
 }
 
-// count records that it is read as numbers.
+// count records that the column is read as numbers. That may withdraw the warning of [Column.borrow].
 func (c *Column) count() {
-	if !c.counted.Load() {
-		t := c.table
-		t.marking.Lock()
-		defer t.marking.Unlock()
-		c.counted.Store(true)
-		if t.borrowed != "" && c.vouches() {
-			t.warnings.Retract(assumedMark, t.borrowed)
-		}
+	if c.counted.Load() {
+		return
 	}
+	t := c.table
+	t.marking.Lock()
+	defer t.marking.Unlock()
+	c.counted.Store(true)
+	if t.borrowed != "" && c.vouches() {
+		t.warnings.Retract(assumedMark, t.borrowed)
+	}
+}
+
+// placeOfReading says, for a warning, as what number a cell of the column was read.
+func (c *Column) placeOfReading(cell string, x float64) string {
+	return fmt.Sprintf("%s as %s in the column %s of %s", text.Quote(cell), number.Format(x), text.Quote(c.Name), c.table.field)
 }
 
 // borrow warns, once, of a cell that takes its mark from other columns, until one of those is read as numbers.
@@ -70,7 +76,7 @@ func (c *Column) borrow(cell string, x float64) {
 	t.marking.Lock()
 	defer t.marking.Unlock()
 	if t.borrowed == "" {
-		t.borrowed = fmt.Sprintf("%s as %s in the column %s of %s", text.Quote(cell), number.Format(x), text.Quote(c.Name), t.field)
+		t.borrowed = c.placeOfReading(cell, x)
 		if !slices.ContainsFunc(t.columns, (*Column).vouches) {
 			t.warnings.Note(assumedMark, t.borrowed)
 		}
@@ -80,24 +86,27 @@ func (c *Column) borrow(cell string, x float64) {
 // assumePoint reads a plain cell like 1.234, in a column that does not show its decimal mark, as a program would
 // mean it. It says so unless the other columns bear it out, and refuses what no program would write.
 func (c *Column) assumePoint(cell string, w number.Written) (float64, error) {
-	t, s := c.table, c.style()
+	t := c.table
+	s := c.style()
 	isShown := t.mark() == number.Point
 	isUneven := s.isUneven()
 	if isUneven && !isShown {
 		return 0, columnError(fmt.Sprintf("in the column %s, %s and %s, so the point may group thousands; "+
-			"set %s.decimal_mark to comma if it does, and to point if it does not", text.Quote(c.Name), c.cite(s.padded), c.cite(s.whole), t.field))
+			"set %s.decimal_mark to comma if it does, and to point if it does not",
+			text.Quote(c.Name), c.cite(s.padded), c.cite(s.whole), t.field))
 	}
 	x := w.Value(number.Point)
 	if (isUneven || !isShown) && c.doubted.CompareAndSwap(false, true) {
 		t.marking.Lock()
 		defer t.marking.Unlock()
-		t.warnings.Note(doubtfulPoint, fmt.Sprintf("%s as %s in the column %s of %s", text.Quote(cell), number.Format(x), text.Quote(c.Name), t.field))
+		t.warnings.Note(doubtfulPoint, c.placeOfReading(cell, x))
 	}
 	return x, nil
 }
 
 // undecided is the error for a cell like 1,234 in a table that does not show its decimal mark.
 func (t *Table) undecided(cell string, w number.Written) error {
-	return fmt.Errorf("%s is %s with a decimal point and %s with a decimal comma, and the table's other numbers do not tell which; set %s.decimal_mark to point or comma",
+	return fmt.Errorf("%s is %s with a decimal point and %s with a decimal comma, "+
+		"and the table's other numbers do not tell which; set %s.decimal_mark to point or comma",
 		text.Quote(cell), number.Format(w.Value(number.Point)), number.Format(w.Value(number.Comma)), t.field)
 }

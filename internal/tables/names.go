@@ -33,9 +33,11 @@ func (c *Column) OptionalID(row int) string {
 func (c *Column) Key(row int) string {
 	switch {
 	case c == nil:
+		return ""
 	case c.formula != nil:
 		return c.computeName(row)
 	case len(c.table.message.GetMissing()) > 0 && c.Missing(row):
+		return ""
 	case len(c.texts) > 0:
 		if x, isNumber := c.numericName(row); isNumber {
 			return strconv.FormatFloat(x, 'f', -1, 64)
@@ -50,15 +52,19 @@ func (c *Column) Key(row int) string {
 // numericName returns the value of a name that was saved as a number with groups or a decimal comma, as
 // firm 1,328 or firm 1,0 may be, if its whole column was and the mark is known.
 func (c *Column) numericName(row int) (x float64, ok bool) {
+	// Nearly every name ends here, since it does not start with a digit or has no mark or space in it.
 	cell := strings.TrimSpace(c.texts[row])
-	if cell == "" || cell[0] < '0' || cell[0] > '9' || !strings.ContainsAny(cell, ",. \u00a0\u202f") || c.isTyped(row) {
+	if cell == "" || isNoDigit(rune(cell[0])) || !strings.ContainsAny(cell, ",. \u00a0\u202f") || c.isTyped(row) {
 		return 0, false
 	}
 	if s := c.style(); !s.numeric || s.unit != "" || s.marks() == number.Either {
 		return 0, false
 	}
+
+	// A plain number whose point is a decimal point needs no reading here.
 	mark := c.decimalMark()
-	if _, plain := parsePlain(cell); plain && mark != number.Comma && (mark == number.Point || !mayBeGrouped(cell)) {
+	_, isPlain := parsePlain(cell)
+	if isPlain && mark != number.Comma && (mark == number.Point || !mayBeGrouped(cell)) {
 		return 0, false
 	}
 	w, _ := number.Parse(cell)
@@ -69,15 +75,19 @@ func (c *Column) numericName(row int) (x float64, ok bool) {
 		}
 		return 0, false
 	}
+
+	// Only a whole number of up to 15 digits is sure to be written back as the same name.
+	const firstTooLong = 1e15
 	x = w.Value(cmp.Or(mark&w.Marks, w.Marks))
-	if ok = x == math.Trunc(x) && x < 1e15; ok && w.Ambiguous() && c.ownMark() == 0 {
+	ok = x == math.Trunc(x) && x < firstTooLong
+	if ok && w.Ambiguous() && c.ownMark() == 0 {
 		c.noteRenamed(cell, x)
 	}
 	return x, ok
 }
 
-// noteRenamed warns of the first name in a column that took its decimal mark from other columns. Even those
-// that are read as numbers do not show that it is no code.
+// noteRenamed warns of the first name in a column that took its decimal mark from other columns. Even columns
+// that are read as numbers do not show that the name is no code.
 func (c *Column) noteRenamed(cell string, x float64) {
 	t := c.table
 	t.marking.Lock()

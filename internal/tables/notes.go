@@ -17,8 +17,9 @@ import (
 const closingRecords = 100
 
 // headings holds the words that open a note, in the common European languages.
-const headings = `(data )?sources?|(foot)?notes?|n\.?b\.?|remarks?|legend|quellen?|anmerkung(en)?|hinweise?|stand|remarques?|champ|lecture|` +
-	`fuentes?|font[ei]s?|notas?|bron(nen)?|opmerking(en)?|källa|källor|kilder?|lähde|źródło|źródła|uwagi|zdroj|forrás|sursa|источник|примечание|πηγή`
+const headings = `(data )?sources?|(foot)?notes?|n\.?b\.?|remarks?|legend|quellen?|anmerkung(en)?|hinweise?|stand|` +
+	`remarques?|champ|lecture|fuentes?|font[ei]s?|notas?|bron(nen)?|opmerking(en)?|källa|källor|kilder?|lähde|` +
+	`źródło|źródła|uwagi|zdroj|forrás|sursa|источник|примечание|πηγή`
 
 var (
 	// headed matches a note wherever it stands, such as "Source: trade survey" or "Note 2: rounded".
@@ -28,39 +29,11 @@ var (
 	// openingHeading matches a heading before any other words.
 	openingHeading = regexp.MustCompile(`(?i)^(` + headings + `)\s`)
 	// statistic matches the label of a row that sums a table up in another way than a total does.
-	statistic = regexp.MustCompile(`(?i)^(average|mean|median|hhi|herfindahl.*|cr ?[0-9]{1,2}|durchschnitt|mittelwert|moyenne|promedio|gemiddelde?):?$`)
+	statistic = regexp.MustCompile(`(?i)^(average|mean|median|hhi|herfindahl.*|cr ?[0-9]{1,2}|` +
+		`durchschnitt|mittelwert|moyenne|promedio|gemiddelde?):?$`)
 	// footnote matches the sign with which a footnote opens.
 	footnote = regexp.MustCompile(`^([*†‡§#©¹²³⁴⁵⁶⁷⁸⁹]|[(\[][0-9a-z*]{1,2}[)\]]|[0-9a-z]{1,2}[)/]\s|(?i:copyright)\s)`)
 )
-
-// first returns the first cell with something in it.
-func (r record) first() string {
-	if k := slices.IndexFunc(r.cells, filled); k >= 0 {
-		return strings.TrimSpace(r.cells[k])
-	}
-	return ""
-}
-
-// String returns the record's cells with commas between them.
-func (r record) String() string {
-	cells := slices.DeleteFunc(slices.Clone(r.cells), func(cell string) bool { return !filled(cell) })
-	return strings.Join(cells, ", ")
-}
-
-// tally counts the cells with something in them, and those of them that are numbers or mark a missing one.
-func (r record) tally() (cells, figures int) {
-	for _, cell := range r.cells {
-		cell = strings.TrimSpace(cell)
-		if cell == "" {
-			continue
-		}
-		cells++
-		if _, isNumber := skim(cell); isNumber || isMissing(cell) {
-			figures++
-		}
-	}
-	return cells, figures
-}
 
 // isSpaced reports whether a line was split at a comma with a space after it, as prose has them.
 func (r record) isSpaced() bool {
@@ -71,26 +44,29 @@ func (r record) isSpaced() bool {
 // isDated reports whether a record's only figure is a year.
 func (r record) isDated() bool {
 	_, figures := r.tally()
-	return figures == 1 && slices.ContainsFunc(r.cells, func(cell string) bool { return yearLike.MatchString(strings.TrimSpace(cell)) })
+	isYear := func(cell string) bool { return yearLike.MatchString(strings.TrimSpace(cell)) }
+	return figures == 1 && slices.ContainsFunc(r.cells, isYear)
 }
 
 // isProse reports whether a cell reads as a sentence, and not as the name of a firm.
 func isProse(cell string) bool {
-	words, small := strings.Fields(cell), 0
+	// A firm's name has few words that start in lower case.
+	words := strings.Fields(cell)
+	lowerCase := 0
 	for _, word := range words {
 		if first, _ := utf8.DecodeRuneInString(word); unicode.IsLower(first) {
-			small++
+			lowerCase++
 		}
 	}
 	hasSign := strings.Contains(cell, ": ") || strings.Contains(cell, "://") || strings.Contains(cell, "=")
-	return hasSign || len(words) >= 3 && small >= 2 || len(words) >= 4 && small >= 1
+	return hasSign || len(words) >= 3 && lowerCase >= 2 || len(words) >= 4 && lowerCase >= 1
 }
 
 // setting is what the table around a record says about it.
 type setting struct {
 	// usual is the table's first row.
 	usual record
-	// afterGap says that an empty line comes before it, and isMisfit that its cells do not fit the header.
+	// afterGap says that an empty line comes before the record, and isMisfit that its cells do not fit the header.
 	afterGap, isMisfit bool
 }
 
@@ -175,10 +151,10 @@ func isNote(opening []record, header, k int) bool {
 	return opening[header].width() > 1 && k >= len(withoutNotes(opening, header))
 }
 
-// remember keeps the record of a row while it may be among the last.
+// remember keeps the record of a row while it may be among the last. Older records are dropped in batches.
 func (t *Table) remember(r record) {
 	if len(t.closing) == 2*closingRecords {
-		t.closing = t.closing[:copy(t.closing, t.closing[closingRecords:])]
+		t.closing = slices.Delete(t.closing, 0, closingRecords)
 	}
 	t.closing = append(t.closing, r)
 }
@@ -200,7 +176,8 @@ func (t *Table) checkMisfits() error {
 
 // findNotes returns the records of the rows that are notes.
 func (t *Table) findNotes() map[int]record {
-	notes, usual := map[int]record{}, t.recordOf(0)
+	notes := map[int]record{}
+	usual := t.recordOf(0)
 	isMisfit := func(row int) bool {
 		_, isForgiven := slices.BinarySearch(t.forgiven, row)
 		return isForgiven || slices.ContainsFunc(t.misfits, func(m misfit) bool { return m.row == row })
@@ -208,33 +185,39 @@ func (t *Table) findNotes() map[int]record {
 
 	// Look below the data. A typed table has no records, so its rows stand in for them.
 	last := t.closing
-	for row := max(0, t.rows-closingRecords); t.closing == nil && row < t.rows; row++ {
-		last = append(last, t.recordOf(row))
-	}
-	offset := t.rows - len(last)
 	if t.closing != nil {
 		usual.raw = last[0].raw
+	} else {
+		for row := max(0, t.rows-closingRecords); row < t.rows; row++ {
+			last = append(last, t.recordOf(row))
+		}
 	}
+	offset := t.rows - len(last)
 	start := startOfNotes(last, usual, func(k int) bool { return isMisfit(offset + k) })
 	for k := start; k < len(last); k++ {
 		notes[offset+k] = last[k]
 	}
 
 	// Look for notes with a heading elsewhere, such as below each market.
-	for row := 0; len(t.columns) > 0 && row < min(offset+start, len(t.columns[0].texts)); row++ {
-		cell := t.columns[0].texts[row]
+	if len(t.columns) == 0 {
+		return notes
+	}
+	firstCells := t.columns[0].texts
+	aboveNotes := min(offset+start, len(firstCells))
+	for row, cell := range firstCells[:aboveNotes] {
 		if strings.IndexByte(cell, ':') < 0 || !headed.MatchString(cell) {
 			continue
 		}
 		r := t.recordOf(row)
-		if (setting{usual: usual, isMisfit: isMisfit(row)}).isHeaded(r) {
+		s := setting{usual: usual, isMisfit: isMisfit(row)}
+		if s.isHeaded(r) {
 			notes[row] = r
 		}
 	}
 	return notes
 }
 
-// leaveOutNotes then refuses any row that is left whose cells do not fit the header.
+// leaveOutNotes drops the rows that are notes, and refuses any other row whose cells do not fit the header.
 func (t *Table) leaveOutNotes() error {
 	if t.message.GetKeepNotes() {
 		return t.refuseMisfit()
@@ -242,8 +225,11 @@ func (t *Table) leaveOutNotes() error {
 	notes := t.findNotes()
 	t.closing = nil
 	t.misfits = slices.DeleteFunc(t.misfits, func(m misfit) bool { return notes[m.row].cells != nil })
-	if err := t.refuseMisfit(); err != nil || len(notes) == 0 {
+	if err := t.refuseMisfit(); err != nil {
 		return err
+	}
+	if len(notes) == 0 {
+		return nil
 	}
 	if len(notes) == t.rows {
 		return fault.Invalid(t.field, "every row reads as a note; to use them, set %s.keep_notes", t.field)

@@ -1,14 +1,12 @@
 package tables
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
 
 	"github.com/mergerlab/mergerlab/internal/expression"
 	"github.com/mergerlab/mergerlab/internal/number"
@@ -17,101 +15,6 @@ import (
 
 // largestNumber keeps products of a few numbers from overflowing.
 const largestNumber = 1e100
-
-// style is how the texts of a column write numbers. Its rows count from 1, and 0 is none.
-type style struct {
-	// point and comma are the first rows that make sense with that decimal mark alone.
-	point, comma int
-	// unit is that of unitRow, the first to have one. bare is the first row other than a zero to have none.
-	unit          string
-	unitRow, bare int
-	// whole is the first row to have a whole number other than 0, with no mark of any kind. padded is the first to
-	// have a number like 1.200, whose last zero a program would print only if it gave every number three decimals.
-	whole, padded int
-	// word is the first row that is no number.
-	word int
-	// numeric says that every value is a number, with no zero to pad it, and hasNumber that some value is a number.
-	numeric, hasNumber bool
-}
-
-func (s style) marks() (seen number.Mark) {
-	if s.point > 0 {
-		seen |= number.Point
-	}
-	if s.comma > 0 {
-		seen |= number.Comma
-	}
-	return seen
-}
-
-// isUneven reports whether a column has numbers like 1.200 beside numbers like 800.
-func (s style) isUneven() bool { return s.whole > 0 && s.padded > 0 }
-
-// prepareNumbers notes which marks of a missing value are numbers, and readies the surveys.
-func (t *Table) prepareNumbers() {
-	for _, mark := range t.message.GetMissing() {
-		if x, isNumber := parsePlain(mark); isNumber {
-			t.missing = append(t.missing, x)
-		}
-	}
-	t.resetSurveys()
-}
-
-// resetSurveys puts off every survey until a cell needs it, which in a clean table few do.
-func (t *Table) resetSurveys() {
-	for _, c := range t.columns {
-		c.style = sync.OnceValue(c.survey)
-		c.hasBlanks = sync.OnceValue(func() bool { return slices.ContainsFunc(c.texts, func(cell string) bool { return !filled(cell) }) })
-	}
-	t.mark = sync.OnceValue(func() (seen number.Mark) {
-		for _, c := range t.columns {
-			if c.style().numeric {
-				seen |= c.shownMark()
-			}
-		}
-		return seen
-	})
-}
-
-func (c *Column) survey() style {
-	s := style{numeric: true}
-	for row, cell := range c.texts {
-		if c.Missing(row) {
-			continue
-		}
-		if c.isTyped(row) {
-			s.hasNumber = true
-			continue
-		}
-		cell = strings.TrimSpace(cell)
-		s.numeric = s.numeric && (len(cell) < 2 || cell[0] != '0' || cell[1] < '0' || cell[1] > '9')
-		w, ok := skim(cell)
-		if !ok {
-			s.numeric, s.word = false, cmp.Or(s.word, row+1)
-			continue
-		}
-		s.hasNumber = true
-		if s.whole == 0 && !strings.ContainsAny(cell, ".,") && strings.ContainsAny(cell, "123456789") {
-			s.whole = row + 1
-		}
-		if s.padded == 0 && w.Ambiguous() && strings.Contains(cell, ".") && strings.HasSuffix(strings.TrimRightFunc(cell, isNoDigit), "0") {
-			s.padded = row + 1
-		}
-		switch w.Marks {
-		case number.Point:
-			s.point = cmp.Or(s.point, row+1)
-		case number.Comma:
-			s.comma = cmp.Or(s.comma, row+1)
-		default:
-		}
-		if w.Unit == "" && s.bare == 0 && strings.ContainsAny(cell, "123456789") {
-			s.bare = row + 1
-		} else if w.Unit != "" && s.unit == "" {
-			s.unit, s.unitRow = w.Unit, row+1
-		}
-	}
-	return s
-}
 
 func isNoDigit(r rune) bool { return r < '0' || r > '9' }
 
@@ -132,6 +35,7 @@ func parsePlain(cell string) (float64, bool) {
 		return x, true
 	}
 	for k := range len(cell) {
+		// ParseFloat would also take words such as inf, and hexadecimal numbers.
 		if b := cell[k]; (b < '0' || b > '9') && b != '.' && b != '-' && b != '+' && b != 'e' && b != 'E' {
 			return 0, false
 		}
@@ -203,61 +107,93 @@ func (c *Column) refuse(row int, err error) {
 
 // notNumbers is the error for a column of text that is read as numbers.
 func (c *Column) notNumbers() error {
-	t, row := c.table, c.style().word-1
+	t := c.table
+	row := c.style().word - 1
 	return columnError(fmt.Sprintf("the column %s holds text, such as %s in %s, where numbers are needed. "+
 		"Among regressors, write category(%s) to get a dummy for each value. If the text marks a missing value, list it in %s.missing",
 		text.Quote(c.Name), text.Quote(c.cell(row)), t.Place(row), text.Printable(expression.Quote(c.Name)), t.field))
 }
 
-// InPercent reports whether its numbers are written with %, so that [Column.Number] gives a hundredth of what they show.
+// InPercent reports whether the column's numbers are written with %, so that [Column.Number] gives a hundredth of what they show.
 func (c *Column) InPercent() bool {
 	return slices.ContainsFunc(c.texts, func(cell string) bool { return strings.ContainsAny(cell, "%％") })
 }
 
-// parse refuses a cell whose value the table leaves in doubt.
+// parse reads a cell of text as a number. It refuses a cell whose value the table leaves in doubt.
 func (c *Column) parse(cell string) (float64, error) {
-	t, given := c.table, decimalMarks[c.table.message.GetDecimalMark()]
-	if x, plain := parsePlain(cell); plain && given != number.Comma && !mayBeGrouped(cell) {
+	// Nearly every cell ends here.
+	given := decimalMarks[c.table.message.GetDecimalMark()]
+	x, isPlain := parsePlain(cell)
+	if isPlain && given != number.Comma && !mayBeGrouped(cell) {
 		return x, nil
 	}
-	w, ok := number.Parse(cell)
-	switch x, _ := strconv.ParseFloat(cell, 64); {
-	case math.IsInf(x, 0):
+
+	// An infinity is passed on, to be refused as out of range.
+	if x, _ := strconv.ParseFloat(cell, 64); math.IsInf(x, 0) {
 		return x, nil
-	case !ok && !c.style().hasNumber && isNoDigit(rune(cell[0])) && t.rows > 1:
-		return 0, c.notNumbers()
-	case !ok && strings.ContainsAny(cell, "0123456789"):
-		return 0, fmt.Errorf("%s is not a number; write it like 1234.5, with no unit but %% or a currency", text.Quote(cell))
-	case !ok:
-		return 0, fmt.Errorf("%s is not a number; if it marks a missing value, list it in %s.missing", text.Quote(cell), t.field)
-	case given != 0 && w.Marks&given == 0:
-		return 0, fmt.Errorf("%s does not fit %s.decimal_mark", text.Quote(cell), t.field)
+	}
+	w, isNumber := number.Parse(cell)
+	if !isNumber {
+		return 0, c.notANumber(cell)
+	}
+	if err := c.checkStyle(cell, w, given); err != nil {
+		return 0, err
+	}
+	if w.Ambiguous() {
+		return c.settleMark(cell, w)
+	}
+	return w.Value(w.Marks), nil
+}
+
+// notANumber is the error for a cell that is a number with neither decimal mark.
+func (c *Column) notANumber(cell string) error {
+	t := c.table
+	switch {
+	case !c.style().hasNumber && isNoDigit(rune(cell[0])) && t.rows > 1:
+		return c.notNumbers()
+	case strings.ContainsAny(cell, "0123456789"):
+		return fmt.Errorf("%s is not a number; write it like 1234.5, with no unit but %% or a currency", text.Quote(cell))
+	}
+	return fmt.Errorf("%s is not a number; if it marks a missing value, list it in %s.missing", text.Quote(cell), t.field)
+}
+
+// checkStyle refuses a number whose mark or unit disagrees with the request's mark, or with the rest of the column.
+func (c *Column) checkStyle(cell string, w number.Written, given number.Mark) error {
+	if given != 0 && w.Marks&given == 0 {
+		return fmt.Errorf("%s does not fit %s.decimal_mark", text.Quote(cell), c.table.field)
 	}
 	s := c.style()
 	switch {
 	case given == 0 && s.marks() == number.Either:
-		return 0, fmt.Errorf("%s, with a decimal point, and %s, with a decimal comma; write them alike", c.cite(s.point), c.cite(s.comma))
+		return fmt.Errorf("%s, with a decimal point, and %s, with a decimal comma; write them alike", c.cite(s.point), c.cite(s.comma))
 	case w.Unit != "" && w.Unit != s.unit:
-		return 0, fmt.Errorf("%s is in %s, but %s; a column must have one unit", text.Quote(cell), w.Unit, c.cite(s.unitRow))
+		return fmt.Errorf("%s is in %s, but %s; a column must have one unit", text.Quote(cell), w.Unit, c.cite(s.unitRow))
 	case w.Unit == "%" && s.bare > 0:
-		return 0, fmt.Errorf("%s is a percentage, but %s, which may or may not be one; write %% after all or none", text.Quote(cell), c.cite(s.bare))
-	case !w.Ambiguous():
-		return w.Value(w.Marks), nil
+		return fmt.Errorf("%s is a percentage, but %s, which may or may not be one; write %% after all or none",
+			text.Quote(cell), c.cite(s.bare))
 	}
-	switch mark := c.decimalMark(); {
+	return nil
+}
+
+// settleMark reads a cell such as 1,234, whose value depends on the decimal mark.
+func (c *Column) settleMark(cell string, w number.Written) (float64, error) {
+	mark := c.decimalMark()
+	switch {
 	case c.ownMark() != 0:
 		return w.Value(mark), nil
 	case c.isPlain(cell):
+		// A program's point is a decimal point, unless another column has a decimal comma.
 		if mark&number.Comma == 0 {
 			return c.assumePoint(cell, w)
 		}
-	case mark == number.Point && s.isUneven() && strings.Contains(cell, "."):
+	case mark == number.Point && c.style().isUneven() && strings.Contains(cell, "."):
 		return c.assumePoint(cell, w)
 	case mark == number.Point || mark == number.Comma:
-		c.borrow(cell, w.Value(mark))
-		return w.Value(mark), nil
+		x := w.Value(mark)
+		c.borrow(cell, x)
+		return x, nil
 	}
-	return 0, t.undecided(cell, w)
+	return 0, c.table.undecided(cell, w)
 }
 
 // cite quotes the cell in a row of a style, which counts from 1.

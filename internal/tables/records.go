@@ -6,18 +6,13 @@ import (
 	"context"
 	"iter"
 	"math"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/limit"
 	"github.com/mergerlab/mergerlab/internal/text"
 )
-
-// openingRecords is the number among which a header is looked for.
-const openingRecords = 30
 
 // record is a line of a text file, or a row of a sheet, with something in it.
 type record struct {
@@ -29,15 +24,17 @@ type record struct {
 	raw []byte
 }
 
-// quoted reports whether its first cell is in quotes.
+// quoted reports whether the record's first cell is in quotes.
 func (r record) quoted() bool { return bytes.HasPrefix(bytes.TrimLeft(r.raw, "\n"), []byte(`"`)) }
 
-// records yields a file's from its start, each time that it is ranged over. An error ends them.
+// records yields a file's records from its start, each time that it is ranged over. An error ends them.
 type records = iter.Seq2[record, error]
 
 func filled(cell string) bool { return strings.TrimSpace(cell) != "" }
 
-// width leaves out the empty cells at its end.
+func blank(cell string) bool { return !filled(cell) }
+
+// width returns the number of the record's cells, without the empty cells at its end.
 func (r record) width() int {
 	n := len(r.cells)
 	for n > 0 && !filled(r.cells[n-1]) {
@@ -55,137 +52,6 @@ func (r record) filledCells() (n int) {
 	return n
 }
 
-// names counts the cells that could name a column, and reports whether any other is a number. A cell that
-// still holds a semicolon or a tab suggests the wrong separator.
-func (r record) names() (n int, hasNumber bool) {
-	for _, cell := range r.cells {
-		cell = strings.TrimSpace(cell)
-		if _, isNumber := skim(cell); isNumber {
-			hasNumber = true
-		} else if !isMissing(cell) && !strings.ContainsAny(cell, ";\t") {
-			n++
-		}
-	}
-	return n, hasNumber
-}
-
-// openingOf returns the first records, from the line that the request names for the header, and any error that cut them short.
-func (t *Table) openingOf(all records) (list []record, err error) {
-	for r, err := range all {
-		if err != nil || len(list) == openingRecords {
-			return list, err
-		}
-		if r.line >= int(t.message.GetHeaderRow()) {
-			list = append(list, r)
-		}
-	}
-	return list, nil
-}
-
-// findHeader returns the position of the first record with the most names, and their number. So it passes over a
-// title, notes and a row of groups, and comes before a row of units. A later record with a number in it is
-// data, unless all before it are a single cell. A note is never the header.
-func (t *Table) findHeader(opening []record) (at, names int) {
-	onlyTitles := true
-	for k, r := range opening {
-		if k > 0 && t.message.GetHeaderRow() > 0 {
-			break
-		}
-		n, hasNumber := r.names()
-		mayName := !hasNumber || onlyTitles && k+1 < len(opening) && n > opening[k+1].count()
-		if k == 0 || n > names && mayName && !isNote(opening, at, k) {
-			at, names = k, n
-		}
-		onlyTitles = onlyTitles && r.width() == 1
-	}
-	return at, names
-}
-
-func (r record) count() int {
-	n, _ := r.names()
-	return n
-}
-
-// hasRowNames reports whether rows start with a name that the header has no cell for, as R's write.table has it.
-// Their extra cell could also come from a decimal comma, or from a separator at the end of each row.
-func (t *Table) hasRowNames(header record, all records) bool {
-	seen, counting := map[string]bool{}, true
-	for r, err := range all {
-		if err == nil && r.line <= header.line {
-			continue
-		}
-		if t.separator == 0 || err != nil || len(r.cells) != len(header.cells)+1 || seen[r.cells[0]] || len(seen) > limit.Rows.Max() {
-			return false
-		}
-		n, err := strconv.Atoi(r.cells[0])
-		if !r.quoted() && (err != nil || t.separator == ',') || t.separator == ',' && !header.quoted() {
-			return false
-		}
-		if seen[r.cells[0]], counting = true, counting && r.quoted() && n == len(seen)+1; r.width() == len(r.cells) {
-			return t.separator != ',' || err == nil
-		}
-	}
-	return counting && len(seen) > 1
-}
-
-// mostCells returns the number that a row of a text file may have. Empty ones at its end are harmless, unless
-// the last column may be empty too: then a separator too many could shift the cells without overflowing them.
-func mostCells(header record, columns int, rows []record) int {
-	usual, lastFilled := math.MaxInt, true
-	for _, r := range rows {
-		if len(r.cells) < columns { // It is a note, or will be refused.
-			continue
-		}
-		usual, lastFilled = min(usual, len(r.cells)), lastFilled && r.width() >= columns
-	}
-	if lastFilled {
-		return math.MaxInt
-	}
-	return max(usual, columns, len(header.cells))
-}
-
-// constraintKinds matches the first cell of a line in the FCC's files of constraints.
-var constraintKinds = regexp.MustCompile(`^(DOMAIN|CO|ADJ[+-][12])$`)
-
-// isConstraint reports whether a record is such a line: its kind, and then nothing but numbers.
-func (r record) isConstraint() bool {
-	cells, figures := r.tally()
-	return constraintKinds.MatchString(r.first()) && figures > 1 && figures == cells-1
-}
-
-// readHeader finds the header, and adds its columns to the table. It returns them by their position, with nil
-// for one that is left out, and the most cells that a row may have.
-func (t *Table) readHeader(all records) (columns []*Column, longest int, err error) {
-	opening, err := t.openingOf(all)
-	switch line := int(t.message.GetHeaderRow()); {
-	case len(opening) == 0 && err != nil:
-		return nil, 0, err
-	case line > 0 && (len(opening) == 0 || opening[0].line != line):
-		return nil, 0, fault.Invalid(t.field+".header_row", "%s has nothing in it, so it is not the header", t.line(line))
-	case len(opening) == 0:
-		return nil, 0, fault.Invalid(t.field, "the file is blank; it needs a header and rows")
-	}
-	if opening[0].isConstraint() {
-		return nil, 0, fault.Invalid(t.field, "the file is in the FCC's layout of domains or interference, which has no header and no columns; "+
-			"the auction's methods take it as it is, under constraints")
-	}
-	at, _ := t.findHeader(opening)
-	t.header = opening[at]
-	names := t.header.cells[:t.header.width()]
-	if t.hasRowNames(t.header, all) {
-		names = slices.Concat([]string{""}, names)
-	}
-	if err := limit.CheckTable(t.field, 0, len(names)); err != nil {
-		return nil, 0, err
-	}
-	longest = mostCells(t.header, len(names), withoutNotes(opening, at)[at+1:])
-	t.opening = slices.Delete(opening, at, at+1)
-	for _, name := range names {
-		columns = append(columns, t.addColumn(name, nil, nil))
-	}
-	return columns, longest, nil
-}
-
 // readRecords finds the header and takes the rows below it. expected is about their number, or 0 if that is not known.
 func (t *Table) readRecords(ctx context.Context, all records, expected int) error {
 	columns, longest, err := t.readHeader(all)
@@ -197,6 +63,7 @@ func (t *Table) readRecords(ctx context.Context, all records, expected int) erro
 	padding := 0
 	for r, err := range all {
 		if err := cmp.Or(err, ctx.Err()); err != nil {
+			// An earlier row that does not fit the header is the first fault in the file.
 			return cmp.Or(ctx.Err(), t.refuseMisfit(), err)
 		}
 		if r.line <= t.header.line {
@@ -211,11 +78,13 @@ func (t *Table) readRecords(ctx context.Context, all records, expected int) erro
 
 		// A sheet's empty cells take memory, which its size does not show. Once they prove many, the rest of the
 		// sheet is counted before it is kept.
-		if expected == 0 {
-			padding += len(columns) - r.filledCells()
+		if expected != 0 {
+			continue
 		}
-		if expected == 0 && padding > uncountedCells {
-			if expected, err = t.countRows(ctx, all, len(columns)); err != nil {
+		padding += len(columns) - r.filledCells()
+		if padding > uncountedCells {
+			expected, err = t.countRows(ctx, all, len(columns))
+			if err != nil {
 				return err
 			}
 			t.makeRoom(expected)
@@ -242,19 +111,30 @@ type misfit struct{ row, cells, columns int }
 // addRecord adds a row. If its cells do not fit the header, it is refused as soon as it cannot be a note.
 func (t *Table) addRecord(columns []*Column, r record, longest int) error {
 	n := len(columns)
-	fits := t.separator == 0 || len(r.cells) >= n && r.width() <= n && (len(r.cells) <= longest || r.width() < n)
+	isSheet := t.separator == 0
+	fits := isSheet || r.fits(n, longest)
 	if fits && !hasContent(columns, r) {
 		return nil
 	}
 	if !fits {
 		t.misfits = append(t.misfits, misfit{row: t.rows, cells: len(r.cells), columns: n})
 	}
-	if t.separator != 0 {
+	if !isSheet {
 		t.noteSwallowed(r)
 	}
 	t.addRow(columns, r)
 	t.remember(r)
 	return t.checkMisfits()
+}
+
+// fits reports whether a line of a text file has a cell for each column, and only empty cells after those. A line that
+// fills its last column may have no more cells than longest.
+func (r record) fits(columns, longest int) bool {
+	if len(r.cells) < columns {
+		return false
+	}
+	width := r.width()
+	return width < columns || width == columns && len(r.cells) <= longest
 }
 
 // refuseMisfit returns the error for the first row whose cells do not fit the header, or nil if there is none.
@@ -282,7 +162,7 @@ func hasContent(columns []*Column, r record) bool {
 	return false
 }
 
-// addRow takes the columns by their position, with nil for one that is left out.
+// addRow takes the columns by their position, with nil for a column that is left out.
 func (t *Table) addRow(columns []*Column, r record) {
 	t.rows++
 	t.lines = append(t.lines, r.line)
@@ -290,16 +170,47 @@ func (t *Table) addRow(columns []*Column, r record) {
 		if c == nil {
 			continue
 		}
-		cell, x := "", math.NaN()
+		cell := ""
 		if k < len(r.cells) {
 			cell = text.Restore(r.cells[k])
 		}
+		c.texts = append(c.texts, cell)
+		if r.numbers == nil {
+			continue
+		}
+		x := math.NaN()
 		if k < len(r.numbers) {
 			x = r.numbers[k]
 		}
-		c.texts = append(c.texts, cell)
-		if r.numbers != nil {
-			c.numbers = append(c.numbers, x)
+		c.numbers = append(c.numbers, x)
+	}
+}
+
+// first returns the first cell with something in it.
+func (r record) first() string {
+	if k := slices.IndexFunc(r.cells, filled); k >= 0 {
+		return strings.TrimSpace(r.cells[k])
+	}
+	return ""
+}
+
+// String returns the record's cells with commas between them.
+func (r record) String() string {
+	cells := slices.DeleteFunc(slices.Clone(r.cells), blank)
+	return strings.Join(cells, ", ")
+}
+
+// tally counts the cells with something in them, and those of them that are numbers or mark a missing one.
+func (r record) tally() (cells, figures int) {
+	for _, cell := range r.cells {
+		cell = strings.TrimSpace(cell)
+		if cell == "" {
+			continue
+		}
+		cells++
+		if _, isNumber := skim(cell); isNumber || isMissing(cell) {
+			figures++
 		}
 	}
+	return cells, figures
 }

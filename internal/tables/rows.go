@@ -12,27 +12,6 @@ import (
 	"github.com/mergerlab/mergerlab/internal/text"
 )
 
-// Reason is why a row was left out.
-type Reason int
-
-// The reasons.
-const (
-	IsNote Reason = iota
-	IsTotal
-	FailsWhere
-)
-
-// Omission is a row that was left out.
-type Omission struct {
-	// Row counts from 1. Line is that of a text file or a sheet, and otherwise 0.
-	Row, Line int
-	Reason    Reason
-	Text      string
-}
-
-// listedOmissions bounds the notes and the totals that a table remembers.
-const listedOmissions = 100
-
 // rowsBetweenChecks is how many rows a loop takes before it looks for cancellation.
 const rowsBetweenChecks = 1 << 12
 
@@ -43,14 +22,9 @@ func (t *Table) chooseRows(ctx context.Context, layout func(*Table) Layout) erro
 	if err := t.leaveOutNotes(); err != nil {
 		return err
 	}
-	var (
-		found findings
-		err   error
-	)
-	if layout != nil && !t.message.GetKeepTotals() {
-		if found, err = t.findTotals(ctx, layout); err != nil {
-			return err
-		}
+	found, err := t.findTotals(ctx, layout)
+	if err != nil {
+		return err
 	}
 	if len(found.totals)+len(found.doubts) == 0 && !filled(t.message.GetWhere()) {
 		return nil
@@ -68,7 +42,8 @@ func (t *Table) chooseRows(ctx context.Context, layout func(*Table) Layout) erro
 // applyWhere returns for each row whether the request's where keeps it. A total is never at fault.
 func (t *Table) applyWhere(ctx context.Context, totals []*candidate) ([]bool, error) {
 	kept := slices.Repeat([]bool{true}, t.rows)
-	field, written := t.field+".where", strings.TrimSpace(t.message.GetWhere())
+	field := t.field + ".where"
+	written := strings.TrimSpace(t.message.GetWhere())
 	if written == "" {
 		return kept, nil
 	}
@@ -77,7 +52,8 @@ func (t *Table) applyWhere(ctx context.Context, totals []*candidate) ([]bool, er
 		return nil, fault.Invalid(field, "the expression %s cannot be read: %s", text.Quote(written), err)
 	}
 	if condition.IsText() || len(condition.Categories) > 0 {
-		return nil, fault.Invalid(field, "the expression %s is not true or false; write a condition, such as year >= 1990", text.Quote(written))
+		return nil, fault.Invalid(field, "the expression %s is not true or false; "+
+			"write a condition, such as year >= 1990", text.Quote(written))
 	}
 	isTotal := make([]bool, t.rows)
 	for _, total := range totals {
@@ -85,7 +61,10 @@ func (t *Table) applyWhere(ctx context.Context, totals []*candidate) ([]bool, er
 	}
 
 	var faults fault.List
-	for row := 0; row < t.rows && !faults.Full(); row++ {
+	for row := range t.rows {
+		if faults.Full() {
+			break
+		}
 		if row%rowsBetweenChecks == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
@@ -118,19 +97,6 @@ func (t *Table) sampleOf(columns []*Column) string {
 	return fmt.Sprintf("case and spelling count, and %s has %s", t.Place(0), text.List(cells, len(cells), shown))
 }
 
-// omit records that a note or a total is about to be left out.
-func (t *Table) omit(row int, reason Reason, written string) {
-	t.omissions[reason]++
-	if len(t.omitted) == listedOmissions {
-		return
-	}
-	o := Omission{Row: t.RowNumber(row), Reason: reason, Text: written}
-	if t.lines != nil {
-		o.Line = t.lines[row]
-	}
-	t.omitted = append(t.omitted, o)
-}
-
 // rememberMarks lets the rows that are about to go still show their column's decimal mark.
 func (t *Table) rememberMarks() {
 	for _, c := range t.columns {
@@ -144,7 +110,7 @@ func (t *Table) rememberMarks() {
 	}
 }
 
-// keep leaves out the other rows. It copies the columns, which may be the request's own.
+// keep leaves out the rows that are not marked as kept. It copies the columns, which may be the request's own.
 func (t *Table) keep(kept []bool) {
 	var rows []int
 	for row, isKept := range kept {
@@ -156,7 +122,8 @@ func (t *Table) keep(kept []bool) {
 		return
 	}
 	for _, c := range t.columns {
-		c.numbers, c.texts = pick(c.numbers, rows), pick(c.texts, rows)
+		c.numbers = pick(c.numbers, rows)
+		c.texts = pick(c.texts, rows)
 	}
 	t.lines = pick(t.lines, rows)
 	t.rows = len(rows)
@@ -179,7 +146,7 @@ func pick[T any](list []T, positions []int) []T {
 	return picked
 }
 
-// dropEmptyRows does for typed files what reading does for text.
+// dropEmptyRows leaves out the rows of a typed file that have nothing in them, as reading does for a text file.
 func (t *Table) dropEmptyRows() {
 	kept := make([]bool, t.rows)
 	for row := range kept {

@@ -22,7 +22,8 @@ func (g *group) hasTotal() bool { return g.total != nil && g.total.isTotal }
 
 func (g *group) add(row int, figures []figure) {
 	if g.running == nil {
-		g.running, g.largest = make([][]float64, len(figures)), slices.Repeat([]float64{math.Inf(-1)}, len(figures))
+		g.running = make([][]float64, len(figures))
+		g.largest = slices.Repeat([]float64{math.Inf(-1)}, len(figures))
 		for k := range figures {
 			g.running[k] = []float64{0}
 		}
@@ -143,7 +144,8 @@ func (s *search) judge(ctx context.Context) error {
 			edges = append(edges, neighbours(s.candidates, at)...)
 			edges = append(edges, neighbours(rows, k)...)
 			scopes := s.scopesOf(c)
-			c.parts, c.verdict = s.groupOf(scopes[0]), silent
+			c.parts = s.groupOf(scopes[0])
+			c.verdict = silent
 			for f := range s.figures {
 				c.verdict = max(c.verdict, s.weigh(c, f, edges))
 			}
@@ -168,10 +170,15 @@ func neighbours(list []*candidate, k int) (edges []int) {
 
 // tryNarrower lets a candidate that does not add up be the sum of a smaller group.
 func (s *search) tryNarrower(c *candidate, g *group) {
-	for k := 0; k < len(s.figures) && c.verdict != addsUp && g.others(c) > 0; k++ {
+	if c.verdict == addsUp || g.others(c) == 0 {
+		return
+	}
+	for k := range s.figures {
 		if s.compare(c, k, g.sumOfOthers(k, c), g.others(c)) == addsUp {
-			c.parts, c.verdict = g, addsUp
+			c.parts = g
+			c.verdict = addsUp
 			g.total = c
+			return
 		}
 	}
 }
@@ -184,6 +191,7 @@ func (s *search) compare(c *candidate, k int, sum float64, parts int) verdict {
 	case parts == 0 || own == 0 || !number.AddsUp(sum, own, parts+1, f.unit):
 		return silent
 	case s.isGuessed && (parts == 1 || own <= 1 && f.unit == 1):
+		// A price can repeat another, and a dummy can add up, by chance.
 		return silent
 	case parts == 1:
 		return repeats
@@ -193,7 +201,8 @@ func (s *search) compare(c *candidate, k int, sum float64, parts int) verdict {
 
 // weigh returns what figure k says of a candidate. edges holds the rows at which a block of its parts may end.
 func (s *search) weigh(c *candidate, k int, edges []int) verdict {
-	g, own := c.parts, s.figures[k].values[c.row]
+	g := c.parts
+	own := s.figures[k].values[c.row]
 	if math.IsNaN(own) || g.others(c) == 0 || own == 0 && g.sumOfOthers(k, c) == 0 {
 		return silent
 	}
@@ -220,7 +229,9 @@ func (s *search) weigh(c *candidate, k int, edges []int) verdict {
 		if end <= above {
 			found = max(found, s.compare(c, k, running[above]-running[end], above-end))
 		} else {
-			found = max(found, min(heads, s.compare(c, k, running[end]-running[below], end-below)))
+			// The sum of a block below is weaker evidence.
+			ofBlock := s.compare(c, k, running[end]-running[below], end-below)
+			found = max(found, min(heads, ofBlock))
 		}
 	}
 
@@ -237,8 +248,10 @@ func (s *search) weigh(c *candidate, k int, edges []int) verdict {
 // completesShares reports whether a candidate and its parts are shares that sum to 1, which leaves no room for a total.
 func (s *search) completesShares(c *candidate) bool {
 	g := s.groupOf(s.scopesOf(c)[0])
-	for k := 0; s.MaySumToOne && k < len(s.figures) && g.others(c) > 0; k++ {
-		f := s.figures[k]
+	if !s.MaySumToOne || g.others(c) == 0 {
+		return false
+	}
+	for k, f := range s.figures {
 		own := f.values[c.row]
 		if 0 < own && own < f.whole && number.AddsUp(own+g.sumOfOthers(k, c), f.whole, g.others(c)+1, f.unit) {
 			return true

@@ -12,15 +12,25 @@ import (
 // pyblpNames and fccNames give the names that others' tables have for the column of a role.
 var (
 	pyblpNames = map[string][]string{
-		"market": {"market_ids"}, "product": {"product_ids"}, "firm": {"firm_ids"}, "nest": {"nesting_ids"},
-		"price": {"prices"}, "share": {"shares"}, "weight": {"weights"},
+		"market":  {"market_ids"},
+		"product": {"product_ids"},
+		"firm":    {"firm_ids"},
+		"nest":    {"nesting_ids"},
+		"price":   {"prices"},
+		"share":   {"shares"},
+		"weight":  {"weights"},
 	}
 	fccNames = map[string][]string{
-		"station": {"facility_id", "FacID"}, "market": {"dma", "DMA1"}, "owner": {"bidder"}, "band": {"pre_auction_band"},
-		"population": {"Interference -Free Population"}, "interference_count": {"Interference2"},
+		"station":            {"facility_id", "FacID"},
+		"market":             {"dma", "DMA1"},
+		"owner":              {"bidder"},
+		"band":               {"pre_auction_band"},
+		"population":         {"Interference -Free Population"},
+		"interference_count": {"Interference2"},
 	}
 )
 
+// hasAny reports whether a column has a name that is like one of some names.
 func (t *Table) hasAny(names []string) bool {
 	return slices.ContainsFunc(t.columns, func(c *Column) bool {
 		return slices.ContainsFunc(names, func(name string) bool { return text.Alike(c.Name, name) })

@@ -1,7 +1,7 @@
 // Package tables reads the API's Table message, whichever form it comes in, and words errors so
 // that they name the table, the row and the column.
 //
-// Text files and workbooks become records, among which records.go finds the header. Parquet and Stata files
+// Text files and workbooks become records, among which header.go finds the header. Parquet and Stata files
 // have typed columns. Notes, totals and the rows that a request's where rejects are then left out, in rows.go.
 // Text becomes a number only when a handler asks for one, in numbers.go. A handler finds columns by name or by
 // expression, in find.go.
@@ -52,13 +52,13 @@ type Table struct {
 	doubts, addedUp map[int]bool
 	// opening holds the first records of a file, apart from the one that was taken for its header.
 	opening []record
-	// separator is that of a text file, or 0.
+	// separator parts the cells of a text file. It is 0 for any other table.
 	separator rune
 	// mark returns the decimal marks that the table's numbers allow.
 	mark func() number.Mark
 	// borrowed is the place in a warning that a cell took its decimal mark from columns that no handler has read, or "".
 	borrowed string
-	// marking guards that and the warnings about marks, since several goroutines may read cells.
+	// marking guards borrowed and the warnings about marks, since several goroutines may read cells.
 	marking sync.Mutex
 	// missing holds the values of those marks in the request that are numbers.
 	missing []float64
@@ -76,32 +76,43 @@ func Read(ctx context.Context, field string, message *commonv1.Table, faults *fa
 // ReadAs is [Read] for a caller that knows the roles of the columns. It calls layout only if some row reads
 // as a total. A nil layout says that the table has no totals.
 func ReadAs(
-	ctx context.Context, field string, message *commonv1.Table, layout func(*Table) Layout, faults *fault.List, warnings *result.Warnings,
+	ctx context.Context, field string, message *commonv1.Table, layout func(*Table) Layout,
+	faults *fault.List, warnings *result.Warnings,
 ) (*Table, error) {
-	t := &Table{field: field, message: message, faults: faults, warnings: warnings}
-	var err error
-	switch typed, file := len(message.GetColumns()) > 0, len(message.GetData()) > 0; {
-	case message.GetUpload() != "":
-		err = fault.Invalid(field+".upload", "only a server that keeps jobs has uploads; call one with --server, or give the table itself")
-	case typed && file:
-		err = fault.Invalid(field, "give either columns or data, not both")
-	case typed:
+	t := &Table{
+		field:    field,
+		message:  message,
+		faults:   faults,
+		warnings: warnings,
+	}
+	if err := t.readCells(ctx); err != nil {
+		return t, err
+	}
+	if t.rows == 0 {
+		return t, fault.Invalid(field, "the table has a header but no rows, or one row and no header; if it is optional, leave it out")
+	}
+	t.prepareNumbers()
+	return t, t.chooseRows(ctx, layout)
+}
+
+// readCells fills the columns from whichever form the message has.
+func (t *Table) readCells(ctx context.Context) error {
+	isTyped := len(t.message.GetColumns()) > 0
+	isFile := len(t.message.GetData()) > 0
+	switch {
+	case t.message.GetUpload() != "":
+		return fault.Invalid(t.field+".upload", "only a server that keeps jobs has uploads; "+
+			"call one with --server, or give the table itself")
+	case isTyped && isFile:
+		return fault.Invalid(t.field, "give either columns or data, not both")
+	case isTyped:
 		t.form.Format = TypedColumns
 		t.noteUnused(TypedColumns)
-		err = t.readTyped(message.GetColumns())
-	case file:
-		err = t.readFile(ctx)
-	default:
-		err = fault.Invalid(field, "the table is empty; give its columns, or a file with a header and rows")
+		return t.readTyped(t.message.GetColumns())
+	case isFile:
+		return t.readFile(ctx)
 	}
-	if err == nil && t.rows == 0 {
-		err = fault.Invalid(field, "the table has a header but no rows, or one row and no header; if it is optional, leave it out")
-	}
-	if err == nil {
-		t.prepareNumbers()
-		err = t.chooseRows(ctx, layout)
-	}
-	return t, err
+	return fault.Invalid(t.field, "the table is empty; give its columns, or a file with a header and rows")
 }
 
 func (t *Table) readTyped(columns []*commonv1.Column) error {
@@ -110,7 +121,8 @@ func (t *Table) readTyped(columns []*commonv1.Column) error {
 		return err
 	}
 	for k, c := range columns {
-		field, rows := fmt.Sprintf("%s.columns[%d]", t.field, k), len(c.GetNumbers())+len(c.GetTexts())
+		field := fmt.Sprintf("%s.columns[%d]", t.field, k)
+		rows := len(c.GetNumbers()) + len(c.GetTexts())
 		if len(c.GetNumbers()) > 0 && len(c.GetTexts()) > 0 {
 			return fault.Invalid(field, "column %s must have numbers or texts, not both", text.Quote(c.GetName()))
 		}
@@ -133,9 +145,11 @@ func visible(r rune) rune {
 	return r
 }
 
-// addColumn returns nil for one that has no name, which is left out.
+// addColumn adds a column and returns it. A column that has no name is left out, and the result is then nil.
 func (t *Table) addColumn(name string, numbers []float64, texts []string) *Column {
-	if name = text.Restore(text.ID(strings.Map(visible, name))); unnamed.MatchString(name) {
+	name = strings.Map(visible, name)
+	name = text.Restore(text.ID(name))
+	if unnamed.MatchString(name) {
 		return nil
 	}
 	c := &Column{Name: name, table: t, numbers: numbers, texts: texts}
@@ -162,6 +176,7 @@ func (t *Table) Place(row int) string {
 	return fmt.Sprintf("row %d (%s)", t.RowNumber(row), t.line(t.lines[row]))
 }
 
+// line names a line of the file for a message.
 func (t *Table) line(n int) string {
 	if name := t.message.GetFilename(); name != "" {
 		return fmt.Sprintf("line %d of %s", n, text.Quote(name))

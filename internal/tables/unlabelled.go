@@ -43,7 +43,8 @@ func (t *Table) NoteSums(markets func(yield func([]Amount) bool), areCounts bool
 	}
 	for _, a := range suspects {
 		row := t.RowNumber(a.Row)
-		if n := sums[a.Name]; n > 0 && !t.doubts[row] && !t.addedUp[row] && !IsOthers(a.Name) {
+		n := sums[a.Name]
+		if n > 0 && !t.doubts[row] && !t.addedUp[row] && !IsOthers(a.Name) {
 			t.warnings.Note(doubtfulTotal, t.placeOfName(a.Name, a.Row, n)+" (whose figure is the sum of the other rows of its market)")
 		}
 	}
@@ -51,7 +52,9 @@ func (t *Table) NoteSums(markets func(yield func([]Amount) bool), areCounts bool
 
 // sumAmong returns the position of the row that is the sum of two or more others, or −1.
 func sumAmong(market []Amount, areCounts bool) int {
-	largest, positive := 0, 0
+	const fewestRows = 3 // The sum and two parts.
+	largest := 0
+	positive := 0
 	for k, a := range market {
 		if a.Value > market[largest].Value {
 			largest = k
@@ -60,7 +63,7 @@ func sumAmong(market []Amount, areCounts bool) int {
 			positive++
 		}
 	}
-	if positive < 3 || !isSum(market[largest], market, areCounts) {
+	if positive < fewestRows || !isSum(market[largest], market, areCounts) {
 		return -1
 	}
 	return largest

@@ -43,8 +43,10 @@ var (
 	assumedMark = result.Warning("ASSUMED_DECIMAL_MARK",
 		"Only columns that are not used show the decimal mark, by which we read %s. If that is wrong, set the table's decimal_mark.")
 	renamed = result.Warning("NAME_READ_AS_NUMBER",
-		"Names were read as numbers, with the decimal mark of other columns: %s. If they are codes, put a letter before them; if not, set the table's decimal_mark.")
-	nearlyNamed  = result.Warning("COLUMN_IGNORED", "These columns are not used: %s. If they should be, rename them or name them in the request.")
+		"Names were read as numbers, with the decimal mark of other columns: %s. "+
+			"If they are codes, put a letter before them; if not, set the table's decimal_mark.")
+	nearlyNamed = result.Warning("COLUMN_IGNORED",
+		"These columns are not used: %s. If they should be, rename them or name them in the request.")
 	swallowedRow = result.Warning("CELL_HOLDS_A_ROW",
 		"A quoted cell runs over several lines and holds what looks like a row: %s. If its closing quote is missing, a row was lost.")
 	nestedColumn = result.Warning("NESTED_COLUMN", "Columns of lists or structures were left out: %s.")
@@ -59,7 +61,7 @@ var UnknownValue = result.Warning("UNKNOWN_VALUE", "The request names values tha
 func NoteDoubtful(w *result.Warnings, kind string, names []string) {
 	first := make(map[string]string, len(names))
 	for _, name := range names {
-		key := strings.TrimRight(strings.Join(strings.Fields(strings.ToLower(norm.NFKC.String(name))), " "), ".,")
+		key := likeness(name)
 		if name != "" && isMissing(name) || key == "na" || key == "nan" || name == "-" {
 			w.NoteOnce(missingName, fmt.Sprintf("the %s %s", kind, text.Quote(name)))
 		}
@@ -74,9 +76,17 @@ func NoteDoubtful(w *result.Warnings, kind string, names []string) {
 	}
 }
 
+// likeness is the same for names that differ only in width, case, spacing or a final stop.
+func likeness(name string) string {
+	folded := strings.ToLower(norm.NFKC.String(name))
+	spaced := strings.Join(strings.Fields(folded), " ")
+	return strings.TrimRight(spaced, ".,")
+}
+
 // noteUnused warns of the options that a format has no use for.
 func (t *Table) noteUnused(f Format) {
-	m, reason := t.message, "the table is "+string(f)
+	m := t.message
+	reason := "the table is " + string(f)
 	t.warnings.NoEffect(m.GetSheet() != "" && f != WorkbookFile, t.field+".sheet", reason)
 	t.warnings.NoEffect(m.GetEncoding() != "" && f != TextFile && f != StataFile, t.field+".encoding", reason)
 	t.warnings.NoEffect(m.GetSeparator() != "" && f != TextFile, t.field+".separator", reason)
@@ -85,6 +95,7 @@ func (t *Table) noteUnused(f Format) {
 
 // useAsQuantity records that a handler reads the column's values as numbers. It warns, once, of codes among them.
 func (c *Column) useAsQuantity() {
+	// Every cell that is read comes here, and a load is cheaper than a swap.
 	if c.measured.Load() || c.measured.Swap(true) {
 		return
 	}
@@ -101,10 +112,12 @@ func (c *Column) useAsQuantity() {
 		return
 	}
 	for row, x := range c.numbers {
-		if label := c.cell(row); !c.Missing(row) && label != strconv.FormatFloat(x, 'f', -1, 64) {
+		label := c.cell(row)
+		if !c.Missing(row) && label != strconv.FormatFloat(x, 'f', -1, 64) {
 			t := c.table
+			place := fmt.Sprintf("%s in %s (where %s counts as %g)", text.Quote(c.Name), t.field, text.Quote(label), x)
 			t.marking.Lock()
-			t.warnings.Note(codesAsNumbers, fmt.Sprintf("%s in %s (where %s counts as %g)", text.Quote(c.Name), t.field, text.Quote(label), x))
+			t.warnings.Note(codesAsNumbers, place)
 			t.marking.Unlock()
 			return
 		}
@@ -114,23 +127,28 @@ func (c *Column) useAsQuantity() {
 // noteNearly warns of a column that is like "costs" or "cost (EUR)" where "cost" was looked for, until it is used.
 func (t *Table) noteNearly(name string) {
 	for _, c := range t.columns {
+		if c.used || c.ignored != "" {
+			continue
+		}
 		stem, _, _ := strings.Cut(strings.ReplaceAll(c.Name, "[", "("), "(")
-		if !c.used && c.ignored == "" && (text.Alike(strings.TrimSpace(stem), name) || text.Alike(c.Name, name+"s")) {
+		if text.Alike(strings.TrimSpace(stem), name) || text.Alike(c.Name, name+"s") {
 			c.ignored = fmt.Sprintf("%s in %s (which is not %s)", text.Quote(c.Name), t.field, text.Quote(name))
 			t.warnings.Note(nearlyNamed, c.ignored)
 		}
 	}
 }
 
-// IsUsed reports whether a handler has found it.
+// IsUsed reports whether a handler has found the column.
 func (c *Column) IsUsed() bool { return c.used }
 
-// use records that a handler has found it.
+// use records that a handler has found the column, and withdraws any warning that it is ignored.
 func (c *Column) use() *Column {
-	if !c.used {
-		if c.used = true; c.ignored != "" {
-			c.table.warnings.Retract(nearlyNamed, c.ignored)
-		}
+	if c.used {
+		return c
+	}
+	c.used = true
+	if c.ignored != "" {
+		c.table.warnings.Retract(nearlyNamed, c.ignored)
 	}
 	return c
 }

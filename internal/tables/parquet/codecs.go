@@ -66,7 +66,8 @@ func decompressHadoop(packed, contents []byte) bool {
 		if !found || frameSize > len(contents) {
 			return false
 		}
-		for frame := contents[:frameSize]; len(frame) > 0; {
+		frame := contents[:frameSize]
+		for len(frame) > 0 {
 			blockSize, rest, found := cutSize(blocks)
 			if !found || blockSize > len(rest) {
 				return false

@@ -20,7 +20,7 @@ import (
 // to decompress pages that are empty, and takes a column's first codec for all of its chunks. It cannot be given a
 // codec or a single page. So each chunk is decompressed here, and handed to the library as a small file of its own.
 
-// magic opens and ends a file. Before the last one come the footer and then its length, in lengthBytes.
+// magic opens and ends a file. Before the closing magic come the footer and then its length, in lengthBytes.
 const (
 	magic       = "PAR1"
 	lengthBytes = 4
@@ -48,7 +48,8 @@ func (d *decoder) unpack(column format.SchemaElement, chunk format.ColumnChunk) 
 	const footerRoom = 1024
 	room := min(max(stored.TotalUncompressedSize, 0), int64(limit.Unpacked.Max())) + footerRoom
 	file := append(make([]byte, 0, room), magic...)
-	for pages := d.data[start:][:stored.TotalCompressedSize]; len(pages) > 0; {
+	pages := d.data[start : start+stored.TotalCompressedSize]
+	for len(pages) > 0 {
 		var err error
 		file, pages, err = appendPage(file, pages, stored.Codec)
 		if err != nil {

@@ -40,15 +40,28 @@ const (
 	exitNoMemory
 )
 
+// passedLimits lists the limits that the reader is given, in the order in which readerVariable holds them.
 var passedLimits = []*limit.Limit{limit.Rows, limit.Columns, limit.Cells, limit.Unpacked}
 
-// Read returns the columns of the file in a field. One of lists or structures has a name alone.
+// Read returns the columns of the file in a field. A column of lists or structures has a name alone.
 func Read(ctx context.Context, field string, data []byte) ([]*commonv1.Column, error) {
-	program, err := os.Executable()
-	if runtime.GOOS == "linux" { // This still works once an upgrade has replaced the file.
-		program = "/proc/self/exe"
-	} else if err != nil {
-		return nil, status.Errorf(codes.Unavailable, "cannot start the reader of Parquet files: %s", err)
+	answer, err := askReader(ctx, field, data)
+	if err != nil {
+		return nil, err
+	}
+	if err := budget.Grow(ctx, max(0, len(answer)-len(data))); err != nil {
+		return nil, err
+	}
+	var table commonv1.Table
+	err = proto.Unmarshal(answer, &table)
+	return table.GetColumns(), err
+}
+
+// askReader runs the reader on a file, and returns the encoded table that it answers with.
+func askReader(ctx context.Context, field string, data []byte) ([]byte, error) {
+	program, err := ownProgram()
+	if err != nil {
+		return nil, cannotStart(err)
 	}
 	settings := ""
 	for _, l := range passedLimits {
@@ -56,29 +69,42 @@ func Read(ctx context.Context, field string, data []byte) ([]*commonv1.Column, e
 	}
 	var log strings.Builder
 	reader := exec.CommandContext(ctx, program)
-	reader.Env, reader.Stdin, reader.Stderr = append(os.Environ(), readerVariable+"="+settings+field), bytes.NewReader(data), &log
+	reader.Env = append(os.Environ(), readerVariable+"="+settings+field)
+	reader.Stdin = bytes.NewReader(data)
+	reader.Stderr = &log
 	answer, err := reader.Output()
+
 	cause, _, _ := strings.Cut(log.String(), "\n")
-	switch exit := reader.ProcessState.ExitCode(); {
+	exit := reader.ProcessState.ExitCode()
+	switch {
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
 	case reader.ProcessState == nil:
-		return nil, status.Errorf(codes.Unavailable, "cannot start the reader of Parquet files: %s", err)
+		return nil, cannotStart(err)
 	case exit == exitRefused:
 		refusal := new(spb.Status)
 		err := proto.Unmarshal(answer, refusal)
 		return nil, cmp.Or(err, status.ErrorProto(refusal))
 	case exit == exitNoMemory || strings.Contains(cause, "out of memory"):
-		return nil, status.Errorf(codes.ResourceExhausted, "the table %s is damaged, or needs more memory to unpack than %s of %s allows", field, limit.Unpacked.Flag(), limit.Unpacked)
+		return nil, status.Errorf(codes.ResourceExhausted, "the table %s is damaged, or needs more memory to unpack than %s of %s allows",
+			field, limit.Unpacked.Flag(), limit.Unpacked)
 	case err != nil:
 		return nil, errors.New(cmp.Or(cause, err.Error()))
 	}
-	var table commonv1.Table
-	if err := budget.Grow(ctx, max(0, len(answer)-len(data))); err != nil {
-		return nil, err
+	return answer, nil
+}
+
+// ownProgram returns the path of the running program.
+func ownProgram() (string, error) {
+	if runtime.GOOS == "linux" {
+		// This path still works once an upgrade has replaced the file.
+		return "/proc/self/exe", nil
 	}
-	err = proto.Unmarshal(answer, &table)
-	return table.GetColumns(), err
+	return os.Executable()
+}
+
+func cannotStart(cause error) error {
+	return status.Errorf(codes.Unavailable, "cannot start the reader of Parquet files: %s", cause)
 }
 
 func init() {
@@ -100,11 +126,17 @@ func serve(settings []string) (exit int) {
 	}
 	data, err := io.ReadAll(os.Stdin)
 	check(err)
-	go watchMemory(128<<20 + 2*len(data) + 3*limit.Unpacked.Max())
+
+	// The cap allows for the program itself, and for a few copies of the file and of its values.
+	const programBytes, fileCopies, valueCopies = 128 << 20, 2, 3
+	go watchMemory(programBytes + fileCopies*len(data) + valueCopies*limit.Unpacked.Max())
+
+	field := settings[len(passedLimits)]
 	var answer proto.Message
-	answer, err = decode(settings[len(passedLimits)], data)
+	answer, err = decode(field, data)
 	if refusal, worded := status.FromError(err); worded && refusal != nil {
-		answer, exit = refusal.Proto(), exitRefused
+		answer = refusal.Proto()
+		exit = exitRefused
 	} else {
 		check(err)
 	}
@@ -124,10 +156,15 @@ func check(err error) {
 
 // watchMemory ends the process once it has more bytes than the most.
 func watchMemory(most int) {
+	const interval = 2 * time.Millisecond
+
+	// The collector aims well below the cap, so that garbage alone does not end the process.
 	debug.SetMemoryLimit(int64(most) * 2 / 3)
-	heap := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
-	for range time.Tick(2 * time.Millisecond) {
-		if metrics.Read(heap); heap[0].Value.Uint64()-heap[1].Value.Uint64() > uint64(most) {
+	samples := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
+	for range time.Tick(interval) {
+		metrics.Read(samples)
+		total, released := samples[0].Value.Uint64(), samples[1].Value.Uint64()
+		if total-released > uint64(most) {
 			os.Exit(exitNoMemory)
 		}
 	}

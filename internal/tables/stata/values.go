@@ -22,18 +22,22 @@ import (
 func (f *file) text(b []byte) string {
 	b, _, _ = bytes.Cut(b, []byte{0})
 	code := f.encoding
-	if utf8.Valid(b) && (code == nil || f.release >= 118) {
+	if utf8.Valid(b) && (code == nil || f.release >= firstUnicode) {
 		return string(b)
 	}
 	if code == nil {
-		code, f.guessed = charmap.Windows1252, true
+		code = charmap.Windows1252
+		f.guessed = true
 	}
 	decoded, err := code.NewDecoder().Bytes(b)
 	f.fail(err)
 	return string(decoded)
 }
 
-func (f *file) cell(v variable, row int) []byte { return f.cells[row*f.width+v.offset:][:v.width] }
+func (f *file) cell(v variable, row int) []byte {
+	start := row*f.width + v.offset
+	return f.cells[start : start+v.width]
+}
 
 func (f *file) column(v variable) Column {
 	c := &commonv1.Column{Name: v.name}
@@ -54,7 +58,9 @@ func (f *file) column(v variable) Column {
 		f.unpacked += len(s)
 	}
 	f.fail(limit.CheckUnpacked(f.field, f.unpacked))
-	return Column{Column: c, Labelled: slices.ContainsFunc(c.Numbers, func(x float64) bool { return f.labels[v.labels][x] != "" })}
+	labels := f.labels[v.labels]
+	hasLabel := func(x float64) bool { return labels[x] != "" }
+	return Column{Column: c, Labelled: slices.ContainsFunc(c.Numbers, hasLabel)}
 }
 
 func (f *file) stringAt(v variable, row int) string {
@@ -62,10 +68,11 @@ func (f *file) stringAt(v variable, row int) string {
 	if v.kind != longString {
 		return f.text(cell)
 	}
-	split := map[int]int{117: 4, 118: 2, 119: 3}[f.release]
-	key := [2]uint64{f.unsigned(cell[:split]), f.unsigned(cell[split:])}
+	split := f.layout.longVariable
+	key := longKey{variable: f.unsigned(cell[:split]), row: f.unsigned(cell[split:])}
 	s, found := f.longStrings[key]
-	if !found && key != [2]uint64{} {
+	isEmpty := key == longKey{}
+	if !found && !isEmpty {
 		f.fail(fmt.Errorf("the long string in row %d of %q is not there", row+1, v.name))
 	}
 	return s
@@ -129,15 +136,20 @@ func (f *file) describe(v variable, c *commonv1.Column) {
 // labelled returns what writes some values by their labels, and whether their codes can serve as numbers. Where
 // two codes share a label, it adds the code, so that they stay two.
 func labelled(labels map[float64]string, values []float64) (show func(float64) string, areNumbers bool) {
-	shown, codes, areNumbers := map[float64]string{}, map[string]int{}, true
+	// Find the labels that are in use, and count the codes that have each.
+	shown := map[float64]string{}
+	codes := map[string]int{}
+	areNumbers = true
 	for _, x := range values {
-		if _, known := shown[x]; !known && labels[x] != "" {
-			shown[x] = labels[x]
-			if _, isNumber := number.Parse(labels[x]); isNumber {
-				areNumbers = false
-			} else {
-				codes[labels[x]]++
-			}
+		if _, known := shown[x]; known || labels[x] == "" {
+			continue
+		}
+		label := labels[x]
+		shown[x] = label
+		if _, isNumber := number.Parse(label); isNumber {
+			areNumbers = false
+		} else {
+			codes[label]++
 		}
 	}
 	for x, label := range shown {
@@ -145,26 +157,50 @@ func labelled(labels map[float64]string, values []float64) (show func(float64) s
 			shown[x] = fmt.Sprintf("%s (%.0f)", label, x)
 		}
 	}
-	return func(x float64) string { return cmp.Or(shown[x], strconv.FormatFloat(x, 'f', -1, 64)) }, areNumbers
+	show = func(x float64) string { return cmp.Or(shown[x], strconv.FormatFloat(x, 'f', -1, 64)) }
+	return show, areNumbers
 }
 
 // dates returns what writes the values of a display format, which count from 1960, or nil if it is not one of dates
 // or zero-padded numbers. Months and quarters are one apart, so they can also serve as numbers.
 func dates(format string) (show func(float64) string, areNumbers bool) {
-	start := time.Date(1960, 1, 1, 0, 0, 0, 0, time.UTC)
-	whole := func(x float64) int { return int(math.Floor(max(-1e15, min(x, 1e15)))) }
-	switch kind := strings.TrimLeft(format, "%-"); {
+	kind := strings.TrimLeft(format, "%-")
+	switch {
 	case strings.HasPrefix(kind, "td"), strings.HasPrefix(kind, "d"):
-		return func(x float64) string { return start.AddDate(0, 0, whole(x)).Format(time.DateOnly) }, false
+		return showDay, false
 	case strings.HasPrefix(kind, "tc"), strings.HasPrefix(kind, "tC"):
-		return func(x float64) string { return number.Date(time.UnixMilli(start.UnixMilli() + int64(whole(x)))) }, false
+		return showTime, false
 	case strings.HasPrefix(kind, "tm"):
-		return func(x float64) string { return start.AddDate(0, whole(x), 0).Format("2006-01") }, true
+		return showMonth, true
 	case strings.HasPrefix(kind, "tq"):
-		return func(x float64) string { return fmt.Sprintf("%dq%d", 1960+whole(x/4), whole(x)&3+1) }, true
+		return showQuarter, true
 	case strings.HasPrefix(kind, "0") && strings.HasSuffix(kind, ".0f"):
 		digits, _ := strconv.Atoi(strings.TrimSuffix(kind, ".0f"))
 		return func(x float64) string { return number.Padded(x, digits) }, true
 	}
 	return nil, true
+}
+
+// epoch is the time from which Stata counts.
+var epoch = time.Date(1960, time.January, 1, 0, 0, 0, 0, time.UTC)
+
+func showDay(days float64) string { return epoch.AddDate(0, 0, whole(days)).Format(time.DateOnly) }
+
+func showTime(milliseconds float64) string {
+	return number.Date(time.UnixMilli(epoch.UnixMilli() + int64(whole(milliseconds))))
+}
+
+func showMonth(months float64) string { return epoch.AddDate(0, whole(months), 0).Format("2006-01") }
+
+func showQuarter(quarters float64) string {
+	year := epoch.Year() + whole(quarters/4)
+	// The last two bits are the remainder by 4, before 1960 too.
+	quarter := whole(quarters)&3 + 1
+	return fmt.Sprintf("%dq%d", year, quarter)
+}
+
+// whole rounds down, within a range that an int holds.
+func whole(x float64) int {
+	const largest = 1e15
+	return int(math.Floor(max(-largest, min(x, largest))))
 }

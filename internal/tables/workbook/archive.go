@@ -28,7 +28,7 @@ type archive struct {
 	parts map[string]*zip.File
 }
 
-// openArchive refuses one that would unpack to too much. No part can unpack to more than it declares.
+// openArchive refuses an archive that would unpack to too much. No part can unpack to more than it declares.
 func openArchive(field string, data []byte) (*archive, error) {
 	reader, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil {
@@ -126,7 +126,8 @@ type link struct {
 	Target string `xml:"Target,attr"`
 }
 
-// is goes by the last word of the link's type, which the strict and the transitional standards share.
+// is reports whether the link is of a kind. It goes by the last word of the link's type, which the strict and the
+// transitional standards share.
 func (l link) is(kind string) bool { return strings.EqualFold(path.Base(l.Type), kind) }
 
 type links []link

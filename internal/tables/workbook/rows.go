@@ -12,12 +12,10 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/xuri/excelize/v2"
 
 	"github.com/mergerlab/mergerlab/internal/limit"
-	"github.com/mergerlab/mergerlab/internal/number"
 	"github.com/mergerlab/mergerlab/internal/result"
 	"github.com/mergerlab/mergerlab/internal/text"
 )
@@ -29,26 +27,17 @@ var (
 		"Cells are merged across rows, and only the first row of each has the value: %s. If all should, unmerge and fill them.")
 )
 
-// Row is one that has something in it.
+// Row is a row of a sheet that has something in it.
 type Row struct {
 	// Number counts from 1.
 	Number int
-	// Texts holds the cells as a CSV file would, at full precision. Numbers holds those that are numbers, and NaN for the rest.
+	// Texts holds the cells as a CSV file would, at full precision. Numbers holds the cells that are numbers, and NaN
+	// for the rest.
 	Texts   []string
 	Numbers []float64
 }
 
-// cell is a c element.
-type cell struct {
-	Place   string    `xml:"r,attr"`
-	Type    string    `xml:"t,attr"`
-	Style   int       `xml:"s,attr"`
-	Value   string    `xml:"v"`
-	Formula *struct{} `xml:"f"`
-	Inline  richText  `xml:"is"`
-}
-
-// Rows yields them in order. An error ends them.
+// Rows yields the sheet's rows in order. An error ends them.
 func (s *Sheet) Rows(ctx context.Context, warnings *result.Warnings) iter.Seq2[Row, error] {
 	return func(yield func(Row, error) bool) {
 		decoder, err := s.archive.open(s.part)
@@ -59,13 +48,17 @@ func (s *Sheet) Rows(ctx context.Context, warnings *result.Warnings) iter.Seq2[R
 		r := &rowReader{Sheet: s, decoder: decoder, warnings: warnings}
 		for {
 			row, err := r.next(ctx)
-			if errors.Is(err, io.EOF) || !yield(row, err) || err != nil {
+			if errors.Is(err, io.EOF) {
+				return
+			}
+			if !yield(row, err) || err != nil {
 				return
 			}
 		}
 	}
 }
 
+// rowReader goes once through a sheet's XML.
 type rowReader struct {
 	*Sheet
 	decoder  *xml.Decoder
@@ -81,49 +74,74 @@ func attribute(element xml.StartElement, name string) string {
 	return ""
 }
 
-func (r *rowReader) next(ctx context.Context) (row Row, err error) {
-	for err == nil {
-		var token xml.Token
-		token, err = r.decoder.Token()
-		if end, isEnd := token.(xml.EndElement); isEnd && end.Name.Local == "row" && len(row.Texts) > 0 {
-			row.Number = r.row
-			return row, nil
+// next returns the next row that has something in it. After the last, its error is [io.EOF].
+func (r *rowReader) next(ctx context.Context) (Row, error) {
+	var row Row
+	for {
+		token, err := r.decoder.Token()
+		if err != nil {
+			return row, err
 		}
-		switch start, _ := token.(xml.StartElement); start.Name.Local {
-		case "row":
-			n, _ := strconv.Atoi(attribute(start, "r"))
-			if n = cmp.Or(n, r.row+1); n <= r.row || n > excelize.TotalRows {
-				return row, fmt.Errorf("row %d comes after row %d", n, r.row)
+		switch element := token.(type) {
+		case xml.StartElement:
+			if err := r.enter(ctx, &row, element); err != nil {
+				return row, err
 			}
-			r.row, r.column, err = n, 0, ctx.Err()
-		case "c":
-			var c cell
-			if err = r.decoder.DecodeElement(&c, &start); err == nil {
-				err = r.add(&row, c)
+		case xml.EndElement:
+			if element.Name.Local == "row" && len(row.Texts) > 0 {
+				row.Number = r.row
+				return row, nil
 			}
-		case "mergeCell":
-			r.noteMerged(attribute(start, "ref"))
 		}
 	}
-	return row, err
+}
+
+// enter acts on an element that opens.
+func (r *rowReader) enter(ctx context.Context, row *Row, start xml.StartElement) error {
+	switch start.Name.Local {
+	case "row":
+		// A row without a number follows the last one.
+		given, _ := strconv.Atoi(attribute(start, "r"))
+		n := cmp.Or(given, r.row+1)
+		if n <= r.row || n > excelize.TotalRows {
+			return fmt.Errorf("row %d comes after row %d", n, r.row)
+		}
+		r.row = n
+		r.column = 0
+		return ctx.Err()
+	case "c":
+		var c cell
+		if err := r.decoder.DecodeElement(&c, &start); err != nil {
+			return err
+		}
+		return r.add(row, c)
+	case "mergeCell":
+		r.noteMerged(attribute(start, "ref"))
+	}
+	return nil
 }
 
 func (r *rowReader) note(kind result.Kind, cells string) {
 	r.warnings.NoteOnce(kind, fmt.Sprintf("%s in the sheet %s", text.Quote(cells), text.Quote(r.name)))
 }
 
+// noteMerged warns of a merged area, such as A2:A5, if it spans several rows.
 func (r *rowReader) noteMerged(area string) {
 	from, to, _ := strings.Cut(area, ":")
 	_, first, _ := excelize.CellNameToCoordinates(from)
-	if _, last, _ := excelize.CellNameToCoordinates(to); last > first {
+	_, last, _ := excelize.CellNameToCoordinates(to)
+	if last > first {
 		r.note(mergedCells, area)
 	}
 }
 
+// add puts a cell into its column of a row.
 func (r *rowReader) add(row *Row, c cell) (err error) {
+	// A cell without a place follows the last one.
 	column := r.column + 1
 	if c.Place != "" {
-		if column, _, err = excelize.CellNameToCoordinates(c.Place); err != nil {
+		column, _, err = excelize.CellNameToCoordinates(c.Place)
+		if err != nil {
 			return err
 		}
 	}
@@ -131,51 +149,30 @@ func (r *rowReader) add(row *Row, c cell) (err error) {
 		return fmt.Errorf("column %d comes after column %d in row %d", column, r.column, r.row)
 	}
 	r.column = column
+
 	// A program that cannot calculate leaves the result empty, or puts 0.
-	if c.Formula != nil && c.Type != "str" && (c.Value == "" || c.Value == "0" && r.stale) {
+	if c.Formula != nil && c.Type != formulaText && (c.Value == "" || c.Value == "0" && r.stale) {
 		r.note(uncalculated, c.Place)
 		return nil
 	}
 	shown, x, err := r.value(c)
-	if err != nil || strings.TrimSpace(shown) == "" {
+	if err != nil {
 		return err
 	}
+	if strings.TrimSpace(shown) == "" {
+		return nil
+	}
+
 	// Many cells may share one long string, and the cells that a row skips take memory too.
-	if r.unpacked += len(shown) + column - len(row.Texts); r.unpacked > limit.Unpacked.Max() {
+	r.unpacked += len(shown) + column - len(row.Texts)
+	if r.unpacked > limit.Unpacked.Max() {
 		return limit.CheckUnpacked(r.field, r.unpacked)
 	}
 	for len(row.Texts) < column {
-		row.Texts, row.Numbers = append(row.Texts, ""), append(row.Numbers, math.NaN())
+		row.Texts = append(row.Texts, "")
+		row.Numbers = append(row.Numbers, math.NaN())
 	}
-	row.Texts[column-1], row.Numbers[column-1] = shown, x
+	row.Texts[column-1] = shown
+	row.Numbers[column-1] = x
 	return nil
-}
-
-func (b *book) value(c cell) (shown string, x float64, err error) {
-	switch {
-	case c.Type == "inlineStr":
-		return c.Inline.String(), math.NaN(), nil
-	case c.Value == "" || c.Type == "str" || c.Type == "e":
-		return c.Value, math.NaN(), nil
-	case c.Type == "d":
-		return strings.TrimSuffix(strings.Replace(c.Value[:min(len(c.Value), len(time.DateTime))], "T", " ", 1), " 00:00:00"), math.NaN(), nil
-	}
-	if x, err = strconv.ParseFloat(strings.TrimSpace(c.Value), 64); err != nil {
-		return "", 0, fmt.Errorf("the cell %s has %s in place of a number", c.Place, text.Quote(c.Value))
-	}
-	if c.Type == "s" {
-		if !(0 <= x && x < float64(len(b.strings))) {
-			return "", 0, fmt.Errorf("the text of the cell %s is not there", c.Place)
-		}
-		return b.strings[int(x)], math.NaN(), nil
-	}
-	switch s := b.styles[c.Style]; {
-	case s.date && 0 <= x && x < 3e6:
-		date, err := excelize.ExcelDateToTime(x, b.from1904)
-		return number.Date(date.Round(time.Second)), math.NaN(), err
-	case s.percent:
-		return strconv.FormatFloat(100*x, 'g', 15, 64) + "%", x, nil
-	default:
-		return number.Padded(x, s.digits), x, nil
-	}
 }

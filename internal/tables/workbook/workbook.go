@@ -31,7 +31,7 @@ type book struct {
 	from1904, stale bool
 }
 
-// Sheet is one of a workbook's.
+// Sheet is one of a workbook's sheets.
 type Sheet struct {
 	*book
 	name   string
@@ -44,7 +44,7 @@ type Sheet struct {
 func (s *Sheet) Name() string { return s.name }
 
 // Open returns the sheet with a name, or a position from 1, of the workbook in a field. Without either, it
-// returns the only one that is shown and has something in it.
+// returns the only sheet that is shown and has something in it.
 func Open(ctx context.Context, field string, data []byte, name string) (*Sheet, error) {
 	archive, err := openArchive(field, data)
 	if err != nil {
@@ -55,7 +55,11 @@ func Open(ctx context.Context, field string, data []byte, name string) (*Sheet, 
 	if err != nil {
 		return nil, err
 	}
-	return b.choose(ctx, sheets, name)
+	name = strings.TrimSpace(name)
+	if name == "" {
+		return b.onlySheet(ctx, sheets)
+	}
+	return b.namedSheet(sheets, name)
 }
 
 // contents is the main part of a workbook.
@@ -100,11 +104,13 @@ func (b *book) read(ctx context.Context) ([]*Sheet, error) {
 		return nil, errors.New("it lacks the list of where its sheets are")
 	}
 	folder := path.Dir(mainPart)
-	b.strings, err = readStrings(ctx, b.archive, cmp.Or(links.find("sharedStrings"), path.Join(folder, "sharedStrings.xml")))
+	stringsPart := cmp.Or(links.find("sharedStrings"), path.Join(folder, "sharedStrings.xml"))
+	b.strings, err = readStrings(ctx, b.archive, stringsPart)
 	if err != nil {
 		return nil, err
 	}
-	b.styles, err = readStyles(ctx, b.archive, cmp.Or(links.find("styles"), path.Join(folder, "styles.xml")))
+	stylesPart := cmp.Or(links.find("styles"), path.Join(folder, "styles.xml"))
+	b.styles, err = readStyles(ctx, b.archive, stylesPart)
 	if err != nil {
 		return nil, err
 	}
@@ -138,7 +144,7 @@ func (b *book) unsupported(kind string) error {
 	return fault.Invalid(b.field, "the file is %s, which is not supported; save the table as .xlsx or CSV", kind)
 }
 
-// listSheets leaves out those that are charts.
+// listSheets returns the sheets of cells, and leaves out those that are charts.
 func (b *book) listSheets(ctx context.Context, main contents, links links) ([]*Sheet, error) {
 	// A sheet is this many times the size of its cells as text. The rest is markup, which is not kept.
 	const bytesPerTextByte = 4
@@ -171,30 +177,39 @@ func (b *book) listSheets(ctx context.Context, main contents, links links) ([]*S
 	return sheets, nil
 }
 
-func (b *book) choose(ctx context.Context, sheets []*Sheet, name string) (*Sheet, error) {
+// namedSheet returns the sheet with a name, or failing that the sheet at a position from 1.
+func (b *book) namedSheet(sheets []*Sheet, name string) (*Sheet, error) {
 	var names []string
-	if name = strings.TrimSpace(name); name != "" {
-		for _, s := range sheets {
-			if names = append(names, s.name); strings.EqualFold(text.ID(s.name), text.ID(name)) {
-				return s, nil
-			}
+	for _, s := range sheets {
+		if strings.EqualFold(text.ID(s.name), text.ID(name)) {
+			return s, nil
 		}
-		if position, err := strconv.Atoi(name); err == nil && 1 <= position && position <= len(sheets) {
-			return sheets[position-1], nil
-		}
-		return nil, fault.Invalid(b.field+".sheet", "the workbook has no sheet %s; %s", text.Quote(name), text.Suggest(name, names))
+		names = append(names, s.name)
 	}
+	position, err := strconv.Atoi(name)
+	if err == nil && 1 <= position && position <= len(sheets) {
+		return sheets[position-1], nil
+	}
+	return nil, fault.Invalid(b.field+".sheet", "the workbook has no sheet %s; %s", text.Quote(name), text.Suggest(name, names))
+}
+
+// onlySheet returns the only sheet that is shown and has something in it, or the first sheet if there is none.
+func (b *book) onlySheet(ctx context.Context, sheets []*Sheet) (*Sheet, error) {
+	const listedNames = 16
 	found := sheets[0]
+	var names []string
 	for _, s := range sheets {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		if !s.hidden && !s.isEmpty(ctx) {
-			found, names = s, append(names, text.Quote(s.name))
+			found = s
+			names = append(names, text.Quote(s.name))
 		}
 	}
 	if len(names) > 1 {
-		return nil, fault.Invalid(b.field+".sheet", "the workbook has the sheets %s; set %s.sheet to one", text.List(names, len(names), 16), b.field)
+		return nil, fault.Invalid(b.field+".sheet", "the workbook has the sheets %s; set %s.sheet to one",
+			text.List(names, len(names), listedNames), b.field)
 	}
 	return found, nil
 }
