@@ -39,6 +39,8 @@ func (b *binder) numbers(n *Node) (numbers, error) {
 	case n.Is(Times) && guards(n.Operands[0]):
 		return guarded(n, operands[0], operands[1]), nil
 	}
+
+	// An operator has two operands, and min and max combine any number in turn.
 	value := operands[0]
 	for _, next := range operands[1:] {
 		value = combine(n, n.Name, value, next)
@@ -98,9 +100,10 @@ func combine(n *Node, name string, left, right numbers) numbers {
 // both works out two operands in a row.
 func both[T any, F ~func(int) (T, error)](left, right F, row int) (a, b T, err error) {
 	a, err = left(row)
-	if err == nil {
-		b, err = right(row)
+	if err != nil {
+		return a, b, err
 	}
+	b, err = right(row)
 	return a, b, err
 }
 

@@ -20,12 +20,18 @@ func (b *binder) test(n *Node) (numbers, error) {
 		return b.join(n, 1)
 	case not:
 		operand, err := b.condition(n.Operands[0])
-		return opposite(operand), err
+		if err != nil {
+			return nil, err
+		}
+		return opposite(operand), nil
 	case equal, among:
 		return b.equality(n.Operands[0], n.Operands[1:])
 	case unequal:
 		same, err := b.equality(n.Operands[0], n.Operands[1:])
-		return opposite(same), err
+		if err != nil {
+			return nil, err
+		}
+		return opposite(same), nil
 	case isMissing:
 		return b.absence(n.Operands[0])
 	}
@@ -41,9 +47,13 @@ func (b *binder) test(n *Node) (numbers, error) {
 // condition binds a node that must be true or false, such as a comparison or a dummy.
 func (b *binder) condition(n *Node) (numbers, error) {
 	value, err := b.numbers(n)
-	return asCondition(value), err
+	if err != nil {
+		return nil, err
+	}
+	return asCondition(value), nil
 }
 
+// asCondition refuses a row whose value is neither true, false nor missing.
 func asCondition(value numbers) numbers {
 	return func(row int) (float64, error) {
 		x, err := value(row)
@@ -65,6 +75,9 @@ func opposite(condition numbers) numbers {
 // or undefined there.
 func (b *binder) join(n *Node, deciding float64) (numbers, error) {
 	sides, err := each(n.Operands, b.condition)
+	if err != nil {
+		return nil, err
+	}
 	return func(row int) (float64, error) {
 		left, leftErr := sides[0](row)
 		if leftErr == nil && left == deciding {
@@ -74,15 +87,17 @@ func (b *binder) join(n *Node, deciding float64) (numbers, error) {
 		if rightErr == nil && right == deciding {
 			return deciding, nil
 		}
-		if err := cmp.Or(leftErr, rightErr); err != nil || math.IsNaN(left) {
+		err := cmp.Or(leftErr, rightErr)
+		if err != nil || math.IsNaN(left) {
 			return math.NaN(), err
 		}
 		return right, nil
-	}, err
+	}, nil
 }
 
 // equality binds the test of whether a node equals any of some others.
 func (b *binder) equality(subject *Node, others []*Node) (numbers, error) {
+	// "north" == region is the same test as region == "north".
 	if subject.Kind == Text && len(others) == 1 {
 		subject, others = others[0], []*Node{subject}
 	}
@@ -98,24 +113,44 @@ func (b *binder) equality(subject *Node, others []*Node) (numbers, error) {
 
 	// A list of constants is the usual case, and needs the subject only once in each row.
 	if len(expected) == len(others) {
-		name, err := b.names(subject)
-		return func(row int) (float64, error) {
-			found, err := name(row)
-			return truth(slices.Contains(expected, found)), err
-		}, err
+		return b.amongNames(subject, expected)
 	}
 	if values := constantsOf(others); values != nil && !isText(subject) {
-		number, err := b.numbers(subject)
-		return func(row int) (float64, error) {
-			x, err := number(row)
-			if err != nil || math.IsNaN(x) {
-				return math.NaN(), err
-			}
-			return truth(slices.Contains(values, x)), nil
-		}, err
+		return b.amongNumbers(subject, values)
 	}
+	return b.amongNodes(subject, others)
+}
 
+func (b *binder) amongNames(subject *Node, expected []string) (numbers, error) {
+	name, err := b.names(subject)
+	if err != nil {
+		return nil, err
+	}
+	return func(row int) (float64, error) {
+		found, err := name(row)
+		return truth(slices.Contains(expected, found)), err
+	}, nil
+}
+
+func (b *binder) amongNumbers(subject *Node, values []float64) (numbers, error) {
+	number, err := b.numbers(subject)
+	if err != nil {
+		return nil, err
+	}
+	return func(row int) (float64, error) {
+		x, err := number(row)
+		if err != nil || math.IsNaN(x) {
+			return math.NaN(), err
+		}
+		return truth(slices.Contains(values, x)), nil
+	}, nil
+}
+
+func (b *binder) amongNodes(subject *Node, others []*Node) (numbers, error) {
 	tests, err := each(others, func(other *Node) (numbers, error) { return b.sameness(subject, other) })
+	if err != nil {
+		return nil, err
+	}
 	return func(row int) (float64, error) {
 		result := 0.0
 		for _, test := range tests {
@@ -126,7 +161,7 @@ func (b *binder) equality(subject *Node, others []*Node) (numbers, error) {
 			result += same // It becomes NaN if any test is undecided.
 		}
 		return result, nil
-	}, err
+	}, nil
 }
 
 // constantsOf returns the values of some nodes if all are numbers, and otherwise nil.
@@ -156,6 +191,9 @@ func (b *binder) sameness(left, right *Node) (numbers, error) {
 		return asNames, nil
 	}
 	number, err := each(pair, b.numbers)
+	if err != nil {
+		return nil, err
+	}
 	areCells := left.Kind == Variable && right.Kind == Variable
 	return func(row int) (float64, error) {
 		x, y, err := both(number[0], number[1], row)
@@ -166,7 +204,7 @@ func (b *binder) sameness(left, right *Node) (numbers, error) {
 			return math.NaN(), err
 		}
 		return truth(x == y), nil
-	}, err
+	}, nil
 }
 
 // absence binds missing(x).
@@ -176,30 +214,41 @@ func (b *binder) absence(n *Node) (numbers, error) {
 		return func(row int) (float64, error) { return truth(column.Missing(row)), nil }, nil
 	}
 	name, err := b.names(n)
+	if err != nil {
+		return nil, err
+	}
 	return func(row int) (float64, error) {
 		found, err := name(row)
 		return truth(found == ""), err
-	}, err
+	}, nil
 }
 
+// search binds contains, startsWith or endsWith.
 func (b *binder) search(n *Node, finds func(whole, part string) bool) (numbers, error) {
 	sides, err := each(n.Operands, b.names)
+	if err != nil {
+		return nil, err
+	}
 	return func(row int) (float64, error) {
 		whole, part, err := both(sides[0], sides[1], row)
 		return truth(finds(whole, part)), err
-	}, err
+	}, nil
 }
 
+// orderOfNumbers binds <, <=, > or >= between two numbers.
 func (b *binder) orderOfNumbers(n *Node) (numbers, error) {
 	holds := orderings[n.Name]
 	sides, err := each(n.Operands, b.numbers)
+	if err != nil {
+		return nil, err
+	}
 	return func(row int) (float64, error) {
 		x, y, err := both(sides[0], sides[1], row)
 		if err != nil || math.IsNaN(x) || math.IsNaN(y) {
 			return math.NaN(), err
 		}
 		return truth(holds(cmp.Compare(x, y))), nil
-	}, err
+	}, nil
 }
 
 // yearFirst matches the periods whose order in time is their order as text, such as 2019-01-31, 2019Q1 or FY2019.
@@ -210,11 +259,15 @@ var yearFirst = regexp.MustCompile(`^(?i:FY ?)?[0-9]{4}($|[^0-9 ]| [A-Za-z][0-9]
 func (b *binder) orderOfDates(n *Node) (numbers, error) {
 	for _, side := range n.Operands {
 		if isText(side) && !yearFirst.MatchString(side.Name) {
-			return nil, errorAt(side.Position, "text has an order only if it is a period with its year first, such as \"2019-01-31\" or \"2019Q1\"")
+			return nil, errorAt(side.Position, "text has an order only if it is a period with its year first, "+
+				"such as \"2019-01-31\" or \"2019Q1\"")
 		}
 	}
 	holds := orderings[n.Name]
 	sides, err := each(n.Operands, b.names)
+	if err != nil {
+		return nil, err
+	}
 	return func(row int) (float64, error) {
 		x, y, err := both(sides[0], sides[1], row)
 		if err != nil || x == "" || y == "" {
@@ -225,7 +278,7 @@ func (b *binder) orderOfDates(n *Node) (numbers, error) {
 			return math.NaN(), fmt.Errorf("%s and %s are not written alike, so they have no order", text.Quote(x), text.Quote(y))
 		}
 		return truth(holds(strings.Compare(x, y))), nil
-	}, err
+	}, nil
 }
 
 // sameForm reports whether two texts differ in nothing but their digits.

@@ -85,15 +85,22 @@ func categoriesOf(n *Node) []*Node {
 	return nil
 }
 
+// formula binds a node as a number, as a name, or as both.
 func (b *binder) formula(n *Node) (f *Formula, err error) {
 	f = &Formula{Tree: n}
 	if !isText(n) {
 		f.number, err = b.numbers(n)
+		if err != nil {
+			return nil, err
+		}
 	}
-	if err == nil && (isText(n) || isCell(n)) {
+	if isText(n) || isCell(n) {
 		f.name, err = b.names(n)
+		if err != nil {
+			return nil, err
+		}
 	}
-	return f, err
+	return f, nil
 }
 
 // isText reports whether a node's value can only be a name.
@@ -161,7 +168,10 @@ func (b *binder) names(n *Node) (names, error) {
 		return branch(b, n, b.names, "")
 	}
 	value, err := b.numbers(n)
-	return written(value), err
+	if err != nil {
+		return nil, err
+	}
+	return written(value), nil
 }
 
 // written gives numbers as names.
@@ -181,10 +191,15 @@ func written(value numbers) names {
 // keySeparator stands between the parts of a key, as in Germany/1998.
 const keySeparator = '/'
 
+// key binds key(a, b, …), which is missing if any of its parts is.
 func (b *binder) key(n *Node) (names, error) {
+	const usualLength = 64 // A key that fits is joined without an allocation.
 	parts, err := each(n.Operands, b.names)
+	if err != nil {
+		return nil, err
+	}
 	return func(row int) (string, error) {
-		joined := make([]byte, 0, 64)
+		joined := make([]byte, 0, usualLength)
 		for k, part := range parts {
 			name, err := part(row)
 			if err != nil || name == "" {
@@ -195,13 +210,15 @@ func (b *binder) key(n *Node) (names, error) {
 				joined = append(joined, name...)
 			case name[0] == '"' || strings.ContainsRune(name, keySeparator):
 				// Without the quotes, the parts a/b and c would give the same key as a and b/c.
-				joined = append(strconv.AppendQuote(joined, name), keySeparator)
+				joined = strconv.AppendQuote(joined, name)
+				joined = append(joined, keySeparator)
 			default:
-				joined = append(append(joined, name...), keySeparator)
+				joined = append(joined, name...)
+				joined = append(joined, keySeparator)
 			}
 		}
 		return string(joined), nil
-	}, err
+	}, nil
 }
 
 // each binds a list of nodes.
@@ -209,7 +226,8 @@ func each[T any](nodes []*Node, bind func(*Node) (T, error)) ([]T, error) {
 	bound := make([]T, len(nodes))
 	for k, n := range nodes {
 		var err error
-		if bound[k], err = bind(n); err != nil {
+		bound[k], err = bind(n)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -223,6 +241,9 @@ func branch[T any, F ~func(int) (T, error)](b *binder, n *Node, bind func(*Node)
 		return nil, err
 	}
 	branches, err := each(n.Operands[1:], bind)
+	if err != nil {
+		return nil, err
+	}
 	return func(row int) (T, error) {
 		holds, err := condition(row)
 		switch {
@@ -232,5 +253,5 @@ func branch[T any, F ~func(int) (T, error)](b *binder, n *Node, bind func(*Node)
 			return branches[0](row)
 		}
 		return branches[1](row)
-	}, err
+	}, nil
 }

@@ -8,7 +8,7 @@ import (
 	"strings"
 )
 
-// functions are those of one number.
+// functions holds the functions of one number.
 var functions = map[string]func(float64) float64{
 	"log":   math.Log,
 	"log10": math.Log10,
@@ -37,7 +37,7 @@ var operators = map[string]func(a, b float64) float64{
 // remainder has the sign of the divisor, as in R, Python and Stata.
 func remainder(a, b float64) float64 {
 	rest := math.Mod(a, b)
-	if rest != 0 && rest < 0 != (b < 0) {
+	if rest != 0 && (rest < 0) != (b < 0) {
 		return rest + b
 	}
 	return rest
@@ -74,15 +74,15 @@ func (a arity) String() string {
 // arities holds every function that may be called.
 var arities = func() map[string]arity {
 	all := map[string]arity{
-		"min":     {2, maxNodes},
-		"max":     {2, maxNodes},
-		Key:       {1, maxNodes},
-		Category:  {1, 1},
-		isMissing: {1, 1},
-		choose:    {3, 3},
+		"min":     {least: 2, most: maxNodes},
+		"max":     {least: 2, most: maxNodes},
+		Key:       {least: 1, most: maxNodes},
+		Category:  {least: 1, most: 1},
+		isMissing: {least: 1, most: 1},
+		choose:    {least: 3, most: 3},
 	}
 	for name := range functions {
-		all[name] = arity{1, 1}
+		all[name] = arity{least: 1, most: 1}
 	}
 	return all
 }()

@@ -37,47 +37,59 @@ type masking struct {
 	isName func(string) bool
 	// names holds what was overwritten, by the index of its first character.
 	names map[int]string
+	// wantsOperand says that an operand comes next, and not an operator. isExponent says that it follows a ^.
+	wantsOperand, isExponent bool
 }
 
 func inWord(r rune) bool { return r == '_' || r == '$' || unicode.IsLetter(r) || unicode.IsDigit(r) }
 
-// run goes through the text once, keeping track of whether an operand or an operator comes next.
-func (m *masking) run() (err error) {
-	wantsOperand, isExponent := true, false
-	for at := 0; at < len(m.text) && err == nil; {
-		r := m.text[at]
-		if unicode.IsSpace(r) {
+// run goes through the text once.
+func (m *masking) run() error {
+	m.wantsOperand = true
+	at := 0
+	for at < len(m.text) {
+		if unicode.IsSpace(m.text[at]) {
 			at++
 			continue
 		}
-
-		// A number after ^ is an exponent, even if a column has that number for its name.
-		nameEnd := at
-		if wantsOperand && (!isExponent || !unicode.IsDigit(r)) {
-			nameEnd = m.endOfName(at)
+		end, err := m.passToken(at)
+		if err != nil {
+			return err
 		}
-		wantedOperand := wantsOperand
-		wantsOperand, isExponent = false, r == '^'
-		switch {
-		case nameEnd > at:
-			m.hide(at, nameEnd, string(m.text[at:nameEnd]))
-			at = nameEnd
-		case r == '`':
-			at, err = m.hideQuoted(at)
-		case r == '"' || r == '\'':
-			at, err = m.endOfText(at)
-		case inWord(r):
-			end := m.endOfWord(at)
-			word := string(m.text[at:end])
-			// After an operand, "not" is the first half of an operator such as "not in".
-			wantsOperand = slices.Contains(keywords, word) && (word != not || wantedOperand)
-			at = end
-		default:
-			wantsOperand = !strings.ContainsRune(")].", r)
-			at, err = m.endOfOperator(at)
-		}
+		at = end
 	}
-	return err
+	return nil
+}
+
+// passToken returns the end of the token that starts at an index, and hides the token if it is a column's name.
+func (m *masking) passToken(at int) (end int, err error) {
+	r := m.text[at]
+
+	// A number after ^ is an exponent, even if a column has that number for its name.
+	nameEnd := at
+	if m.wantsOperand && (!m.isExponent || !unicode.IsDigit(r)) {
+		nameEnd = m.endOfName(at)
+	}
+	wantedOperand := m.wantsOperand
+	m.wantsOperand = false
+	m.isExponent = r == '^'
+	switch {
+	case nameEnd > at:
+		m.hide(at, nameEnd, string(m.text[at:nameEnd]))
+		return nameEnd, nil
+	case r == '`':
+		return m.hideQuoted(at)
+	case r == '"' || r == '\'':
+		return m.endOfText(at)
+	case inWord(r):
+		end = m.endOfWord(at)
+		word := string(m.text[at:end])
+		// After an operand, "not" is the first half of an operator such as "not in".
+		m.wantsOperand = slices.Contains(keywords, word) && (word != not || wantedOperand)
+		return end, nil
+	}
+	m.wantsOperand = !strings.ContainsRune(")].", r)
+	return m.endOfOperator(at)
 }
 
 func (m *masking) hide(from, to int, name string) {
@@ -145,7 +157,7 @@ func (m *masking) endOfWord(at int) int {
 	return at
 }
 
-// endOfOperator passes over one, unless it belongs to another language.
+// endOfOperator passes over an operator, unless the operator belongs to another language.
 func (m *masking) endOfOperator(at int) (int, error) {
 	const longestHabit = 4
 	next := string(m.text[at:min(len(m.text), at+longestHabit)])
@@ -164,7 +176,8 @@ func (m *masking) endOfOperator(at int) (int, error) {
 
 // Quote writes the name of a column so that an expression reads it whole, whatever else it holds but a backquote.
 func Quote(name string) string {
-	isPlain := name != "" && !unicode.IsDigit([]rune(name)[0]) && !strings.ContainsFunc(name, func(r rune) bool { return !inWord(r) })
+	isOneWord := name != "" && !strings.ContainsFunc(name, func(r rune) bool { return !inWord(r) })
+	isPlain := isOneWord && !unicode.IsDigit([]rune(name)[0])
 	if isPlain && !slices.Contains(keywords, name) {
 		return name
 	}

@@ -101,9 +101,11 @@ func (c *converter) convert(from ast.Node) (*Node, error) {
 	case *ast.ArrayNode:
 		return nil, errorAt(at, "a list can only follow in; for a key of several columns, write key(a, b)")
 	}
-	return nil, errorAt(at, "this is no part of an expression over columns; put a column's name between backquotes if it holds signs")
+	return nil, errorAt(at, "this is no part of an expression over columns; "+
+		"put a column's name between backquotes if it holds signs")
 }
 
+// nameOf returns an identifier as the user wrote it.
 func (c *converter) nameOf(n *ast.IdentifierNode) string {
 	if name, hidden := c.names[n.Location().From]; hidden {
 		return name
@@ -147,7 +149,8 @@ func (c *converter) binary(n *ast.BinaryNode, at int) (*Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, isArithmetic := operators[name]; !isArithmetic && !converted.isCondition() {
+	_, isArithmetic := operators[name]
+	if !isArithmetic && !converted.isCondition() {
 		return nil, errorAt(at, "%s is no operator", text.Quote(n.Operator))
 	}
 

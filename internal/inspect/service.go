@@ -15,7 +15,7 @@ import (
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/tables/v1"
 )
 
-// DefaultFirstRows is the number that a response shows unless its request says otherwise.
+// DefaultFirstRows is the number of rows that a response shows unless its request says otherwise.
 const DefaultFirstRows = 10
 
 var (
@@ -64,7 +64,8 @@ func (service) InspectTable(ctx context.Context, r *pb.InspectTableRequest) (*pb
 		}
 		response.Columns = append(response.Columns, describeColumn(c))
 	}
-	for row := range min(table.Rows(), int(optional.Or(r.FirstRowCount, DefaultFirstRows))) {
+	wantedRows := int(optional.Or(r.FirstRowCount, DefaultFirstRows))
+	for row := range min(table.Rows(), wantedRows) {
 		shown := &pb.InspectedRow{Row: result.Count(table.RowNumber(row))}
 		for _, c := range table.Columns() {
 			shown.Cells = append(shown.Cells, c.Show(row))

@@ -11,7 +11,7 @@ import (
 	"golang.org/x/text/width"
 )
 
-// Mark is the sign that comes before a fraction, or a set of such signs. The other one may group thousands.
+// Mark is the sign that comes before a fraction, or a set of such signs. The other sign may group thousands.
 type Mark uint8
 
 // The marks.
@@ -25,17 +25,17 @@ const (
 type Written struct {
 	// Unit is %, a currency's sign or code, or "".
 	Unit string
-	// Marks holds those with which it makes sense.
+	// Marks holds the decimal marks with which the number makes sense.
 	Marks Mark
 	// point and comma are its sign and digits with each mark, in Go's syntax, or "". exponent follows them.
 	point, comma string
 	exponent     int
 }
 
-// Ambiguous reports whether its value depends on the mark, as that of 1,234 does.
+// Ambiguous reports whether the number's value depends on the mark, as that of 1,234 does.
 func (w Written) Ambiguous() bool { return w.Marks == Either && w.point != w.comma }
 
-// Value returns it with one of its marks. A percentage becomes a fraction.
+// Value returns the number as read with one of its marks. A percentage becomes a fraction.
 func (w Written) Value(mark Mark) float64 {
 	digits := w.point
 	if mark == Comma || digits == "" {
@@ -47,35 +47,56 @@ func (w Written) Value(mark Mark) float64 {
 }
 
 // typography replaces the signs of typeset numbers, and makes every separator of groups but , and . a space.
-var typography = strings.NewReplacer("\u2212", "-", "\u2013", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "'", " ", "\u2019", " ")
+var typography = strings.NewReplacer(
+	"\u2212", "-", // minus sign
+	"\u2013", "-", // en dash
+	"\u00a0", " ", // no-break space
+	"\u202f", " ", // narrow no-break space
+	"\u2009", " ", // thin space
+	"'", " ",
+	"\u2019", " ", // typeset apostrophe
+)
 
 // Parse reports false for what is no number with either mark. Brackets round a number make it negative.
 func Parse(s string) (w Written, ok bool) {
-	s = strings.TrimSpace(typography.Replace(width.Fold.String(s)))
-	first, last := strings.IndexFunc(s, isDigit), strings.LastIndexFunc(s, isDigit)+1
+	s = width.Fold.String(s)
+	s = strings.TrimSpace(typography.Replace(s))
+
+	// Part the digits, with any mark at either end, from what surrounds them.
+	first := strings.IndexFunc(s, isDigit)
 	if first < 0 {
 		return w, false
 	}
 	if first > 0 && (s[first-1] == '.' || s[first-1] == ',') {
 		first--
 	}
-	if last < len(s) && s[last] == '.' {
-		last++
+	end := strings.LastIndexFunc(s, isDigit) + 1
+	if end < len(s) && s[end] == '.' {
+		end++
 	}
-	sign, unit, ok := surroundings(s[:first], s[last:])
-	digits := s[first:last]
+	digits := s[first:end]
+	sign, unit, ok := surroundings(s[:first], s[end:])
+	w.Unit = unit
+
+	// An exponent and a percent sign both scale the digits.
 	if at := strings.IndexAny(digits, "eE"); at >= 0 {
 		exponent, err := strconv.ParseInt(digits[at+1:], 10, 16)
-		digits, w.exponent, ok = digits[:at], int(exponent), ok && err == nil
+		ok = ok && err == nil
+		w.exponent = int(exponent)
+		digits = digits[:at]
 	}
-	if w.Unit = unit; unit == "%" {
+	if unit == "%" {
 		w.exponent -= 2
 	}
+
+	// Try each decimal mark, with the other between the groups.
 	if plain, fits := ungroup(digits, ".", ","); fits {
-		w.point, w.Marks = sign+plain, w.Marks|Point
+		w.point = sign + plain
+		w.Marks |= Point
 	}
 	if plain, fits := ungroup(digits, ",", "."); fits {
-		w.comma, w.Marks = sign+plain, w.Marks|Comma
+		w.comma = sign + plain
+		w.Marks |= Comma
 	}
 	return w, ok && w.Marks != 0
 }
@@ -87,14 +108,17 @@ func allDigits(s string) bool { return strings.TrimLeft(s, "0123456789") == "" }
 // surroundings reads what stands before and after the digits: at most one sign and one unit.
 func surroundings(before, after string) (sign, unit string, ok bool) {
 	if strings.Contains(before, "(") && strings.Contains(after, ")") {
-		before, after = strings.Replace(before, "(", "-", 1), strings.Replace(after, ")", "", 1)
+		before = strings.Replace(before, "(", "-", 1)
+		after = strings.Replace(after, ")", "", 1)
 	}
 	if at := strings.IndexAny(before, "+-"); at >= 0 {
-		sign, before = before[at:at+1], before[:at]+before[at+1:]
+		sign = before[at : at+1]
+		before = before[:at] + before[at+1:]
 	}
 	before, after = strings.TrimSpace(before), strings.TrimSpace(after)
 	unit = before + after
-	return sign, unit, (before == "" || after == "") && (unit == "" || unit == "%" || isCurrency(unit))
+	isOnOneSide := before == "" || after == ""
+	return sign, unit, isOnOneSide && (unit == "" || unit == "%" || isCurrency(unit))
 }
 
 // isCurrency accepts a code such as EUR, and a sign with any country's letters, as in US$. It refuses
@@ -129,6 +153,8 @@ func wellGrouped(groups []string, indian bool) bool {
 	if n == 1 {
 		return true
 	}
+
+	// The middle groups have one size. The first may be shorter, and the last always has three digits.
 	size := 3
 	if indian && n > 2 && len(groups[1]) == 2 {
 		size = 2

@@ -13,14 +13,16 @@ func ParseShort(s string) (x float64, ok bool) {
 		return 0, false
 	}
 	var digits int64
-	decimals, hasPoint := 0, false
+	decimals := 0
+	hasPoint := false
 	for k := range len(s) {
 		switch b := s[k]; {
 		case '0' <= b && b <= '9':
 			digits = 10*digits + int64(b-'0')
 			ok = true
 		case b == '.' && !hasPoint:
-			decimals, hasPoint = len(s)-1-k, true
+			decimals = len(s) - 1 - k
+			hasPoint = true
 		default:
 			return 0, false
 		}

@@ -24,9 +24,10 @@ type Style struct {
 // which are their own indices.
 type Calendar struct {
 	style Style
-	// unit is the one that the layout writes.
+	// unit is the unit that the layout writes.
 	unit unit
-	// phase is what remains when a period's position is divided by the step: 2 for quarters that are written as their last months.
+	// phase is what remains when a period's position is divided by the step: 2 for quarters that are written as their
+	// last months.
 	phase int
 	// written holds labels as the user wrote them, by index.
 	written map[int]string
@@ -60,23 +61,27 @@ func (c Calendar) Plain() bool { return c.unit == plain }
 
 // Coded reports whether the labels are whole numbers that stand for dates or parts of years, such as 201912.
 func (c Calendar) Coded() bool {
-	end := 0
-	for _, bounds := range placeholder.FindAllStringSubmatchIndex(c.style.Layout, -1) {
-		field := c.style.Layout[bounds[2]:bounds[3]]
-		isName := bounds[5]-bounds[4] > len("2")
-		if bounds[0] != end || isName || field == "fraction" {
+	// The layout must be nothing but fields that are written as digits.
+	covered := 0
+	for _, match := range placeholder.FindAllStringSubmatch(c.style.Layout, -1) {
+		braced := match[0]
+		field, style := match[1], match[2]
+		isName := style != "" && style != "2"
+		if isName || field == "fraction" {
 			return false
 		}
-		end = bounds[1]
+		covered += len(braced)
 	}
-	return c.unit != plain && end == len(c.style.Layout)
+	return c.unit != plain && covered == len(c.style.Layout)
 }
 
 // Frequency says what the periods are, such as "quarters".
 func (c Calendar) Frequency() string {
-	stride, step := c.stride(), c.style.Step
+	stride := c.stride()
+	step := c.style.Step
 	if stride == days && step%daysPerWeek == 0 {
-		stride, step = isoWeeks, step/daysPerWeek
+		stride = isoWeeks
+		step /= daysPerWeek
 	}
 	for _, longer := range []unit{years, halves, quarters} {
 		if step*stride.inMonths() == longer.inMonths() {
@@ -97,7 +102,7 @@ func (c Calendar) stride() unit {
 	return c.unit
 }
 
-// origin is the number of periods before the one whose index is 0. Years are their own indices. Weeks and days
+// origin is the number of periods before the period whose index is 0. Years are their own indices. Weeks and days
 // have indices so large that none can be taken for a year.
 func (c Calendar) origin() int {
 	periodsPerYear := perYear[c.stride()] / c.style.Step
@@ -107,6 +112,7 @@ func (c Calendar) origin() int {
 	return stataYear * periodsPerYear
 }
 
+// position returns a period's count in the unit of the step.
 func (c Calendar) position(index int) int { return (index+c.origin())*c.style.Step + c.phase }
 
 // count returns a period's count in the layout's unit.
@@ -130,8 +136,8 @@ func (c Calendar) indexAt(position int) int {
 	return floorDiv(position-c.phase, c.style.Step) - c.origin()
 }
 
-// locate takes a count in the layout's unit, and returns its period. If it is between two, exact is false
-// and the index is the earlier one's.
+// locate takes a count in the layout's unit, and returns its period. If the count is between two periods, exact
+// is false and the index is the earlier period's.
 func (c Calendar) locate(count int) (index int, exact bool) {
 	index = c.indexAt(c.positionOf(count))
 	slack := 0

@@ -2,10 +2,7 @@ package period
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
-	"strings"
-	"time"
 )
 
 const excelDays = "Excel's day numbers"
@@ -18,13 +15,7 @@ type reading struct {
 	counts, indices []int
 }
 
-// problem says what is wrong with one of a column's distinct labels.
-type problem struct {
-	label   int
-	message string
-}
-
-// readings returns those of every form that fits all the labels, as yet without calendars and indices.
+// readings returns the reading of every form that fits all the labels, as yet without calendars and indices.
 func readings(labels []string) (all []reading) {
 	for _, f := range forms() {
 		counts := f.parseAll(labels)
@@ -49,6 +40,7 @@ func isCredible(f *form, counts []int) bool {
 	return mostlyAdjacent(c.indices(counts))
 }
 
+// indices returns the period of each count.
 func (c Calendar) indices(counts []int) []int {
 	indices := make([]int, len(counts))
 	for k, count := range counts {
@@ -70,6 +62,14 @@ func (r reading) drifts() int {
 	return 0
 }
 
+// rarity is 1 if the form is rare, and otherwise 0.
+func (r reading) rarity() int {
+	if r.form.rare {
+		return 1
+	}
+	return 0
+}
+
 // missing counts the periods without a label between the first and the last.
 func missing(indices []int) int {
 	return slices.Max(indices) - slices.Min(indices) + 1 - len(sortedSet(indices))
@@ -77,12 +77,11 @@ func missing(indices []int) int {
 
 // compareRegularity puts the more regular reading first, and of two that are as regular, the one in a usual form.
 func compareRegularity(a, b reading) int {
-	rarity := map[bool]int{false: 0, true: 1}
 	return cmp.Or(
 		a.merged()-b.merged(),
 		a.drifts()-b.drifts(),
 		missing(a.indices)-missing(b.indices),
-		rarity[a.form.rare]-rarity[b.form.rare],
+		a.rarity()-b.rarity(),
 	)
 }
 
@@ -119,7 +118,8 @@ func choose(labels []string) (choice, *problem) {
 	for _, r := range fitting {
 		c, ok := spacing(r.form.unit, r.counts)
 		if ok {
-			r.calendar, r.indices = c, c.indices(r.counts)
+			r.calendar = c
+			r.indices = c.indices(r.counts)
 			regular = append(regular, r)
 		}
 	}
@@ -157,6 +157,7 @@ func choose(labels []string) (choice, *problem) {
 		doubtful = doubtful || c.unit != stataWeeks && rival.calendar.Frequency() != c.Frequency()
 	}
 
+	// The calendar writes periods as the column does.
 	c.style.Layout = best.form.layoutOf(labels)
 	c.written = map[int]string{}
 	for k, index := range best.indices {
@@ -165,13 +166,18 @@ func choose(labels []string) (choice, *problem) {
 	}
 	chosen := choice{calendar: c, indices: best.indices}
 	if doubtful {
-		kind := c.Frequency()
-		if best.form.has("excel_day") {
-			kind = excelDays + " for " + kind
-		}
-		chosen.assumed = kind + ", with " + cite(labels[0]) + " as " + best.spell(0)
+		chosen.assumed = best.describe(labels[0])
 	}
 	return chosen, nil
+}
+
+// describe says what the reading takes the labels for, with the first label as its example.
+func (r reading) describe(first string) string {
+	kind := r.calendar.Frequency()
+	if r.form.has("excel_day") {
+		kind = excelDays + " for " + kind
+	}
+	return kind + ", with " + cite(first) + " as " + r.spell(0)
 }
 
 // isSurprising reports whether the user should be told of a reading even if it has no rival.
@@ -200,102 +206,11 @@ func wholeNumbers(labels []string) (numbers []int) {
 	return numbers
 }
 
+// fromFirst returns each index less the first.
 func fromFirst(indices []int) []int {
 	offsets := make([]int, len(indices))
 	for k, index := range indices {
 		offsets[k] = index - indices[0]
 	}
 	return offsets
-}
-
-// spell writes what a label means, in a form that leaves no doubt.
-func (r reading) spell(label int) string {
-	layouts := [days + 1]string{
-		years:      "the year {year}",
-		halves:     "{year}H{half}",
-		quarters:   "{year}Q{quarter}",
-		months:     "{month:January} {year}",
-		fourWeeks:  "period {four_weeks} of {year}",
-		stataWeeks: "week {stata_week} of {year}",
-		isoWeeks:   "week {week} of {year}",
-		days:       "{day} {month:January} {year}",
-	}
-	layout := layouts[r.form.unit]
-	if r.form.has("next_year") {
-		layout = strings.Replace(layout, "{year}", "{year}/{next_year}", 1)
-	}
-	return write(layout, r.form.unit, r.counts[label])
-}
-
-// ambiguous names the first label on which two readings differ.
-func ambiguous(labels []string, a, b reading) *problem {
-	k := 0
-	for k < len(labels)-1 && a.spell(k) == b.spell(k) {
-		k++
-	}
-	return &problem{k, fmt.Sprintf("%s may be %s or %s, and the other rows do not tell which; write dates like 2019-01-31, months like Jan 2019, quarters like 2019Q1 and fiscal years like FY2019",
-		cite(labels[k]), a.spell(k), b.spell(k))}
-}
-
-// irregular names the date that follows another most closely, which is the likeliest to be a stray.
-func irregular(labels []string, dates []int) *problem {
-	sorted, differences := sortedSet(dates), steps(dates)
-	k := slices.Index(differences, slices.Min(differences))
-	earlier, later := slices.Index(dates, sorted[k]), slices.Index(dates, sorted[k+1])
-	return &problem{later, fmt.Sprintf("%s comes too soon after %s, so the dates are not a regular number of weeks or months apart; give each row its period, such as 2019-01 or 2019Q1",
-		cite(labels[later]), cite(labels[earlier]))}
-}
-
-// misfit names the first label that is not written as most of the others are.
-func misfit(labels []string) *problem {
-	// A sample shows which form is the commonest.
-	const sampleSize = 200
-	sample := labels[:min(len(labels), sampleSize)]
-	commonest := func(label string) bool {
-		_, whole := parseWhole(label)
-		return whole
-	}
-	most := countFunc(sample, commonest)
-	for _, f := range forms() {
-		fits := func(label string) bool {
-			_, ok := f.parse(label)
-			return ok
-		}
-		if n := countFunc(sample, fits); n > most && !f.rare {
-			commonest, most = fits, n
-		}
-	}
-
-	k := slices.IndexFunc(labels, func(label string) bool { return !commonest(label) })
-	if most == 0 || k < 0 {
-		return &problem{0, notAPeriod(labels[0])}
-	}
-	example := labels[slices.IndexFunc(labels, commonest)]
-	return &problem{k, fmt.Sprintf("%s is not a period of the same kind as %s; write every period in the column alike", cite(labels[k]), cite(example))}
-}
-
-func countFunc(labels []string, test func(string) bool) (n int) {
-	for _, label := range labels {
-		if test(label) {
-			n++
-		}
-	}
-	return n
-}
-
-// lostOctober finds months such as 2019.9, 2019.10 and 2019.11 that were saved as numbers, so that October has become January.
-func lostOctober(labels []string, r reading) *problem {
-	if r.form.unit != months || !r.form.has("month") {
-		return nil
-	}
-	for k, label := range labels {
-		if !strings.HasSuffix(label, ".1") && !strings.HasSuffix(label, ",1") {
-			continue
-		}
-		october := r.counts[k] + int(time.October-time.January)
-		if !slices.Contains(r.counts, october) && slices.Contains(r.counts, october+1) {
-			return &problem{k, cite(label) + " may be January, or an October that has lost its 0; write months like 2019-10"}
-		}
-	}
-	return nil
 }

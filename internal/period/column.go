@@ -9,7 +9,8 @@ import (
 	"github.com/mergerlab/mergerlab/internal/text"
 )
 
-var periodsAssumed = result.Warning("PERIODS_ASSUMED", "These periods could be read in more than one way: %s. If that is wrong, write them like 2019Q1, Jan 2019 or 2019-01-31.")
+var periodsAssumed = result.Warning("PERIODS_ASSUMED",
+	"These periods could be read in more than one way: %s. If that is wrong, write them like 2019Q1, Jan 2019 or 2019-01-31.")
 
 // cells is a column with each distinct label listed once, since a panel repeats its few periods many times.
 type cells struct {
@@ -20,7 +21,7 @@ type cells struct {
 	firstRows, labelOf []int
 }
 
-// gather is not ok if it has recorded a fault for a missing value.
+// gather lists a column's distinct labels. It is not ok if it has recorded a fault for a missing value.
 func gather(in *intake.Intake, column *tables.Column) (c cells, ok bool) {
 	c = cells{in: in, column: column, labelOf: make([]int, column.Rows())}
 	byKey, byLabel := map[string]int{}, map[string]int{}
@@ -41,7 +42,8 @@ func gather(in *intake.Intake, column *tables.Column) (c cells, ok bool) {
 				c.labels = append(c.labels, label)
 				c.firstRows = append(c.firstRows, row)
 			}
-			byKey[key], byLabel[label] = k, k
+			byKey[key] = k
+			byLabel[label] = k
 		}
 		c.labelOf[row] = k
 	}
@@ -95,7 +97,8 @@ func Read(in *intake.Intake, column *tables.Column) (Calendar, []int) {
 
 	// Codes that rise by 1 are the periods, whatever their labels say.
 	codes := c.codes()
-	if codes != nil && !slices.Equal(codes, chosen.indices) && (p != nil || slices.Contains(steps(codes), 1)) {
+	codesDiffer := codes != nil && !slices.Equal(codes, chosen.indices)
+	if codesDiffer && (p != nil || slices.Contains(steps(codes), 1)) {
 		labelled := Calendar{written: map[int]string{}}
 		for k, code := range codes {
 			labelled.written[code] = c.labels[k]

@@ -51,7 +51,7 @@ func seenToTurn(cycle int, u unit, pattern string) *form {
 	return f
 }
 
-// forms lists them all. Of two that read a column alike, the earlier is taken.
+// forms lists all the forms. Of two forms that read a column alike, the earlier is taken.
 var forms = sync.OnceValue(func() []*form {
 	all := yearForms()
 	all = append(all, letteredForms()...)
@@ -70,7 +70,7 @@ func yearForms() []*form {
 	}
 }
 
-// letteredForms are those in which letters say what part of a year is meant.
+// letteredForms are the forms in which letters say what part of a year is meant.
 func letteredForms() []*form {
 	all := []*form{
 		usual(stataWeeks, `YYYY(?-i:w)(?P<stata_week>[1-9]\d?)`), // 2019w1
@@ -78,7 +78,11 @@ func letteredForms() []*form {
 		usual(months, `YEARGAP*NAME`),                            // 2019 Jan, 19-Jan
 	}
 	// T is for trimestre, K for kwartaal, S for semester and KW for Kalenderwoche.
-	const quarter, half, week = `(?:Q|Qtr\.?|Quarter|T|K)`, `(?:H|HY|S)`, `(?:W|Wk|Week|KW)`
+	const (
+		quarter = `(?:Q|Qtr\.?|Quarter|T|K)`
+		half    = `(?:H|HY|S)`
+		week    = `(?:W|Wk|Week|KW)`
+	)
 	for _, year := range []string{`(?:FISCAL)?YEAR`, `(?:FISCAL)?YEARNEXT`} {
 		all = append(all,
 			usual(quarters, year+`GAP*`+quarter+` ?(?P<quarter>0?\d)`), // 2019Q1, FY19 Q1

@@ -30,9 +30,10 @@ func (f *form) layoutOf(labels []string) string {
 	end := 0
 	for k, field := range f.fields() {
 		group := k + 1
-		layout.WriteString(first[end:bounds[2*group]])
+		from, to := bounds[2*group], bounds[2*group+1]
+		layout.WriteString(first[end:from])
 		layout.WriteString("{" + field + f.styleOf(group, labels) + "}")
-		end = bounds[2*group+1]
+		end = to
 	}
 	return layout.String() + first[end:]
 }
@@ -52,6 +53,7 @@ func (f *form) styleOf(group int, labels []string) (style string) {
 	return style
 }
 
+// styleShown returns the style in which one label writes a field, and whether that label settles the style.
 func styleShown(field, written string) (style string, certain bool) {
 	switch {
 	case field == "fraction" || field == "decimal_month" || field == "week_end":

@@ -54,16 +54,25 @@ func (c Calendar) Index(label string) (int, error) {
 	return c.indexOfText(label)
 }
 
+// ownMeaning returns a label's meaning in the first form that fits it and has the calendar's own fields.
+func (c Calendar) ownMeaning(label string) (m meaning, ok bool) {
+	for _, f := range forms() {
+		count, fits := f.parse(label)
+		if fits && c.isWrittenAs(f) {
+			return meaning{form: f, count: count}, true
+		}
+	}
+	return meaning{}, false
+}
+
+// indexOfText returns the period that a label names in one of the forms.
 func (c Calendar) indexOfText(label string) (int, error) {
 	// The calendar's own order of fields settles a label such as 01/02/2019.
-	for _, f := range forms() {
-		count, ok := f.parse(label)
-		if !ok || !c.isWrittenAs(f) {
-			continue
-		}
-		index, exact := c.locate(count)
+	if m, ok := c.ownMeaning(label); ok {
+		index, exact := c.locate(m.count)
 		if !exact {
-			return 0, fmt.Errorf("%s is not one of the periods, which are %s; the nearest are %s and %s", cite(label), c.Frequency(), c.Label(index), c.Label(index+1))
+			return 0, fmt.Errorf("%s is not one of the periods, which are %s; the nearest are %s and %s",
+				cite(label), c.Frequency(), c.Label(index), c.Label(index+1))
 		}
 		return index, nil
 	}
@@ -98,9 +107,9 @@ func likelyMeanings(label string) []meaning {
 		switch {
 		case !ok:
 		case f.rare:
-			unlikely = append(unlikely, meaning{f, count})
+			unlikely = append(unlikely, meaning{form: f, count: count})
 		default:
-			likely = append(likely, meaning{f, count})
+			likely = append(likely, meaning{form: f, count: count})
 		}
 	}
 	if likely == nil && unlikely != nil {
@@ -154,15 +163,12 @@ func Restore(style Style, labels []string) (Calendar, error) {
 	// The first label gives the unit and the phase.
 	c := Calendar{style: style, written: map[int]string{}}
 	c.style.Step = max(style.Step, 1)
-	for _, f := range forms() {
-		count, ok := f.parse(first)
-		if ok && c.isWrittenAs(f) {
-			c.unit = f.unit
-			c.phase = mod(c.positionOf(count), c.style.Step)
-			break
-		}
+	if m, ok := c.ownMeaning(first); ok {
+		c.unit = m.form.unit
+		c.phase = mod(c.positionOf(m.count), c.style.Step)
 	}
-	switch parts := perYear[c.stride()]; {
+	parts := perYear[c.stride()]
+	switch {
 	case c.unit == plain:
 		return Calendar{}, fmt.Errorf("%s does not have the layout %s", cite(first), text.Quote(style.Layout))
 	case style.DayOfMonth > 0 && c.unit != days:
@@ -181,32 +187,36 @@ func Restore(style Style, labels []string) (Calendar, error) {
 	return c, nil
 }
 
-// keep records a label, if it is one of a period and has the calendar's own fields.
+// keep records a label, if it names a period and has the calendar's own fields.
 func (c Calendar) keep(label string) {
-	for _, f := range forms() {
-		count, ok := f.parse(label)
-		if !ok || !c.isWrittenAs(f) {
-			continue
-		}
-		if index, exact := c.locate(count); exact {
-			c.written[index] = label
-		}
+	m, ok := c.ownMeaning(label)
+	if !ok {
 		return
+	}
+	if index, exact := c.locate(m.count); exact {
+		c.written[index] = label
 	}
 }
 
+// calendarOfLabel returns the calendar that one label shows by itself.
 func calendarOfLabel(label string) (Calendar, error) {
 	if _, whole := parseWhole(label); whole {
 		return Calendar{}, nil
 	}
 	meanings := likelyMeanings(label)
-	switch {
-	case len(meanings) == 0:
+	if len(meanings) == 0 {
 		return Calendar{}, errors.New(notAPeriod(label))
-	case meanings[0].form.unit == days || meanings[0].form.rare || len(meanings) > 1 && meanings[0].form.unit != stataWeeks:
-		return Calendar{}, fmt.Errorf("%s does not show by itself how long a period is; give a layout and a step, or write it like 2019Q4, Dec 2019 or FY2019", cite(label))
 	}
-	return Restore(Style{Layout: meanings[0].form.layoutOf([]string{label})}, []string{label})
+
+	// Stata's 2019w1 also reads as an ISO week, but its small w settles that.
+	f := meanings[0].form
+	isAmbiguous := len(meanings) > 1 && f.unit != stataWeeks
+	if f.unit == days || f.rare || isAmbiguous {
+		return Calendar{}, fmt.Errorf("%s does not show by itself how long a period is; "+
+			"give a layout and a step, or write it like 2019Q4, Dec 2019 or FY2019", cite(label))
+	}
+	labels := []string{label}
+	return Restore(Style{Layout: f.layoutOf(labels)}, labels)
 }
 
 // tidy makes each run of space within a label, such as a no-break space, one plain space.
@@ -222,5 +232,6 @@ func cite(label string) string {
 }
 
 func notAPeriod(label string) string {
-	return cite(label) + " is not a period; write whole numbers that rise by 1, or labels such as 2019Q1, 2019-01, 2019-01-31 or FY2019"
+	return cite(label) + " is not a period; write whole numbers that rise by 1, " +
+		"or labels such as 2019Q1, 2019-01, 2019-01-31 or FY2019"
 }

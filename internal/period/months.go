@@ -1,7 +1,6 @@
 package period
 
 import (
-	"fmt"
 	"regexp"
 	"slices"
 
@@ -22,7 +21,7 @@ type Months struct {
 	Rows []int
 	// dated is false for a column that counts months.
 	dated bool
-	// forms lists those in which the column may be written. example is one of its labels.
+	// forms lists the forms in which the column may be written, and example is one of its labels.
 	forms   []*form
 	example string
 }
@@ -39,7 +38,7 @@ func (m Months) ReadEvents(in *intake.Intake, column *tables.Column) []int {
 	return readMonths(in, column, m.chooseEvents).Rows
 }
 
-// monthChoice is how a column's distinct labels were read. Its Rows has an entry for each of those.
+// monthChoice is how a column's distinct labels were read. Its Rows has an entry for each distinct label.
 type monthChoice struct {
 	Months
 	assumed string
@@ -60,9 +59,11 @@ func readMonths(in *intake.Intake, column *tables.Column, choose func([]string) 
 	return chosen.Months
 }
 
+// chooseMonths reads the distinct labels of a column of observations.
 func chooseMonths(labels []string) (monthChoice, *problem) {
 	all := monthReadings(labels)
-	if found, ok := isoMonths(labels); ok && !areFiscalYears(all) {
+	found, areISO := isoMonths(labels)
+	if areISO && !areFiscalYears(all) {
 		return monthChoice{Months: Months{Rows: found, dated: true}}, nil
 	}
 	if numbers := wholeNumbers(labels); len(numbers) == len(labels) {
@@ -93,7 +94,8 @@ func chooseAmongNumbers(labels []string, numbers []int, all []reading) (monthCho
 	case excel != nil && areDayCounts(numbers):
 		return settle(labels, excel)
 	case areDayCounts(numbers) && slices.Max(numbers) <= largestMonthCount:
-		return monthChoice{}, &problem{0, fmt.Sprintf("%s and the other months are so far apart that they look like counts of days; save them as dates, or write them like 1996-07", labels[0])}
+		return monthChoice{}, problemAt(0, "%s and the other months are so far apart that they look like counts of days; "+
+			"save them as dates, or write them like 1996-07", labels[0])
 	}
 	return counted(labels, numbers)
 }
@@ -114,23 +116,29 @@ func areDayCounts(numbers []int) bool {
 	return slices.Min(numbers) >= smallestDayCount && (farApart || weekly)
 }
 
+// counted takes whole numbers for counts of months, unless any is too large for that.
 func counted(labels []string, numbers []int) (monthChoice, *problem) {
 	k := slices.IndexFunc(numbers, func(n int) bool { return max(n, -n) > largestMonthCount })
 	if k >= 0 {
-		return monthChoice{}, &problem{k, labels[k] + " is no month; a month is a whole number that counts months, below 100,000, or is written like 1996-07"}
+		return monthChoice{}, problemAt(k, "%s is no month; a month is a whole number that counts months, below 100,000, "+
+			"or is written like 1996-07", labels[k])
 	}
 	return monthChoice{Months: Months{Rows: numbers}}, nil
 }
 
+// chooseEvents reads the distinct labels of a column of events.
 func (m Months) chooseEvents(labels []string) (monthChoice, *problem) {
 	numbers := wholeNumbers(labels)
 	if !m.dated {
 		if k := len(numbers); k < len(labels) {
-			return monthChoice{}, &problem{k, fmt.Sprintf("%s is no month of the same kind as the other table's, which are counts such as %s; write both tables' months alike", cite(labels[k]), m.example)}
+			return monthChoice{}, problemAt(k, "%s is no month of the same kind as the other table's, which are counts such as %s; "+
+				"write both tables' months alike", cite(labels[k]), m.example)
 		}
 		return counted(labels, numbers)
 	}
-	if found, ok := isoMonths(labels); ok && !slices.ContainsFunc(m.forms, func(f *form) bool { return f.has("next_year") }) {
+	found, areISO := isoMonths(labels)
+	hasFiscalYears := slices.ContainsFunc(m.forms, func(f *form) bool { return f.has("next_year") })
+	if areISO && !hasFiscalYears {
 		return monthChoice{Months: Months{Rows: found}}, nil
 	}
 
@@ -138,7 +146,7 @@ func (m Months) chooseEvents(labels []string) (monthChoice, *problem) {
 	all := monthReadings(labels)
 	for _, suits := range []func(*form) bool{
 		func(f *form) bool { return slices.Contains(m.forms, f) },
-		func(f *form) bool { return f.has("excel_day") || !f.rare && (f.unit == months || f.unit == days) },
+		func(f *form) bool { return f.has("excel_day") || f.namesMonth() },
 		func(f *form) bool { return !f.rare },
 	} {
 		suitable := slices.DeleteFunc(slices.Clone(all), func(r reading) bool { return !suits(r.form) })
@@ -147,32 +155,46 @@ func (m Months) chooseEvents(labels []string) (monthChoice, *problem) {
 		}
 	}
 	if len(numbers) == len(labels) {
-		return monthChoice{}, &problem{0, fmt.Sprintf("%s is no month of the same kind as the other table's, such as %s; write both tables' months alike", labels[0], cite(m.example))}
+		return monthChoice{}, problemAt(0, "%s is no month of the same kind as the other table's, such as %s; "+
+			"write both tables' months alike", labels[0], cite(m.example))
 	}
 	return monthChoice{}, noMonth(labels)
 }
 
+// namesMonth reports whether the form is a usual one of months or of dates.
+func (f *form) namesMonth() bool { return !f.rare && (f.unit == months || f.unit == days) }
+
 // monthReadings returns the readings whose labels each have a month. Dates need follow no rule.
 func monthReadings(labels []string) (all []reading) {
 	for _, r := range readings(labels) {
-		if r.form.unit != days && r.form.unit.inMonths() == 0 {
-			continue
-		}
-		if r.form.unit == days {
-			found := r.months()
-			dayOfMonth, _ := usualDay(r.counts)
-			r.calendar = Calendar{unit: days, style: Style{Step: commonStep(found, monthsPerYear), DayOfMonth: dayOfMonth}}
-			r.calendar.phase = mod(found[0], r.calendar.style.Step)
-			for _, month := range found {
-				r.indices = append(r.indices, r.calendar.indexAt(month))
-			}
-		} else {
+		switch {
+		case r.form.unit == days:
+			r.calendar, r.indices = r.spaceByMonths()
+		case r.form.unit.inMonths() > 0:
 			r.calendar, _ = spacing(r.form.unit, r.counts)
 			r.indices = r.calendar.indices(r.counts)
+		default:
+			continue
 		}
 		all = append(all, r)
 	}
 	return all
+}
+
+// spaceByMonths returns the calendar and the indices of dates that stand for the months in which they lie.
+func (r reading) spaceByMonths() (c Calendar, indices []int) {
+	found := r.months()
+	step := commonStep(found, monthsPerYear)
+	dayOfMonth, _ := usualDay(r.counts)
+	c = Calendar{
+		unit:  days,
+		style: Style{Step: step, DayOfMonth: dayOfMonth},
+		phase: mod(found[0], step),
+	}
+	for _, month := range found {
+		indices = append(indices, c.indexAt(month))
+	}
+	return c, indices
 }
 
 // months returns the month in which each label's period starts.
@@ -220,7 +242,7 @@ func isoMonths(labels []string) (found []int, ok bool) {
 			return nil, false
 		}
 		meanings := likelyMeanings(label)
-		k := slices.IndexFunc(meanings, func(m meaning) bool { return !m.form.rare && (m.form.unit == months || m.form.unit == days) })
+		k := slices.IndexFunc(meanings, func(m meaning) bool { return m.form.namesMonth() })
 		if k < 0 {
 			return nil, false
 		}
@@ -235,6 +257,7 @@ func areFiscalYears(all []reading) bool {
 	return slices.ContainsFunc(all, func(r reading) bool { return r.form.has("next_year") && len(r.counts) > 2 })
 }
 
+// noMonth is [misfit] in the words of a column of months.
 func noMonth(labels []string) *problem {
 	p := misfit(labels)
 	if p.message == notAPeriod(labels[p.label]) {

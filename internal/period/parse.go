@@ -37,8 +37,11 @@ func (f *form) parse(label string) (count int, ok bool) {
 	}
 
 	// Read the fields. The part is the half, quarter, month or week within the year, from 1.
-	year, nextYear := 0, ""
-	part, day := 1, 1
+	var (
+		year      int
+		nextYear  string
+		part, day = 1, 1
+	)
 	for k, field := range f.fields() {
 		written := match[k+1]
 		switch field {
@@ -54,6 +57,7 @@ func (f *form) parse(label string) (count int, ok bool) {
 		case "month":
 			part = monthNumber(written)
 		case "decimal_month":
+			// The 1 of 2019.1 is October's 10, which has lost its zero.
 			part = digits((written + "0")[:2])
 		case "fraction":
 			part = monthOfFraction(written)
@@ -76,7 +80,8 @@ func (f *form) parse(label string) (count int, ok bool) {
 		// 4 January always lies in the first week.
 		count = dayOf(year, 1, 4)/daysPerWeek + part - 1
 		_, week := dateOf(count * daysPerWeek).ISOWeek()
-		return count, week == part && part <= perYear[stataWeeks]+1
+		const mostWeeks = 53
+		return count, week == part && part <= mostWeeks
 	default:
 		return perYear[f.unit]*year + part - 1, part <= perYear[f.unit]
 	}
@@ -100,6 +105,7 @@ func digits(written string) int {
 	return n
 }
 
+// fullYear gives a year of one or two digits its century.
 func fullYear(written string) int {
 	year := digits(written)
 	switch {

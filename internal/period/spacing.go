@@ -71,7 +71,7 @@ func spacing(u unit, counts []int) (c Calendar, ok bool) {
 	return c, true
 }
 
-// spacingOfDates takes distinct days in rising order.
+// spacingOfDates returns the step that suits some distinct days, which are in rising order.
 func spacingOfDates(dates []int) (style Style, ok bool) {
 	dayOfMonth, drift := usualDay(dates)
 	nearest := make([]int, len(dates))
@@ -114,13 +114,15 @@ func usualDay(dates []int) (dayOfMonth, drift int) {
 		}
 		return farthest
 	}
-	dayOfMonth, drift = lastDay, driftFrom(lastDay)
+	dayOfMonth = lastDay
+	drift = driftFrom(lastDay)
 	nearMonthEnds := drift <= driftDays
 	for day := 1; day < lastDay; day++ {
 		// Dates near the ends of months are taken for those ends, unless another day fits them exactly.
 		other := driftFrom(day)
 		if other < drift && (other == 0 || !nearMonthEnds) {
-			dayOfMonth, drift = day, other
+			dayOfMonth = day
+			drift = other
 		}
 	}
 	return dayOfMonth, drift

@@ -73,6 +73,7 @@ func monthOf(day int) int {
 
 // dayIn returns a given day of a month, or the month's last day if it is too short.
 func dayIn(month, dayOfMonth int) int {
+	// Counts of months start at 0 and dates at 1, and day 0 of the next month is the last day of this one.
 	last := dayOf(0, month+2, 0)
 	return min(dayOf(0, month+1, dayOfMonth), last)
 }

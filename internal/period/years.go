@@ -25,6 +25,7 @@ func ReadYears(in *intake.Intake, column *tables.Column) []int {
 	return c.byRow(found)
 }
 
+// chooseYears returns the year of each of a column's distinct labels.
 func chooseYears(labels []string) ([]int, *problem) {
 	if numbers := wholeNumbers(labels); len(numbers) == len(labels) {
 		return numbers, nil
