@@ -13,7 +13,11 @@ import (
 // and a nil slice apart from an empty one. The options are valid, so there are no errors.
 var (
 	encoder, _ = cbor.EncOptions{NaNConvert: cbor.NaNConvertNone, InfConvert: cbor.InfConvertNone}.EncMode()
-	decoder, _ = cbor.DecOptions{MaxArrayElements: math.MaxInt32, MaxMapPairs: math.MaxInt32, UTF8: cbor.UTF8DecodeInvalid}.DecMode()
+	decoder, _ = cbor.DecOptions{
+		MaxArrayElements: math.MaxInt32,
+		MaxMapPairs:      math.MaxInt32,
+		UTF8:             cbor.UTF8DecodeInvalid,
+	}.DecMode()
 )
 
 func encode(result any) ([]byte, error) {
@@ -26,21 +30,24 @@ func encode(result any) ([]byte, error) {
 func decode(data []byte, into any) error { return decoder.Unmarshal(data, into) }
 
 // checkExported refuses a type of which a part would silently be lost.
-func checkExported(t reflect.Type, seen map[reflect.Type]bool) (err error) {
+func checkExported(t reflect.Type, seen map[reflect.Type]bool) error {
 	if seen[t] || t.Implements(reflect.TypeFor[encoding.BinaryMarshaler]()) {
 		return nil
 	}
-	switch seen[t] = true; t.Kind() {
+	seen[t] = true
+	switch t.Kind() {
 	case reflect.Pointer, reflect.Slice, reflect.Array, reflect.Map:
 		return checkExported(t.Elem(), seen)
 	case reflect.Struct:
-		for k := 0; err == nil && k < t.NumField(); k++ {
-			if f := t.Field(k); !f.IsExported() || f.Type.Kind() == reflect.Interface {
+		for k := range t.NumField() {
+			f := t.Field(k)
+			if !f.IsExported() || f.Type.Kind() == reflect.Interface {
 				return fmt.Errorf("a child's result cannot hold the field %s of %s", f.Name, t)
 			}
-			err = checkExported(t.Field(k).Type, seen)
+			if err := checkExported(f.Type, seen); err != nil {
+				return err
+			}
 		}
-	default:
 	}
-	return err
+	return nil
 }

@@ -11,7 +11,8 @@ import (
 	jobsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/jobs/v1"
 )
 
-// operations is the standard service, for the clients that know it.
+// operations is the standard service google.longrunning.Operations, for the clients that know it. It passes each
+// call to the job service.
 type operations struct {
 	longrunningpb.UnimplementedOperationsServer
 	jobs service
@@ -21,13 +22,27 @@ func (o operations) GetOperation(ctx context.Context, r *longrunningpb.GetOperat
 	return o.jobs.GetJob(ctx, &jobsv1.GetJobRequest{Name: r.GetName()})
 }
 
-func (o operations) ListOperations(ctx context.Context, r *longrunningpb.ListOperationsRequest) (*longrunningpb.ListOperationsResponse, error) {
-	done, known := map[string]*bool{"": nil, "done=true": new(true), "done=false": new(false)}[strings.ReplaceAll(r.GetFilter(), " ", "")]
-	if !known {
+func (o operations) ListOperations(
+	ctx context.Context, r *longrunningpb.ListOperationsRequest,
+) (*longrunningpb.ListOperationsResponse, error) {
+	request := &jobsv1.ListJobsRequest{PageSize: r.GetPageSize(), PageToken: r.GetPageToken()}
+	switch strings.ReplaceAll(r.GetFilter(), " ", "") {
+	case "":
+	case "done=true":
+		request.Done = new(true)
+	case "done=false":
+		request.Done = new(false)
+	default:
 		return nil, fault.Invalid("filter", "it must be done=true, done=false or empty")
 	}
-	page, err := o.jobs.ListJobs(ctx, &jobsv1.ListJobsRequest{PageSize: r.GetPageSize(), PageToken: r.GetPageToken(), Done: done})
-	return &longrunningpb.ListOperationsResponse{Operations: page.GetOperations(), NextPageToken: page.GetNextPageToken()}, err
+	page, err := o.jobs.ListJobs(ctx, request)
+	if err != nil {
+		return nil, err
+	}
+	return &longrunningpb.ListOperationsResponse{
+		Operations:    page.GetOperations(),
+		NextPageToken: page.GetNextPageToken(),
+	}, nil
 }
 
 func (o operations) WaitOperation(ctx context.Context, r *longrunningpb.WaitOperationRequest) (*longrunningpb.Operation, error) {

@@ -18,8 +18,11 @@ import (
 )
 
 var states = map[store.State]jobsv1.JobState{
-	store.Queued: jobsv1.JobState_JOB_STATE_QUEUED, store.Running: jobsv1.JobState_JOB_STATE_RUNNING, store.Succeeded: jobsv1.JobState_JOB_STATE_SUCCEEDED,
-	store.Failed: jobsv1.JobState_JOB_STATE_FAILED, store.Cancelled: jobsv1.JobState_JOB_STATE_CANCELLED,
+	store.Queued:    jobsv1.JobState_JOB_STATE_QUEUED,
+	store.Running:   jobsv1.JobState_JOB_STATE_RUNNING,
+	store.Succeeded: jobsv1.JobState_JOB_STATE_SUCCEEDED,
+	store.Failed:    jobsv1.JobState_JOB_STATE_FAILED,
+	store.Cancelled: jobsv1.JobState_JOB_STATE_CANCELLED,
 }
 
 func timestamp(t store.Time) *timestamppb.Timestamp {
@@ -29,7 +32,7 @@ func timestamp(t store.Time) *timestamppb.Timestamp {
 	return timestamppb.New(time.UnixMicro(int64(t)))
 }
 
-// expiry takes the time from which age counts.
+// expiry returns when a result or an upload whose age counts from t will be deleted, or nil if it will be kept.
 func (e *Engine) expiry(t store.Time) *timestamppb.Timestamp {
 	if t == 0 || e.MaxAge == 0 {
 		return nil
@@ -37,45 +40,91 @@ func (e *Engine) expiry(t store.Time) *timestamppb.Timestamp {
 	return timestamp(t.Add(e.MaxAge))
 }
 
-// brief returns a job's operation without its response.
-func (e *Engine) brief(j store.Job) (*longrunningpb.Operation, error) {
-	// A full disk keeps a worker from recording that it is waiting for room.
-	e.mu.Lock()
-	for _, t := range e.tasks {
-		if t.Job.ID == j.ID && j.Ended == 0 && t.stalled.Load() != nil {
-			j.Progress = t.progress()
-		}
+// traceID returns the second part of a W3C traceparent, or "" if the job has no trace.
+func traceID(traceparent string) string {
+	parts := strings.Split(traceparent, "-")
+	if len(parts) < 2 {
+		return ""
 	}
-	e.mu.Unlock()
-	metadata := &jobsv1.JobMetadata{
-		Method: j.Method, State: states[j.State], Phase: j.Phase, PhaseDone: j.Done, PhaseTotal: j.Total,
-		ChildCount: j.Children, FinishedChildCount: j.FinishedChildren, AttemptCount: j.Attempts, RequestId: j.RequestID, Version: j.Version,
-		CreateTime: timestamp(j.Created), StartTime: timestamp(j.Started), EndTime: timestamp(j.Ended), ExpireTime: e.expiry(j.Ended),
-	}
-	if parts := strings.Split(j.Trace, "-"); len(parts) > 1 {
-		metadata.TraceId = parts[1]
-	}
-	packed, err := anypb.New(metadata)
-	o := &longrunningpb.Operation{Name: jobPrefix + j.ID, Metadata: packed, Done: j.Ended > 0}
-	if err == nil && o.GetDone() && j.State != store.Succeeded {
-		o.Result = &longrunningpb.Operation_Error{Error: new(statuspb.Status)}
-		err = proto.Unmarshal(j.Failure, o.GetError())
-	}
-	return o, err
+	return parts[1]
 }
 
-// whole returns it with its response.
+// latestProgress returns a job's stored progress, unless a worker in this process is waiting for the store. A full
+// disk keeps that worker from recording that it is waiting for room.
+func (e *Engine) latestProgress(j store.Job) store.Progress {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	for _, t := range e.tasks {
+		if t.Job.ID == j.ID && j.Ended == 0 && t.stalled.Load() != nil {
+			return t.progress()
+		}
+	}
+	return j.Progress
+}
+
+func (e *Engine) metadata(j store.Job) *jobsv1.JobMetadata {
+	progress := e.latestProgress(j)
+	return &jobsv1.JobMetadata{
+		Method:             j.Method,
+		State:              states[j.State],
+		Phase:              progress.Phase,
+		PhaseDone:          progress.Done,
+		PhaseTotal:         progress.Total,
+		ChildCount:         j.Children,
+		FinishedChildCount: j.FinishedChildren,
+		AttemptCount:       j.Attempts,
+		RequestId:          j.RequestID,
+		TraceId:            traceID(j.Trace),
+		Version:            j.Version,
+		CreateTime:         timestamp(j.Created),
+		StartTime:          timestamp(j.Started),
+		EndTime:            timestamp(j.Ended),
+		ExpireTime:         e.expiry(j.Ended),
+	}
+}
+
+// brief returns a job's operation without its response.
+func (e *Engine) brief(j store.Job) (*longrunningpb.Operation, error) {
+	metadata, err := anypb.New(e.metadata(j))
+	if err != nil {
+		return nil, err
+	}
+	o := &longrunningpb.Operation{
+		Name:     jobPrefix + j.ID,
+		Metadata: metadata,
+		Done:     j.Ended > 0,
+	}
+	if o.GetDone() && j.State != store.Succeeded {
+		failure := new(statuspb.Status)
+		if err := proto.Unmarshal(j.Failure, failure); err != nil {
+			return nil, err
+		}
+		o.Result = &longrunningpb.Operation_Error{Error: failure}
+	}
+	return o, nil
+}
+
+// whole returns a job's operation with its response, if the job has succeeded.
 func (e *Engine) whole(ctx context.Context, j store.Job) (*longrunningpb.Operation, error) {
 	o, err := e.brief(j)
-	if err != nil || j.State != store.Succeeded {
-		return o, err
+	if err != nil {
+		return nil, err
+	}
+	if j.State != store.Succeeded {
+		return o, nil
 	}
 	method, known := e.methods[j.Method]
 	if !known {
-		return nil, status.Errorf(codes.Unimplemented, "this release has no method %s, so it cannot name the type of the response", j.Method)
+		return nil, status.Errorf(codes.Unimplemented,
+			"this release has no method %s, so it cannot name the type of the response", j.Method)
 	}
-	response := &anypb.Any{TypeUrl: "type.googleapis.com/" + string(method.Output().FullName())}
-	o.Result = &longrunningpb.Operation_Response{Response: response}
-	response.Value, err = e.store.Response(ctx, j.ID)
-	return o, err
+	response, err := e.store.Response(ctx, j.ID)
+	if err != nil {
+		return nil, err
+	}
+	o.Result = &longrunningpb.Operation_Response{Response: &anypb.Any{
+		TypeUrl: "type.googleapis.com/" + string(method.Output().FullName()),
+		Value:   response,
+	}}
+	return o, nil
 }

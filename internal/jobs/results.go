@@ -1,7 +1,6 @@
 package jobs
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"path"
@@ -17,50 +16,63 @@ import (
 	"github.com/mergerlab/mergerlab/internal/jobs/store"
 	"github.com/mergerlab/mergerlab/internal/render"
 	"github.com/mergerlab/mergerlab/internal/report"
-	"github.com/mergerlab/mergerlab/internal/server"
 	"github.com/mergerlab/mergerlab/internal/text"
 	jobsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/jobs/v1"
 )
 
 // result returns the caller's job, which a field names, and its response.
-func (e *Engine) result(ctx context.Context, field, name string) (j store.Job, response proto.Message, err error) {
-	id, err := idOf(field, name, jobPrefix)
-	if err == nil {
-		j, err = e.store.Job(ctx, server.Owner(ctx), id)
-	}
+func (e *Engine) result(ctx context.Context, field, name string) (store.Job, proto.Message, error) {
+	j, err := e.callersJob(ctx, field, name)
 	if err != nil {
 		return j, nil, err
-	} else if j.State != store.Succeeded {
+	}
+	if j.State != store.Succeeded {
 		return j, nil, status.Errorf(codes.FailedPrecondition, "the job has no result: its state is %s", j.State)
 	}
 	o, err := e.whole(ctx, j)
-	if err == nil {
-		err = budget.Resize(ctx, len(o.GetResponse().GetValue()))
+	if err != nil {
+		return j, nil, err
 	}
-	if err == nil {
-		response, err = o.GetResponse().UnmarshalNew()
+	packed := o.GetResponse()
+	if err := budget.Resize(ctx, len(packed.GetValue())); err != nil {
+		return j, nil, err
 	}
+	response, err := packed.UnmarshalNew()
 	return j, response, err
 }
 
-// Finished returns the call that the caller's job made, if that succeeded.
+// Finished returns the call that the caller's job made, if the job succeeded.
 func (e *Engine) Finished(ctx context.Context, name string) (report.Run, error) {
 	j, response, err := e.result(ctx, "job", name)
-	run := report.Run{Method: j.Method, Version: j.Version, Response: response}
 	if err != nil {
-		return run, err
+		return report.Run{}, err
 	}
+	run := report.Run{Method: j.Method, Version: j.Version, Response: response}
 	stored, err := e.store.Request(ctx, j.ID)
 	if errors.Is(err, store.ErrNoJob) {
-		return run, nil
-	} else if err != nil {
-		return run, err
+		return run, nil // A job that ended under the store's first format has lost its request.
+	}
+	if err != nil {
+		return report.Run{}, err
 	}
 	run.Request = e.methods[j.Method].NewRequest()
-	return run, proto.Unmarshal(stored, run.Request)
+	if err := proto.Unmarshal(stored, run.Request); err != nil {
+		return report.Run{}, err
+	}
+	return run, nil
 }
 
-var contentTypes = map[string]string{".csv": "text/csv; charset=utf-8", ".json": "application/json"}
+// contentType returns the media type of one of a result's files.
+func contentType(filename string) string {
+	switch path.Ext(filename) {
+	case ".csv":
+		return "text/csv; charset=utf-8"
+	case ".json":
+		return "application/json"
+	default:
+		return "text/plain; charset=utf-8"
+	}
+}
 
 func (s service) GetJobFile(ctx context.Context, r *jobsv1.GetJobFileRequest) (*httpbody.HttpBody, error) {
 	job, filename, named := strings.Cut(r.GetName(), "/files/")
@@ -77,11 +89,14 @@ func (s service) GetJobFile(ctx context.Context, r *jobsv1.GetJobFileRequest) (*
 			names = append(names, f.Name)
 			continue
 		}
-		body := &httpbody.HttpBody{ContentType: cmp.Or(contentTypes[path.Ext(filename)], "text/plain; charset=utf-8")}
-		if body.Data, err = f.Content(); body.Data == nil && err == nil {
+		content, err := f.Content()
+		if err != nil {
+			return nil, err
+		}
+		if content == nil {
 			return nil, status.Errorf(codes.NotFound, "the job has no %s: it was not asked for, or its warnings say why", filename)
 		}
-		return body, err
+		return &httpbody.HttpBody{ContentType: contentType(filename), Data: content}, nil
 	}
 	return nil, status.Errorf(codes.NotFound, "the job has no file %s; %s", text.Quote(filename), text.Suggest(filename, names))
 }

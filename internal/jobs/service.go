@@ -5,8 +5,9 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
-	"time"
 
 	"cloud.google.com/go/longrunning/autogen/longrunningpb"
 	"go.opentelemetry.io/otel/propagation"
@@ -24,69 +25,86 @@ import (
 	jobsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/jobs/v1"
 )
 
-const (
-	// A call that waits reads its job again after firstPoll, and ever less often up to lastPoll.
-	firstPoll, lastPoll = 5 * time.Millisecond, 250 * time.Millisecond
-	// maxWaiting bounds such calls in one process.
-	maxWaiting = 500
-)
-
+// service answers the calls of the job service.
 type service struct {
 	jobsv1.UnimplementedJobServiceServer
 	*Engine
 }
 
-// Register adds the job service, and the standard one for operations, to a server.
-func (e *Engine) Register(server grpc.ServiceRegistrar) {
-	jobsv1.RegisterJobServiceServer(server, service{Engine: e})
-	longrunningpb.RegisterOperationsServer(server, operations{jobs: service{Engine: e}})
+// Register adds the job service, and the standard service for operations, to a server.
+func (e *Engine) Register(registrar grpc.ServiceRegistrar) {
+	jobs := service{Engine: e}
+	jobsv1.RegisterJobServiceServer(registrar, jobs)
+	longrunningpb.RegisterOperationsServer(registrar, operations{jobs: jobs})
 }
 
 func (s service) SubmitJob(ctx context.Context, r *jobsv1.SubmitJobRequest) (*longrunningpb.Operation, error) {
-	trace := propagation.MapCarrier{}
-	propagation.TraceContext{}.Inject(ctx, trace)
-	job := store.Submission{ID: strings.ToLower(rand.Text()), Owner: server.Owner(ctx), RequestID: r.GetRequestId(), Trace: trace["traceparent"]}
-	if job.Method = scenario.MethodOf(r.GetRequest().MessageName()); job.Method == "" {
-		return nil, fault.Invalid("request", "%s is not the request of a model method, as mergerlab.platform.v1.SimulateMergerRequest is", text.Quote(string(r.GetRequest().MessageName())))
-	}
-	if job.RequestID != text.Printable(job.RequestID) {
-		return nil, fault.Invalid("request_id", "it must have no control characters")
-	}
-	request := s.methods[job.Method].NewRequest()
-	if err := r.GetRequest().UnmarshalTo(request); err != nil {
-		return nil, fault.Invalid("request", "its bytes are not of its type: %s", err)
-	}
-	uploads, err := uploadsIn(request)
-	if err == nil {
-		err = server.Validate(request)
-	}
-	if err == nil {
-		job.Request, err = proto.MarshalOptions{Deterministic: true}.Marshal(request)
-	}
+	submission, err := s.readSubmission(ctx, r)
 	if err != nil {
 		return nil, err
 	}
-	job.Digest = fmt.Sprintf("%s %x", job.Method, sha256.Sum256(job.Request))
-	for id := range uploads {
-		job.Uploads = append(job.Uploads, id)
-	}
-	stored, err := s.store.Submit(ctx, job, s.MaxQueue)
+	j, err := s.store.Submit(ctx, submission, s.MaxQueue)
 	if err != nil {
 		return nil, err
 	}
-	return s.whole(ctx, stored)
+	return s.whole(ctx, j)
 }
 
-func (s service) job(ctx context.Context, name string) (store.Job, error) {
-	id, err := idOf("name", name, jobPrefix)
+// readSubmission checks the request within a submission, and returns the job to store.
+func (s service) readSubmission(ctx context.Context, r *jobsv1.SubmitJobRequest) (store.Submission, error) {
+	var none store.Submission
+	requestType := r.GetRequest().MessageName()
+	method := scenario.MethodOf(requestType)
+	if method == "" {
+		return none, fault.Invalid("request",
+			"%s is not the request of a model method, as mergerlab.platform.v1.SimulateMergerRequest is",
+			text.Quote(string(requestType)))
+	}
+	if r.GetRequestId() != text.Printable(r.GetRequestId()) {
+		return none, fault.Invalid("request_id", "it must have no control characters")
+	}
+	request := s.methods[method].NewRequest()
+	if err := r.GetRequest().UnmarshalTo(request); err != nil {
+		return none, fault.Invalid("request", "its bytes are not of its type: %s", err)
+	}
+	uploads, err := uploadsIn(request)
+	if err != nil {
+		return none, err
+	}
+	if err := server.Validate(request); err != nil {
+		return none, err
+	}
+
+	// The encoding is deterministic, so that a repeated request has the same digest.
+	encoded, err := proto.MarshalOptions{Deterministic: true}.Marshal(request)
+	if err != nil {
+		return none, err
+	}
+	trace := propagation.MapCarrier{}
+	propagation.TraceContext{}.Inject(ctx, trace)
+	return store.Submission{
+		ID:        strings.ToLower(rand.Text()),
+		Owner:     server.Owner(ctx),
+		RequestID: r.GetRequestId(),
+		Method:    method,
+		Trace:     trace["traceparent"],
+		Digest:    fmt.Sprintf("%s %x", method, sha256.Sum256(encoded)),
+		Request:   encoded,
+		Uploads:   slices.Collect(maps.Keys(uploads)),
+	}, nil
+}
+
+// callersJob returns the job that a field of a request names, if the job belongs to the caller.
+func (e *Engine) callersJob(ctx context.Context, field, name string) (store.Job, error) {
+	id, err := idOf(field, name, jobPrefix)
 	if err != nil {
 		return store.Job{}, err
 	}
-	return s.store.Job(ctx, server.Owner(ctx), id)
+	return e.store.Job(ctx, server.Owner(ctx), id)
 }
 
 func (s service) GetJob(ctx context.Context, r *jobsv1.GetJobRequest) (*longrunningpb.Operation, error) {
-	j, err := s.job(ctx, r.GetName())
+	j, err := s.callersJob(ctx, "name", r.GetName())
 	if err != nil {
 		return nil, err
 	}
@@ -99,61 +117,23 @@ func (s service) ListJobs(ctx context.Context, r *jobsv1.ListJobsRequest) (*jobs
 		return nil, err
 	}
 	list, err := s.store.Jobs(ctx, server.Owner(ctx), r.Done, page)
+	if err != nil {
+		return nil, err
+	}
 	response := new(jobsv1.ListJobsResponse)
-	for k := 0; err == nil && k < len(list); k++ {
-		if k == page.Size {
-			response.NextPageToken = pageAfter(list[k-1].Created, list[k-1].ID)
-			break
+	if len(list) > page.Size {
+		list = list[:page.Size]
+		last := list[page.Size-1]
+		response.NextPageToken = pageAfter(last.Created, last.ID)
+	}
+	for _, j := range list {
+		o, err := s.brief(j)
+		if err != nil {
+			return nil, err
 		}
-		var o *longrunningpb.Operation
-		o, err = s.brief(list[k])
 		response.Operations = append(response.Operations, o)
 	}
-	return response, err
-}
-
-// follow calls changed with a job now and after each change. It returns the job once that has ended, the time is
-// up or the server stops.
-func (s service) follow(ctx context.Context, name string, timeUp <-chan time.Time, changed func(*longrunningpb.Operation) error) (*longrunningpb.Operation, error) {
-	defer s.waiting.Add(-1)
-	if s.waiting.Add(1) > maxWaiting {
-		return nil, fault.Busy("%d calls are waiting for jobs", maxWaiting)
-	}
-	var last *longrunningpb.Operation
-	for wait := firstPoll; ; wait = min(wait*5/4, lastPoll) {
-		now, err := s.GetJob(ctx, &jobsv1.GetJobRequest{Name: name})
-		if err == nil && !proto.Equal(now, last) {
-			last, err = now, changed(now)
-		}
-		if err != nil || now.GetDone() {
-			return now, err
-		}
-		select {
-		case <-time.After(wait):
-		case <-timeUp:
-			return now, nil
-		case <-s.stopping:
-			return now, nil
-		case <-ctx.Done():
-			return nil, status.FromContextError(ctx.Err()).Err()
-		}
-	}
-}
-
-func (s service) WaitJob(ctx context.Context, r *jobsv1.WaitJobRequest) (*longrunningpb.Operation, error) {
-	var timeUp <-chan time.Time
-	if r.GetTimeout() != nil {
-		timeUp = time.After(r.GetTimeout().AsDuration())
-	}
-	return s.follow(ctx, r.GetName(), timeUp, func(*longrunningpb.Operation) error { return nil })
-}
-
-func (s service) WatchJob(r *jobsv1.WatchJobRequest, stream grpc.ServerStreamingServer[longrunningpb.Operation]) error {
-	last, err := s.follow(stream.Context(), r.GetName(), nil, stream.Send)
-	if err == nil && !last.GetDone() {
-		err = status.Error(codes.Unavailable, "the server is stopping; the job is kept, so watch it again")
-	}
-	return err
+	return response, nil
 }
 
 func (s service) CancelJob(ctx context.Context, r *jobsv1.CancelJobRequest) (*longrunningpb.Operation, error) {
@@ -172,8 +152,11 @@ func (s service) CancelJob(ctx context.Context, r *jobsv1.CancelJobRequest) (*lo
 
 func (s service) DeleteJob(ctx context.Context, r *jobsv1.DeleteJobRequest) (*emptypb.Empty, error) {
 	id, err := idOf("name", r.GetName(), jobPrefix)
-	if err == nil {
-		err = s.store.Delete(ctx, server.Owner(ctx), id)
+	if err != nil {
+		return nil, err
 	}
-	return new(emptypb.Empty), err
+	if err := s.store.Delete(ctx, server.Owner(ctx), id); err != nil {
+		return nil, err
+	}
+	return new(emptypb.Empty), nil
 }

@@ -19,20 +19,36 @@ import (
 	jobsv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/jobs/v1"
 )
 
-// uploadsIn returns the tables of a request that name each upload.
-func uploadsIn(request proto.Message) (uploads map[string][]*commonv1.Table, err error) {
-	uploads = map[string][]*commonv1.Table{}
+const (
+	maxFilenameBytes = 1000
+	// uploadIDBytes is how much of a table's digest makes its id.
+	uploadIDBytes = 16
+)
+
+// uploadsIn returns the tables of a request that name an upload, by the upload's id.
+func uploadsIn(request proto.Message) (map[string][]*commonv1.Table, error) {
+	uploads := map[string][]*commonv1.Table{}
+	var failure error
 	tables.Each(request.ProtoReflect(), "", func(path string, table *commonv1.Table) {
-		if table.GetUpload() == "" || err != nil {
+		if table.GetUpload() == "" || failure != nil {
 			return
 		}
-		var id string
-		if id, err = idOf(path+"upload", table.GetUpload(), uploadPrefix); len(table.GetData())+len(table.GetColumns()) > 0 {
-			err = fault.Invalid(path+"upload", "give either an upload or the table itself, not both")
+		id, err := uploadID(path+"upload", table)
+		if err != nil {
+			failure = err
+			return
 		}
 		uploads[id] = append(uploads[id], table)
 	})
-	return uploads, err
+	return uploads, failure
+}
+
+// uploadID returns the id of the upload that a table names in a field.
+func uploadID(field string, table *commonv1.Table) (string, error) {
+	if len(table.GetData()) > 0 || len(table.GetColumns()) > 0 {
+		return "", fault.Invalid(field, "give either an upload or the table itself, not both")
+	}
+	return idOf(field, table.GetUpload(), uploadPrefix)
 }
 
 // Resolve replaces each name of an upload in an owner's request with its table, once it has the memory.
@@ -41,6 +57,8 @@ func (e *Engine) Resolve(ctx context.Context, owner string, request proto.Messag
 	if err != nil {
 		return err
 	}
+
+	// The sizes are checked before any table is read.
 	size := 0
 	for id, uses := range uploads {
 		upload, err := e.store.Upload(ctx, owner, id)
@@ -55,30 +73,51 @@ func (e *Engine) Resolve(ctx context.Context, owner string, request proto.Messag
 	if err := budget.Resize(ctx, proto.Size(request)+size); err != nil {
 		return err
 	}
+
 	for id, uses := range uploads {
 		stored, err := e.store.Table(ctx, owner, id)
-		for k := 0; err == nil && k < len(uses); k++ {
-			options := proto.CloneOf(uses[k])
-			if err = proto.Unmarshal(stored, uses[k]); len(options.GetMissing()) > 0 {
-				uses[k].Missing = nil
-			}
-			options.Upload = ""
-			proto.Merge(uses[k], options)
-		}
 		if err != nil {
 			return err
+		}
+		for _, table := range uses {
+			if err := fill(table, stored); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
 }
 
+// fill replaces a table that names an upload with the stored table. The options that the request gives win over those
+// that were uploaded.
+func fill(table *commonv1.Table, stored []byte) error {
+	options := proto.CloneOf(table)
+	options.Upload = ""
+	if err := proto.Unmarshal(stored, table); err != nil {
+		return err
+	}
+	if len(options.GetMissing()) > 0 {
+		table.Missing = nil // Merging would join the two lists.
+	}
+	proto.Merge(table, options)
+	return nil
+}
+
 func (s service) describe(u store.Upload) *jobsv1.Upload {
-	return &jobsv1.Upload{Name: uploadPrefix + u.ID, Filename: u.Filename, SizeBytes: u.Size, CreateTime: timestamp(u.Created), ExpireTime: s.expiry(u.Used)}
+	return &jobsv1.Upload{
+		Name:       uploadPrefix + u.ID,
+		Filename:   u.Filename,
+		SizeBytes:  u.Size,
+		CreateTime: timestamp(u.Created),
+		ExpireTime: s.expiry(u.Used),
+	}
 }
 
 func (s service) CreateUpload(ctx context.Context, r *jobsv1.CreateUploadRequest) (*jobsv1.Upload, error) {
 	table := r.GetTable()
-	if table.GetUpload() != "" || (len(table.GetData()) == 0) == (len(table.GetColumns()) == 0) || len(table.GetFilename()) > 1000 {
+	hasData := len(table.GetData()) > 0
+	hasColumns := len(table.GetColumns()) > 0
+	if table.GetUpload() != "" || hasData == hasColumns || len(table.GetFilename()) > maxFilenameBytes {
 		return nil, fault.Invalid("table", "it needs either columns or data, no upload, and a filename of at most 1,000 bytes")
 	}
 	encoded, err := proto.MarshalOptions{Deterministic: true}.Marshal(table)
@@ -86,8 +125,12 @@ func (s service) CreateUpload(ctx context.Context, r *jobsv1.CreateUploadRequest
 		return nil, err
 	}
 	digest := sha256.Sum256(encoded)
-	u, err := s.store.AddUpload(ctx, server.Owner(ctx), hex.EncodeToString(digest[:16]), text.Printable(table.GetFilename()), encoded)
-	return s.describe(u), err
+	id := hex.EncodeToString(digest[:uploadIDBytes])
+	u, err := s.store.AddUpload(ctx, server.Owner(ctx), id, text.Printable(table.GetFilename()), encoded)
+	if err != nil {
+		return nil, err
+	}
+	return s.describe(u), nil
 }
 
 func (s service) GetUpload(ctx context.Context, r *jobsv1.GetUploadRequest) (*jobsv1.Upload, error) {
@@ -96,7 +139,10 @@ func (s service) GetUpload(ctx context.Context, r *jobsv1.GetUploadRequest) (*jo
 		return nil, err
 	}
 	u, err := s.store.Upload(ctx, server.Owner(ctx), id)
-	return s.describe(u), err
+	if err != nil {
+		return nil, err
+	}
+	return s.describe(u), nil
 }
 
 func (s service) ListUploads(ctx context.Context, r *jobsv1.ListUploadsRequest) (*jobsv1.ListUploadsResponse, error) {
@@ -105,21 +151,28 @@ func (s service) ListUploads(ctx context.Context, r *jobsv1.ListUploadsRequest) 
 		return nil, err
 	}
 	list, err := s.store.Uploads(ctx, server.Owner(ctx), page)
+	if err != nil {
+		return nil, err
+	}
 	response := new(jobsv1.ListUploadsResponse)
 	if len(list) > page.Size {
 		list = list[:page.Size]
-		response.NextPageToken = pageAfter(list[page.Size-1].Created, list[page.Size-1].ID)
+		last := list[page.Size-1]
+		response.NextPageToken = pageAfter(last.Created, last.ID)
 	}
 	for _, u := range list {
 		response.Uploads = append(response.Uploads, s.describe(u))
 	}
-	return response, err
+	return response, nil
 }
 
 func (s service) DeleteUpload(ctx context.Context, r *jobsv1.DeleteUploadRequest) (*emptypb.Empty, error) {
 	id, err := idOf("name", r.GetName(), uploadPrefix)
-	if err == nil {
-		err = s.store.DeleteUpload(ctx, server.Owner(ctx), id)
+	if err != nil {
+		return nil, err
 	}
-	return new(emptypb.Empty), err
+	if err := s.store.DeleteUpload(ctx, server.Owner(ctx), id); err != nil {
+		return nil, err
+	}
+	return new(emptypb.Empty), nil
 }

@@ -3,7 +3,6 @@ package jobs
 import (
 	"context"
 	"errors"
-	"log/slog"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -12,18 +11,12 @@ import (
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/propagation"
 	"go.opentelemetry.io/otel/trace"
-	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
-	"google.golang.org/protobuf/proto"
 
-	"github.com/mergerlab/mergerlab/internal/budget"
 	"github.com/mergerlab/mergerlab/internal/fault"
 	"github.com/mergerlab/mergerlab/internal/jobs/store"
 	"github.com/mergerlab/mergerlab/internal/telemetry"
 	"github.com/mergerlab/mergerlab/internal/text"
-	"github.com/mergerlab/mergerlab/internal/version"
-	"github.com/mergerlab/mergerlab/shared/parallel"
-	"github.com/mergerlab/mergerlab/shared/progress"
 )
 
 const (
@@ -31,9 +24,12 @@ const (
 	handBackTime = 5 * time.Second
 	// snoozeTime is below the five seconds from which River would need a leader to wake a job.
 	snoozeTime = 2 * time.Second
-	// suspectAfter is the crashes from which a job keeps apart from others that have had as many. The one that
-	// causes them then takes no other down with it.
+	// suspectAfter is the number of crashes from which a job keeps apart from other jobs that have had as many. The job
+	// that causes the crashes then takes no other job down with it.
 	suspectAfter = 2
+	// A call that the store failed is repeated after firstRetry, and at twice the last wait up to lastRetry.
+	firstRetry = 100 * time.Millisecond
+	lastRetry  = 2 * time.Second
 )
 
 // task is a ticket that this process is working on.
@@ -41,33 +37,43 @@ type task struct {
 	*Engine
 	store.Ticket
 	cancel context.CancelCauseFunc
-	// reported is the solver's progress, and stalled the store's failure that is being waited out.
-	reported, stalled atomic.Pointer[store.Progress]
+	// reported is the solver's progress.
+	reported atomic.Pointer[store.Progress]
+	// stalled, unless nil, describes the store's failure that the task is waiting out.
+	stalled atomic.Pointer[store.Progress]
 }
 
+// progress returns what the task is doing, in words that are safe to store and to print.
 func (t *task) progress() store.Progress {
 	p := t.stalled.Load()
 	if p == nil {
 		p = t.reported.Load()
 	}
-	return store.Progress{Phase: text.Printable(strings.ToValidUTF8(p.Phase, "")), Done: p.Done, Total: p.Total}
+	phase := text.Printable(strings.ToValidUTF8(p.Phase, ""))
+	return store.Progress{Phase: phase, Done: p.Done, Total: p.Total}
 }
 
-// insist repeats a call for as long as the store fails, so that no work is lost to that.
+// waitingSince words the phase of a job that an error holds up.
+func waitingSince(cause error) string { return "waiting, since " + status.Convert(cause).Message() }
+
+// insist repeats a call for as long as the store fails, so that no work is lost to an outage.
 func (t *task) insist(ctx context.Context, call func() error) error {
 	defer t.stalled.Store(nil)
-	for wait := 100 * time.Millisecond; ; wait = min(2*wait, 2*time.Second) {
+	wait := firstRetry
+	for {
 		err := call()
 		if !store.Transient(err) {
 			return err
 		}
-		if t.stalled.Store(&store.Progress{Phase: "waiting, since " + status.Convert(err).Message()}); !pause(ctx, wait) {
+		t.stalled.Store(&store.Progress{Phase: waitingSince(err)})
+		if !pause(ctx, wait) {
 			return ctx.Err()
 		}
+		wait = min(2*wait, lastRetry)
 	}
 }
 
-// work does one of River's jobs. Unless it snoozes, that job is deleted with its ticket.
+// work does one of River's jobs. Unless work snoozes that job, the job is deleted with its ticket.
 func (e *Engine) work(serving context.Context, ticket int64) error {
 	ctx, cancel := context.WithCancelCause(serving)
 	defer cancel(nil)
@@ -77,47 +83,66 @@ func (e *Engine) work(serving context.Context, ticket int64) error {
 		t.Ticket, err = e.store.Ticket(ctx, ticket)
 		return err
 	})
-	switch {
-	case errors.Is(err, store.ErrRevoked):
+	if errors.Is(err, store.ErrRevoked) {
 		return nil
-	case err != nil:
-		return river.JobSnooze(0)
-	case t.Job.NotBefore > store.Now() || !t.enter():
+	}
+	if err != nil {
+		return river.JobSnooze(0) // This process is stopping, and another may take the work at once.
+	}
+
+	// A job that has crashed may have to wait, for its time or for another suspect to finish.
+	if t.Job.NotBefore > store.Now() {
+		return river.JobSnooze(snoozeTime / 2)
+	}
+	if entered := t.enter(); !entered {
 		return river.JobSnooze(snoozeTime / 2)
 	}
 	defer t.leave()
 	go t.beat(ctx)
 
-	run, name := t.runJob, "job"
-	if t.Step != "" {
-		run, name = t.runChild, "child job"
-	}
-	ctx = propagation.TraceContext{}.Extract(ctx, propagation.MapCarrier{"traceparent": t.Job.Trace})
-	err = telemetry.Phase(ctx, name, func(ctx context.Context) error {
-		trace.SpanFromContext(ctx).SetAttributes(attribute.String("mergerlab.job", jobPrefix+t.Job.ID), attribute.String("mergerlab.method", t.Job.Method))
-		return run(ctx)
-	})
-	if err == nil || errors.Is(context.Cause(ctx), store.ErrRevoked) {
+	// The work goes on in the trace of the call that submitted the job.
+	traced := propagation.TraceContext{}.Extract(ctx, propagation.MapCarrier{"traceparent": t.Job.Trace})
+	err = t.run(traced)
+	if err == nil || errors.Is(context.Cause(traced), store.ErrRevoked) {
 		return nil
 	}
-	return t.handBack(context.WithoutCancel(ctx), err)
+	return t.handBack(context.WithoutCancel(traced), err)
 }
 
-// handBack returns unfinished work to the queue.
+// run does the ticket's job or child, in a span of its own.
+func (t *task) run(ctx context.Context) error {
+	name := "job"
+	if t.IsChild() {
+		name = "child job"
+	}
+	return telemetry.Phase(ctx, name, func(ctx context.Context) error {
+		trace.SpanFromContext(ctx).SetAttributes(
+			attribute.String("mergerlab.job", jobPrefix+t.Job.ID),
+			attribute.String("mergerlab.method", t.Job.Method))
+		if t.IsChild() {
+			return t.runChild(ctx)
+		}
+		return t.runJob(ctx)
+	})
+}
+
+// handBack returns unfinished work to the queue. Work that found the server busy keeps its ticket, and is tried later.
 func (t *task) handBack(ctx context.Context, cause error) error {
 	ctx, cancel := context.WithTimeout(ctx, handBackTime)
 	defer cancel()
 	if !fault.IsBusy(cause) {
-		_ = t.insist(ctx, func() error { return t.store.Release(ctx, t.Ticket) }) // Otherwise its lease ends.
+		release := func() error { return t.store.Release(ctx, t.Ticket) }
+		_ = t.insist(ctx, release) // If this fails, the work is rescued when its lease ends.
 		return nil
 	}
-	if t.Step == "" {
-		_ = t.store.Postpone(ctx, t.Ticket, "waiting, since "+status.Convert(cause).Message()) // It is only a label.
+	if !t.IsChild() {
+		_ = t.store.Postpone(ctx, t.Ticket, waitingSince(cause)) // The job waits whether or not it says so.
 	}
 	return river.JobSnooze(snoozeTime)
 }
 
-// enter reports whether the task may run now.
+// enter adds the task to those that are running, and reports whether it could. It cannot if the task's job and another
+// running job are both suspects.
 func (t *task) enter() bool {
 	t.mu.Lock()
 	defer t.mu.Unlock()
@@ -134,76 +159,4 @@ func (t *task) leave() {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	delete(t.tasks, t.ID)
-}
-
-// runJob returns nil once the job has ended, however it did.
-func (t *task) runJob(ctx context.Context) error {
-	if err := t.insist(ctx, func() error { return t.store.Start(ctx, t.Ticket) }); err != nil {
-		return err
-	}
-	go t.report(ctx)
-	slog.InfoContext(ctx, "job started", "job", jobPrefix+t.Job.ID, "method", t.Job.Method)
-	reporting := progress.WithListener(ctx, func(phase string, done, total int) {
-		t.reported.Store(&store.Progress{Phase: phase, Done: int64(done), Total: int64(total)})
-	})
-	response, err := t.call(parallel.WithSpreader(reporting, numbered(t.spread)))
-	if ctx.Err() != nil {
-		return ctx.Err()
-	} else if fault.IsBusy(err) {
-		return err
-	}
-	outcome := store.Outcome{State: store.Succeeded, Version: version.String()}
-	if err == nil {
-		outcome.Message, err = proto.MarshalOptions{Deterministic: true}.Marshal(response)
-	}
-	if len(outcome.Message) > store.MaxBytes {
-		err = fault.TooLarge("the result", len(outcome.Message), store.MaxBytes, "bytes", "ask for less at a time")
-	}
-	if err != nil {
-		outcome = outcomeOf(err)
-	}
-	if err = t.insist(ctx, func() error { return t.store.Finish(ctx, t.Ticket, outcome) }); err == nil {
-		slog.InfoContext(ctx, "job ended", "job", jobPrefix+t.Job.ID, "state", outcome.State)
-	}
-	return err
-}
-
-// call runs the job's method from its start.
-func (t *task) call(ctx context.Context) (proto.Message, error) {
-	method, known := t.methods[t.Job.Method]
-	if !known {
-		return nil, status.Errorf(codes.Unimplemented, "the worker's release has no method %s", t.Job.Method)
-	}
-	var request proto.Message
-	err := t.insist(ctx, func() error {
-		request = method.NewRequest()
-		stored, err := t.store.Request(ctx, t.Job.ID)
-		if err == nil {
-			err = proto.Unmarshal(stored, request)
-		}
-		return err
-	})
-	if err != nil {
-		return nil, err
-	}
-	ctx, free, err := t.Memory.Open(ctx, proto.Size(request))
-	if err != nil {
-		return nil, err
-	}
-	defer free()
-	if err := t.insist(ctx, func() error { return t.Resolve(ctx, t.Job.Owner, request) }); err != nil {
-		return nil, err
-	}
-	response, err := t.services.Call(ctx, method.Path(), request)
-	if err != nil {
-		return nil, err
-	}
-	return response, budget.ReserveResponse(ctx, response)
-}
-
-func outcomeOf(err error) store.Outcome {
-	s := status.Convert(err).Proto()
-	s.Message = strings.ToValidUTF8(s.GetMessage(), "\uFFFD")
-	encoded, _ := proto.Marshal(s) // Only text that is not UTF-8 could fail.
-	return store.Outcome{State: store.Failed, Message: encoded}
 }

@@ -2,33 +2,53 @@ package store
 
 import (
 	"context"
-	"slices"
 	"time"
 )
 
-// Stage is where the children of one step stand.
+const (
+	// deadlyLosses is the number of workers in a row that a step's children may kill. The children are then left to
+	// their parent, whose deaths count against its job.
+	deadlyLosses = 2
+	// sameDeath is the time within which lost children are taken to have had the same worker.
+	sameDeath = time.Second
+)
+
+// Stage is where the children of one step stand. Its maps go by the number of the child.
 type Stage struct {
 	Finished map[int]bool
-	// Tickets holds each child's, if it has one, and Taken says that a worker has it.
+	// Tickets holds the id of each child's ticket, if the child has a ticket.
 	Tickets map[int]int64
-	Taken   map[int]bool
+	// Taken says that a worker has the child's ticket.
+	Taken map[int]bool
 }
 
 func (q *session) stage(job, step string) Stage {
-	s := Stage{map[int]bool{}, map[int]int64{}, map[int]bool{}}
+	s := Stage{
+		Finished: map[int]bool{},
+		Tickets:  map[int]int64{},
+		Taken:    map[int]bool{},
+	}
 	var (
 		child  int
 		ticket int64
 		taken  bool
 	)
-	// In this order, a child that finishes in between does not seem to have been dropped.
-	q.each([]any{&child, &ticket, &taken}, func() { s.Tickets[child], s.Taken[child] = ticket, taken },
-		"SELECT t.child, t.id, r.state <> 'available' FROM mergerlab_tickets t JOIN river_job r ON r.id = t.id WHERE t.job = $1 AND t.step = $2", job, step)
-	q.each([]any{&child}, func() { s.Finished[child] = true }, "SELECT child FROM mergerlab_children WHERE job = $1 AND step = $2", job, step)
+	// The tickets are read first, so that a child that finishes between the queries does not seem to have been dropped.
+	noteTicket := func() {
+		s.Tickets[child] = ticket
+		s.Taken[child] = taken
+	}
+	q.each([]any{&child, &ticket, &taken}, noteTicket,
+		`SELECT t.child, t.id, r.state <> 'available'
+		FROM mergerlab_tickets t JOIN river_job r ON r.id = t.id
+		WHERE t.job = $1 AND t.step = $2`, job, step)
+
+	noteResult := func() { s.Finished[child] = true }
+	q.each([]any{&child}, noteResult, "SELECT child FROM mergerlab_children WHERE job = $1 AND step = $2", job, step)
 	return s
 }
 
-// Stage returns that of a job's step.
+// Stage returns where the children of a job's step stand.
 func (s *Store) Stage(ctx context.Context, job, step string) (stage Stage, err error) {
 	err = s.read(ctx, func(q *session) { stage = q.stage(job, step) })
 	return stage, err
@@ -36,40 +56,50 @@ func (s *Store) Stage(ctx context.Context, job, step string) (stage Stage, err e
 
 // FanOut queues those of a step's children that are neither finished nor queued.
 func (s *Store) FanOut(ctx context.Context, parent Ticket, step string, children int) error {
+	job := parent.Job
 	return s.holding(ctx, parent, func(q *session) {
-		if q.exec("INSERT INTO mergerlab_steps (job, step) VALUES ($1, $2) ON CONFLICT DO NOTHING", parent.Job.ID, step) {
-			q.exec("UPDATE mergerlab_jobs SET children = children + $2 WHERE id = $1", parent.Job.ID, children)
+		isNew := q.exec("INSERT INTO mergerlab_steps (job, step) VALUES ($1, $2) ON CONFLICT DO NOTHING", job.ID, step)
+		if isNew {
+			q.exec("UPDATE mergerlab_jobs SET children = children + $2 WHERE id = $1", job.ID, children)
 		}
-		if q.deadly(parent.Job.ID, step) {
+		if q.deadly(job.ID, step) {
 			return
 		}
-		stage, missing := q.stage(parent.Job.ID, step), make([]int, children)
-		for k := range missing {
-			missing[k] = k
+		stage := q.stage(job.ID, step)
+		var missing []int
+		for child := range children {
+			if !stage.Finished[child] && stage.Tickets[child] == 0 {
+				missing = append(missing, child)
+			}
 		}
-		s.issue(q, parent.Job, step, slices.DeleteFunc(missing, func(k int) bool { return stage.Finished[k] || stage.Tickets[k] != 0 })...)
+		s.issue(q, job, step, missing)
 	})
 }
 
-// deadly reports whether a step's children have killed workers twice running. They are then left to their
-// parent, whose deaths count against its job.
+// deadly reports whether a step's children have killed so many workers that they are left to their parent.
 func (q *session) deadly(job, step string) bool {
-	return q.one([]any{new(int)}, "SELECT 1 FROM mergerlab_steps WHERE job = $1 AND step = $2 AND losses >= 2", job, step)
+	return q.exists("SELECT 1 FROM mergerlab_steps WHERE job = $1 AND step = $2 AND losses >= $3", job, step, deadlyLosses)
 }
 
-// loseChild counts the death of a child's worker, once for all the children that it had.
+// loseChild counts the death of a child's worker, once for all the children that the worker had. If the step has
+// become deadly, its waiting children leave the queue.
 func (q *session) loseChild(t Ticket) {
-	q.exec("UPDATE mergerlab_steps SET losses = losses + 1, lost = $3 WHERE job = $1 AND step = $2 AND lost < $4", t.Job.ID, t.Step, Now(), Now().Add(-time.Second))
+	now := Now()
+	q.exec("UPDATE mergerlab_steps SET losses = losses + 1, lost = $3 WHERE job = $1 AND step = $2 AND lost < $4",
+		t.Job.ID, t.Step, now, now.Add(-sameDeath))
 	if !q.deadly(t.Job.ID, t.Step) {
 		return
 	}
-	for _, ticket := range q.stage(t.Job.ID, t.Step).Tickets {
+	stage := q.stage(t.Job.ID, t.Step)
+	for _, ticket := range stage.Tickets {
 		q.withdraw(ticket)
 	}
 }
 
+// withdraw revokes a ticket, unless a worker has taken it.
 func (q *session) withdraw(ticket int64) (withdrawn bool) {
-	if withdrawn = q.exec("DELETE FROM river_job WHERE id = $1 AND state = 'available'", ticket); withdrawn {
+	withdrawn = q.exec("DELETE FROM river_job WHERE id = $1 AND state = 'available'", ticket)
+	if withdrawn {
 		q.revoke(ticket)
 	}
 	return withdrawn
@@ -81,14 +111,17 @@ func (s *Store) Withdraw(ctx context.Context, parent Ticket, ticket int64) (with
 	return withdrawn, err
 }
 
-// FinishChild keeps a child's result, for the holder of its ticket or its parent's.
+// FinishChild keeps a child's result, unless the child has a result already. The ticket is the child's or its parent's.
 func (s *Store) FinishChild(ctx context.Context, t Ticket, step string, child int, result []byte) error {
 	return s.holding(ctx, t, func(q *session) {
-		if q.exec("INSERT INTO mergerlab_children VALUES ($1, $2, $3, $4) ON CONFLICT DO NOTHING", t.Job.ID, step, child, result) {
+		isNew := q.exec("INSERT INTO mergerlab_children VALUES ($1, $2, $3, $4) ON CONFLICT DO NOTHING",
+			t.Job.ID, step, child, result)
+		if isNew {
+			// The job is getting on, so its earlier crashes and losses no longer count against it.
 			q.exec("UPDATE mergerlab_jobs SET finished_children = finished_children + 1, crashes = 0 WHERE id = $1", t.Job.ID)
 			q.exec("UPDATE mergerlab_steps SET losses = 0 WHERE job = $1 AND step = $2", t.Job.ID, step)
 		}
-		if t.Step != "" {
+		if t.IsChild() {
 			q.revoke(t.ID)
 		}
 	})
@@ -97,7 +130,8 @@ func (s *Store) FinishChild(ctx context.Context, t Ticket, step string, child in
 // ChildResult returns what [Store.FinishChild] kept.
 func (s *Store) ChildResult(ctx context.Context, job, step string, child int) (result []byte, err error) {
 	err = s.read(ctx, func(q *session) {
-		if !q.large(&result, "result", "mergerlab_children WHERE job = $1 AND step = $2 AND child = $3", job, step, child) {
+		found := q.large(&result, "result", "mergerlab_children WHERE job = $1 AND step = $2 AND child = $3", job, step, child)
+		if !found {
 			q.fail(ErrRevoked)
 		}
 	})

@@ -11,12 +11,21 @@ import (
 	"google.golang.org/grpc/status"
 )
 
-// migrations[k] turns format k into format k+1. One that has been released is never edited. A later version of
-// River's tables needs a new one too.
-var migrations = []struct {
+// migration turns one format of the store into the next.
+type migration struct {
+	// river is the version of River's tables that the new format has.
 	river      int
 	statements []string
-}{{8, []string{
+}
+
+// migrations[k] turns format k into format k+1. A migration that has been released is never edited. A later version of
+// River's tables needs a new migration too.
+var migrations = []migration{
+	{river: 8, statements: toFormat1},
+	{river: 8, statements: toFormat2},
+}
+
+var toFormat1 = []string{
 	`CREATE TABLE mergerlab_format (version INTEGER NOT NULL)`,
 	`INSERT INTO mergerlab_format VALUES (0)`,
 	`CREATE TABLE mergerlab_jobs (
@@ -29,12 +38,13 @@ var migrations = []struct {
 		UNIQUE (owner, request_id))`,
 	`CREATE INDEX mergerlab_jobs_by_owner ON mergerlab_jobs (owner, created, id)`,
 	`CREATE INDEX mergerlab_jobs_by_end ON mergerlab_jobs (ended)`,
-	// A job's message is its request until it ends, and then its response if it has one.
+	// In this format, a job's message is its request until the job ends, and then its response if it has one.
 	`CREATE TABLE mergerlab_messages (job TEXT PRIMARY KEY REFERENCES mergerlab_jobs ON DELETE CASCADE, message BYTEA NOT NULL)`,
 	`CREATE TABLE mergerlab_tickets (
 		id BIGINT PRIMARY KEY, job TEXT NOT NULL REFERENCES mergerlab_jobs, step TEXT NOT NULL, child INTEGER NOT NULL,
 		started INTEGER NOT NULL DEFAULT 0, beat BIGINT NOT NULL DEFAULT 0, UNIQUE (job, step, child))`,
-	// A step's losses are the times that workers have died under its children since one finished. lost is the last.
+	// A step's losses count the workers that have died under its children since a child last finished. The column
+	// lost is the time of the last such death.
 	`CREATE TABLE mergerlab_steps (
 		job TEXT NOT NULL REFERENCES mergerlab_jobs, step TEXT NOT NULL, losses INTEGER NOT NULL DEFAULT 0, lost BIGINT NOT NULL DEFAULT 0,
 		PRIMARY KEY (job, step))`,
@@ -50,14 +60,16 @@ var migrations = []struct {
 	`CREATE TABLE mergerlab_needs (
 		job TEXT NOT NULL REFERENCES mergerlab_jobs, owner TEXT NOT NULL, upload TEXT NOT NULL,
 		PRIMARY KEY (job, upload), FOREIGN KEY (owner, upload) REFERENCES mergerlab_uploads)`,
-}}, {8, []string{
+}
+
+var toFormat2 = []string{
 	// A job that succeeds keeps its request for its report, beside the version that answered it.
 	`CREATE TABLE mergerlab_requests (job TEXT PRIMARY KEY REFERENCES mergerlab_jobs ON DELETE CASCADE, message BYTEA NOT NULL)`,
 	`INSERT INTO mergerlab_requests SELECT job, message FROM mergerlab_messages JOIN mergerlab_jobs ON id = job WHERE ended = 0`,
 	`DELETE FROM mergerlab_messages WHERE job IN (SELECT job FROM mergerlab_requests)`,
 	`ALTER TABLE mergerlab_messages RENAME TO mergerlab_responses`,
 	`ALTER TABLE mergerlab_jobs ADD COLUMN version TEXT NOT NULL DEFAULT ''`,
-}}}
+}
 
 // NewerError is the format of a store that a later release has written.
 type NewerError int
@@ -74,15 +86,16 @@ func (e NewerError) GRPCStatus() *status.Status {
 // readFormat returns 0 for an empty database, in which the query hasFormat finds no row.
 func readFormat(ctx context.Context, db *sql.DB, hasFormat string) (version int, err error) {
 	q := &session{ctx: ctx, on: db}
-	if q.one([]any{new(int)}, hasFormat) {
+	if q.exists(hasFormat) {
 		version = q.format("SELECT version FROM mergerlab_format")
 	}
 	return version, q.err
 }
 
-// format fails the session if a statement returns a later one than this release knows.
+// format runs a statement that returns the store's format. It fails the session if this release does not know that format.
 func (q *session) format(statement string) (version int) {
-	if q.one([]any{&version}, statement); version > len(migrations) {
+	q.one([]any{&version}, statement)
+	if version > len(migrations) {
 		q.fail(NewerError(version))
 	}
 	return version
@@ -93,14 +106,18 @@ func (s *Store) Check(ctx context.Context) error {
 	return s.read(ctx, func(q *session) { q.format("SELECT version FROM mergerlab_format") })
 }
 
-// migrate commits each format by itself, so that it can be interrupted.
-func (s *Store) migrate(ctx context.Context, version int) error {
+// migrate brings the store from a format to the latest. It commits each format by itself, so that it can be interrupted.
+func (s *Store) migrate(ctx context.Context, from int) error {
 	migrator, err := rivermigrate.New(s.Driver, &rivermigrate.Config{Logger: slog.New(slog.DiscardHandler)})
-	for ; err == nil && version < len(migrations); version++ {
+	if err != nil {
+		return err
+	}
+	for version := from; version < len(migrations); version++ {
 		next := migrations[version]
 		if version == 0 || next.river > migrations[version-1].river {
-			if _, err = migrator.Migrate(ctx, rivermigrate.DirectionUp, &rivermigrate.MigrateOpts{TargetVersion: next.river}); err != nil {
-				break
+			options := &rivermigrate.MigrateOpts{TargetVersion: next.river}
+			if _, err := migrator.Migrate(ctx, rivermigrate.DirectionUp, options); err != nil {
+				return err
 			}
 		}
 		q := &session{ctx: ctx}
@@ -110,7 +127,9 @@ func (s *Store) migrate(ctx context.Context, version int) error {
 			}
 			q.exec("UPDATE mergerlab_format SET version = $1", version+1)
 		})
-		err = q.err
+		if q.err != nil {
+			return q.err
+		}
 	}
-	return err
+	return nil
 }

@@ -1,28 +1,23 @@
 // Package store keeps jobs, their results and uploads in SQLite or PostgreSQL, with the same statements.
 //
-// River hands out the work. Each of its jobs has a ticket of the same id, which says whether that is a whole
-// job or one child of it. A worker writes only while its ticket exists, so deleting a ticket both cancels its
+// River hands out the work. Each of River's jobs has a ticket of the same id, which says whether the work is a whole
+// job or one child of a job. A worker writes only while its ticket exists, so deleting a ticket both cancels its
 // work and fences off a worker that was given up for dead. A transaction that touches several tables locks its
 // job's row first.
+//
+// Every method runs its statements in a [session], which keeps the first error and skips the statements after it.
+// That is why no statement here is followed by a check of its error.
 package store
 
 import (
-	"context"
 	"database/sql"
 	"errors"
 	"fmt"
-	"log/slog"
 	"slices"
 	"time"
 
-	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver"
-	"golang.org/x/time/rate"
-	"google.golang.org/grpc/codes"
-	"google.golang.org/grpc/status"
-	"modernc.org/sqlite"
-	sqlite3 "modernc.org/sqlite/lib"
 )
 
 // MaxBytes is the largest value that both databases hold.
@@ -32,7 +27,7 @@ const MaxBytes = 990_000_000
 type Store struct {
 	// Driver is for a River client that works tickets.
 	Driver riverdriver.Driver[*sql.Tx]
-	// Exclusive says that no other process has it open.
+	// Exclusive says that no other process has the database open.
 	Exclusive bool
 
 	// With SQLite, writer is one connection, and reads do not wait for it. With PostgreSQL, beats have
@@ -44,8 +39,10 @@ type Store struct {
 	inPlace func() error
 	// submitting lets one submission at a time wait in the database.
 	submitting chan struct{}
-	queue      *river.Client[*sql.Tx]
-	closers    []func() error
+	// queue adds River's jobs. It works none of them.
+	queue *river.Client[*sql.Tx]
+	// closers release what has been opened, in the reverse of their order.
+	closers []func() error
 }
 
 // Close releases the database.
@@ -54,39 +51,6 @@ func (s *Store) Close() (err error) {
 		err = errors.Join(err, closer())
 	}
 	return err
-}
-
-// ErrFull means that a write found no room.
-var ErrFull = status.Error(codes.ResourceExhausted, "the disk of the job store is full; free some space on it")
-
-// ErrUnreachable stands for any other failure of the database, whose details are logged.
-var ErrUnreachable = status.Error(codes.Unavailable, "the job store cannot be reached or written; the server's log has the cause")
-
-// Transient reports whether an error is the database's, so that the same call may succeed later.
-func Transient(err error) bool { return errors.Is(err, ErrFull) || errors.Is(err, ErrUnreachable) }
-
-func isFull(err error) bool {
-	if e, is := errors.AsType[*sqlite.Error](err); is {
-		return e.Code()&0xff == sqlite3.SQLITE_FULL || e.Code() == sqlite3.SQLITE_IOERR_SHMSIZE
-	}
-	e, is := errors.AsType[*pgconn.PgError](err)
-	return is && e.Code == "53100"
-}
-
-// failures keeps an outage from flooding the log.
-var failures = rate.Sometimes{Interval: 10 * time.Second}
-
-func explain(ctx context.Context, err error) error {
-	if _, explained := status.FromError(err); explained {
-		return err
-	}
-	if ctx.Err() != nil {
-		return ctx.Err()
-	}
-	if failures.Do(func() { slog.WarnContext(ctx, "the job store failed", "error", err) }); isFull(err) {
-		return ErrFull
-	}
-	return ErrUnreachable
 }
 
 // Time is microseconds since 1970, or 0 for none.
@@ -101,7 +65,7 @@ func (t Time) Add(d time.Duration) Time { return t + Time(d.Microseconds()) }
 // Page is a position in a list that runs from the newest to the oldest.
 type Page struct {
 	Size int
-	// Created and ID are those of the last entry before it, if there was one.
+	// Created and ID belong to the last entry before the page. The first page has neither.
 	Created Time
 	ID      string
 }

@@ -11,21 +11,25 @@ import (
 
 // Upload describes a stored table.
 type Upload struct {
-	ID, Filename  string
-	Size          int64
+	ID, Filename string
+	Size         int64
+	// An upload's age counts from Used, the time at which it was last added or named in a request.
 	Created, Used Time
 }
 
-const uploadColumns = "SELECT id, filename, size, created, used FROM mergerlab_uploads WHERE owner = $1"
+// selectUploads reads the uploads of the owner $1 into [Upload.fields].
+const selectUploads = "SELECT id, filename, size, created, used FROM mergerlab_uploads WHERE owner = $1"
 
 func (u *Upload) fields() []any { return []any{&u.ID, &u.Filename, &u.Size, &u.Created, &u.Used} }
 
 func noUpload(id string) error {
-	return status.Errorf(codes.NotFound, "there is no upload %s; it may have been deleted, or belong to another API key", text.Quote("uploads/"+id))
+	return status.Errorf(codes.NotFound,
+		"there is no upload %s; it may have been deleted, or belong to another API key", text.Quote("uploads/"+id))
 }
 
 func (q *session) upload(owner, id string) (u Upload) {
-	if !q.one(u.fields(), uploadColumns+" AND id = $2", owner, id) {
+	found := q.one(u.fields(), selectUploads+" AND id = $2", owner, id)
+	if !found {
 		q.fail(noUpload(id))
 	}
 	return u
@@ -33,7 +37,8 @@ func (q *session) upload(owner, id string) (u Upload) {
 
 // use locks an upload, and restarts its age.
 func (q *session) use(owner, id string) {
-	if !q.exec("UPDATE mergerlab_uploads SET used = $3 WHERE owner = $1 AND id = $2", owner, id, Now()) {
+	found := q.exec("UPDATE mergerlab_uploads SET used = $3 WHERE owner = $1 AND id = $2", owner, id, Now())
+	if !found {
 		q.fail(noUpload(id))
 	}
 }
@@ -41,7 +46,9 @@ func (q *session) use(owner, id string) {
 // AddUpload keeps a table under an id that follows from its bytes.
 func (s *Store) AddUpload(ctx context.Context, owner, id, filename string, table []byte) (u Upload, err error) {
 	err = s.write(ctx, func(q *session) {
-		if q.exec("INSERT INTO mergerlab_uploads VALUES ($1, $2, $3, $4, $5, $5) ON CONFLICT DO NOTHING", owner, id, filename, len(table), Now()) {
+		isNew := q.exec("INSERT INTO mergerlab_uploads VALUES ($1, $2, $3, $4, $5, $5) ON CONFLICT DO NOTHING",
+			owner, id, filename, len(table), Now())
+		if isNew {
 			q.exec("INSERT INTO mergerlab_tables VALUES ($1, $2, $3)", owner, id, table)
 		}
 		q.use(owner, id)
@@ -50,7 +57,7 @@ func (s *Store) AddUpload(ctx context.Context, owner, id, filename string, table
 	return u, err
 }
 
-// Upload returns one of an owner's.
+// Upload returns one of an owner's uploads.
 func (s *Store) Upload(ctx context.Context, owner, id string) (u Upload, err error) {
 	err = s.read(ctx, func(q *session) { u = q.upload(owner, id) })
 	return u, err
@@ -60,27 +67,31 @@ func (s *Store) Upload(ctx context.Context, owner, id string) (u Upload, err err
 func (s *Store) Table(ctx context.Context, owner, id string) (table []byte, err error) {
 	_ = s.write(ctx, func(q *session) { q.use(owner, id) })
 	err = s.read(ctx, func(q *session) {
-		if !q.large(&table, "message", "mergerlab_tables WHERE owner = $1 AND id = $2", owner, id) {
+		found := q.large(&table, "message", "mergerlab_tables WHERE owner = $1 AND id = $2", owner, id)
+		if !found {
 			q.fail(noUpload(id))
 		}
 	})
 	return table, err
 }
 
-// Uploads returns a page of an owner's, and one more if there is one.
+// Uploads returns a page of an owner's uploads, and the first upload of the next page if there is one.
 func (s *Store) Uploads(ctx context.Context, owner string, p Page) (list []Upload, err error) {
 	err = s.read(ctx, func(q *session) {
 		var u Upload
-		q.each(u.fields(), func() { list = append(list, u) }, uploadColumns+p.clause(), owner, p.Created, p.ID)
+		add := func() { list = append(list, u) }
+		q.each(u.fields(), add, selectUploads+p.clause(), owner, p.Created, p.ID)
 	})
 	return list, err
 }
 
-// DeleteUpload refuses one that an unfinished job needs.
+// DeleteUpload forgets an upload, unless an unfinished job needs it.
 func (s *Store) DeleteUpload(ctx context.Context, owner, id string) error {
 	return s.write(ctx, func(q *session) {
+		q.use(owner, id)
 		var job string
-		if q.use(owner, id); q.one([]any{&job}, "SELECT job FROM mergerlab_needs WHERE owner = $1 AND upload = $2 LIMIT 1", owner, id) {
+		needed := q.one([]any{&job}, "SELECT job FROM mergerlab_needs WHERE owner = $1 AND upload = $2 LIMIT 1", owner, id)
+		if needed {
 			q.fail(status.Errorf(codes.FailedPrecondition, "operations/%s needs the upload; wait for it, or cancel it", job))
 		}
 		q.exec("DELETE FROM mergerlab_uploads WHERE owner = $1 AND id = $2", owner, id)
