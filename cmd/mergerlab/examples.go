@@ -46,7 +46,8 @@ func listExamples(stdout io.Writer) error {
 	return nil
 }
 
-// copyExample writes nothing if that would change a file which is already there.
+// copyExample writes an example and its data into a folder. It writes nothing if that would change a file which is
+// already there.
 func copyExample(name, dir string, stdout io.Writer) error {
 	e, err := scenario.FindExample(name)
 	if err != nil {
@@ -61,20 +62,33 @@ func copyExample(name, dir string, stdout io.Writer) error {
 	for _, source := range s.Sources {
 		files[filepath.Join(dir, source.Path)] = source.Data
 	}
+
 	for path, content := range files {
-		switch old, err := os.ReadFile(path); {
-		case errors.Is(err, fs.ErrNotExist):
-		case err != nil:
-			return badInput("%s", err)
-		case !bytes.Equal(old, content):
-			return badInput("%s is already there and differs; choose another folder", path)
+		if err := checkUnchanged(path, content); err != nil {
+			return err
 		}
 	}
 	for path, content := range files {
-		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o777), os.WriteFile(path, content, 0o666)); err != nil {
+		folderErr := os.MkdirAll(filepath.Dir(path), 0o777)
+		fileErr := os.WriteFile(path, content, 0o666)
+		if err := errors.Join(folderErr, fileErr); err != nil {
 			return failure(err)
 		}
 	}
 	fmt.Fprintln(stdout, target)
+	return nil
+}
+
+// checkUnchanged refuses a path at which there is a file with other content.
+func checkUnchanged(path string, content []byte) error {
+	old, err := os.ReadFile(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil
+	case err != nil:
+		return badInput("%s", err)
+	case !bytes.Equal(old, content):
+		return badInput("%s is already there and differs; choose another folder", path)
+	}
 	return nil
 }

@@ -22,12 +22,15 @@ import (
 // input is a scenario from a file, or else a built-in example, with the tables that it names.
 type input struct {
 	*scenario.Scenario
+	// The scenario comes from the file at path, or else from the example with a name.
 	path, example string
-	sets          []string
-	// read lists the files on disk that went into it.
+	// sets holds the overrides, each as path=value.
+	sets []string
+	// read lists the files on disk that went into the scenario.
 	read []os.FileInfo
 }
 
+// name is what messages call the scenario.
 func (in *input) name() string {
 	if in.example != "" {
 		return "example " + in.example
@@ -47,30 +50,26 @@ func addLimits(set *pflag.FlagSet, limits ...*limit.Limit) {
 	set.AddGoFlagSet(flags)
 }
 
-// load takes the command's arguments.
+// load reads the scenario that the command's arguments and flags name, with its overrides and its tables.
 func (in *input) load(args []string, stderr io.Writer) error {
-	if (len(args) == 1) == (in.example != "") {
+	hasFile := len(args) == 1
+	hasExample := in.example != ""
+	if hasFile == hasExample {
 		return badInput("give either a scenario file or --example NAME; mergerlab examples lists the names")
-	} else if len(args) == 1 {
+	}
+	if hasFile {
 		in.path = args[0]
 	}
-	var (
-		data []byte
-		err  error
-	)
-	if in.example != "" {
-		var e scenario.Example
-		e, err = scenario.FindExample(in.example)
-		data = e.Source
-	} else {
-		data, err = in.readFile(in.path)
-	}
+	data, err := in.readScenario()
 	if err != nil {
 		return badInput("%s", err)
 	}
-	if in.Scenario, err = scenario.Parse(data); err != nil {
+	in.Scenario, err = scenario.Parse(data)
+	if err != nil {
 		return badInput("%s: %s", in.name(), err)
 	}
+
+	// An override may name another file, so the tables are read last.
 	for _, assignment := range in.sets {
 		if err := in.Set(assignment); err != nil {
 			return badInput("--set %s: %s", assignment, err)
@@ -85,7 +84,15 @@ func (in *input) load(args []string, stderr io.Writer) error {
 	return nil
 }
 
-// readTable reads a path relative to the scenario. One that was typed on the command line is looked
+func (in *input) readScenario() ([]byte, error) {
+	if in.example == "" {
+		return in.readFile(in.path)
+	}
+	e, err := scenario.FindExample(in.example)
+	return e.Source, err
+}
+
+// readTable reads a path relative to the scenario. A path that was typed on the command line is looked
 // for in the current folder first.
 func (in *input) readTable(path string, overridden bool) ([]byte, error) {
 	if !overridden && !filepath.IsAbs(path) {
@@ -100,17 +107,20 @@ func (in *input) readTable(path string, overridden bool) ([]byte, error) {
 	return data, err
 }
 
+// readBeside reads a path relative to the scenario's folder.
 func (in *input) readBeside(path string) ([]byte, error) {
 	if in.example != "" {
 		return fs.ReadFile(examples.Files, path)
 	}
 	data, err := in.readFile(filepath.Join(filepath.Dir(in.path), path))
-	if slashed := strings.ReplaceAll(path, `\`, "/"); errors.Is(err, fs.ErrNotExist) && slashed != path { // It was written on Windows.
-		return in.readBeside(slashed)
+	if errors.Is(err, fs.ErrNotExist) && strings.Contains(path, `\`) {
+		// The scenario may have been written on Windows.
+		return in.readBeside(strings.ReplaceAll(path, `\`, "/"))
 	}
 	return data, err
 }
 
+// readFile reads a file that fits in a request, and notes it as one of the input's files.
 func (in *input) readFile(path string) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -120,9 +130,10 @@ func (in *input) readFile(path string) ([]byte, error) {
 	if info, err := file.Stat(); err == nil {
 		in.read = append(in.read, info)
 	}
-	data, err := io.ReadAll(io.LimitReader(file, int64(limit.Request.Max())+1))
-	if len(data) > limit.Request.Max() {
-		err = fmt.Errorf("%s is past the limit of %s; gzip it, or raise %s", path, limit.Request, limit.Request.Flag())
+	most := limit.Request.Max()
+	data, err := io.ReadAll(io.LimitReader(file, int64(most)+1))
+	if len(data) > most {
+		return nil, fmt.Errorf("%s is past the limit of %s; gzip it, or raise %s", path, limit.Request, limit.Request.Flag())
 	}
 	return data, err
 }
@@ -130,5 +141,8 @@ func (in *input) readFile(path string) ([]byte, error) {
 // wasRead reports whether a path leads to one of the input's files.
 func (in *input) wasRead(path string) bool {
 	info, err := os.Stat(path)
-	return err == nil && slices.ContainsFunc(in.read, func(read os.FileInfo) bool { return os.SameFile(read, info) })
+	if err != nil {
+		return false
+	}
+	return slices.ContainsFunc(in.read, func(read os.FileInfo) bool { return os.SameFile(read, info) })
 }

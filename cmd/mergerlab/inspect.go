@@ -18,7 +18,7 @@ import (
 	tablesv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/tables/v1"
 )
 
-// decimalMark is a flag that sets a table's.
+// decimalMark is a flag that sets a table's decimal mark.
 type decimalMark struct{ table *commonv1.Table }
 
 func (decimalMark) String() string { return "" }
@@ -43,50 +43,61 @@ func addTableFlags(set *pflag.FlagSet, table *commonv1.Table) {
 	set.StringVar(&table.Encoding, "encoding", "", "read the text in this `ENCODING`, such as windows-1251")
 	set.StringVar(&table.Separator, "separator", "", "take this `CHARACTER`, or tab, to part the cells")
 	set.Int32Var(&table.HeaderRow, "header-row", 0, "take the header from this `LINE`")
-	set.StringArrayVar(&table.Missing, "missing", nil, "take this `TEXT` for a missing value, in place of the usual marks; may be repeated")
+	set.StringArrayVar(&table.Missing, "missing", nil,
+		"take this `TEXT` for a missing value, in place of the usual marks; may be repeated")
 	set.StringVar(&table.Where, "where", "", "keep only the rows for which this `CONDITION` is true")
 	set.BoolVar(&table.KeepTotals, "keep-totals", false, "keep the rows that are totals")
 	set.BoolVar(&table.KeepNotes, "keep-notes", false, "keep source lines and footnotes")
 }
 
+// inspection holds the flags of the command inspect.
+type inspection struct {
+	request *tablesv1.InspectTableRequest
+	format  format
+	target  remote
+}
+
 func inspectCommand() *cobra.Command {
-	var (
-		out    format
-		target remote
-	)
-	request := &tablesv1.InspectTableRequest{Table: new(commonv1.Table), FirstRowCount: new(int32)}
+	o := &inspection{
+		request: &tablesv1.InspectTableRequest{Table: new(commonv1.Table), FirstRowCount: new(int32)},
+	}
 	command := &cobra.Command{
 		Use:   "inspect FILE",
 		Short: "Show how a table is read",
-		Long: "Show how a table is read: its form, its header, its columns and their types, the rows that are left out, and its first rows.\n\n" +
+		Long: "Show how a table is read: its form, its header, its columns and their types, " +
+			"the rows that are left out, and its first rows.\n\n" +
 			"The flags are the options that a scenario gives beside a table's path.",
 		Example: "  mergerlab inspect shares.xlsx\n  mergerlab inspect cars.dta --where 'year >= 1990' --rows 3",
 		Args:    cobra.ExactArgs(1),
-		RunE: func(command *cobra.Command, args []string) error {
-			if err := attachFile(request.GetTable(), args[0]); err != nil {
-				return err
-			}
-			var response *tablesv1.InspectTableResponse
-			err := traced(command, func(ctx context.Context) (err error) {
-				response, err = callInspect(ctx, &target, request)
-				return err
-			})
-			if err != nil {
-				return withFlagNames(target.explain(err, nil))
-			}
-			summarise := func() string { return nameFlags(render.Inspection(request.GetTable().GetFilename(), response)) }
-			if err := out.print(command.OutOrStdout(), response, summarise); err != nil {
-				return failure(err)
-			}
-			return nil
-		},
+		RunE:    o.run,
 	}
-	addTableFlags(command.Flags(), request.GetTable())
-	command.Flags().Int32Var(request.FirstRowCount, "rows", inspect.DefaultFirstRows, "show this `NUMBER` of first rows")
-	addLimits(command.Flags(), limit.Request, limit.Unpacked, limit.Rows, limit.Columns, limit.Cells)
-	out.addFlag(command.Flags())
-	target.addFlags(command.Flags(), "", "call the gRPC server at `ADDR` in place of reading here")
+	flags := command.Flags()
+	addTableFlags(flags, o.request.GetTable())
+	flags.Int32Var(o.request.FirstRowCount, "rows", inspect.DefaultFirstRows, "show this `NUMBER` of first rows")
+	addLimits(flags, limit.Request, limit.Unpacked, limit.Rows, limit.Columns, limit.Cells)
+	o.format.addFlag(flags)
+	o.target.addFlags(flags, "", "call the gRPC server at `ADDR` in place of reading here")
 	return command
+}
+
+func (o *inspection) run(command *cobra.Command, args []string) error {
+	table := o.request.GetTable()
+	if err := attachFile(table, args[0]); err != nil {
+		return err
+	}
+	var response *tablesv1.InspectTableResponse
+	err := traced(command, func(ctx context.Context) (err error) {
+		response, err = o.call(ctx)
+		return err
+	})
+	if err != nil {
+		return withFlagNames(o.target.explain(err, nil))
+	}
+	summarise := func() string { return nameFlags(render.Inspection(table.GetFilename(), response)) }
+	if err := o.format.print(command.OutOrStdout(), response, summarise); err != nil {
+		return failure(err)
+	}
+	return nil
 }
 
 // attachFile gives a table the contents of a file.
@@ -98,34 +109,40 @@ func attachFile(table *commonv1.Table, path string) error {
 	case len(data) == 0:
 		return badInput("%s is empty", path)
 	}
-	table.Data, table.Filename = data, strings.ToValidUTF8(filepath.Base(path), "\uFFFD")
+	table.Data = data
+	table.Filename = strings.ToValidUTF8(filepath.Base(path), "\uFFFD")
 	return nil
 }
 
-func callInspect(ctx context.Context, target *remote, request *tablesv1.InspectTableRequest) (*tablesv1.InspectTableResponse, error) {
-	if target.address == "" {
-		response, err := server.NewLocal(inspect.Register).Call(ctx, tablesv1.TableService_InspectTable_FullMethodName, request)
+// call inspects the table in this process, or else on the server.
+func (o *inspection) call(ctx context.Context) (*tablesv1.InspectTableResponse, error) {
+	if o.target.address == "" {
+		local := server.NewLocal(inspect.Register)
+		response, err := local.Call(ctx, tablesv1.TableService_InspectTable_FullMethodName, o.request)
 		if err != nil {
 			return nil, err
 		}
 		return response.(*tablesv1.InspectTableResponse), nil
 	}
-	conn, err := target.dial()
+	conn, err := o.target.dial()
 	if err != nil {
 		return nil, err
 	}
 	defer conn.Close()
-	return tablesv1.NewTableServiceClient(conn).InspectTable(ctx, request)
+	return tablesv1.NewTableServiceClient(conn).InspectTable(ctx, o.request)
 }
 
 // tableOption matches the name that an error gives to one of the table's options.
-var tableOption = regexp.MustCompile(`(^|\s)table\.(sheet|decimal_mark|encoding|separator|header_row|missing|where|keep_totals|keep_notes)\b`)
+var tableOption = regexp.MustCompile(
+	`(^|\s)table\.(sheet|decimal_mark|encoding|separator|header_row|missing|where|keep_totals|keep_notes)\b`)
 
 // nameFlags makes a message name the table's options as this command's flags.
 func nameFlags(message string) string {
-	return tableOption.ReplaceAllStringFunc(message, strings.NewReplacer("table.", "--", "_", "-").Replace)
+	asFlag := strings.NewReplacer("table.", "--", "_", "-")
+	return tableOption.ReplaceAllStringFunc(message, asFlag.Replace)
 }
 
+// withFlagNames applies [nameFlags] to each line of an error.
 func withFlagNames(err error) error {
 	if exit, isExit := errors.AsType[*exitError](err); isExit {
 		for k, line := range exit.lines {

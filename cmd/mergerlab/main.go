@@ -29,7 +29,7 @@ const (
 	exitNotConverged = 3
 )
 
-// services are those that this program runs in process, in the order of [daemon.Families].
+// services lists the services that this program runs in process, in the order of [daemon.Families].
 var services = []server.Service{platform.Register, dynamicmerger.Register, auction.Register, retail.Register}
 
 // exitError ends the program with a status, after printing each line.
@@ -40,10 +40,12 @@ type exitError struct {
 
 func (e *exitError) Error() string { return strings.Join(e.lines, "\n") }
 
-func failure(err error) error { return &exitError{exitFailure, []string{err.Error()}} }
+// failure returns the error for work that could not be done, although its input may be sound.
+func failure(err error) error { return &exitError{status: exitFailure, lines: []string{err.Error()}} }
 
+// badInput returns the error for a command line or a scenario that the user must mend.
 func badInput(format string, args ...any) error {
-	return &exitError{exitBadInput, []string{fmt.Sprintf(format, args...)}}
+	return &exitError{status: exitBadInput, lines: []string{fmt.Sprintf(format, args...)}}
 }
 
 func main() {
@@ -52,6 +54,25 @@ func main() {
 
 // execute runs a command line and returns its exit status.
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	root := rootCommand()
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	command, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return 0
+	}
+	exit, isOurs := errors.AsType[*exitError](err)
+	if !isOurs {
+		exit = usageError(command, err)
+	}
+	for _, line := range exit.lines {
+		fmt.Fprintln(stderr, "mergerlab:", text.Printable(line))
+	}
+	return exit.status
+}
+
+func rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "mergerlab",
 		Short:         "Predict what a merger or a rule change will do",
@@ -63,19 +84,14 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	cobra.AddTemplateFunc("version", version.String)
 	root.SetVersionTemplate("mergerlab version {{version}}\n")
 	root.AddCommand(runCommand(), inspectCommand(), examplesCommand(), serveCommand(), jobsCommand(), uploadsCommand())
-	root.SetArgs(args)
-	root.SetOut(stdout)
-	root.SetErr(stderr)
-	command, err := root.ExecuteContextC(ctx)
-	if err == nil {
-		return 0
+	return root
+}
+
+// usageError puts a complaint of the command line's parser on one line, and points to the command's help.
+func usageError(command *cobra.Command, err error) *exitError {
+	complaint := strings.Join(strings.Fields(err.Error()), " ")
+	return &exitError{
+		status: exitBadInput,
+		lines:  []string{complaint, "see " + command.CommandPath() + " --help"},
 	}
-	var exit *exitError
-	if !errors.As(err, &exit) { // The rest are the parser's.
-		exit = &exitError{exitBadInput, []string{strings.Join(strings.Fields(err.Error()), " "), "see " + command.CommandPath() + " --help"}}
-	}
-	for _, line := range exit.lines {
-		fmt.Fprintln(stderr, "mergerlab:", text.Printable(line))
-	}
-	return exit.status
 }

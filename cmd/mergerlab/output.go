@@ -18,9 +18,10 @@ func (f *format) String() string { return string(*f) }
 func (f *format) Type() string   { return "string" }
 
 func (f *format) Set(value string) error {
-	if *f = format(value); value != "text" && value != "json" {
+	if value != "text" && value != "json" {
 		return errors.New("it must be text or json")
 	}
+	*f = format(value)
 	return nil
 }
 
@@ -30,16 +31,16 @@ func (f *format) addFlag(set *pflag.FlagSet) {
 }
 
 // print writes a message as JSON, or else the text that summarise gives.
-func (f *format) print(stdout io.Writer, message proto.Message, summarise func() string) (err error) {
-	var printed []byte
-	if *f == "json" {
-		printed, err = render.JSON(message, "  ")
-	} else {
-		printed = []byte(summarise())
+func (f *format) print(stdout io.Writer, message proto.Message, summarise func() string) error {
+	if *f != "json" {
+		_, err := io.WriteString(stdout, summarise())
+		return err
 	}
-	if err == nil {
-		_, err = stdout.Write(printed)
+	encoded, err := render.JSON(message, "  ")
+	if err != nil {
+		return err
 	}
+	_, err = stdout.Write(encoded)
 	return err
 }
 
@@ -71,19 +72,22 @@ func (o *output) prepare() error {
 	return nil
 }
 
-func (o *output) write(response proto.Message, report reporter, stdout io.Writer) (err error) {
+// write saves and prints a response. A failure to save does not keep the response from being printed.
+func (o *output) write(response proto.Message, report reporter, stdout io.Writer) error {
 	// The files go first: a reader that closes the pipe early ends the program.
+	var tablesErr, reportErr error
 	if o.dir != "" {
-		err = render.Save(o.dir, response)
+		tablesErr = render.Save(o.dir, response)
 	}
 	if o.report != "" {
-		err = errors.Join(err, report.save(o.report))
+		reportErr = report.save(o.report)
 	}
-	if err = errors.Join(err, o.print(stdout, response, func() string { return render.Text(response) })); err != nil {
+	printErr := o.print(stdout, response, func() string { return render.Text(response) })
+	if err := errors.Join(tablesErr, reportErr, printErr); err != nil {
 		return failure(err)
 	}
 	if !render.Converged(response) {
-		return &exitError{exitNotConverged, []string{"the result did not converge; see its warnings"}}
+		return &exitError{status: exitNotConverged, lines: []string{"the result did not converge; see its warnings"}}
 	}
 	return nil
 }

@@ -15,15 +15,19 @@ func prepareReport(path string) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return badInput("--report: %s", err)
 	}
-	_, absent := os.Lstat(path)
+	_, err := os.Lstat(path)
+	existed := err == nil
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
 	if err != nil {
 		return badInput("--report: %s", err)
 	}
-	if err = file.Close(); err == nil && absent != nil {
-		err = os.Remove(path)
+	if err := file.Close(); err != nil {
+		return err
 	}
-	return err
+	if existed {
+		return nil
+	}
+	return os.Remove(path)
 }
 
 func (create reporter) save(path string) error {

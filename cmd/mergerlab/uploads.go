@@ -19,10 +19,7 @@ func uploadsCommand() *cobra.Command {
 	command.AddCommand(
 		r.command("add FILE", "Upload a table, and print its name", addUpload),
 		r.command("list", "List uploads, the newest first", listUploads),
-		r.command("delete NAME", "Forget an upload", func(ctx context.Context, c jobCall) error {
-			_, err := c.DeleteUpload(ctx, &jobsv1.DeleteUploadRequest{Name: "uploads/" + strings.TrimPrefix(c.args[0], "uploads/")})
-			return err
-		}))
+		r.command("delete NAME", "Forget an upload", deleteUpload))
 	return command
 }
 
@@ -32,25 +29,38 @@ func addUpload(ctx context.Context, c jobCall) error {
 		return err
 	}
 	upload, err := c.CreateUpload(ctx, &jobsv1.CreateUploadRequest{Table: table})
-	if err == nil {
-		_, err = fmt.Fprintln(c.stdout, text.Printable(upload.GetName()))
+	if err != nil {
+		return err
 	}
+	_, err = fmt.Fprintln(c.stdout, text.Printable(upload.GetName()))
 	return err
 }
 
+// listUploads prints every page of the list.
 func listUploads(ctx context.Context, c jobCall) error {
 	rows := [][]string{{"name", "file", "size", "uploaded"}}
-	for request := new(jobsv1.ListUploadsRequest); ; {
-		page, err := c.ListUploads(ctx, request)
+	token := ""
+	for {
+		page, err := c.ListUploads(ctx, &jobsv1.ListUploadsRequest{PageToken: token})
 		if err != nil {
 			return err
 		}
 		for _, u := range page.GetUploads() {
-			rows = append(rows, []string{u.GetName(), u.GetFilename(), humanize.IBytes(uint64(u.GetSizeBytes())), localTime(u.GetCreateTime())})
+			size := humanize.IBytes(uint64(u.GetSizeBytes()))
+			rows = append(rows, []string{u.GetName(), u.GetFilename(), size, localTime(u.GetCreateTime())})
 		}
-		if request.PageToken = page.GetNextPageToken(); request.GetPageToken() == "" {
-			_, err := fmt.Fprint(c.stdout, columns(rows))
-			return err
+		token = page.GetNextPageToken()
+		if token == "" {
+			break
 		}
 	}
+	_, err := fmt.Fprint(c.stdout, columns(rows))
+	return err
+}
+
+// deleteUpload takes a name with or without its prefix.
+func deleteUpload(ctx context.Context, c jobCall) error {
+	name := "uploads/" + strings.TrimPrefix(c.args[0], "uploads/")
+	_, err := c.DeleteUpload(ctx, &jobsv1.DeleteUploadRequest{Name: name})
+	return err
 }
