@@ -18,16 +18,26 @@ func main() {
 	if len(os.Args) != 2 {
 		log.Fatal("usage: protoimports DIR")
 	}
-	files := []protoreflect.FileDescriptor{validate.File_buf_validate_validate_proto, longrunningpb.File_google_longrunning_operations_proto, httpbody.File_google_api_httpbody_proto}
+	files := withImports(
+		validate.File_buf_validate_validate_proto,
+		longrunningpb.File_google_longrunning_operations_proto,
+		httpbody.File_google_api_httpbody_proto)
+	if err := new(protoprint.Printer).PrintProtosToFileSystem(files, os.Args[1]); err != nil {
+		log.Fatal(err)
+	}
+}
+
+// withImports returns some files and all that they import, apart from the well-known types, which buf has built in.
+func withImports(files ...protoreflect.FileDescriptor) []protoreflect.FileDescriptor {
+	// The list grows as it is read.
 	for k := 0; k < len(files); k++ {
-		for j := range files[k].Imports().Len() {
-			// buf has the well-known types built in.
-			if file := files[k].Imports().Get(j).FileDescriptor; file.Package() != "google.protobuf" && !slices.Contains(files, file) {
+		imports := files[k].Imports()
+		for j := range imports.Len() {
+			file := imports.Get(j).FileDescriptor
+			if file.Package() != "google.protobuf" && !slices.Contains(files, file) {
 				files = append(files, file)
 			}
 		}
 	}
-	if err := new(protoprint.Printer).PrintProtosToFileSystem(files, os.Args[1]); err != nil {
-		log.Fatal(err)
-	}
+	return files
 }

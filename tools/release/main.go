@@ -7,9 +7,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"crypto/sha256"
-	"errors"
 	"fmt"
-	"io/fs"
 	"log"
 	"os"
 	"os/exec"
@@ -23,52 +21,90 @@ func main() {
 	if len(os.Args) != 2 {
 		log.Fatal("usage, from the repository's root: release DIR")
 	}
+	dir := os.Args[1]
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		log.Fatal(err)
+	}
 	var sums []byte
 	for _, target := range targets {
 		name, archive, err := pack(target)
-		if err == nil {
-			err = errors.Join(os.MkdirAll(os.Args[1], 0o777), os.WriteFile(filepath.Join(os.Args[1], name), archive, 0o666))
-		}
 		if err != nil {
 			log.Fatal(target, ": ", err)
 		}
+		path := filepath.Join(dir, name)
+		if err := os.WriteFile(path, archive, 0o666); err != nil {
+			log.Fatal(target, ": ", err)
+		}
 		sums = fmt.Appendf(sums, "%x  %s\n", sha256.Sum256(archive), name)
-		fmt.Println(filepath.Join(os.Args[1], name))
+		fmt.Println(path)
 	}
-	if err := os.WriteFile(filepath.Join(os.Args[1], "SHA256SUMS"), sums, 0o666); err != nil {
+	if err := os.WriteFile(filepath.Join(dir, "SHA256SUMS"), sums, 0o666); err != nil {
 		log.Fatal(err)
 	}
 }
 
-// pack returns an archive's name and bytes.
-func pack(target string) (string, []byte, error) {
+// pack returns the name and the bytes of a target's archive, which holds one folder.
+func pack(target string) (name string, archive []byte, err error) {
 	root, err := os.MkdirTemp("", "release")
 	if err != nil {
 		return "", nil, err
 	}
 	defer os.RemoveAll(root)
-	name, archive := "mergerlab-"+target, new(bytes.Buffer)
-	if err := fill(filepath.Join(root, name), target); err != nil {
+	folder := "mergerlab-" + target
+	if err := fill(filepath.Join(root, folder), target); err != nil {
 		return "", nil, err
 	}
 	if strings.HasPrefix(target, "windows") {
-		files := zip.NewWriter(archive)
-		err = errors.Join(files.AddFS(os.DirFS(root)), files.Close())
-		return name + ".zip", archive.Bytes(), err
+		archive, err = asZip(root)
+		return folder + ".zip", archive, err
 	}
-	compressed := gzip.NewWriter(archive)
-	files := tar.NewWriter(compressed)
-	err = errors.Join(files.AddFS(os.DirFS(root)), files.Close(), compressed.Close())
-	return name + ".tar.gz", archive.Bytes(), err
+	archive, err = asTarGzip(root)
+	return folder + ".tar.gz", archive, err
 }
 
+func asZip(root string) ([]byte, error) {
+	var archive bytes.Buffer
+	files := zip.NewWriter(&archive)
+	if err := files.AddFS(os.DirFS(root)); err != nil {
+		return nil, err
+	}
+	if err := files.Close(); err != nil {
+		return nil, err
+	}
+	return archive.Bytes(), nil
+}
+
+func asTarGzip(root string) ([]byte, error) {
+	var archive bytes.Buffer
+	compressed := gzip.NewWriter(&archive)
+	files := tar.NewWriter(compressed)
+	if err := files.AddFS(os.DirFS(root)); err != nil {
+		return nil, err
+	}
+	if err := files.Close(); err != nil {
+		return nil, err
+	}
+	if err := compressed.Close(); err != nil {
+		return nil, err
+	}
+	return archive.Bytes(), nil
+}
+
+// fill puts the README, the manual and a target's program into a new folder.
 func fill(dir, target string) error {
-	readme, err := fs.ReadFile(os.DirFS("."), "README.md")
-	if err = errors.Join(err, os.CopyFS(filepath.Join(dir, "docs"), os.DirFS("docs"))); err != nil {
+	readme, err := os.ReadFile("README.md")
+	if err != nil {
+		return err
+	}
+	if err := os.CopyFS(filepath.Join(dir, "docs"), os.DirFS("docs")); err != nil {
+		return err
+	}
+	if err := os.WriteFile(filepath.Join(dir, "README.md"), readme, 0o666); err != nil {
 		return err
 	}
 	system, processor, _ := strings.Cut(target, "-")
 	build := exec.Command("go", "build", "-trimpath", "-ldflags=-s -w", "-o", dir, "./cmd/mergerlab")
-	build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+processor), os.Stderr
-	return errors.Join(build.Run(), os.WriteFile(filepath.Join(dir, "README.md"), readme, 0o666))
+	build.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+processor)
+	build.Stderr = os.Stderr
+	return build.Run()
 }
