@@ -50,20 +50,17 @@ func TestAServiceLinksNeitherTheGatewayNorAnotherService(t *testing.T) {
 				t.Errorf("the service links %v", found)
 			}
 			for _, name := range packagesUnder(module+"/services", linked) {
-				if !isUnder(own, name) && !isReport(name) {
-					t.Errorf("the service links %s, which is another service's handler or model", name)
+				if !isUnder(own, name) && !slices.Contains(reportNames, path.Base(name)) {
+					t.Errorf("the service links %s, which is another service's and is not among reportNames", name)
 				}
 			}
 		})
 	}
 }
 
-// isReport reports whether a service's package only words results. Any server can make the report of any method, so
-// every server links those packages.
-func isReport(name string) bool {
-	last := path.Base(name)
-	return last == "reports" || last == "report"
-}
+// reportNames are the names of the packages that only word results: a method's report, a service's list of reports, and
+// the phrases that several reports share. Any server can make the report of any method, so every server links them.
+var reportNames = []string{"report", "reports", "wording", "phrases", "radiowords"}
 
 // linkedPackages returns the import paths of a program and of all that it imports, directly or not.
 func linkedPackages(t *testing.T, program string) []string {
