@@ -33,20 +33,22 @@ type input struct {
 type recipe struct {
 	Scenario, Seed string
 	Inputs         []input
-	// Uploads says that it names some, whose names are their digests.
+	// Uploads says that the scenario names uploads, whose names are their digests.
 	Uploads bool
 	sources map[string]scenario.Source
 }
 
 func newRecipe(run Run) (r *recipe, err error) {
 	r = &recipe{Seed: "None, beside any in the settings", sources: run.Sources}
-	if m := run.Request.ProtoReflect(); m.Descriptor().Fields().ByName("seed") != nil {
-		r.Seed = m.Get(m.Descriptor().Fields().ByName("seed")).String()
+	request := run.Request.ProtoReflect()
+	if seed := request.Descriptor().Fields().ByName("seed"); seed != nil {
+		r.Seed = request.Get(seed).String()
 	}
 	r.Scenario, err = scenario.Format(run.Method, run.Request, r.file)
 	return r, err
 }
 
+// files returns the scenario and the files that it names.
 func (r *recipe) files() []*pb.ReportInput {
 	files := []*pb.ReportInput{{Filename: scenarioName, Data: []byte(r.Scenario)}}
 	for _, in := range r.Inputs {
@@ -55,27 +57,43 @@ func (r *recipe) files() []*pb.ReportInput {
 	return files
 }
 
+// file records the table or the model in a field as an input, and returns the name under which the scenario finds it. It
+// returns "" if the scenario is to hold the content itself.
 func (r *recipe) file(field string, content proto.Message) string {
 	table, isTable := content.(*commonv1.Table)
 	if table.GetUpload() != "" {
 		r.Uploads = true
 		return ""
 	}
+
+	// Take the user's own bytes if there are any, and otherwise export the content.
 	source, wasRead := r.sources[field]
 	if !wasRead {
 		source = scenario.Source{Path: table.GetFilename(), Data: table.GetData()}
 	}
-	in := input{Field: field, Name: strings.ReplaceAll(text.Printable(filepath.Base(source.Path)), `\`, "_"), Data: source.Data, Derived: len(source.Data) == 0}
+	in := input{
+		Field:   field,
+		Name:    strings.ReplaceAll(text.Printable(filepath.Base(source.Path)), `\`, "_"),
+		Data:    source.Data,
+		Derived: len(source.Data) == 0,
+	}
 	if in.Derived {
-		if in.Data, _ = render.Export(content); len(in.Data) <= mostInline {
+		in.Data, _ = render.Export(content)
+		if len(in.Data) <= mostInline {
 			return ""
 		}
 	}
-	if in.Derived || strings.Trim(in.Name, "./") == "" {
-		in.Name = field + map[bool]string{true: ".csv", false: ".json"}[isTable]
-	}
 	in.Digest = fmt.Sprintf("%x", sha256.Sum256(in.Data))
-	if in.Name == scenarioName || slices.ContainsFunc(r.Inputs, func(other input) bool { return other.Name == in.Name && other.Digest != in.Digest }) {
+
+	// Give it a name that no different file has.
+	if in.Derived || strings.Trim(in.Name, "./") == "" {
+		in.Name = field + ".json"
+		if isTable {
+			in.Name = field + ".csv"
+		}
+	}
+	clashes := func(other input) bool { return other.Name == in.Name && other.Digest != in.Digest }
+	if in.Name == scenarioName || slices.ContainsFunc(r.Inputs, clashes) {
 		in.Name = field + "-" + in.Name
 	}
 	r.Inputs = append(r.Inputs, in)

@@ -8,8 +8,11 @@ import (
 	"html/template"
 	"strings"
 
+	"google.golang.org/protobuf/proto"
+
 	"github.com/mergerlab/mergerlab/internal/chart"
 	"github.com/mergerlab/mergerlab/internal/render"
+	"github.com/mergerlab/mergerlab/internal/story"
 	"github.com/mergerlab/mergerlab/internal/text"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/reports/v1"
@@ -18,7 +21,21 @@ import (
 //go:embed page.html
 var layout string
 
-var page = template.Must(template.New("").Funcs(template.FuncMap{"words": render.Words, "printable": text.Printable}).Parse(layout))
+var (
+	layoutFunctions = template.FuncMap{"words": render.Words, "printable": text.Printable}
+	page            = template.Must(template.New("").Funcs(layoutFunctions).Parse(layout))
+)
+
+// content is what the layout shows.
+type content struct {
+	Title, Finding, Method, Version string
+	Converged                       bool
+	Assumptions, Convergence        []string
+	Warnings                        []*commonv1.Warning
+	Pictures                        []picture
+	Sheets                          []render.Sheet
+	Recipe                          *recipe
+}
 
 // picture is a chart as an image of its own, in which nothing can act on the page.
 type picture struct {
@@ -26,52 +43,60 @@ type picture struct {
 	Source             template.URL
 }
 
-func writePage(r Run, s *story, report *pb.Report, steps *recipe) (string, error) {
-	content := struct {
-		Title, Finding, Method, Version string
-		Converged                       bool
-		Assumptions, Convergence        []string
-		Warnings                        []*commonv1.Warning
-		Pictures                        []picture
-		Sheets                          []render.Sheet
-		Recipe                          *recipe
-	}{
-		Title: s.title, Finding: report.GetFinding(), Method: r.Method, Version: cmp.Or(r.Version, "not recorded"), Converged: render.Converged(r.Response),
-		Assumptions: s.assumptions, Convergence: convergence(r), Sheets: render.Sheets(r.Response), Recipe: steps,
+func writePage(r Run, s story.Story, report *pb.Report, steps *recipe) (string, error) {
+	shown := content{
+		Title:       s.Title,
+		Finding:     report.GetFinding(),
+		Method:      r.Method,
+		Version:     cmp.Or(r.Version, "not recorded"),
+		Converged:   render.Converged(r.Response),
+		Assumptions: s.Assumptions,
+		Convergence: convergence(r.Response),
+		Sheets:      render.Sheets(r.Response),
+		Recipe:      steps,
 	}
 	if warned, has := r.Response.(interface{ GetWarnings() []*commonv1.Warning }); has {
-		content.Warnings = warned.GetWarnings()
+		shown.Warnings = warned.GetWarnings()
 	}
 	for _, c := range report.GetCharts() {
 		svg, err := chart.SVG(c)
 		if err != nil {
 			return "", err
 		}
-		content.Pictures = append(content.Pictures, picture{
-			c.GetTitle(), c.GetValueLabel() + " by " + joined(c.GetXLabel(), c.GetYLabel()), template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg)),
+		shown.Pictures = append(shown.Pictures, picture{
+			Title:       c.GetTitle(),
+			Description: c.GetValueLabel() + " by " + story.Joined(c.GetXLabel(), c.GetYLabel()),
+			Source:      template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg)),
 		})
 	}
 	var out strings.Builder
-	err := page.Execute(&out, content)
+	err := page.Execute(&out, shown)
 	return out.String(), err
 }
 
-func convergence(r Run) (sentences []string) {
-	for _, c := range render.Convergences(r.Response) {
-		sentence := fmt.Sprintf("In the table %s, %d of %s converged", render.Words(c.Table), c.Converged, count(c.Rows, "row"))
-		if c.Table == "" {
-			sentence = map[bool]string{true: "The result converged", false: "The result did not converge"}[c.Converged > 0]
+// convergence says how far each part of a response converged.
+func convergence(response proto.Message) (sentences []string) {
+	for _, c := range render.Convergences(response) {
+		var words string
+		switch {
+		case c.Table == "" && c.Converged > 0:
+			words = "The result converged"
+		case c.Table == "":
+			words = "The result did not converge"
+		case c.Residual == nil && c.Converged == c.Rows:
+			continue // The table only repeats the flag of another.
+		default:
+			words = fmt.Sprintf("In the table %s, %d of %s converged", render.Words(c.Table), c.Converged, story.Count(c.Rows, "row"))
 		}
 		if c.Residual != nil {
-			sentence += ", with a residual of at most " + render.Number(*c.Residual)
-		} else if c.Table != "" && c.Converged == c.Rows {
-			continue
+			words += ", with a residual of at most " + render.Number(*c.Residual)
 		}
-		sentences = append(sentences, sentence+".")
+		sentences = append(sentences, words+".")
 	}
-	m := r.Response.ProtoReflect()
+
+	m := response.ProtoReflect()
 	if undecided := m.Descriptor().Fields().ByName("undecided_checks"); undecided != nil {
-		sentences = append(sentences, fmt.Sprintf("The time ran out on %s.", count(m.Get(undecided).Int(), "feasibility check")))
+		sentences = append(sentences, fmt.Sprintf("The time ran out on %s.", story.Count(m.Get(undecided).Int(), "feasibility check")))
 	}
 	if sentences == nil {
 		return []string{"This result has no measure of convergence."}

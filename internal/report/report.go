@@ -1,4 +1,5 @@
-// Package report puts a model's result into a sentence and some charts, and writes the page that holds them.
+// Package report writes the page that presents a finished call. What each method has to say of its result comes from
+// that method's own report package, through package story.
 package report
 
 import (
@@ -8,7 +9,7 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/render"
 	"github.com/mergerlab/mergerlab/internal/scenario"
-	told "github.com/mergerlab/mergerlab/internal/story"
+	"github.com/mergerlab/mergerlab/internal/story"
 	"github.com/mergerlab/mergerlab/internal/text"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/reports/v1"
 )
@@ -23,51 +24,15 @@ type Run struct {
 	Sources map[string]scenario.Source
 }
 
-// story is what one method has to say of its result.
-type story struct {
-	title string
-	// finding is a sentence without its capital and its stop.
-	finding     string
-	assumptions []string
-	charts      []*pb.Chart
-}
-
-// tellers each know one model's responses, and return nil for any other. A request may be nil.
-var tellers []func(request, response proto.Message) *story
-
-func tell(r Run) *story {
-	if r.Request != nil {
-		m := r.Request.ProtoReflect()
-		if only := m.Descriptor().Fields().ByName("validate_only"); only != nil && m.Get(only).Bool() {
-			return &story{title: "A check of the request", finding: "the request is valid, and nothing was solved"}
-		}
-	}
-	if s, registered := told.Tell(r.Request, r.Response); registered {
-		whole := &story{title: s.Title, finding: s.Finding, assumptions: s.Assumptions}
-		for _, f := range s.Charts {
-			whole.charts = append(whole.charts, f.Chart)
-		}
-		return whole
-	}
-	for _, teller := range tellers {
-		if s := teller(r.Request, r.Response); s != nil {
-			return s
-		}
-	}
-	return &story{title: r.Method, finding: "the results are in the tables"}
-}
-
 // New returns the report of a call.
 func New(r Run) (*pb.Report, error) { return build(r, false) }
 
-func build(r Run, withInputs bool) (*pb.Report, error) {
+// build returns the report, with the files that repeat the call if withInputs is set.
+func build(r Run, withInputs bool) (report *pb.Report, err error) {
 	s := tell(r)
-	if !render.Converged(r.Response) {
-		s.finding = "the result did not converge, in whole or in part, so do not rely on it: " + s.finding
-	}
-	report := &pb.Report{Finding: text.Printable(strings.ToUpper(s.finding[:1]) + s.finding[1:] + ".")}
-	for _, c := range s.charts {
-		if c = drawable(c); len(c.GetPoints()) > 0 {
+	report = &pb.Report{Finding: sentence(s.Finding, render.Converged(r.Response))}
+	for _, figure := range s.Charts {
+		if c := drawable(figure.Chart); len(c.GetPoints()) > 0 {
 			report.Charts = append(report.Charts, c)
 		}
 	}
@@ -76,10 +41,8 @@ func build(r Run, withInputs bool) (*pb.Report, error) {
 			report.Filenames = append(report.Filenames, f.Name)
 		}
 	}
-	var (
-		steps *recipe
-		err   error
-	)
+
+	var steps *recipe
 	if r.Request != nil {
 		if steps, err = newRecipe(r); err != nil {
 			return nil, err
@@ -90,4 +53,31 @@ func build(r Run, withInputs bool) (*pb.Report, error) {
 	}
 	report.Html, err = writePage(r, s, report, steps)
 	return report, err
+}
+
+func tell(r Run) story.Story {
+	if onlyValidates(r.Request) {
+		return story.Story{Title: "A check of the request", Finding: "the request is valid, and nothing was solved"}
+	}
+	if s, registered := story.Tell(r.Request, r.Response); registered {
+		return s
+	}
+	return story.Story{Title: r.Method, Finding: "the results are in the tables"}
+}
+
+func onlyValidates(request proto.Message) bool {
+	if request == nil {
+		return false
+	}
+	m := request.ProtoReflect()
+	field := m.Descriptor().Fields().ByName("validate_only")
+	return field != nil && m.Get(field).Bool()
+}
+
+// sentence gives a finding its capital and its full stop. If the result did not converge, the sentence says so first.
+func sentence(finding string, converged bool) string {
+	if !converged {
+		finding = "the result did not converge, in whole or in part, so do not rely on it: " + finding
+	}
+	return text.Printable(strings.ToUpper(finding[:1]) + finding[1:] + ".")
 }

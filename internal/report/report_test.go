@@ -19,6 +19,7 @@ import (
 	"github.com/mergerlab/mergerlab/internal/render"
 	"github.com/mergerlab/mergerlab/internal/scenario"
 	"github.com/mergerlab/mergerlab/internal/server"
+	"github.com/mergerlab/mergerlab/internal/story"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/reports/v1"
 	"github.com/mergerlab/mergerlab/services/platform"
@@ -126,6 +127,15 @@ func fill(m protoreflect.Message, x float64) proto.Message {
 	return m.Interface()
 }
 
+func TestEveryMethodHasAFinding(t *testing.T) {
+	for name, method := range scenario.Methods() {
+		s, registered := story.Tell(method.NewRequest(), method.NewResponse())
+		if !registered || s.Title == "" || s.Finding == "" {
+			t.Errorf("%s has no finding: give its handler a report package, and import that in its service's package reports", name)
+		}
+	}
+}
+
 // A caller can send any response to be reported.
 func TestEveryMethodHasAReportForAnyResponse(t *testing.T) {
 	for name, method := range scenario.Methods() {
@@ -137,14 +147,18 @@ func TestEveryMethodHasAReportForAnyResponse(t *testing.T) {
 			if r := create(t, method.NewRequest(), response); strings.Contains(r.GetHtml(), "<h1>"+name) || strings.Contains(r.GetFinding(), "%!") {
 				t.Error(name, r.GetFinding())
 			}
+			// A job of the first format did not keep its request.
+			if s, _ := story.Tell(nil, response); s.Finding == "" {
+				t.Error(name, "has no finding without its request")
+			}
 		}
 	}
 }
 
 func TestACrowdedChartKeepsItsLargestAndSaysSo(t *testing.T) {
-	f := bars("Prices", "Product", "Change")
+	f := story.Bars("Prices", "Product", "Change")
 	for k := range 100 {
-		f.mark("", fmt.Sprint(k), new(float64(50-k)))
+		f.Mark("", fmt.Sprint(k), new(float64(50-k)))
 	}
 	c := drawable(f.Chart)
 	if c.GetTitle() != "Prices (the 24 largest of 100)" || c.GetPoints()[0].GetValue() != 50 || c.GetPoints()[23].GetValue() != -49 {

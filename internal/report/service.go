@@ -26,24 +26,27 @@ func (s Service) Register(server grpc.ServiceRegistrar) { pb.RegisterReportServi
 
 // CreateReport implements the RPC.
 func (s Service) CreateReport(ctx context.Context, r *pb.CreateReportRequest) (*pb.Report, error) {
-	var (
-		run Run
-		err error
-	)
-	switch {
-	case (r.GetJob() == "") != (r.GetRequest() != nil) || (r.GetRequest() == nil) != (r.GetResponse() == nil):
-		err = fault.Invalid("job", "give either a job, or both a request and its response")
-	case r.GetJob() == "":
-		run, err = unpack(r)
-	case s.Job == nil:
-		err = status.Error(codes.FailedPrecondition, "this server keeps no jobs; start it with --database")
-	default:
-		run, err = s.Job(ctx, r.GetJob())
-	}
+	run, err := s.runOf(ctx, r)
 	if err != nil {
 		return nil, err
 	}
 	return build(run, r.GetIncludeInputs())
+}
+
+// runOf returns the call that a request names as a job, or sends whole.
+func (s Service) runOf(ctx context.Context, r *pb.CreateReportRequest) (Run, error) {
+	hasJob := r.GetJob() != ""
+	hasRequest := r.GetRequest() != nil
+	hasResponse := r.GetResponse() != nil
+	switch {
+	case hasJob == hasRequest || hasRequest != hasResponse:
+		return Run{}, fault.Invalid("job", "give either a job, or both a request and its response")
+	case !hasJob:
+		return unpack(r)
+	case s.Job == nil:
+		return Run{}, status.Error(codes.FailedPrecondition, "this server keeps no jobs; start it with --database")
+	}
+	return s.Job(ctx, r.GetJob())
 }
 
 func unpack(r *pb.CreateReportRequest) (Run, error) {
@@ -52,7 +55,8 @@ func unpack(r *pb.CreateReportRequest) (Run, error) {
 		return run, fault.Invalid("request", "it is not the request of a model method, as mergerlab.platform.v1.SimulateMergerRequest is")
 	}
 	method := scenario.Methods()[run.Method]
-	run.Request, run.Response = method.NewRequest(), method.NewResponse()
+	run.Request = method.NewRequest()
+	run.Response = method.NewResponse()
 	if err := r.GetRequest().UnmarshalTo(run.Request); err != nil {
 		return run, fault.Invalid("request", "its bytes are not of its type: %s", err)
 	}
