@@ -21,11 +21,11 @@ const (
 	TypedColumns Format = "typed columns"
 )
 
-// gzipFile names a packed file whose own format is not known yet, and gzipSignature is its first bytes.
-const (
-	gzipFile      Format = "a gzip file"
-	gzipSignature        = "\x1f\x8b"
-)
+// gzipFile names a packed file whose own format is not known yet.
+const gzipFile Format = "a gzip file"
+
+// gzipSignature is the first bytes of a gzip file.
+const gzipSignature = "\x1f\x8b"
 
 // sasSignature is the first bytes of a SAS data set.
 var sasSignature = strings.Repeat("\x00", 12) + "\xc2\xea\x81\x60"
