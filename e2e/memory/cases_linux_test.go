@@ -54,6 +54,7 @@ var platformCases = []testCase{
 	slow("SimulateMerger/two-sided markets", "magazines", products{200, 10, 5, twoSides, 0}.generate, "columns=", merging, "solver.starts=1"),
 	slow("SimulateMerger/agents", "coffee", products{20, 50, 10, "price share sugar", 0}.generate, merging, randomTastes),
 	slow("SimulateMerger/random products", "coffee", products{1, 500, 10, "price share sugar", 0}.generate, merging, randomTastes, "sides[0].random_coefficients.draws.count=50"),
+	slow("SimulateMerger/CES products", "coffee", products{1, 600, 10, "price share", 0}.generate, merging, "sides=[{ces: {substitution_elasticity: 4}}]"),
 	slow("SimulateMerger/bootstrap", "publishing-merger", nil, "markets=", "bootstrap.draw_count=10"),
 	quick("SolveEquilibrium/markets", "five-platforms", products{1000, 5, 5, primitives, 0}.generate, "solver.starts=1"),
 	slow("SolveEquilibrium/products", "five-platforms", products{1, 150, 50, primitives, 0}.generate),

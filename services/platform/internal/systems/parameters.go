@@ -28,7 +28,7 @@ type Family struct {
 }
 
 // families lists them all.
-var families = []*Family{Logit, Multihoming, RandomCoefficients}
+var families = []*Family{Logit, Multihoming, RandomCoefficients, CES}
 
 // Named returns the family with a name, or nil.
 func Named(name string) *Family {

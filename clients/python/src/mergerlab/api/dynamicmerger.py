@@ -1333,7 +1333,7 @@ class PlatformSide(typing.TypedDict, total=False):
     """Where its data are."""
 
     market_size: float
-    """The number of potential customers in each market, in the unit of quantities. With one side that is given as shares, the default is 1."""
+    """The number of potential customers in each market, in the unit of quantities; with CES demand, their budget in currency. With one side that is given as shares, the default is 1."""
 
     logit: PlatformLogit
     """Each customer picks at most one product."""
@@ -1343,6 +1343,9 @@ class PlatformSide(typing.TypedDict, total=False):
 
     random_coefficients: PlatformRandomCoefficients
     """Each customer picks at most one product, by tastes of its own. It must be the only side."""
+
+    ces: PlatformCes
+    """Customers divide a fixed budget among the products and other goods. It must be the only side. SimulateMerger and ComputeElasticities take it."""
 
 
 class PlatformParameterCovariance(typing.TypedDict, total=False):
@@ -1369,13 +1372,13 @@ class PlatformSideColumns(typing.TypedDict, total=False):
     """The columns that describe one side. A role that is left out is looked up under its own name; with two sides, first under the side's name and the role, such as readers_price."""
 
     price: str | int
-    """The price, in any one currency. It must be positive on a multi-homing side."""
+    """The price, in any one currency. It must be positive on a multi-homing side and with CES demand."""
 
     quantity: str | int
     """The number of customers or units, above 0. Give this or share."""
 
     share: str | int
-    """The quantity as a fraction of the market size, in (0, 1)."""
+    """The quantity as a fraction of the market size, in (0, 1). With CES demand it is the revenue as a fraction of the budget."""
 
     nest: str | int | abc.Sequence[str]
     """The product's nest. Without such a column, all products share one nest."""
@@ -1433,6 +1436,13 @@ class PlatformRandomCoefficients(typing.TypedDict, total=False):
 
     draws: PlatformDraws
     """How to build the draws of tastes that have a sigma and name no column."""
+
+
+class PlatformCes(typing.TypedDict, total=False):
+    """Demand with a constant elasticity of substitution (CES). The market size is a budget in currency. Every share, in the table and in the results, is of that budget, and the HHI is on revenues. Prices must be positive."""
+
+    substitution_elasticity: float
+    """The elasticity of substitution between any two products. It is also minus the own-price elasticity of a very small product. Required, above 1 and at most 1000."""
 
 
 class PlatformAgentColumns(typing.TypedDict, total=False):

@@ -103,11 +103,12 @@ func (x *ProductColumns) GetFringe() string {
 // two sides, first under the side's name and the role, such as readers_price.
 type SideColumns struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The price, in any one currency. It must be positive on a multi-homing side.
+	// The price, in any one currency. It must be positive on a multi-homing side and with CES demand.
 	Price string `protobuf:"bytes,1,opt,name=price,proto3" json:"price,omitempty"`
 	// The number of customers or units, above 0. Give this or share.
 	Quantity string `protobuf:"bytes,2,opt,name=quantity,proto3" json:"quantity,omitempty"`
-	// The quantity as a fraction of the market size, in (0, 1).
+	// The quantity as a fraction of the market size, in (0, 1). With CES demand it is the revenue as a
+	// fraction of the budget.
 	Share string `protobuf:"bytes,3,opt,name=share,proto3" json:"share,omitempty"`
 	// The product's nest. Without such a column, all products share one nest.
 	Nest string `protobuf:"bytes,4,opt,name=nest,proto3" json:"nest,omitempty"`
@@ -219,8 +220,8 @@ type Side struct {
 	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
 	// Where its data are.
 	Columns *SideColumns `protobuf:"bytes,2,opt,name=columns,proto3" json:"columns,omitempty"`
-	// The number of potential customers in each market, in the unit of quantities. With one side
-	// that is given as shares, the default is 1.
+	// The number of potential customers in each market, in the unit of quantities; with CES demand,
+	// their budget in currency. With one side that is given as shares, the default is 1.
 	MarketSize *float64 `protobuf:"fixed64,3,opt,name=market_size,json=marketSize,proto3,oneof" json:"market_size,omitempty"`
 	// How they choose. At most one side is multi-homing.
 	//
@@ -229,6 +230,7 @@ type Side struct {
 	//	*Side_Logit
 	//	*Side_Multihoming
 	//	*Side_RandomCoefficients
+	//	*Side_Ces
 	Demand        isSide_Demand `protobuf_oneof:"demand"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -319,6 +321,15 @@ func (x *Side) GetRandomCoefficients() *RandomCoefficients {
 	return nil
 }
 
+func (x *Side) GetCes() *Ces {
+	if x != nil {
+		if x, ok := x.Demand.(*Side_Ces); ok {
+			return x.Ces
+		}
+	}
+	return nil
+}
+
 type isSide_Demand interface {
 	isSide_Demand()
 }
@@ -338,11 +349,19 @@ type Side_RandomCoefficients struct {
 	RandomCoefficients *RandomCoefficients `protobuf:"bytes,6,opt,name=random_coefficients,json=randomCoefficients,proto3,oneof"`
 }
 
+type Side_Ces struct {
+	// Customers divide a fixed budget among the products and other goods. It must be the only side.
+	// SimulateMerger and ComputeElasticities take it.
+	Ces *Ces `protobuf:"bytes,7,opt,name=ces,proto3,oneof"`
+}
+
 func (*Side_Logit) isSide_Demand() {}
 
 func (*Side_Multihoming) isSide_Demand() {}
 
 func (*Side_RandomCoefficients) isSide_Demand() {}
+
+func (*Side_Ces) isSide_Demand() {}
 
 // Logit or nested logit demand. Mean utility is quality + price_coefficient × price +
 // network_coefficient × the product's share on the other side.
@@ -410,6 +429,55 @@ func (x *Logit) GetNestingParameter() float64 {
 	return 0
 }
 
+// Demand with a constant elasticity of substitution (CES). The market size is a budget in currency.
+// Every share, in the table and in the results, is of that budget, and the HHI is on revenues. Prices
+// must be positive.
+type Ces struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The elasticity of substitution between any two products. It is also minus the own-price
+	// elasticity of a very small product. Required, above 1 and at most 1000.
+	SubstitutionElasticity float64 `protobuf:"fixed64,1,opt,name=substitution_elasticity,json=substitutionElasticity,proto3" json:"substitution_elasticity,omitempty"`
+	unknownFields          protoimpl.UnknownFields
+	sizeCache              protoimpl.SizeCache
+}
+
+func (x *Ces) Reset() {
+	*x = Ces{}
+	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Ces) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Ces) ProtoMessage() {}
+
+func (x *Ces) ProtoReflect() protoreflect.Message {
+	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Ces.ProtoReflect.Descriptor instead.
+func (*Ces) Descriptor() ([]byte, []int) {
+	return file_mergerlab_platform_v1_market_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *Ces) GetSubstitutionElasticity() float64 {
+	if x != nil {
+		return x.SubstitutionElasticity
+	}
+	return 0
+}
+
 // Demand of customers who join a product if type × quality × its members on the other side is at
 // least its price. Types are log-normal.
 type Multihoming struct {
@@ -424,7 +492,7 @@ type Multihoming struct {
 
 func (x *Multihoming) Reset() {
 	*x = Multihoming{}
-	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[4]
+	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -436,7 +504,7 @@ func (x *Multihoming) String() string {
 func (*Multihoming) ProtoMessage() {}
 
 func (x *Multihoming) ProtoReflect() protoreflect.Message {
-	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[4]
+	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -449,7 +517,7 @@ func (x *Multihoming) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Multihoming.ProtoReflect.Descriptor instead.
 func (*Multihoming) Descriptor() ([]byte, []int) {
-	return file_mergerlab_platform_v1_market_proto_rawDescGZIP(), []int{4}
+	return file_mergerlab_platform_v1_market_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Multihoming) GetSigma() float64 {
@@ -484,7 +552,7 @@ type Stake struct {
 
 func (x *Stake) Reset() {
 	*x = Stake{}
-	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[5]
+	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -496,7 +564,7 @@ func (x *Stake) String() string {
 func (*Stake) ProtoMessage() {}
 
 func (x *Stake) ProtoReflect() protoreflect.Message {
-	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[5]
+	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -509,7 +577,7 @@ func (x *Stake) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Stake.ProtoReflect.Descriptor instead.
 func (*Stake) Descriptor() ([]byte, []int) {
-	return file_mergerlab_platform_v1_market_proto_rawDescGZIP(), []int{5}
+	return file_mergerlab_platform_v1_market_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Stake) GetHolder() string {
@@ -563,7 +631,7 @@ type FixedPrice struct {
 
 func (x *FixedPrice) Reset() {
 	*x = FixedPrice{}
-	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[6]
+	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -575,7 +643,7 @@ func (x *FixedPrice) String() string {
 func (*FixedPrice) ProtoMessage() {}
 
 func (x *FixedPrice) ProtoReflect() protoreflect.Message {
-	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[6]
+	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -588,7 +656,7 @@ func (x *FixedPrice) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FixedPrice.ProtoReflect.Descriptor instead.
 func (*FixedPrice) Descriptor() ([]byte, []int) {
-	return file_mergerlab_platform_v1_market_proto_rawDescGZIP(), []int{6}
+	return file_mergerlab_platform_v1_market_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *FixedPrice) GetSide() string {
@@ -650,7 +718,7 @@ type Solver struct {
 
 func (x *Solver) Reset() {
 	*x = Solver{}
-	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[7]
+	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -662,7 +730,7 @@ func (x *Solver) String() string {
 func (*Solver) ProtoMessage() {}
 
 func (x *Solver) ProtoReflect() protoreflect.Message {
-	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[7]
+	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -675,7 +743,7 @@ func (x *Solver) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Solver.ProtoReflect.Descriptor instead.
 func (*Solver) Descriptor() ([]byte, []int) {
-	return file_mergerlab_platform_v1_market_proto_rawDescGZIP(), []int{7}
+	return file_mergerlab_platform_v1_market_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Solver) GetTolerance() float64 {
@@ -724,7 +792,7 @@ type OtherRoot struct {
 
 func (x *OtherRoot) Reset() {
 	*x = OtherRoot{}
-	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[8]
+	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -736,7 +804,7 @@ func (x *OtherRoot) String() string {
 func (*OtherRoot) ProtoMessage() {}
 
 func (x *OtherRoot) ProtoReflect() protoreflect.Message {
-	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[8]
+	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -749,7 +817,7 @@ func (x *OtherRoot) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use OtherRoot.ProtoReflect.Descriptor instead.
 func (*OtherRoot) Descriptor() ([]byte, []int) {
-	return file_mergerlab_platform_v1_market_proto_rawDescGZIP(), []int{8}
+	return file_mergerlab_platform_v1_market_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *OtherRoot) GetMarket() string {
@@ -824,7 +892,7 @@ type OtherRootProduct struct {
 
 func (x *OtherRootProduct) Reset() {
 	*x = OtherRootProduct{}
-	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[9]
+	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -836,7 +904,7 @@ func (x *OtherRootProduct) String() string {
 func (*OtherRootProduct) ProtoMessage() {}
 
 func (x *OtherRootProduct) ProtoReflect() protoreflect.Message {
-	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[9]
+	mi := &file_mergerlab_platform_v1_market_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -849,7 +917,7 @@ func (x *OtherRootProduct) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use OtherRootProduct.ProtoReflect.Descriptor instead.
 func (*OtherRootProduct) Descriptor() ([]byte, []int) {
-	return file_mergerlab_platform_v1_market_proto_rawDescGZIP(), []int{9}
+	return file_mergerlab_platform_v1_market_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *OtherRootProduct) GetMarket() string {
@@ -920,7 +988,7 @@ const file_mergerlab_platform_v1_market_proto_rawDesc = "" +
 	"\vmarket_size\x18\x06 \x01(\tR\n" +
 	"marketSize\x12\x18\n" +
 	"\aquality\x18\a \x01(\tR\aquality\x12\x16\n" +
-	"\x06margin\x18\b \x01(\tR\x06margin\"\x8d\x03\n" +
+	"\x06margin\x18\b \x01(\tR\x06margin\"\xbd\x03\n" +
 	"\x04Side\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12<\n" +
 	"\acolumns\x18\x02 \x01(\v2\".mergerlab.platform.v1.SideColumnsR\acolumns\x126\n" +
@@ -928,7 +996,8 @@ const file_mergerlab_platform_v1_market_proto_rawDesc = "" +
 	"marketSize\x88\x01\x01\x124\n" +
 	"\x05logit\x18\x04 \x01(\v2\x1c.mergerlab.platform.v1.LogitH\x00R\x05logit\x12F\n" +
 	"\vmultihoming\x18\x05 \x01(\v2\".mergerlab.platform.v1.MultihomingH\x00R\vmultihoming\x12\\\n" +
-	"\x13random_coefficients\x18\x06 \x01(\v2).mergerlab.platform.v1.RandomCoefficientsH\x00R\x12randomCoefficientsB\x0f\n" +
+	"\x13random_coefficients\x18\x06 \x01(\v2).mergerlab.platform.v1.RandomCoefficientsH\x00R\x12randomCoefficients\x12.\n" +
+	"\x03ces\x18\a \x01(\v2\x1a.mergerlab.platform.v1.CesH\x00R\x03cesB\x0f\n" +
 	"\x06demand\x12\x05\xbaH\x02\b\x01B\x0e\n" +
 	"\f_market_size\"\x8e\x02\n" +
 	"\x05Logit\x12\x84\x01\n" +
@@ -936,7 +1005,9 @@ const file_mergerlab_platform_v1_market_proto_rawDesc = "" +
 	"\bnegative\x125must be negative, since a higher price lowers utility\x1a\n" +
 	"this < 0.0\x12\x02@\x01R\x10priceCoefficient\x128\n" +
 	"\x13network_coefficient\x18\x02 \x01(\x01B\a\xbaH\x04\x12\x02@\x01R\x12networkCoefficient\x12D\n" +
-	"\x11nesting_parameter\x18\x03 \x01(\x01B\x17\xbaH\x14\x12\x12\x11\x00\x00\x00\x00\x00\x00\xf0?)\x00\x00\x00\x00\x00\x00\x00\x00R\x10nestingParameter\"e\n" +
+	"\x11nesting_parameter\x18\x03 \x01(\x01B\x17\xbaH\x14\x12\x12\x11\x00\x00\x00\x00\x00\x00\xf0?)\x00\x00\x00\x00\x00\x00\x00\x00R\x10nestingParameter\"W\n" +
+	"\x03Ces\x12P\n" +
+	"\x17substitution_elasticity\x18\x01 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00@\x8f@!\x00\x00\x00\x00\x00\x00\xf0?R\x16substitutionElasticity\"e\n" +
 	"\vMultihoming\x12-\n" +
 	"\x05sigma\x18\x01 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x004@!\x00\x00\x00\x00\x00\x00\x00\x00R\x05sigma\x12'\n" +
 	"\x02mu\x18\x02 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00Y@)\x00\x00\x00\x00\x00\x00Y\xc0R\x02mu\"\xc1\x01\n" +
@@ -993,30 +1064,32 @@ func file_mergerlab_platform_v1_market_proto_rawDescGZIP() []byte {
 	return file_mergerlab_platform_v1_market_proto_rawDescData
 }
 
-var file_mergerlab_platform_v1_market_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
+var file_mergerlab_platform_v1_market_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
 var file_mergerlab_platform_v1_market_proto_goTypes = []any{
 	(*ProductColumns)(nil),     // 0: mergerlab.platform.v1.ProductColumns
 	(*SideColumns)(nil),        // 1: mergerlab.platform.v1.SideColumns
 	(*Side)(nil),               // 2: mergerlab.platform.v1.Side
 	(*Logit)(nil),              // 3: mergerlab.platform.v1.Logit
-	(*Multihoming)(nil),        // 4: mergerlab.platform.v1.Multihoming
-	(*Stake)(nil),              // 5: mergerlab.platform.v1.Stake
-	(*FixedPrice)(nil),         // 6: mergerlab.platform.v1.FixedPrice
-	(*Solver)(nil),             // 7: mergerlab.platform.v1.Solver
-	(*OtherRoot)(nil),          // 8: mergerlab.platform.v1.OtherRoot
-	(*OtherRootProduct)(nil),   // 9: mergerlab.platform.v1.OtherRootProduct
-	(*RandomCoefficients)(nil), // 10: mergerlab.platform.v1.RandomCoefficients
+	(*Ces)(nil),                // 4: mergerlab.platform.v1.Ces
+	(*Multihoming)(nil),        // 5: mergerlab.platform.v1.Multihoming
+	(*Stake)(nil),              // 6: mergerlab.platform.v1.Stake
+	(*FixedPrice)(nil),         // 7: mergerlab.platform.v1.FixedPrice
+	(*Solver)(nil),             // 8: mergerlab.platform.v1.Solver
+	(*OtherRoot)(nil),          // 9: mergerlab.platform.v1.OtherRoot
+	(*OtherRootProduct)(nil),   // 10: mergerlab.platform.v1.OtherRootProduct
+	(*RandomCoefficients)(nil), // 11: mergerlab.platform.v1.RandomCoefficients
 }
 var file_mergerlab_platform_v1_market_proto_depIdxs = []int32{
 	1,  // 0: mergerlab.platform.v1.Side.columns:type_name -> mergerlab.platform.v1.SideColumns
 	3,  // 1: mergerlab.platform.v1.Side.logit:type_name -> mergerlab.platform.v1.Logit
-	4,  // 2: mergerlab.platform.v1.Side.multihoming:type_name -> mergerlab.platform.v1.Multihoming
-	10, // 3: mergerlab.platform.v1.Side.random_coefficients:type_name -> mergerlab.platform.v1.RandomCoefficients
-	4,  // [4:4] is the sub-list for method output_type
-	4,  // [4:4] is the sub-list for method input_type
-	4,  // [4:4] is the sub-list for extension type_name
-	4,  // [4:4] is the sub-list for extension extendee
-	0,  // [0:4] is the sub-list for field type_name
+	5,  // 2: mergerlab.platform.v1.Side.multihoming:type_name -> mergerlab.platform.v1.Multihoming
+	11, // 3: mergerlab.platform.v1.Side.random_coefficients:type_name -> mergerlab.platform.v1.RandomCoefficients
+	4,  // 4: mergerlab.platform.v1.Side.ces:type_name -> mergerlab.platform.v1.Ces
+	5,  // [5:5] is the sub-list for method output_type
+	5,  // [5:5] is the sub-list for method input_type
+	5,  // [5:5] is the sub-list for extension type_name
+	5,  // [5:5] is the sub-list for extension extendee
+	0,  // [0:5] is the sub-list for field type_name
 }
 
 func init() { file_mergerlab_platform_v1_market_proto_init() }
@@ -1029,16 +1102,17 @@ func file_mergerlab_platform_v1_market_proto_init() {
 		(*Side_Logit)(nil),
 		(*Side_Multihoming)(nil),
 		(*Side_RandomCoefficients)(nil),
+		(*Side_Ces)(nil),
 	}
-	file_mergerlab_platform_v1_market_proto_msgTypes[6].OneofWrappers = []any{}
-	file_mergerlab_platform_v1_market_proto_msgTypes[8].OneofWrappers = []any{}
+	file_mergerlab_platform_v1_market_proto_msgTypes[7].OneofWrappers = []any{}
+	file_mergerlab_platform_v1_market_proto_msgTypes[9].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_mergerlab_platform_v1_market_proto_rawDesc), len(file_mergerlab_platform_v1_market_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   10,
+			NumMessages:   11,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

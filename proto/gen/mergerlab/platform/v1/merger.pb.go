@@ -1324,7 +1324,8 @@ type WelfareEffect struct {
 	SurplusChange *float64 `protobuf:"fixed64,5,opt,name=surplus_change,json=surplusChange,proto3,oneof" json:"surplus_change,omitempty"`
 	// The relative change in surplus that a one-sided analysis predicts.
 	OneSidedSurplusChange *float64 `protobuf:"fixed64,6,opt,name=one_sided_surplus_change,json=oneSidedSurplusChange,proto3,oneof" json:"one_sided_surplus_change,omitempty"`
-	// The Herfindahl-Hirschman index, 0 to 10,000, on firms' shares of the quantity sold.
+	// The Herfindahl-Hirschman index, 0 to 10,000, on firms' shares of the quantity sold, or with CES
+	// demand of revenue.
 	Hhi *float64 `protobuf:"fixed64,7,opt,name=hhi,proto3,oneof" json:"hhi,omitempty"`
 	// The index at the quantities after the deal.
 	HhiAfter *float64 `protobuf:"fixed64,8,opt,name=hhi_after,json=hhiAfter,proto3,oneof" json:"hhi_after,omitempty"`
