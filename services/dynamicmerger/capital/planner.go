@@ -158,10 +158,7 @@ func (p *planning) improve(ctx context.Context, value []float64) error {
 		if p.alone {
 			return nil
 		}
-		for rival := range own + 1 {
-			if ctx.Err() != nil {
-				break
-			}
+		for rival := 0; rival <= own && ctx.Err() == nil; rival++ {
 			p.decide(v, future, own, rival)
 		}
 		return nil
