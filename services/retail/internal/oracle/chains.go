@@ -154,7 +154,7 @@ func Simulate(m *model.Model, periods int, seed uint64) (*panel.Panel, []simulat
 type nameAndFirm = [2]string
 
 // PolicyValues returns the true parameters of some firms' pooled policy, by name and firm.
-func PolicyValues(firms []model.Firm) map[nameAndFirm]float64 {
+func PolicyValues(firms []model.Firm) map[[2]string]float64 {
 	first := firms[0]
 	values := FunctionValues(first.Index)
 	values[nameAndFirm{"shock_sd"}] = first.Efficiency.ShockSD
@@ -172,7 +172,7 @@ func PolicyValues(firms []model.Firm) map[nameAndFirm]float64 {
 }
 
 // FunctionValues returns a function's coefficients by name, with no firm.
-func FunctionValues(function []term.Coefficient) map[nameAndFirm]float64 {
+func FunctionValues(function []term.Coefficient) map[[2]string]float64 {
 	values := map[nameAndFirm]float64{}
 	for _, c := range function {
 		values[nameAndFirm{c.Term.Name(Covariates)}] = c.Value

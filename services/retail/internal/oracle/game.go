@@ -143,7 +143,8 @@ func (s *solver) worth(state, own, lineup int) byAction {
 
 // profileChances returns the probability of each profile of the rivals' actions. The result is valid until the next call.
 func (s *solver) profileChances(state, own, lineup int) []float64 {
-	profiles := append(s.profiles[:0], 1)
+	s.profiles = append(s.profiles[:0], 1)
+	profiles := s.profiles
 	spare := s.spare
 	for k, rival := range s.lineups.counts[lineup] {
 		view := s.lineups.views[lineup][own][k]
