@@ -129,10 +129,11 @@ func (e Endpoints) Serve(ctx context.Context) error {
 		}
 		group.Go(func() error {
 			err := serve(listener)
-			if ctx.Err() != nil {
-				return nil // Shutdown comes after the context ends, so only an earlier return is a failure.
+			// Shutdown comes after the context ends, so only an earlier return is a failure.
+			if ctx.Err() == nil {
+				return err
 			}
-			return err
+			return nil
 		})
 	}
 	run("grpc", e.Inner, inner.Serve)

@@ -24,9 +24,9 @@ func (f *fixture) fanOut(job string, children int) Ticket {
 }
 
 // killChild has a worker take a child and die under it.
-func (f *fixture) killChild(job string, child int) {
+func (f *fixture) killChild(parent Ticket, child int) {
 	f.t.Helper()
-	ticket := f.take(job, step, child)
+	ticket := f.take(parent.Job.ID, step, child)
 	check(f.t, f.Beat(f.t.Context(), ticket))
 	f.rescue(ticket, roomy)
 }
@@ -100,19 +100,19 @@ func TestChildrenThatKillTwoWorkersAreLeftToTheirParent(t *testing.T) {
 		parent := f.fanOut("a", 6)
 
 		// Two children that are lost together had one worker.
-		f.killChild("a", 0)
+		f.killChild(parent, 0)
 		f.dateLastLoss(Now().Add(time.Hour))
-		f.killChild("a", 1)
+		f.killChild(parent, 1)
 		f.wantRows(queuedChildren, 4)
 
 		// A finished child starts the count again.
 		check(t, f.FinishChild(t.Context(), f.take("a", step, 2), step, 2, []byte("result")))
 		f.dateLastLoss(longAgo)
-		f.killChild("a", 3)
+		f.killChild(parent, 3)
 		f.wantRows(queuedChildren, 2)
 
 		f.dateLastLoss(longAgo)
-		f.killChild("a", 4)
+		f.killChild(parent, 4)
 		f.wantRows(queuedChildren, 0)
 		check(t, f.FanOut(t.Context(), parent, step, 6))
 		f.wantRows(queuedChildren, 0)

@@ -66,6 +66,7 @@ func TestWhatAnUnfinishedJobNeedsIsNeitherDeletedNorExpired(t *testing.T) {
 		f.wantRows("mergerlab_uploads", 2)
 
 		check(t, f.Expire(ctx, Now().Add(time.Hour)))
+		equal(t, "the unfinished job's state", f.job("unfinished").State, Queued)
 		f.wantRows("mergerlab_jobs WHERE id = 'ended'", 0)
 		f.wantRows("mergerlab_responses", 0)
 		f.wantRows("mergerlab_tables WHERE id = 'spare'", 0)
