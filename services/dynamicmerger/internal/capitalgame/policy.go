@@ -27,7 +27,8 @@ func (in *industry) checkMatrix(field string, matrix *pb.CapitalApprovalMatrixPo
 	}
 	for own, row := range rows {
 		if n := len(row.GetApproval()); n != len(rows) {
-			in.Faults.Add(fmt.Sprintf("%s[%d]", field, own), "it has %d values, but the matrix has %d rows and must be square", n, len(rows))
+			in.Faults.Add(fmt.Sprintf("%s[%d]", field, own),
+				"it has %d values, but the matrix has %d rows and must be square", n, len(rows))
 			return
 		}
 		for rival, approval := range row.GetApproval()[:own] {

@@ -52,7 +52,8 @@ func (p *Panel) NationalOwners(s Series, named, known []string) []string {
 			}
 			if len(named) > 0 {
 				p.Columns.Owner.Reject(entry.Row,
-					"%s also has the station in %s, but a local owner has one; add it to national_owners, or put its stations in the fringe",
+					"%s also has the station in %s, but a local owner has one; "+
+						"add it to national_owners, or put its stations in the fringe",
 					text.Quote(entry.Owner), p.Table.Place(otherRow))
 				continue
 			}

@@ -185,7 +185,8 @@ func (e *estimation) explain(err error) error {
 		m := e.markets[crowded.Market]
 		row := m.record.entries[crowded.Snapshot][0].Row
 		return status.Errorf(codes.ResourceExhausted,
-			"in market %s, after the month of %s of stations, %s; observe it more often, lower unseen_changes, or put stations in the fringe",
+			"in market %s, after the month of %s of stations, %s; "+
+				"observe it more often, lower unseen_changes, or put stations in the fringe",
 			text.Quote(m.source.Name), e.stations.Table.Place(row), crowded)
 	}
 	if long, is := errors.AsType[*estimate.HorizonError](err); is {

@@ -134,7 +134,8 @@ func readPolicies(reader *radiomarket.Reader, prefix string, market radiomarket.
 	for k, regime := range regimes {
 		field := fmt.Sprintf("%sregimes[%d]", prefix, k)
 		policies = append(policies, reader.Policy(market, field+".policy", regime.GetPolicy()))
-		reader.Warnings.NoEffect(regime.NationalFactor != nil && noFixedCost, field+".national_factor", market.Describe()+" has no fixed cost")
+		idleFactor := regime.NationalFactor != nil && noFixedCost
+		reader.Warnings.NoEffect(idleFactor, field+".national_factor", market.Describe()+" has no fixed cost")
 	}
 	reader.CheckEnforceable(market)
 	return policies

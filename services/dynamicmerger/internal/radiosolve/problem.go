@@ -95,7 +95,8 @@ func (p Problem) Measure(furtherTimes ...float64) (*pb.RadioSize, error) {
 		return nil, err
 	}
 	states := limit.Size(size.States)
-	if err := limit.States.Check(p.Market.Describe(), states, "states", "lower the cap or use fewer national owners or formats"); err != nil {
+	const remedy = "lower the cap or use fewer national owners or formats"
+	if err := limit.States.Check(p.Market.Describe(), states, "states", remedy); err != nil {
 		return nil, err
 	}
 	if err := p.checkForecasts(furtherTimes); err != nil {

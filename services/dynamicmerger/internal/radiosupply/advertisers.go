@@ -50,7 +50,8 @@ func (in input) readFormatWeights() ([][][]float64, error) {
 		}
 		weights := supply.FormatWeights(advertisers)
 		if unchosen := slices.IndexFunc(weights, func(row []float64) bool { return math.IsNaN(row[0]) }); unchosen >= 0 {
-			in.Faults.Add("advertisers", "none in market %s chooses the format %s", text.Quote(series.Name), text.Quote(in.formats[unchosen]))
+			in.Faults.Add("advertisers", "none in market %s chooses the format %s",
+				text.Quote(series.Name), text.Quote(in.formats[unchosen]))
 		}
 		matrices = append(matrices, weights)
 	}
@@ -80,7 +81,8 @@ func (in input) readAdvertisers() (map[string][]supply.Advertiser, error) {
 	byMarket := map[string][]supply.Advertiser{}
 	for row := range table.Rows() {
 		if market := markets.Key(row); market != anyMarket && byMarket[market] == nil {
-			in.Warnings.NoEffect(!in.stations.HasMarket(market), "the advertisers' market "+text.Quote(market), "the table stations lacks it")
+			unknown := !in.stations.HasMarket(market)
+			in.Warnings.NoEffect(unknown, "the advertisers' market "+text.Quote(market), "the table stations lacks it")
 		}
 		advertiser := supply.Advertiser{Weight: radiomarket.Weight(weights, row)}
 		for _, column := range probabilities {
