@@ -4,6 +4,10 @@ BUF := bin/tools/buf-$(BUF_VERSION)/buf
 GOLANGCI_LINT := bin/tools/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
 GRPCURL_VERSION := v1.9.4
 GRPCURL := bin/tools/grpcurl-$(GRPCURL_VERSION)/grpcurl
+APIDIFF_VERSION := v0.0.0-20261113113407-e3970619a1a4
+APIDIFF := bin/tools/apidiff-$(APIDIFF_VERSION)/apidiff
+# The last release, whose exported Go names must keep working.
+RELEASED := 50d5859
 FUZZTIME := 1m
 BIOME_VERSION := 2.6.11
 PYTHON := .venv/bin/python
@@ -12,14 +16,18 @@ PEERS := bin/tools/peers/bin/python
 API_IMAGE := proto/api.binpb
 GENERATED := proto/gen clients/python/src/mergerlab/api $(API_IMAGE)
 
-.PHONY: build example tools test test-all test-race test-python test-browser test-openapi test-docs fuzz test-r test-deploy release lint lint-python lint-console lint-r generate proto-imports check-generated breaking api-image pin check-pin bench bench-all bench-pyblp check-pyblp bench-particles
+.PHONY: build mergerlab example tools test test-all test-race test-python test-browser test-openapi test-docs fuzz test-r test-deploy release lint lint-python lint-console lint-r generate proto-imports check-generated breaking api-image check-go-api pin check-pin bench bench-all bench-pyblp check-pyblp bench-particles
 
 # Writes mergerlab, the gateway and each service to bin/.
 build:
 	CGO_ENABLED=0 go build -o bin/ ./cmd/... ./gateway/cmd/... $(wildcard ./services/*/cmd/*)
 
+# Writes only bin/mergerlab, which holds the command line and all services.
+mergerlab:
+	CGO_ENABLED=0 go build -o bin/ ./cmd/mergerlab
+
 # Simulates the BMK and WAZ magazine merger.
-example: build
+example: mergerlab
 	@bin/mergerlab run --example magazines
 
 # Leaves out the longest tests, and go vet, which make lint runs. Without cgo, it reuses what make build compiled.
@@ -52,7 +60,7 @@ test-docs: .venv/installed $(GRPCURL)
 
 # Fuzzes each of our parsers for FUZZTIME.
 fuzz:
-	for p in internal/number internal/expression internal/period internal/tables internal/scenario services/auction services/auction/fcc services/retail/term; do \
+	for p in internal/number internal/expression internal/period internal/tables internal/scenario services/auction/internal/terms services/auction/fcc services/retail/term; do \
 		go test -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 1s ./$$p || exit 1; done
 
 # Runs the R example against a server. It needs the package httr2.
@@ -108,6 +116,10 @@ breaking: proto-imports $(BUF)
 api-image: breaking
 	$(BUF) build proto --exclude-imports --exclude-source-info -o $(API_IMAGE)
 
+# Fails if an exported Go name of either module has been removed or changed since the last release.
+check-go-api: $(APIDIFF)
+	scripts/check-go-api $(APIDIFF) $(RELEASED)
+
 # Points go.mod and go.work at the last commit that changed shared/, and tidies go.mod.
 pin:
 	scripts/pin-shared
@@ -140,13 +152,16 @@ bench-particles: $(PEERS)
 	$(PEERS) benchmarks/burgers.py
 
 # Installs what the checks would otherwise install when they first need it.
-tools: .venv/installed $(GOLANGCI_LINT) $(BUF) $(GRPCURL)
+tools: .venv/installed $(GOLANGCI_LINT) $(BUF) $(GRPCURL) $(APIDIFF)
 
 $(BUF):
 	GOBIN=$(abspath $(@D)) go install github.com/bufbuild/buf/cmd/buf@$(BUF_VERSION)
 
 $(GRPCURL):
 	GOBIN=$(abspath $(@D)) go install github.com/fullstorydev/grpcurl/cmd/grpcurl@$(GRPCURL_VERSION)
+
+$(APIDIFF):
+	GOBIN=$(abspath $(@D)) go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
 
 $(GOLANGCI_LINT):
 	GOBIN=$(abspath $(@D)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
