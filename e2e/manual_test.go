@@ -97,21 +97,31 @@ func script(page string) (commands string, n int) {
 	return commands, n
 }
 
+// thirdPartyFiles gives the path under MERGERLAB_TESTDATA of each file that the manual expects its reader to have.
+var thirdPartyFiles = map[string]string{
+	"open_prices.csv":         "fcc-stations/open_prices.csv",
+	"Domain.csv":              "fcc-2013/domains.csv",
+	"Interference_Paired.csv": "fcc-2013/interferences.csv",
+}
+
 func TestTheManualsCommandsRun(t *testing.T) {
 	if !*runDocs {
 		t.Skip("make test-docs runs it")
 	}
 	clone := must(filepath.Abs(".."))
-	links := map[string]string{
-		"clients": clone + "/clients", "examples": clone + "/examples", "open_prices.csv": calltest.Data(t, "fcc-stations/open_prices.csv"),
-		"Domain.csv": calltest.Data(t, "fcc-2013/domains.csv"), "Interference_Paired.csv": calltest.Data(t, "fcc-2013/interferences.csv"),
-	}
 	for path, page := range pages() {
 		commands, n := script(page)
 		if n == 0 {
 			continue
 		}
 		t.Run(filepath.Base(path), func(t *testing.T) {
+			// A page that reads a third party's file is skipped where there is no such data.
+			links := map[string]string{"clients": clone + "/clients", "examples": clone + "/examples"}
+			for name, source := range thirdPartyFiles {
+				if strings.Contains(commands, name) {
+					links[name] = calltest.Data(t, source)
+				}
+			}
 			// The commands call the default ports, where nobody else's server may be.
 			for _, address := range []string{"127.0.0.1:8080", "127.0.0.1:9090"} {
 				_ = must(net.Listen("tcp", address)).Close()

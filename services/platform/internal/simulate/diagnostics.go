@@ -31,7 +31,7 @@ func (w *writer) diagnose(r *run, failure string, notes caveats.Of) *pb.MarketEf
 	}
 
 	// Warn of the search.
-	solvedBaseline := w.conduct.SolveBaseline
+	solvedBaseline := w.options.SolveBaseline
 	maximumElsewhere := len(after.Others) > 0 && after.Others[0].IsMaximum
 	notes.NoteIf(!after.Converged, caveats.NotConverged)
 	notes.NoteIf(solvedBaseline && !before.Converged, baselineNotConverged)

@@ -10,8 +10,10 @@ import (
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
 	"github.com/mergerlab/mergerlab/services/platform/internal/conduct"
 	"github.com/mergerlab/mergerlab/services/platform/internal/deals"
+	"github.com/mergerlab/mergerlab/services/platform/internal/market"
 	"github.com/mergerlab/mergerlab/services/platform/internal/permarket"
 	"github.com/mergerlab/mergerlab/services/platform/internal/products"
+	"github.com/mergerlab/mergerlab/services/platform/merger"
 )
 
 // call is a checked request.
@@ -19,7 +21,8 @@ type call struct {
 	request *pb.SimulateMergerRequest
 	table   *products.Table
 	deal    *deals.Deal
-	conduct conduct.Bertrand
+	options merger.Options
+	conduct market.Conduct
 }
 
 // Handle simulates a deal in each market of a request.
@@ -31,7 +34,7 @@ func Handle(ctx context.Context, r *pb.SimulateMergerRequest) (*pb.SimulateMerge
 		return nil, err
 	}
 	deal := deals.Read(&in, table, r)
-	c := &call{request: r, table: deal.Table, deal: deal, conduct: conductOf(r)}
+	c := &call{request: r, table: deal.Table, deal: deal, options: optionsOf(r), conduct: conductOf(r)}
 	c.checkOptions(&in)
 	var draws *drawing
 	if r.GetBootstrap() != nil {
@@ -76,21 +79,27 @@ func tableRequest(r *pb.SimulateMergerRequest) products.Request {
 }
 
 // conductOf returns how the request's firms set their prices.
-func conductOf(r *pb.SimulateMergerRequest) (b conduct.Bertrand) {
-	b.Solver = permarket.Solver(r.GetSolver(), r.GetSeed())
-	b.SolveBaseline = r.GetBaseline() == pb.Baseline_BASELINE_EQUILIBRIUM
-	b.AcceptDisconnected = r.GetAcceptDisconnected()
-	if r.GetSelectionRule() == pb.SelectionRule_SELECTION_RULE_INDUSTRY_PROFIT {
-		b.Selection = new(permarket.AllocationSearch(r.GetAllocationStarts(), r.GetSeed()))
+func conductOf(r *pb.SimulateMergerRequest) market.Conduct {
+	return conduct.Bertrand{Options: optionsOf(r)}
+}
+
+func optionsOf(r *pb.SimulateMergerRequest) merger.Options {
+	options := merger.Options{
+		Solver:             permarket.Solver(r.GetSolver(), r.GetSeed()),
+		SolveBaseline:      r.GetBaseline() == pb.Baseline_BASELINE_EQUILIBRIUM,
+		AcceptDisconnected: r.GetAcceptDisconnected(),
 	}
-	return b
+	if r.GetSelectionRule() == pb.SelectionRule_SELECTION_RULE_INDUSTRY_PROFIT {
+		options.Selection = new(permarket.AllocationSearch(r.GetAllocationStarts(), r.GetSeed()))
+	}
+	return options
 }
 
 func (c *call) checkOptions(in *intake.Intake) {
 	if c.request.GetCompareOneSided() && len(c.table.Sides) == 1 {
 		in.Faults.Add("compare_one_sided", "the market has one side, so there is nothing to compare")
 	}
-	idleStarts := c.request.GetAllocationStarts() > 0 && c.conduct.Selection == nil
+	idleStarts := c.request.GetAllocationStarts() > 0 && c.options.Selection == nil
 	in.Warnings.NoEffect(idleStarts, "allocation_starts", "selection_rule is not industry_profit")
 }
 

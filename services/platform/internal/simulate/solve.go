@@ -65,7 +65,7 @@ func (c *call) applyDeal(ctx context.Context, r *run) error {
 	r.firmsAfter = firms
 
 	// Observed prices need not be an equilibrium, but a baseline that was solved for must be one.
-	r.Converged = after.Converged && (r.Before.Converged || !c.conduct.SolveBaseline)
+	r.Converged = after.Converged && (r.Before.Converged || !c.options.SolveBaseline)
 	return nil
 }
 
@@ -77,7 +77,7 @@ func (c *call) compareOneSided(ctx context.Context, r *run) {
 	}
 	for k, side := range c.table.Sides {
 		if side.Is(systems.Logit) {
-			r.alone[k] = twosided.SimulateAlone(ctx, r.observed, k, dealAt, c.conduct.Solver)
+			r.alone[k] = twosided.SimulateAlone(ctx, r.observed, k, dealAt, c.options.Solver)
 		}
 	}
 }

@@ -6,7 +6,7 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/story"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
-	"github.com/mergerlab/mergerlab/services/platform/internal/phrases"
+	"github.com/mergerlab/mergerlab/services/platform/internal/wording"
 )
 
 func init() { story.Register(tell) }
@@ -15,14 +15,14 @@ func tell(_ *pb.SolveEquilibriumRequest, r *pb.SolveEquilibriumResponse) story.S
 	prices := story.Bars("Equilibrium prices", "Product", "Price (currency)")
 	shares := story.Bars("Market shares", "Product", "Share of the market size").InPercent()
 	price := func(p *pb.EquilibriumProduct) *float64 { return p.Price }
-	ranges := phrases.Ranges(r.GetProducts(), price, func(series, product string, p *pb.EquilibriumProduct) {
+	ranges := wording.Ranges(r.GetProducts(), price, func(series, product string, p *pb.EquilibriumProduct) {
 		prices.Mark(series, product, p.Price)
 		shares.Mark(series, product, p.Share)
 	})
 	return story.Story{
 		Title:       "Equilibrium prices",
 		Finding:     "equilibrium prices are " + cmp.Or(ranges, "not known"),
-		Assumptions: []string{phrases.PricesAssumed, phrases.DemandAssumed},
+		Assumptions: []string{wording.PricesAssumed, wording.DemandAssumed},
 		Charts:      []story.Figure{prices, shares},
 	}
 }

@@ -7,7 +7,7 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/story"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
-	"github.com/mergerlab/mergerlab/services/platform/internal/phrases"
+	"github.com/mergerlab/mergerlab/services/platform/internal/wording"
 )
 
 func init() { story.Register(tell) }
@@ -19,7 +19,7 @@ func tell(_ *pb.EstimateDemandRequest, r *pb.EstimateDemandResponse) story.Story
 	)
 	sides, bySide := story.Group(r.GetCoefficients(), (*pb.Coefficient).GetSide)
 	for _, side := range sides {
-		customers := phrases.Customers(side)
+		customers := wording.Customers(side)
 		chart := story.Dots("Coefficients for "+customers+story.WithIntervals, "Parameter", "Estimate")
 		for _, c := range bySide[side] {
 			chart.Mark("", c.GetName(), c.Estimate, c.Lower, c.Upper)

@@ -6,7 +6,7 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/story"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
-	"github.com/mergerlab/mergerlab/services/platform/internal/phrases"
+	"github.com/mergerlab/mergerlab/services/platform/internal/wording"
 )
 
 func init() { story.Register(tell) }
@@ -19,10 +19,10 @@ func tell(_ *pb.ScreenMergerRequest, r *pb.ScreenMergerResponse) story.Story {
 		len(presumed), story.Count(len(r.GetConcentration()), "market screen"))
 
 	pressure := story.Bars("Upward pricing pressure", "Product", "GUPPI, over price").InPercent()
-	name := phrases.Namer(r.GetPressure())
+	name := wording.Namer(r.GetPressure())
 	var guppis []float64
 	for _, p := range r.GetPressure() {
-		pressure.Mark(phrases.Customers(p.GetSide()), name(p), p.Guppi)
+		pressure.Mark(wording.Customers(p.GetSide()), name(p), p.Guppi)
 		if p.Guppi != nil {
 			guppis = append(guppis, p.GetGuppi())
 		}

@@ -8,7 +8,7 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/story"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
-	"github.com/mergerlab/mergerlab/services/platform/internal/phrases"
+	"github.com/mergerlab/mergerlab/services/platform/internal/wording"
 )
 
 func init() { story.Register(tell) }
@@ -39,9 +39,9 @@ func tell(request *pb.SimulateMergerRequest, r *pb.SimulateMergerResponse) story
 		Title:   "Merger simulation",
 		Finding: "no market has an equilibrium after the deal that could be found",
 		Assumptions: []string{
-			phrases.PricesAssumed,
-			phrases.CostsAssumed,
-			phrases.DemandAssumed,
+			wording.PricesAssumed,
+			wording.CostsAssumed,
+			wording.DemandAssumed,
 			"No firm enters or changes its products, and costs change only by the efficiencies in the settings.",
 		},
 		Charts: []story.Figure{priceChart(r, ends), totalsChart(totals, ends)},
@@ -63,10 +63,10 @@ func tell(request *pb.SimulateMergerRequest, r *pb.SimulateMergerResponse) story
 
 func priceChart(r *pb.SimulateMergerResponse, ends intervals) story.Figure {
 	chart := story.Bars("Price changes", "Product", "Change in price").InPercent()
-	name := phrases.Namer(r.GetProducts())
+	name := wording.Namer(r.GetProducts())
 	for _, p := range r.GetProducts() {
 		e := effect{market: p.GetMarket(), product: p.GetProduct(), side: p.GetSide(), measure: "price_change"}
-		chart.Mark(phrases.Customers(p.GetSide()), name(p), p.PriceChange, ends[e]...)
+		chart.Mark(wording.Customers(p.GetSide()), name(p), p.PriceChange, ends[e]...)
 	}
 	return chart
 }
@@ -74,7 +74,7 @@ func priceChart(r *pb.SimulateMergerResponse, ends intervals) story.Figure {
 func totalsChart(totals []*pb.TotalEffect, ends intervals) story.Figure {
 	chart := story.Bars("Effects on each side", "Measure", "Change").InPercent()
 	for _, t := range totals {
-		side := phrases.Customers(t.GetSide())
+		side := wording.Customers(t.GetSide())
 		chart.Mark(side, "Average price", t.PriceChange, ends.ofTotal(t, "price_change")...)
 		chart.Mark(side, "Quantity", t.QuantityChange, ends.ofTotal(t, "quantity_change")...)
 		chart.Mark(side, "Customers' surplus", t.SurplusChange, ends.ofTotal(t, "surplus_change")...)
@@ -113,7 +113,7 @@ func describeEffects(totals []*pb.TotalEffect, ends intervals) string {
 	var clauses []string
 	for _, t := range totals {
 		clause := fmt.Sprintf("the average price for %s %s and their surplus %s",
-			phrases.Customers(t.GetSide()), story.Moves(t.PriceChange), story.Moves(t.SurplusChange))
+			wording.Customers(t.GetSide()), story.Moves(t.PriceChange), story.Moves(t.SurplusChange))
 		if interval := ends.ofTotal(t, "surplus_change"); interval != nil {
 			clause += fmt.Sprintf(" (its change has the interval %s to %s)", story.Percent(*interval[0]), story.Percent(*interval[1]))
 		}

@@ -1,5 +1,5 @@
-// Package phrases holds the wording that the reports of the platform's methods share.
-package phrases
+// Package wording holds the phrases that the reports of the platform's methods share.
+package wording
 
 import (
 	"slices"
