@@ -60,7 +60,7 @@ func TestAServiceLinksNeitherTheGatewayNorAnotherService(t *testing.T) {
 
 // reportNames are the names of the packages that only word results: a method's report, a service's list of reports, and
 // the phrases that several reports share. Any server can make the report of any method, so every server links them.
-var reportNames = []string{"report", "reports", "wording", "phrases", "radiowords"}
+var reportNames = []string{"report", "reports", "wording"}
 
 // linkedPackages returns the import paths of a program and of all that it imports, directly or not.
 func linkedPackages(t *testing.T, program string) []string {

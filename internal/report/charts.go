@@ -12,9 +12,8 @@ import (
 )
 
 const (
-	// A chart has at most so many categories, and so many points along its lines or in its scatter.
-	mostCategories = 24
-	mostPoints     = 5000
+	// mostPoints bounds those along a chart's lines or in its scatter.
+	mostPoints = 5000
 	// largestDrawn leaves room to compute the range of an axis without overflow.
 	largestDrawn = 1e200
 )
@@ -55,9 +54,9 @@ func keepLargestCategories(c *pb.Chart) {
 		return cmp.Compare(math.Abs(b.GetValue()), math.Abs(a.GetValue()))
 	})
 	categories := chart.Distinct(largestFirst, (*pb.ChartPoint).GetCategory)
-	if len(categories) > mostCategories {
-		keepNamed(c, categories[:mostCategories], (*pb.ChartPoint).GetCategory)
-		c.Title += fmt.Sprintf(" (the %d largest of %s)", mostCategories, story.Number(float64(len(categories))))
+	if len(categories) > story.MostCategories {
+		keepNamed(c, categories[:story.MostCategories], (*pb.ChartPoint).GetCategory)
+		c.Title += fmt.Sprintf(" (the %d largest of %s)", story.MostCategories, story.Number(float64(len(categories))))
 	}
 }
 

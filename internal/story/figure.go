@@ -5,6 +5,9 @@ import pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/reports/v1"
 // WithIntervals ends the title of a chart that shows them.
 const WithIntervals = ", with confidence intervals"
 
+// MostCategories is the most that a page draws in one chart. Of any more, it keeps those with the largest values.
+const MostCategories = 24
+
 // Figure gathers a chart's points.
 type Figure struct {
 	*pb.Chart

@@ -7,7 +7,7 @@
 //     radioreview, radiosupply, radiocosts and radiohistory. Each has its finding and charts in a package named report.
 //   - The radio handlers share radiomarket, which reads markets and stored models, panel, which reads a table of
 //     stations, radiosolve, which solves a market within the server's limits, and radioestimates, which lays out a
-//     parameter. Their reports share radiowords.
+//     parameter. Their reports share wording.
 //   - Models hold economics and statistics in plain Go: capitalstudy, radiostudy, radiofit and audience.
 package dynamicmerger
 

@@ -7,10 +7,6 @@ import (
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
 )
 
-// mostCharted is the most policies in a chart. A page draws no more categories than this, and would otherwise keep the
-// longest bars, which are those of the worst policies.
-const mostCharted = 24
-
 func tellPolicies(_ *pb.SearchCapitalPoliciesRequest, r *pb.SearchCapitalPoliciesResponse) story.Story {
 	s := story.Story{
 		Title:       "Merger policies ranked",
@@ -36,9 +32,10 @@ func tellPolicies(_ *pb.SearchCapitalPoliciesRequest, r *pb.SearchCapitalPolicie
 // policyCharts takes at least one policy, from best to worst.
 func policyCharts(ranked []*pb.RankedCapitalPolicy) []story.Figure {
 	title := "Policies beside the best"
-	if len(ranked) > mostCharted {
-		title = fmt.Sprintf("The %d best of %d policies", mostCharted, len(ranked))
-		ranked = ranked[:mostCharted]
+	// The page would otherwise keep the longest bars, which are those of the worst policies.
+	if len(ranked) > story.MostCategories {
+		title = fmt.Sprintf("The %d best of %d policies", story.MostCategories, len(ranked))
+		ranked = ranked[:story.MostCategories]
 	}
 	losses := story.Bars(title, "Policy", "Objective, less the best one's (currency)")
 	mergers := story.Bars("How often firms merge under them", "Policy", "Long-run chance in a period").InPercent()

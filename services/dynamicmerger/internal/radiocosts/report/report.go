@@ -7,7 +7,7 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/story"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
-	"github.com/mergerlab/mergerlab/services/dynamicmerger/internal/radiowords"
+	"github.com/mergerlab/mergerlab/services/dynamicmerger/internal/wording"
 )
 
 func init() { story.Register(tell) }
@@ -16,10 +16,10 @@ func tell(_ *pb.EstimateRadioGameRequest, r *pb.EstimateRadioGameResponse) story
 	finding := fmt.Sprintf("from %s in %s, the cost of an acquisition is %s and that of a change of format %s",
 		story.Count(r.GetMoveCount(), "move"),
 		story.Count(r.GetMarketCount(), "market"),
-		radiowords.Estimates(r.GetParameters(), "acquisition_cost"),
-		radiowords.Estimates(r.GetParameters(), "repositioning_cost"),
+		wording.Estimates(r.GetParameters(), "acquisition_cost"),
+		wording.Estimates(r.GetParameters(), "repositioning_cost"),
 	)
-	if counterfactual := radiowords.RegimesFinding(r.GetTotals(), r.GetSolves()); counterfactual != "" {
+	if counterfactual := wording.RegimesFinding(r.GetTotals(), r.GetSolves()); counterfactual != "" {
 		finding += "; " + counterfactual
 	}
 
@@ -35,13 +35,13 @@ func tell(_ *pb.EstimateRadioGameRequest, r *pb.EstimateRadioGameResponse) story
 	return story.Story{
 		Title:   "Costs in the radio game",
 		Finding: finding,
-		Assumptions: radiowords.Assumptions(
+		Assumptions: wording.Assumptions(
 			"All markets play one equilibrium. The arrival rates of chances are assumed, and costs have meaning only beside them.",
 			"The stage game is taken as known.",
 		),
 		Charts: []story.Figure{
-			radiowords.ParameterChart("Costs of moves", "Estimate (currency)", inMoney),
-			radiowords.ParameterChart("Fixed costs and synergies", "Estimate (a synergy of 1 is none)", ratios),
+			wording.ParameterChart("Costs of moves", "Estimate (currency)", inMoney),
+			wording.ParameterChart("Fixed costs and synergies", "Estimate (a synergy of 1 is none)", ratios),
 			fitChart(r.GetMoves()),
 			counterfactualChart(r.GetTotals()),
 		},

@@ -8,7 +8,7 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/story"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
-	"github.com/mergerlab/mergerlab/services/dynamicmerger/internal/radiowords"
+	"github.com/mergerlab/mergerlab/services/dynamicmerger/internal/wording"
 )
 
 func init() { story.Register(tell) }
@@ -17,7 +17,7 @@ func tell(_ *pb.SolveRadioGameRequest, r *pb.SolveRadioGameResponse) story.Story
 	s := story.Story{
 		Title:       "The radio game",
 		Finding:     "no state is reported",
-		Assumptions: radiowords.Assumptions(),
+		Assumptions: wording.Assumptions(),
 	}
 	if len(r.GetStates()) == 0 {
 		return s
@@ -46,6 +46,6 @@ func tell(_ *pb.SolveRadioGameRequest, r *pb.SolveRadioGameResponse) story.Story
 	if premiums != nil {
 		s.Finding += "; a seller's premium over its present profit is " + story.Between(premiums, story.Percent)
 	}
-	s.Charts = append(radiowords.SurplusCharts(r.GetPath()), prices)
+	s.Charts = append(wording.SurplusCharts(r.GetPath()), prices)
 	return s
 }

@@ -6,7 +6,7 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/story"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
-	"github.com/mergerlab/mergerlab/services/dynamicmerger/internal/radiowords"
+	"github.com/mergerlab/mergerlab/services/dynamicmerger/internal/wording"
 )
 
 func init() { story.Register(tell) }
@@ -19,6 +19,6 @@ func tell(_ *pb.SimulateRadioHistoryRequest, r *pb.SimulateRadioHistoryResponse)
 			story.Count(r.GetChangeCount(), "format change"),
 			story.Count(len(r.GetModel().GetMarkets()), "market"),
 		),
-		Assumptions: radiowords.Assumptions(),
+		Assumptions: wording.Assumptions(),
 	}
 }

@@ -6,7 +6,7 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/story"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
-	"github.com/mergerlab/mergerlab/services/dynamicmerger/internal/radiowords"
+	"github.com/mergerlab/mergerlab/services/dynamicmerger/internal/wording"
 )
 
 func init() { story.Register(tell) }
@@ -14,8 +14,8 @@ func init() { story.Register(tell) }
 func tell(_ *pb.CompareRadioRegimesRequest, r *pb.CompareRadioRegimesResponse) story.Story {
 	return story.Story{
 		Title:       "Ownership regimes compared",
-		Finding:     cmp.Or(radiowords.RegimesFinding(r.GetTotals(), r.GetSolves()), "the regimes have no totals"),
-		Assumptions: radiowords.Assumptions(),
-		Charts:      radiowords.SurplusCharts(r.GetPath()),
+		Finding:     cmp.Or(wording.RegimesFinding(r.GetTotals(), r.GetSolves()), "the regimes have no totals"),
+		Assumptions: wording.Assumptions(),
+		Charts:      wording.SurplusCharts(r.GetPath()),
 	}
 }

@@ -7,7 +7,7 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/story"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
-	"github.com/mergerlab/mergerlab/services/dynamicmerger/internal/radiowords"
+	"github.com/mergerlab/mergerlab/services/dynamicmerger/internal/wording"
 )
 
 func init() { story.Register(tell) }
@@ -32,7 +32,7 @@ func tell(_ *pb.ReviewRadioMergerRequest, r *pb.ReviewRadioMergerResponse) story
 	return story.Story{
 		Title:       "A merger's lasting effect",
 		Finding:     finding,
-		Assumptions: radiowords.Assumptions("The long run is the discounted mean over all future time."),
-		Charts:      append([]story.Figure{figure}, radiowords.SurplusCharts(r.GetPath())...),
+		Assumptions: wording.Assumptions("The long run is the discounted mean over all future time."),
+		Charts:      append([]story.Figure{figure}, wording.SurplusCharts(r.GetPath())...),
 	}
 }

@@ -6,7 +6,7 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/story"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
-	"github.com/mergerlab/mergerlab/services/dynamicmerger/internal/radiowords"
+	"github.com/mergerlab/mergerlab/services/dynamicmerger/internal/wording"
 )
 
 func init() { story.Register(tell) }
@@ -16,13 +16,13 @@ func tell(_ *pb.EstimateRadioSupplyRequest, r *pb.EstimateRadioSupplyResponse) s
 	return story.Story{
 		Title: "The supply of radio advertising",
 		Finding: fmt.Sprintf("the slope of advertisers' demand is %s, and a second station in a format changes marginal cost by %s",
-			radiowords.Estimates(parameters, "price_slope"), radiowords.Estimates(parameters, "same_format_synergy")),
+			wording.Estimates(parameters, "price_slope"), wording.Estimates(parameters, "same_format_synergy")),
 		Assumptions: []string{
 			"Owners choose their stations' advertising at the same time, for the most profit.",
 			"The instruments are uncorrelated with the unobserved part of marginal cost.",
 		},
 		Charts: []story.Figure{
-			radiowords.ParameterChart("Estimates", "Estimate (costs in multiples of the price scale)", parameters),
+			wording.ParameterChart("Estimates", "Estimate (costs in multiples of the price scale)", parameters),
 		},
 	}
 }

@@ -1,6 +1,6 @@
-// Package radiowords holds the sentences and charts that the reports of several radio methods share. Like those reports,
+// Package wording holds the sentences and charts that the reports of several radio methods share. Like those reports,
 // it reads only responses, and imports no handler and no model.
-package radiowords
+package wording
 
 // Assumptions returns what every solution of the radio game assumes, followed by a method's own assumptions.
 func Assumptions(own ...string) []string {

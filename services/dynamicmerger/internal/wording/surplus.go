@@ -1,4 +1,4 @@
-package radiowords
+package wording
 
 import (
 	"cmp"
