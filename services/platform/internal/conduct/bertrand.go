@@ -16,7 +16,8 @@ import (
 // Bertrand is price competition: firms set their prices at the same time, each for the most profit given the others'.
 //
 // It works with any demand. Logit demand goes to the linear-time solver of package pricing, and two sides to that
-// package's solver in the demand indices. Any other demand goes to the general solver in game.go.
+// package's solver in the demand indices. Any other demand goes to the general solver: game.go states the game,
+// equations.go prepares it for the root finders, and solver.go solves and checks it.
 type Bertrand struct{ merger.Options }
 
 // Calibrate implements [market.Conduct].
@@ -33,24 +34,26 @@ func (b Bertrand) Calibrate(ctx context.Context, observed market.Observed) (*mar
 	if err != nil {
 		return nil, err
 	}
-	g := newGame(observed.Ownership, nil, map[int]float64{})
+	fixed := map[int]float64{}
 	for _, i := range observed.Fixed {
 		if _, known := observed.Cost[i]; !known {
 			return nil, fmt.Errorf("element %d needs a known cost, since its fixed price reveals none", i)
 		}
-		g.fixed[i] = observed.Price[i]
+		fixed[i] = observed.Price[i]
 	}
-	if g.cost, err = g.recoverCosts(fitted, observed.Cost); err != nil {
+	cost, err := recoverCosts(fitted, observed.Ownership, observed.Cost)
+	if err != nil {
 		return nil, err
 	}
 
-	// Known costs need not make the observed prices an equilibrium, so the caller may ask for the one that they give.
 	products := market.AllProducts(len(observed.Ownership.Firm))
-	if b.SolveBaseline {
-		maps.Copy(g.fixed, observed.Imposed)
-		return g.solveFrom(ctx, g, fitted, products, b.Solver)
+	if !b.SolveBaseline {
+		return newGame(observed.Ownership, cost, fixed).examine(ctx, fitted, products, b.Solver)
 	}
-	return g.examine(ctx, fitted, products, b.Solver)
+	// Known costs need not make the observed prices an equilibrium, so the caller may ask for the one that they give.
+	maps.Copy(fixed, observed.Imposed)
+	g := newGame(observed.Ownership, cost, fixed)
+	return g.solveFrom(ctx, g, fitted, products, b.Solver)
 }
 
 // Simulate implements [market.Conduct].

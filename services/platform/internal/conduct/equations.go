@@ -58,24 +58,22 @@ func (e *equations) demandAt(x []float64) (market.Demand, error) {
 // conditions returns a game's conditions at x, with the gap to a fixed price in place of that price's condition. They
 // are NaN where demand is not defined.
 func (e *equations) conditions(g *game, x []float64) []float64 {
-	f := slices.Repeat([]float64{math.NaN()}, len(x))
 	d, err := e.demandAt(x)
 	if err != nil {
-		return f
+		return undefined(len(x))
 	}
 	r, err := market.ResponsesOf(d)
 	if err != nil {
-		return f
+		return undefined(len(x))
 	}
-	for i := range f {
-		if price, fixed := g.fixed[i]; fixed {
-			f[i] = math.Asinh((price-e.origin[i])/e.unit[i]) - x[i]
-		} else {
-			f[i] = g.condition(r, i)
-		}
+	f := g.conditions(r)
+	for i, price := range g.fixed {
+		f[i] = math.Asinh((price-e.origin[i])/e.unit[i]) - x[i]
 	}
 	return f
 }
+
+func undefined(n int) []float64 { return slices.Repeat([]float64{math.NaN()}, n) }
 
 // differentiate writes the derivatives of a function, whose value at x is given, to the first columns of a Jacobian.
 // Finite differences spare each demand system its second derivatives. They only steer the search, so their error does

@@ -1,6 +1,8 @@
 package conduct
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mergerlab/mergerlab/services/platform/internal/market"
@@ -23,31 +25,41 @@ type game struct {
 	cost   []float64
 	// fixed maps the elements whose price no firm chooses to that price.
 	fixed map[int]float64
-	// stakes lists, for each firm, the products whose profit it counts.
-	stakes [][]stake
+	firms []firm
 }
 
-// stake is κ, the weight that a firm puts on a product's profit.
-type stake struct {
-	product int
-	weight  float64
+// firm is one player of a game.
+type firm struct {
+	// free lists the elements whose price it chooses.
+	free []int
+	// counted lists the elements whose profit it counts, and weights has κ for each of those.
+	counted []int
+	weights []float64
+}
+
+func (f *firm) count(element int, weight float64) {
+	f.counted = append(f.counted, element)
+	f.weights = append(f.weights, weight)
 }
 
 func newGame(owners market.Ownership, cost []float64, fixed map[int]float64) *game {
-	firms := 0
-	for _, firm := range owners.Firm {
-		firms = max(firms, firm+1)
+	g := &game{owners: owners, cost: cost, fixed: fixed}
+	if len(owners.Firm) > 0 {
+		g.firms = make([]firm, slices.Max(owners.Firm)+1)
 	}
-	stakes := make([][]stake, firms)
-	for j, firm := range owners.Firm {
-		stakes[firm] = append(stakes[firm], stake{product: j, weight: 1})
+	for i := range cost {
+		owner := owners.Firm[i%len(owners.Firm)]
+		g.firms[owner].count(i, 1)
+		if _, isFixed := fixed[i]; !isFixed {
+			g.firms[owner].free = append(g.firms[owner].free, i)
+		}
 		for _, w := range owners.Weights {
-			if w.Rival == firm && w.Firm < firms {
-				stakes[w.Firm] = append(stakes[w.Firm], stake{product: j, weight: w.Weight})
+			if w.Rival == owner && w.Firm < len(g.firms) {
+				g.firms[w.Firm].count(i, w.Weight)
 			}
 		}
 	}
-	return &game{owners: owners, cost: cost, fixed: fixed, stakes: stakes}
+	return g
 }
 
 // among returns the game with only the listed products.
@@ -63,63 +75,65 @@ func (g *game) among(products []int) *game {
 	return newGame(owners, market.KeepProducts(g.cost, n, products), fixed)
 }
 
-// firmOf returns the firm that sets the price of element i.
-func (g *game) firmOf(i int) int { return g.owners.Firm[i%len(g.owners.Firm)] }
-
-// markupWeight returns what a unit of markup on element k adds to Fᵢ, for a firm that puts a weight on k's profit.
-func markupWeight(r market.Responses, k, i int, weight float64) float64 {
-	return weight * r.Slopes.At(k, i) / r.Quantity[i]
-}
-
-// condition returns Fᵢ.
-func (g *game) condition(r market.Responses, i int) float64 {
-	f := 1.0
-	for _, s := range g.stakes[g.firmOf(i)] {
-		// The firm earns on every side of the product.
-		for k := s.product; k < len(r.Price); k += len(g.owners.Firm) {
-			f += markupWeight(r, k, i, s.weight) * (r.Price[k] - g.cost[k])
+// conditions returns F at the prices of some responses. It is 0 for a price that no firm chooses.
+func (g *game) conditions(r market.Responses) []float64 {
+	f := make([]float64, len(g.cost))
+	// value holds what a unit of each element is worth to the firm in hand.
+	value := make([]float64, len(g.cost))
+	for _, firm := range g.firms {
+		for position, k := range firm.counted {
+			value[k] = firm.weights[position] * (r.Price[k] - g.cost[k])
+		}
+		r.ValueSlopes(f, firm.free, value, firm.counted)
+		for _, i := range firm.free {
+			f[i] = 1 + f[i]/r.Quantity[i]
+		}
+		for _, k := range firm.counted {
+			value[k] = 0
 		}
 	}
 	return f
 }
 
-// recoverCosts returns the marginal costs at which a demand's prices satisfy the first-order conditions, which are
-// linear in the markups. A known cost takes the place of its element's condition.
-func (g *game) recoverCosts(d market.Demand, known map[int]float64) ([]float64, error) {
+// recoverCosts returns the marginal costs at which a demand's prices satisfy the first-order conditions, which are linear
+// in the markups. A known cost takes the place of its element's condition.
+func recoverCosts(d market.Demand, owners market.Ownership, known map[int]float64) ([]float64, error) {
 	r, err := market.ResponsesOf(d)
 	if err != nil {
 		return nil, err
 	}
+	n := len(r.Price)
+	cost := make([]float64, n)
 
 	// The unknowns are the markups, each in its own unit, so that the matrix is well scaled whatever the currency.
-	n := len(r.Price)
 	unit := priceUnits(r)
-	weights := mat.NewDense(n, n, nil)
+	coefficients := mat.NewDense(n, n, nil)
 	targets := mat.NewVecDense(n, nil)
-	for i := range n {
-		if cost, isKnown := known[i]; isKnown {
-			weights.Set(i, i, 1)
-			targets.SetVec(i, (r.Price[i]-cost)/unit[i])
-			continue
-		}
-		targets.SetVec(i, -1)
-		for _, s := range g.stakes[g.firmOf(i)] {
-			for k := s.product; k < n; k += len(g.owners.Firm) {
-				weights.Set(i, k, weights.At(i, k)+markupWeight(r, k, i, s.weight)*unit[k])
+	for i, given := range known {
+		coefficients.Set(i, i, 1)
+		targets.SetVec(i, (r.Price[i]-given)/unit[i])
+	}
+	for _, firm := range newGame(owners, cost, nil).firms {
+		for _, i := range firm.free {
+			if _, isKnown := known[i]; isKnown {
+				continue
+			}
+			targets.SetVec(i, -1)
+			for position, k := range firm.counted {
+				coefficients.Set(i, k, firm.weights[position]*r.Slopes.At(k, i)/r.Quantity[i]*unit[k])
 			}
 		}
 	}
 	var markups mat.VecDense
-	if markups.SolveVec(weights, targets) != nil {
+	if markups.SolveVec(coefficients, targets) != nil {
 		return nil, pricing.ErrUnidentified
 	}
 
-	cost := make([]float64, n)
 	for i := range cost {
 		cost[i] = r.Price[i] - markups.AtVec(i)*unit[i]
-		if given, isKnown := known[i]; isKnown {
-			cost[i] = given
-		}
+	}
+	for i, given := range known {
+		cost[i] = given
 	}
 	return cost, nil
 }

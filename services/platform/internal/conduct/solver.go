@@ -108,22 +108,10 @@ func (g *game) examine(ctx context.Context, d market.Demand, products []int, s p
 		o.Residual = math.Inf(1)
 	}
 	o.Converged = o.Residual <= cmp.Or(s.Tolerance, defaultTolerance)
-	for _, free := range g.freePrices() {
-		o.Firms = append(o.Firms, e.checkFirm(free, f, jacobian, max(stationary, s.Tolerance)))
+	for _, firm := range g.firms {
+		o.Firms = append(o.Firms, e.checkFirm(firm.free, f, jacobian, max(stationary, s.Tolerance)))
 	}
 	return o, ctx.Err()
-}
-
-// freePrices returns the elements whose price each firm chooses.
-func (g *game) freePrices() [][]int {
-	free := make([][]int, len(g.stakes))
-	for i := range g.cost {
-		if _, fixed := g.fixed[i]; !fixed {
-			firm := g.firmOf(i)
-			free[firm] = append(free[firm], i)
-		}
-	}
-	return free
 }
 
 // checkFirm checks the first- and second-order conditions in a firm's free prices, given F and its Jacobian at the start.

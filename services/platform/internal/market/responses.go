@@ -44,3 +44,24 @@ func (r Responses) OutsideDiversions() []float64 {
 	}
 	return lost
 }
+
+// ValueSlopes says how some prices move the value of the sales of some elements. For each i in prices, it writes
+// Σ_k value[k]·∂q_k/∂pᵢ to dst[i], summed over the k in elements. value is 0 for any other element.
+//
+// This is the inner loop of every price search. It takes len(prices)·len(elements) calls of [Slopes.At], unless the
+// slopes have a closed form and supply a method of this name.
+func (r Responses) ValueSlopes(dst []float64, prices []int, value []float64, elements []int) {
+	type closedForm interface {
+		ValueSlopes(dst []float64, prices []int, value []float64, elements []int)
+	}
+	if own, has := r.Slopes.(closedForm); has {
+		own.ValueSlopes(dst, prices, value, elements)
+		return
+	}
+	for _, i := range prices {
+		dst[i] = 0
+		for _, k := range elements {
+			dst[i] += value[k] * r.Slopes.At(k, i)
+		}
+	}
+}

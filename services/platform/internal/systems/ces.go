@@ -119,3 +119,16 @@ func (s cesSlopes) At(k, i int) float64 {
 	}
 	return elasticity * d.sales.Quantity[k] / d.sales.Price[i]
 }
+
+// ValueSlopes is the closed form of [market.Responses.ValueSlopes]. A price moves all other quantities in proportion, so
+// one sum serves for every price.
+func (s cesSlopes) ValueSlopes(dst []float64, prices []int, value []float64, elements []int) {
+	sigma, sales := s.demand.sigma, s.demand.sales
+	total := 0.0
+	for _, k := range elements {
+		total += value[k] * sales.Quantity[k]
+	}
+	for _, i := range prices {
+		dst[i] = ((sigma-1)*sales.Share[i]*total - sigma*value[i]*sales.Quantity[i]) / sales.Price[i]
+	}
+}

@@ -43,6 +43,17 @@ func TestCESSlopesAndSurplusMatchFiniteDifferences(t *testing.T) {
 	}
 }
 
+func TestTheClosedFormOfCESValueSlopesMatchesTheSum(t *testing.T) {
+	closed, _ := market.ResponsesOf(fitCES(t))
+	plain := market.Responses{Slopes: struct{ market.Slopes }{closed.Slopes}}
+	got, want := make([]float64, 3), make([]float64, 3)
+	closed.ValueSlopes(got, []int{0, 1}, []float64{2, 0, -0.5}, []int{0, 2})
+	plain.ValueSlopes(want, []int{0, 1}, []float64{2, 0, -0.5}, []int{0, 2})
+	for i := range got {
+		requireNear(t, "a slope of the value", got[i], want[i], 1e-12)
+	}
+}
+
 // Doubling one price changes the ratio of two quantities by the factor 2^−σ.
 func TestCESHasItsElasticityOfSubstitution(t *testing.T) {
 	d := fitCES(t)
