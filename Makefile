@@ -54,7 +54,7 @@ test-browser: .venv/installed build
 test-openapi: .venv/installed build
 	$(PYTHON) -m pytest e2e/web/test_openapi.py
 
-# Runs the commands in the README and docs/. It needs bash, curl and R, and MERGERLAB_TESTDATA for the page on the FCC's files.
+# Runs the commands in the README and docs/. It needs bash, curl and R, and MERGERLAB_TESTDATA for the pages that read the FCC's files.
 test-docs: .venv/installed $(GRPCURL)
 	CGO_ENABLED=0 PATH="$(abspath .venv/bin):$(abspath $(dir $(GRPCURL))):$$PATH" go test -count=1 -timeout 20m -run TheManual ./e2e -docs $(TESTFLAGS)
 
