@@ -16,7 +16,7 @@ require (
 	github.com/grpc-ecosystem/grpc-gateway/v2 v2.34.0
 	github.com/jackc/pgx/v5 v5.13.0
 	github.com/mattn/go-runewidth v0.0.33
-	github.com/mergerlab/mergerlab/shared v0.0.0-20261220051802-8101ca588fde
+	github.com/mergerlab/mergerlab/shared v0.0.0-20261221080431-d6970aea8805
 	github.com/parquet-go/parquet-go v0.32.1
 	github.com/pierrec/lz4/v4 v4.1.33
 	github.com/prometheus/client_golang v1.25.0
