@@ -49,7 +49,7 @@ func TestCalibrationRecoversTheParametersBehindSomeMargins(t *testing.T) {
 			})
 		}
 		r := calibrated(t, table, c.sets...)
-		if !r.GetConverged() || r.GetLargestGap() > 1e-7 || len(r.GetParameters()) != len(c.want) {
+		if !r.GetConverged() || !(r.GetLargestGap() <= 1e-7) || len(r.GetParameters()) != len(c.want) {
 			t.Fatal(r)
 		}
 		for k, p := range r.GetParameters() {

@@ -177,7 +177,7 @@ func TestASigmaAtZeroHasNoStandardErrorAndIsHeldInTheBootstrap(t *testing.T) {
 	// The column is noise, and has the name of a role.
 	pots := withColumn(calltest.Example(t, "yogurt.csv"), "cost", func(c []string) float64 { return math.Sin(1e6 * number(c[6])) })
 	r := estimate(t, "yogurt", pots, tastes+".tastes[2]={characteristic: cost, sigma: 0.2}", tastes+".draws.count=5", tastes+".start_count=1")
-	if !warns(r, "SIGMA_AT_ZERO") || coefficient(t, r, "sigma:cost").StandardError != nil || coefficient(t, r, "price").GetStandardError() > 0.05 {
+	if !warns(r, "SIGMA_AT_ZERO") || coefficient(t, r, "sigma:cost").StandardError != nil || !(coefficient(t, r, "price").GetStandardError() <= 0.05) {
 		t.Fatal(r.GetCoefficients(), r.GetWarnings())
 	}
 	s := load(t, "publishing-merger", "", "markets=town 1", "mergers={firms: [A, B]}", "bootstrap.draw_count=20")

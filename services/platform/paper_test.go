@@ -111,7 +111,7 @@ func TestASVAndBMKIsANearMissWithRootsElsewhere(t *testing.T) {
 		near(t, "sales", 100*r.GetProducts()[row].GetQuantityChange(), want, 1.5)
 	}
 	for _, root := range r.GetOtherRoots() {
-		if root.Connected == nil || root.GetConnected() || root.GetResidual() > 1e-9 {
+		if root.Connected == nil || root.GetConnected() || !(root.GetResidual() <= 1e-9) {
 			t.Errorf("%v", root)
 		}
 	}

@@ -132,7 +132,7 @@ func TestAFringeIsTheLimitOfManySmallFirms(t *testing.T) {
 	// Shares of the listed products are 15%, 10% and 12.5%.
 	near(t, "a screen's HHI", screens(t, pooled, "columns.fringe=All others").GetConcentration()[0].GetHhi(), 15*15+10*10+12.5*12.5, 1e-9)
 	modelled := screens(t, pooled, fringe, "shares=", "sides={logit: {price_coefficient: -0.35, nesting_parameter: 0.4}}")
-	if len(modelled.GetWarnings()) > 0 || modelled.GetMonopolistTests()[1].GetLargestPriceChange() < 0.05 {
+	if len(modelled.GetWarnings()) > 0 || !(modelled.GetMonopolistTests()[1].GetLargestPriceChange() >= 0.05) {
 		t.Error(said(modelled), modelled.GetMonopolistTests())
 	}
 }
