@@ -23,6 +23,7 @@ type pathStart struct {
 
 // Solve answers SolveCapitalGame: it solves the game under one policy from several starts, and describes one equilibrium.
 func Solve(ctx context.Context, r *pb.SolveCapitalGameRequest) (*pb.SolveCapitalGameResponse, error) {
+	// Decode the request.
 	in, err := readIndustry(ctx, r, r.EntryProbability)
 	if err != nil {
 		return nil, err
@@ -38,6 +39,7 @@ func Solve(ctx context.Context, r *pb.SolveCapitalGameRequest) (*pb.SolveCapital
 		return nil, err
 	}
 
+	// Solve from every start. The survey picks the equilibrium to describe, unless the request does.
 	game, err := in.newGame(ctx)
 	if err != nil {
 		return nil, err
@@ -58,6 +60,7 @@ func Solve(ctx context.Context, r *pb.SolveCapitalGameRequest) (*pb.SolveCapital
 		reported = int(r.GetReportStart()) - 1
 	}
 
+	// List the starts, and describe that equilibrium.
 	rows := newEquilibriumRows(ends[reported], &in.Warnings)
 	converged := rows.addStarts(ends, policy)
 	telemetry.Solves(ctx, "dynamicmerger.SolveCapitalGame", converged, len(ends))

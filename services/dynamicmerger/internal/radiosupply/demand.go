@@ -58,6 +58,7 @@ type demandReader struct {
 
 // readDemand reads a demand of the platform service, in which advertising stands for the price.
 func (in input) readDemand(given *platformv1.Demand, draws int) (demand, error) {
+	// Check that the demand has a form that listeners can have.
 	side := given.GetSides()[0]
 	random := side.GetRandomCoefficients()
 	coefficient := cmp.Or(side.GetLogit().GetPriceCoefficient(), random.GetPriceCoefficient())
@@ -71,6 +72,7 @@ func (in input) readDemand(given *platformv1.Demand, draws int) (demand, error) 
 	}
 	in.PassOnWarnings(given.GetWarningCodes())
 
+	// Start from plain logit, with one group of listeners in every market.
 	r := &demandReader{
 		input: in,
 		names: []string{"price_coefficient"},
@@ -88,6 +90,8 @@ func (in input) readDemand(given *platformv1.Demand, draws int) (demand, error) 
 		agents.NoteAvailability()
 		r.agents = agents
 	}
+
+	// Each taste is either for advertising or for a format.
 	priceName := cmp.Or(side.GetColumns().GetPrice(), "price")
 	for k, taste := range random.GetTastes() {
 		field := fmt.Sprintf("%s.tastes[%d]", randomCoefficientsField, k)
@@ -98,6 +102,8 @@ func (in input) readDemand(given *platformv1.Demand, draws int) (demand, error) 
 			r.readFormatTaste(field, name, taste)
 		}
 	}
+
+	// Read the agents that the tastes depend on, and the sampling error of the parameters.
 	r.demand.form.Traits = len(r.demand.traits)
 	if len(r.demand.traits) > 0 && in.Faults.Err() == nil {
 		r.readAgents(random.GetColumns(), cmp.Or(given.GetColumns().GetMarket(), "market"))

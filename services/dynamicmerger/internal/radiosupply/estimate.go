@@ -58,6 +58,7 @@ func Estimate(ctx context.Context, r *pb.EstimateRadioSupplyRequest) (*pb.Estima
 }
 
 func read(reader *radiomarket.Reader, r *pb.EstimateRadioSupplyRequest) (*estimation, error) {
+	// Read the stations and their formats.
 	stations, err := panel.Read(&reader.Intake, r.GetStations(), r.GetColumns(), r.GetNationalOwners())
 	if err != nil {
 		return nil, err
@@ -76,6 +77,8 @@ func read(reader *radiomarket.Reader, r *pb.EstimateRadioSupplyRequest) (*estima
 	if err != nil {
 		return nil, err
 	}
+
+	// Read the listeners' demand, and find the columns of the supply side.
 	listeners, err := in.readDemand(r.GetDemand(), cmp.Or(int(r.GetDraws()), audience.DefaultDraws))
 	if err != nil {
 		return nil, err
@@ -85,6 +88,7 @@ func read(reader *radiomarket.Reader, r *pb.EstimateRadioSupplyRequest) (*estima
 		return nil, err
 	}
 
+	// State the problem, and add the markets one by one.
 	e := &estimation{request: r, stations: stations, demand: listeners}
 	e.problem = supply.Problem{
 		Formats:          in.formats,

@@ -27,6 +27,7 @@ const (
 
 // Simulate answers SimulateCounterfactuals.
 func Simulate(ctx context.Context, r *pb.SimulateCounterfactualsRequest) (*pb.SimulateCounterfactualsResponse, error) {
+	// Read the stored model, the merger and the scenarios.
 	in := new(intake.New(ctx))
 	m, calendar, err := stored.Read(in, stored.Start{Model: r.GetModel(), Period: r.StartPeriod, PeriodLabel: r.StartPeriodLabel})
 	if err != nil {
@@ -47,6 +48,7 @@ func Simulate(ctx context.Context, r *pb.SimulateCounterfactualsRequest) (*pb.Si
 		return nil, err
 	}
 
+	// Simulate every scenario, and compare each with the first.
 	var (
 		outcome     *simulate.Outcome
 		comparisons []simulate.Comparison
@@ -63,6 +65,7 @@ func Simulate(ctx context.Context, r *pb.SimulateCounterfactualsRequest) (*pb.Si
 		return nil, reply.Explain("model.", err)
 	}
 
+	// Lay the paths out as rows.
 	start := m.Snapshots[0].Period
 	response := &pb.SimulateCounterfactualsResponse{
 		StartPeriod:       calendar.Number(start),

@@ -18,6 +18,7 @@ import (
 
 // Policy answers EstimatePolicy.
 func Policy(ctx context.Context, r *pb.EstimatePolicyRequest) (*pb.EstimatePolicyResponse, error) {
+	// Read the panel, and keep the decisions that the policy is fitted to.
 	in := new(intake.New(ctx))
 	whole, calendar, err := paneltable.Read(in, r, paneltable.Stores)
 	if err != nil {
@@ -30,6 +31,7 @@ func Policy(ctx context.Context, r *pb.EstimatePolicyRequest) (*pb.EstimatePolic
 	data := sample.ForPolicy(whole, excluded)
 	paneltable.NoteLosses(&in.Warnings, data, nil, data)
 
+	// Read what to estimate.
 	spec, err := readPolicy(in, r, []*panel.Panel{data}, nil)
 	if err != nil {
 		return nil, err
@@ -41,6 +43,7 @@ func Policy(ctx context.Context, r *pb.EstimatePolicyRequest) (*pb.EstimatePolic
 		return nil, err
 	}
 
+	// Estimate it. A bootstrap replaces the standard errors.
 	fitted, tracks, err := fitPolicy(ctx, data, spec, level)
 	if err != nil {
 		return nil, reply.Explain("", err)
@@ -55,6 +58,7 @@ func Policy(ctx context.Context, r *pb.EstimatePolicyRequest) (*pb.EstimatePolic
 	}
 	countSolve(ctx, "EstimatePolicy", fitted.Converged)
 
+	// Lay the estimate out as rows.
 	w := writer{warnings: &in.Warnings, calendar: calendar, level: level}
 	fit := w.policyFit(fitted)
 	response := &pb.EstimatePolicyResponse{
