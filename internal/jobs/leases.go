@@ -60,7 +60,8 @@ type sighting struct {
 	since time.Time
 }
 
-// rescue queues again the work whose lease has had no beat for some time.
+// rescue queues again the work whose lease has had no beat for some time. With a silence of 0 it rescues all work that
+// this process is not running, which suits a store that no other process can have open.
 func (l *leases) rescue(ctx context.Context, silence time.Duration) {
 	beats, err := l.store.Leases(ctx)
 	before := l.seen
@@ -76,7 +77,8 @@ func (l *leases) rescue(ctx context.Context, silence time.Duration) {
 		if l.running(id) {
 			continue
 		}
-		// Time in which a beat could not have been written does not count.
+		// Time in which a beat could not have been written does not count. So once a lease is a quarter of the way to
+		// expiring, each round tries a write of its own.
 		isLate := silence > 0 && time.Since(last.since) > silence/4
 		if isLate {
 			if err := l.store.Probe(ctx, id); store.Transient(err) {

@@ -34,6 +34,7 @@ func (t *task) spread(ctx context.Context, s step) error {
 		return err
 	}
 
+	// The children numbered below needed must finish.
 	var failure error
 	needed := s.children()
 	for {
@@ -113,7 +114,7 @@ func (t *task) takeChild(ctx context.Context, s step, needed int) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	otherwise := allFinished
+	ifNoneIsFree := allFinished
 	for child := range needed {
 		if stage.Finished[child] {
 			continue
@@ -122,7 +123,7 @@ func (t *task) takeChild(ctx context.Context, s step, needed int) (int, error) {
 		if ticket == 0 {
 			return child, nil // The child has been left to its parent.
 		}
-		otherwise = allTaken
+		ifNoneIsFree = allTaken
 		if stage.Taken[child] {
 			continue
 		}
@@ -134,7 +135,7 @@ func (t *task) takeChild(ctx context.Context, s step, needed int) (int, error) {
 			return child, nil
 		}
 	}
-	return otherwise, nil
+	return ifNoneIsFree, nil
 }
 
 // finishChild stores a child's result, for the task of the child or of its parent.

@@ -44,7 +44,7 @@ func (s *Store) Leases(ctx context.Context) (map[int64]int64, error) {
 // started is given up with an outcome at its limit of crashes, and otherwise waits longer after each crash.
 func (s *Store) Rescue(ctx context.Context, t Ticket, beat int64, limit int32, givenUp Outcome) error {
 	return s.holding(ctx, t, func(q *session) {
-		// This write has itself added one beat.
+		// Opening this transaction through holding has itself added one beat.
 		var started int
 		silent := q.one([]any{&started}, "SELECT started FROM mergerlab_tickets WHERE id = $1 AND beat = $2", t.ID, beat+1)
 		if !silent {

@@ -16,6 +16,9 @@ import (
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 )
 
+// errTooManyRows stops the reading of a column that has more rows than its file.
+var errTooManyRows = errors.New("too many rows")
+
 // decoder reads a file a column at a time.
 type decoder struct {
 	field string
@@ -81,7 +84,7 @@ func (d *decoder) fill(c *commonv1.Column, source *pq.Column) error {
 	add := func(v pq.Value) error {
 		rows++
 		if rows > d.rows {
-			return io.ErrShortBuffer
+			return errTooManyRows
 		}
 		if convert.number != nil {
 			x := math.NaN()
@@ -108,7 +111,7 @@ func (d *decoder) fill(c *commonv1.Column, source *pq.Column) error {
 		return nil
 	}
 	err := d.each(source, add)
-	if errors.Is(err, io.ErrShortBuffer) || err == nil && rows != d.rows {
+	if errors.Is(err, errTooManyRows) || err == nil && rows != d.rows {
 		return fmt.Errorf("the column %q does not have the file's %d rows", c.GetName(), d.rows)
 	}
 

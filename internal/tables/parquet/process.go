@@ -134,7 +134,8 @@ func serve(settings []string) (exit int) {
 	field := settings[len(passedLimits)]
 	var answer proto.Message
 	answer, err = decode(field, data)
-	if refusal, worded := status.FromError(err); worded && refusal != nil {
+	// An error with a status is already worded for the user. Any other error means that the file is damaged.
+	if refusal, worded := status.FromError(err); err != nil && worded {
 		answer = refusal.Proto()
 		exit = exitRefused
 	} else {
