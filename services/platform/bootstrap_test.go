@@ -2,6 +2,7 @@ package platform_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -54,6 +55,22 @@ func TestAnIntervalEndsAtTheEffectsOfTheParametersQuantiles(t *testing.T) {
 				t.Errorf("%s: %v", c.parameter, measure.interval)
 			}
 		}
+	}
+}
+
+// With next to no sampling error, every interval closes in on its own estimate. The incomes are large so that even a
+// small value of the taste, which is estimated at 0, would make demand slope up.
+func TestEachIntervalBelongsToItsEffect(t *testing.T) {
+	side := "{random_coefficients: {price_coefficient: -0.35, agents: {columns: [{name: income, numbers: [1e10, 3e10]}]}, " +
+		"tastes: {characteristic: price, demographics: {income: 0}}}}"
+	s := drawnDeal(t, "", side, "'price:income'", 1e-20, "bootstrap.draw_count=10", "withdrawn_products=Alba pods")
+	r := call[*platformv1.SimulateMergerResponse](t, s)
+	rows := slices.Concat(r.GetTotalIntervals(), r.GetIntervals())
+	if want := 4 + len(r.GetWelfare()) + len(r.GetProducts()) - len(r.GetMarkets()); len(rows) != want {
+		t.Fatalf("%d intervals, want %d: %v", len(rows), want, r.GetWarnings())
+	}
+	for _, row := range rows {
+		near(t, fmt.Sprint(row), row.GetLowerChange(), row.GetEstimateChange(), 1e-7)
 	}
 }
 

@@ -121,9 +121,16 @@ func TestCESTakesStakesFreezesAndAFringe(t *testing.T) {
 	near(t, "the surplus with nothing on sale", deal("withdrawn_products=[a1, a2, b1, c1, d1]").GetTotals()[0].GetSurplusChange(), -1, 0)
 }
 
-// With a cost of 0, a CES firm always gains from a lower price.
+// With a cost of 0 or less, a CES firm always gains from a lower price, although its first-order condition tends to 0.
 func TestACESDealWithNoEquilibriumSaysSo(t *testing.T) {
-	requireWarnings(t, call[*platformv1.SimulateMergerResponse](t, cesDeal(t, brands, "efficiencies={cost_delta: -9}")), "NOT_CONVERGED")
+	for _, saving := range []string{"cost_delta: -9", "cost_change: -1"} {
+		m := call[*platformv1.SimulateMergerResponse](t, cesDeal(t, brands, "efficiencies={firms: D, "+saving+"}")).GetMarkets()[0]
+		if m.GetConverged() || !strings.Contains(m.GetFailure(), "has no best price") {
+			t.Error(saving, m)
+		}
+	}
+	requireWarnings(t, call[*platformv1.SimulateMergerResponse](t, cesDeal(t, brands, "solver.max_iterations=1")), "NOT_CONVERGED")
+	requireWarnings(t, call[*platformv1.SimulateMergerResponse](t, cesDeal(t, brands, "solver.starts=5")), "NO_EFFECT")
 }
 
 func TestCESElasticitiesHaveTheirClosedForms(t *testing.T) {
@@ -141,7 +148,7 @@ func TestCESElasticitiesHaveTheirClosedForms(t *testing.T) {
 }
 
 func TestCESNamesWhatIsWrong(t *testing.T) {
-	requireFault(t, cesDeal(t, brands, cesSide(1)), "sides[0].ces.substitution_elasticity", "greater than 1")
+	requireFault(t, cesDeal(t, brands, cesSide(1)), "sides[0].ces.substitution_elasticity", "1.001")
 	requireFault(t, cesDeal(t, strings.Replace(brands, "A,5", "A,0", 1)), "products", "must be positive with CES demand")
 	requireFault(t, cesDeal(t, brands, "sides[0].market_size=6000"), "products", "is a budget in currency")
 	requireFault(t, cesDeal(t, brands, "fixed_prices={products: a1, price: 0}"), "fixed_prices[0].price", "positive with CES demand")

@@ -19,7 +19,7 @@ func (c *call) addRows(response *pb.ListAllocationsResponse, r *run, failure str
 		AlwaysUnique: r.alwaysUnique,
 	}
 	response.Markets = append(response.Markets, summary)
-	notes := caveats.Of{Table: c.table, Market: m, Warnings: warnings}
+	notes := caveats.Notes{Table: c.table, Market: m, Warnings: warnings}
 	notes.NoteIf(c.table.Holds != products.Observations && len(m.Cost) < len(m.Price), noCosts)
 	if failure != "" {
 		warnings.Note(caveats.MarketFailed, m.Label())

@@ -16,27 +16,27 @@ const (
 	costsFit = 1e-6
 )
 
-// Of notes the caveats of one market.
-type Of struct {
+// Notes records the caveats of one market.
+type Notes struct {
 	Table    *products.Table
 	Market   *products.Market
 	Warnings *result.Warnings
 }
 
 // NoteIf warns of the market as a whole, if a condition holds.
-func (c Of) NoteIf(applies bool, kind result.Kind) {
+func (c Notes) NoteIf(applies bool, kind result.Kind) {
 	if applies {
 		c.Warnings.Note(kind, c.Market.Label())
 	}
 }
 
 // NoteMisfit warns if supplied costs do not make the observed prices an equilibrium.
-func (c Of) NoteMisfit(observed *market.Outcome) {
+func (c Notes) NoteMisfit(observed *market.Outcome) {
 	c.NoteIf(len(c.Market.Cost) > 0 && observed.Residual > costsFit, CostsDoNotFit)
 }
 
 // NoteCosts warns of negative costs, and counts them.
-func (c Of) NoteCosts(cost []float64) int32 {
+func (c Notes) NoteCosts(cost []float64) int32 {
 	negative := 0
 	for i := range cost {
 		if cost[i] < 0 {
@@ -48,7 +48,7 @@ func (c Of) NoteCosts(cost []float64) int32 {
 }
 
 // NoteSaddles warns of each firm that is at a stationary point but no maximum. name takes the outcome's number for a firm.
-func (c Of) NoteSaddles(kind result.Kind, o *market.Outcome, name func(firm int) string) {
+func (c Notes) NoteSaddles(kind result.Kind, o *market.Outcome, name func(firm int) string) {
 	for firm, check := range o.Firms {
 		if check.Stationary && !check.IsMaximum() {
 			c.Warnings.Note(kind, c.Market.Locate(name(firm)))
@@ -57,7 +57,7 @@ func (c Of) NoteSaddles(kind result.Kind, o *market.Outcome, name func(firm int)
 }
 
 // NoteFeedback warns of the strongest of the market's feedback loops. A nil one is passed over.
-func (c Of) NoteFeedback(loops ...*demand.Feedback) {
+func (c Notes) NoteFeedback(loops ...*demand.Feedback) {
 	radius := 0.0
 	for _, loop := range loops {
 		if loop != nil {
@@ -85,7 +85,7 @@ func Curvature(check market.Optimality) *float64 {
 }
 
 // OtherRoots returns the rows for an outcome's other roots.
-func (c Of) OtherRoots(o *market.Outcome) (summaries []*pb.OtherRoot, prices []*pb.OtherRootProduct) {
+func (c Notes) OtherRoots(o *market.Outcome) (summaries []*pb.OtherRoot, prices []*pb.OtherRootProduct) {
 	for k, root := range o.Others {
 		row := &pb.OtherRoot{
 			Market:    c.Market.Name,

@@ -29,6 +29,9 @@ const (
 func (g *game) solveFrom(
 	ctx context.Context, before *game, start market.Demand, products []int, s pricing.Settings,
 ) (*market.Outcome, error) {
+	if err := g.checkCosts(start); err != nil {
+		return nil, err
+	}
 	search := roots.Settings{
 		Tolerance:     cmp.Or(s.Tolerance, defaultTolerance) / aimBelowTolerance,
 		MaxIterations: cmp.Or(s.MaxIterations, defaultMaxIterations),
@@ -72,6 +75,22 @@ func (g *game) solveFrom(
 	o.Reached = max(path.T, 0)
 	o.Iterations = path.Iterations + end.Iterations
 	return o, nil
+}
+
+// checkCosts fails if the demand leaves some firm with no best price at its costs.
+func (g *game) checkCosts(d market.Demand) error {
+	checker, checks := d.(market.CostChecker)
+	if !checks {
+		return nil
+	}
+	for _, firm := range g.firms {
+		for _, i := range firm.free {
+			if err := checker.CheckCost(g.cost[i]); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 // examine returns the outcome at a demand's prices, with the residual and each firm's second-order check.

@@ -10,7 +10,7 @@ import "math"
 //
 // A change is NaN if its market did not converge. The totals are NaN unless they cover the given number of markets,
 // since a total over fewer markets is another quantity.
-func Changes(markets []*Market, sides, inTotals int) (changes []float64) {
+func Changes(markets []*Simulated, sides, inTotals int) (changes []float64) {
 	add := func(change float64, trusted bool) {
 		if !trusted || math.IsInf(change, 0) {
 			change = math.NaN()

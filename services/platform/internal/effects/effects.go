@@ -10,8 +10,8 @@ import (
 // Change returns the difference between two values, relative to the size of the first.
 func Change(before, after float64) float64 { return (after - before) / math.Abs(before) }
 
-// Market is one market before and after a deal.
-type Market struct {
+// Simulated is one market before and after a deal.
+type Simulated struct {
 	Observed market.Sales
 	// Products is the number of products before the deal.
 	Products int
@@ -28,7 +28,7 @@ type Product struct {
 }
 
 // Element returns the figures of element i.
-func (m *Market) Element(i int) Product {
+func (m *Simulated) Element(i int) Product {
 	unknown := math.NaN()
 	p := Product{
 		Price:         m.Observed.Price[i],

@@ -9,10 +9,10 @@ import (
 )
 
 // withdrawal is a market of three products, whose second is withdrawn. All costs are 1.
-func withdrawal() *Market {
+func withdrawal() *Simulated {
 	observed := market.Sales{Price: []float64{2, 3, 4}, Quantity: []float64{4, 2, 2}, Share: []float64{0.4, 0.2, 0.2}}
 	after := market.Sales{Price: []float64{3, 4}, Quantity: []float64{3, 3}, Share: []float64{0.3, 0.3}}
-	return &Market{
+	return &Simulated{
 		Observed:  observed,
 		Products:  3,
 		Before:    &market.Outcome{Sales: observed, Products: []int{0, 1, 2}, Cost: []float64{1, 1, 1}, Surplus: []float64{8}},
@@ -30,7 +30,7 @@ func requireChanges(t *testing.T, got, want []float64) {
 
 // The basket that stays costs 2·4 + 4·2 = 16 before and 3·4 + 4·2 = 20 after. Profit goes from 14 to 15.
 func TestThePriceIndexIsLaspeyresOverTheProductsThatStay(t *testing.T) {
-	requireChanges(t, Changes([]*Market{withdrawal()}, 1, 1), []float64{0.25, -0.25, -0.25, 1.0 / 14, -0.25, 0.5, math.NaN(), 0})
+	requireChanges(t, Changes([]*Simulated{withdrawal()}, 1, 1), []float64{0.25, -0.25, -0.25, 1.0 / 14, -0.25, 0.5, math.NaN(), 0})
 }
 
 func TestTotalsOverFewerMarketsAreNotComparable(t *testing.T) {
@@ -39,7 +39,7 @@ func TestTotalsOverFewerMarketsAreNotComparable(t *testing.T) {
 	failed.Converged = false
 	nan := math.NaN()
 	want := []float64{nan, nan, nan, nan, -0.25, nan, 0.5, nan, 0, nan, nan, nan}
-	requireChanges(t, Changes([]*Market{withdrawal(), failed}, 1, 2), want)
+	requireChanges(t, Changes([]*Simulated{withdrawal(), failed}, 1, 2), want)
 }
 
 func TestAChangeFromANegativeValueKeepsItsDirection(t *testing.T) {

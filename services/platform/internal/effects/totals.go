@@ -32,7 +32,7 @@ func (t *Total) Add(p Product) {
 }
 
 // Totals sums each side over the markets that converged, and counts those markets.
-func Totals(markets []*Market, sides int) (totals []Total, converged int) {
+func Totals(markets []*Simulated, sides int) (totals []Total, converged int) {
 	totals = make([]Total, sides)
 	for _, m := range markets {
 		if !m.Converged {

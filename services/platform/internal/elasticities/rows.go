@@ -93,7 +93,7 @@ func (r *run) addPairs(full, direct market.Responses, i int) {
 
 // diagnose returns the diagnostics of a market that has a result, and notes its warnings.
 func (c *call) diagnose(r run, warnings *result.Warnings) *pb.ElasticityDiagnostics {
-	notes := caveats.Of{Table: c.table, Market: r.market, Warnings: warnings}
+	notes := caveats.Notes{Table: c.table, Market: r.market, Warnings: warnings}
 	notes.NoteMisfit(r.fitted)
 	notes.NoteSaddles(caveats.NotMaximum, r.fitted, func(firm int) string { return c.table.Firms.Keys[r.firms.Keys[firm]] })
 	negativeCosts := notes.NoteCosts(r.fitted.Cost)

@@ -85,7 +85,7 @@ func (c *call) addRows(response *pb.SolveEquilibriumResponse, r *run, failure st
 			Hhi:     result.Defined(o.HHI(k, isFringe)),
 		})
 	}
-	notes := caveats.Of{Table: c.table, Market: m, Warnings: warnings}
+	notes := caveats.Notes{Table: c.table, Market: m, Warnings: warnings}
 	roots, rootProducts := notes.OtherRoots(o)
 	response.OtherRoots = append(response.OtherRoots, roots...)
 	response.OtherRootProducts = append(response.OtherRootProducts, rootProducts...)

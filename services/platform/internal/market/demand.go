@@ -43,3 +43,10 @@ type Atomistic interface {
 	// FringeMarkup returns such a firm's markup at its price, and whether the system settles it.
 	FringeMarkup(price float64) (markup float64, isKnown bool)
 }
+
+// CostChecker is a [Demand] at which some marginal costs leave a firm with no best price. The first-order condition may
+// then tend to 0 without ever reaching it, which a solver could take for a solution.
+type CostChecker interface {
+	// CheckCost explains why a product with this marginal cost has no best price, or returns nil.
+	CheckCost(cost float64) error
+}

@@ -62,7 +62,7 @@ func SolveBytes(t *products.Table) float64 {
 		matrices = twoSidedMatrices
 	case first.Is(systems.RandomCoefficients):
 		matrices = randomMatrices
-	case !first.Is(systems.Logit):
+	case !first.Parameters.Family.IsChoice():
 		matrices = generalMatrices
 	}
 	all, largest := Elements(t)

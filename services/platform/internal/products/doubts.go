@@ -35,7 +35,7 @@ func (t *Table) salesByMarket(yield func([]tables.Amount) bool) {
 			names, numbers = t.Products, m.Product
 		}
 		sales := m.Quantity
-		if t.Sides[0].Share != nil {
+		if first := t.Sides[0]; first.Share != nil || first.Parameters.Family.OfSpending {
 			sales = m.Share
 		}
 		amounts = slices.Grow(amounts[:0], len(m.Rows))

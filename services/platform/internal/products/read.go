@@ -123,7 +123,7 @@ func (r *reader) checkSize(m *Market) error {
 	switch {
 	case len(r.Sides) == 2 && n > maxTwoSidedProducts:
 		return fault.TooLarge(m.Label(), n, maxTwoSidedProducts, "products on two sides", remedy)
-	case family.New != nil && n > conduct.MaxDenseElements:
+	case !family.IsChoice() && n > conduct.MaxDenseElements:
 		return fault.TooLarge(m.Label(), n, conduct.MaxDenseElements, "products with "+family.Name+" demand", remedy)
 	}
 	return nil

@@ -62,7 +62,7 @@ func (r *reader) checkFamily(s *Side) {
 	switch {
 	case family == systems.RandomCoefficients && twoSided:
 		r.Faults.Add(field, "random coefficients are for a market with one side")
-	case family.New == nil:
+	case family.IsChoice():
 	case twoSided:
 		r.Faults.Add(field, "%s demand is for a market with one side", family.Name)
 	case !r.request.AnyDemand:

@@ -14,7 +14,7 @@ import (
 // noteCaveats warns of what limits one market's screens.
 func (c *call) noteCaveats(r *run, failure string, w *result.Warnings) {
 	m := r.market
-	notes := caveats.Of{Table: c.table, Market: m, Warnings: w}
+	notes := caveats.Notes{Table: c.table, Market: m, Warnings: w}
 	if failure != "" {
 		w.Note(screensFailed, m.Label()+" ("+failure+")")
 	}

@@ -31,25 +31,26 @@ const (
 	defaultLevel = 0.95
 	// drawnEffectBytes is the memory of one effect at one draw, with its copy from a job's child.
 	drawnEffectBytes = 48
-	// notZero stands in for an estimate of exactly 0 while the table is read. Its size does not matter.
-	notZero = 1e-9
+	// notZero stands in for an estimate of exactly 0 while the table is read. It is too small to change the sign of any
+	// price coefficient, whatever the units.
+	notZero = 1e-300
 )
 
-// drawing is a checked request for a bootstrap.
-type drawing struct {
+// bootstrapCall is a checked request for a bootstrap.
+type bootstrapCall struct {
 	*call
 	estimates []bootstrap.Estimate
 	sampler   *bootstrap.Sampler
 }
 
 // readBootstrap checks the covariance of the request's fitted demand.
-func (c *call) readBootstrap(faults *fault.List) *drawing {
+func (c *call) readBootstrap(faults *fault.List) *bootstrapCall {
 	rows := c.request.GetDemand().GetCovariances()
 	if len(rows) == 0 {
 		faults.Add("bootstrap", "it needs a demand with covariances, as EstimateDemand gives")
 		return nil
 	}
-	d := &drawing{call: c}
+	d := &bootstrapCall{call: c}
 	sides := c.table.Parameters()
 	covariance := mat.NewSymDense(len(rows), nil)
 	for i, row := range rows {
@@ -73,7 +74,7 @@ func (c *call) readBootstrap(faults *fault.List) *drawing {
 }
 
 // addIntervals simulates the deal again at each draw, and adds the intervals of the response's effects.
-func (d *drawing) addIntervals(ctx context.Context, response *pb.SimulateMergerResponse, warnings *result.Warnings) error {
+func (d *bootstrapCall) addIntervals(ctx context.Context, response *pb.SimulateMergerResponse, warnings *result.Warnings) error {
 	if len(response.GetTotals()) == 0 {
 		warnings.NoEffect(true, "bootstrap", "no market converged")
 		return nil
@@ -121,7 +122,7 @@ func (d *drawing) addIntervals(ctx context.Context, response *pb.SimulateMergerR
 }
 
 // reserve asks for the memory of some effects over all draws, and of a simulation on each core.
-func (d *drawing) reserve(ctx context.Context, cells int) error {
+func (d *bootstrapCall) reserve(ctx context.Context, cells int) error {
 	if err := limit.Cells.Check("the bootstrap", cells, "draws × rows", "use fewer draws or markets"); err != nil {
 		return err
 	}
@@ -130,7 +131,7 @@ func (d *drawing) reserve(ctx context.Context, cells int) error {
 }
 
 // run returns the effects at each draw. inTotals is the number of markets that the totals cover at the estimates.
-func (d *drawing) run(ctx context.Context, count, inTotals int) (bootstrap.Draws, error) {
+func (d *bootstrapCall) run(ctx context.Context, count, inTotals int) (bootstrap.Draws, error) {
 	table, err := d.tableForDraws(ctx)
 	if fault.Violations(err) != nil {
 		return make(bootstrap.Draws, count), nil // The table cannot have any value but 0 for some parameter.
@@ -146,9 +147,9 @@ func (d *drawing) run(ctx context.Context, count, inTotals int) (bootstrap.Draws
 		if err != nil {
 			return nil, err
 		}
-		simulated := make([]*effects.Market, len(runs))
+		simulated := make([]*effects.Simulated, len(runs))
 		for k := range runs {
-			simulated[k] = &runs[k].Market
+			simulated[k] = &runs[k].Simulated
 		}
 		return effects.Changes(simulated, len(sides), inTotals), nil
 	})
@@ -156,7 +157,7 @@ func (d *drawing) run(ctx context.Context, count, inTotals int) (bootstrap.Draws
 
 // tableForDraws returns the table that the draws share, which is nearly always the call's own. But the nests or the random
 // draws behind a parameter are not read if it is exactly 0. If such a parameter is drawn, the table is read once more.
-func (d *drawing) tableForDraws(ctx context.Context) (*products.Table, error) {
+func (d *bootstrapCall) tableForDraws(ctx context.Context) (*products.Table, error) {
 	sides := d.table.Parameters()
 	anyZero := false
 	for _, e := range d.estimates {

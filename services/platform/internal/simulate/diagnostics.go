@@ -7,7 +7,7 @@ import (
 )
 
 // diagnose returns a market's diagnostics, and notes its warnings.
-func (w *writer) diagnose(r *run, failure string, notes caveats.Of) *pb.MarketEffect {
+func (w *writer) diagnose(r *run, failure string, notes caveats.Notes) *pb.MarketEffect {
 	before, after := r.Before, r.After
 	if after == nil {
 		w.warnings.Note(caveats.MarketFailed, r.market.Label())

@@ -54,7 +54,7 @@ func change(before, after float64) *float64 { return result.Defined(effects.Chan
 
 // add writes one market's rows. A market that failed has only its diagnostics and its products.
 func (w *writer) add(r *run, failure string) {
-	notes := caveats.Of{Table: w.table, Market: r.market, Warnings: w.warnings}
+	notes := caveats.Notes{Table: w.table, Market: r.market, Warnings: w.warnings}
 	diagnostics := w.diagnose(r, failure, notes)
 	w.response.Markets = append(w.response.Markets, diagnostics)
 	productRows := w.addProducts(r)

@@ -36,7 +36,7 @@ func Handle(ctx context.Context, r *pb.SimulateMergerRequest) (*pb.SimulateMerge
 	deal := deals.Read(&in, table, r)
 	c := &call{request: r, table: deal.Table, deal: deal, options: optionsOf(r), conduct: conductOf(r)}
 	c.checkOptions(&in)
-	var draws *drawing
+	var draws *bootstrapCall
 	if r.GetBootstrap() != nil {
 		draws = c.readBootstrap(&in.Faults)
 	}
@@ -101,6 +101,13 @@ func (c *call) checkOptions(in *intake.Intake) {
 	}
 	idleStarts := c.request.GetAllocationStarts() > 0 && c.options.Selection == nil
 	in.Warnings.NoEffect(idleStarts, "allocation_starts", "selection_rule is not industry_profit")
+
+	if family := c.table.Sides[0].Parameters.Family; !family.IsChoice() {
+		noSearch := "no other roots are looked for with " + family.Name + " demand"
+		in.Warnings.NoEffect(c.options.Solver.Starts > 0, "solver.starts", noSearch)
+		in.Warnings.NoEffect(c.options.AcceptDisconnected, "accept_disconnected", noSearch)
+		in.Warnings.NoEffect(c.options.Selection != nil, "selection_rule", "the market has one side")
+	}
 }
 
 // simulateBatch returns the rows and the warnings of some markets.

@@ -16,7 +16,7 @@ import (
 type run struct {
 	market   *products.Market
 	observed market.Observed
-	effects.Market
+	effects.Simulated
 	// firms and firmsAfter number the firms of the two outcomes.
 	firms, firmsAfter *deals.Firms
 	// alone holds each side's one-sided comparison, or nil.
@@ -28,7 +28,7 @@ func (c *call) solve(ctx context.Context, markets []*products.Market) ([]run, pe
 	runs := make([]run, len(markets))
 	for k, m := range markets {
 		runs[k].market = m
-		runs[k].Market = effects.Market{Observed: m.Sales, Products: len(m.Rows)}
+		runs[k].Simulated = effects.Simulated{Observed: m.Sales, Products: len(m.Rows)}
 	}
 	failures := make(permarket.Failures, len(markets))
 	err := failures.Step(ctx, "recover costs", func(ctx context.Context, k int) error { return c.calibrate(ctx, &runs[k]) })

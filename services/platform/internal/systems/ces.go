@@ -10,8 +10,13 @@ import (
 	"github.com/mergerlab/mergerlab/shared/logit"
 )
 
-// SubstitutionElasticity names σ, the one parameter of CES demand.
-const SubstitutionElasticity = "substitution_elasticity"
+const (
+	// SubstitutionElasticity names σ, the one parameter of CES demand.
+	SubstitutionElasticity = "substitution_elasticity"
+	// leastSubstitution is the API's bound on σ. The first-order conditions shrink with σ − 1, so much closer to 1 any
+	// prices would meet the solver's tolerance.
+	leastSubstitution = 1.001
+)
 
 // CES is demand with a constant elasticity of substitution σ > 1, among the products and an outside good.
 //
@@ -24,7 +29,7 @@ var CES = &Family{
 	PositivePrices: "with CES demand",
 	OfSpending:     true,
 	OutOfRange: func(values map[string]float64) string {
-		if values[SubstitutionElasticity] <= 1 {
+		if values[SubstitutionElasticity] < leastSubstitution {
 			return SubstitutionElasticity
 		}
 		return ""
@@ -97,6 +102,15 @@ func (d *cesDemand) At(_ context.Context, price []float64) (market.Demand, error
 		return nil, errors.New("prices must be positive and finite with CES demand")
 	}
 	return d.at(d.quality, price), nil
+}
+
+// CheckCost implements [market.CostChecker]. A lower price always wins more of the budget, so it pays unless more units cost more.
+func (d *cesDemand) CheckCost(cost float64) error {
+	if cost <= 0 {
+		return errors.New("with CES demand, a product whose marginal cost is not positive has no best price; " +
+			"give it a positive cost after any efficiencies, or fix its price")
+	}
+	return nil
 }
 
 // Keep implements [market.Demand].

@@ -27,6 +27,10 @@ type Family struct {
 	New func(values map[string]float64, size float64) market.System
 }
 
+// IsChoice reports whether the family is part of [Choice]. Only those families have fast solvers, can share a market with
+// a second side, and work in every method.
+func (f *Family) IsChoice() bool { return f.New == nil }
+
 // families lists them all.
 var families = []*Family{Logit, Multihoming, RandomCoefficients, CES}
 
@@ -103,7 +107,7 @@ type Setting struct {
 
 // New returns a market's demand system, given the parameters and the setting of each side.
 func New(sides []Parameters, settings []Setting) market.System {
-	if first := sides[0]; first.Family.New != nil {
+	if first := sides[0]; !first.Family.IsChoice() {
 		return first.Family.New(first.Values, settings[0].Size)
 	}
 	return NewChoice(sides, settings)

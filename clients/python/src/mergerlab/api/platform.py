@@ -792,7 +792,7 @@ class Ces(typing.TypedDict, total=False):
     """Demand with a constant elasticity of substitution (CES). The market size is a budget in currency. Every share, in the table and in the results, is of that budget, and the HHI is on revenues. Prices must be positive."""
 
     substitution_elasticity: float
-    """The elasticity of substitution between any two products. It is also minus the own-price elasticity of a very small product. Required, above 1 and at most 1000."""
+    """The elasticity of substitution between any two products. It is also minus the own-price elasticity of a very small product. Required, from 1.001 to 1000."""
 
 
 class ParameterCovariance(typing.TypedDict, total=False):

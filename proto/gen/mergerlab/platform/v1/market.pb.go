@@ -435,7 +435,7 @@ func (x *Logit) GetNestingParameter() float64 {
 type Ces struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The elasticity of substitution between any two products. It is also minus the own-price
-	// elasticity of a very small product. Required, above 1 and at most 1000.
+	// elasticity of a very small product. Required, from 1.001 to 1000.
 	SubstitutionElasticity float64 `protobuf:"fixed64,1,opt,name=substitution_elasticity,json=substitutionElasticity,proto3" json:"substitution_elasticity,omitempty"`
 	unknownFields          protoimpl.UnknownFields
 	sizeCache              protoimpl.SizeCache
@@ -1007,7 +1007,7 @@ const file_mergerlab_platform_v1_market_proto_rawDesc = "" +
 	"\x13network_coefficient\x18\x02 \x01(\x01B\a\xbaH\x04\x12\x02@\x01R\x12networkCoefficient\x12D\n" +
 	"\x11nesting_parameter\x18\x03 \x01(\x01B\x17\xbaH\x14\x12\x12\x11\x00\x00\x00\x00\x00\x00\xf0?)\x00\x00\x00\x00\x00\x00\x00\x00R\x10nestingParameter\"W\n" +
 	"\x03Ces\x12P\n" +
-	"\x17substitution_elasticity\x18\x01 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00@\x8f@!\x00\x00\x00\x00\x00\x00\xf0?R\x16substitutionElasticity\"e\n" +
+	"\x17substitution_elasticity\x18\x01 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00@\x8f@)j\xbct\x93\x18\x04\xf0?R\x16substitutionElasticity\"e\n" +
 	"\vMultihoming\x12-\n" +
 	"\x05sigma\x18\x01 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x004@!\x00\x00\x00\x00\x00\x00\x00\x00R\x05sigma\x12'\n" +
 	"\x02mu\x18\x02 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00Y@)\x00\x00\x00\x00\x00\x00Y\xc0R\x02mu\"\xc1\x01\n" +
