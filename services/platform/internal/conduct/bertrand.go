@@ -92,6 +92,6 @@ func (b Bertrand) Simulate(ctx context.Context, before *market.Outcome, deal mar
 	if err != nil {
 		return nil, err
 	}
-	after.Moved = after.Moved || len(staying) < len(before.Products)
+	after.Unmoved = after.Unmoved && len(staying) == len(before.Products)
 	return after, nil
 }

@@ -71,7 +71,7 @@ func TestTheGeneralSolverAgreesWithTheFastOnes(t *testing.T) {
 				// Where the observed equilibrium is lost on the way, the two must lose it at the same point.
 				requireNear(t, "the costs", before.Cost, fastBefore.Cost, 1e-10)
 				requireNear(t, "the part phased in", []float64{general.Reached}, []float64{fast.Reached}, 1e-3)
-				if general.Connected != fast.Connected || !general.Moved {
+				if general.Connected != fast.Connected || general.Unmoved {
 					t.Fatalf("fast: %+v, general: %+v", fast.Search, general.Search)
 				}
 				if !fast.Connected {
@@ -168,7 +168,7 @@ func TestAMergerWithNoEquilibriumIsNotCalledOne(t *testing.T) {
 func TestANullDealMovesNothing(t *testing.T) {
 	observed := duopoly(1)
 	_, after := simulate(t, conduct.Bertrand{}, observed, market.Deal{Ownership: observed.Ownership})
-	if after.Moved || !after.Converged || !slices.Equal(after.Price, observed.Price) {
+	if !after.Unmoved || !after.Converged || !slices.Equal(after.Price, observed.Price) {
 		t.Errorf("%+v at %v", after.Search, after.Price)
 	}
 }

@@ -77,7 +77,7 @@ func (b Bertrand) simulateChoice(ctx context.Context, before *market.Outcome, de
 		return nil, err
 	}
 	after := OutcomeOf(solved)
-	after.Moved = solved.State != start.State
+	after.Unmoved = solved.State == start.State
 	after.Others = describeRoots(ctx, solved.Game, solved.Others, b.Solver)
 	return after, ctx.Err()
 }

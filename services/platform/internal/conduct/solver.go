@@ -36,15 +36,20 @@ func (g *game) solveFrom(
 		Tolerance:     cmp.Or(s.Tolerance, defaultTolerance) / aimBelowTolerance,
 		MaxIterations: cmp.Or(s.MaxIterations, defaultMaxIterations),
 	}
-	unmoved, err := g.examine(ctx, start, products, s)
-	if err != nil || unmoved.Residual <= search.Tolerance {
-		return unmoved, err
+	atStart, err := g.examine(ctx, start, products, s)
+	if err != nil {
+		return nil, err
 	}
+	if atStart.Residual <= search.Tolerance {
+		atStart.Unmoved = true
+		return atStart, nil
+	}
+
+	// Phase the deal in, and polish the end of the path.
 	e, err := newEquations(ctx, start)
 	if err != nil {
 		return nil, err
 	}
-
 	origin := make([]float64, len(g.cost))
 	path, err := roots.Follow(ctx, e.phaseIn(before, g), origin, roots.PathSettings{MaxIterations: search.MaxIterations, StopAtFold: true})
 	if err != nil {
@@ -70,7 +75,6 @@ func (g *game) solveFrom(
 	if err != nil {
 		return nil, err
 	}
-	o.Moved = true
 	o.Connected = arrived && o.Converged
 	o.Reached = max(path.T, 0)
 	o.Iterations = path.Iterations + end.Iterations
@@ -103,7 +107,7 @@ func (g *game) examine(ctx context.Context, d market.Demand, products []int, s p
 		Ownership:  g.owners,
 		Fixed:      g.fixed,
 		Surplus:    []float64{d.Surplus(0)},
-		Search:     market.Search{Converged: true, Connected: true, Reached: 1},
+		Search:     market.Exact,
 		Allocation: market.Allocation{AlwaysUnique: len(g.cost) == len(products)},
 	}
 	if len(g.cost) > len(products) {

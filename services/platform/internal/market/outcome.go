@@ -24,7 +24,7 @@ type Outcome struct {
 	Surplus []float64
 
 	Search
-	// Firms holds each firm's second-order check.
+	// Firms holds each firm's second-order check. It is nil if the conduct has none.
 	Firms []Optimality
 	// Others lists further solutions of the first-order conditions.
 	Others []Root
@@ -36,14 +36,17 @@ type Search struct {
 	// Residual is the largest error in the first-order conditions, recomputed at the outcome's prices.
 	Residual  float64
 	Converged bool
-	// Moved reports that the outcome differs from the one before the deal.
-	Moved bool
+	// Unmoved reports that the deal left the market as it was.
+	Unmoved bool
 	// Connected reports that the market before the deal turns into this outcome as the deal is phased in. Reached is how
 	// much of the deal, from 0 to 1, could be phased in.
 	Connected  bool
 	Reached    float64
 	Iterations int
 }
+
+// Exact is the search of an outcome that needed none, such as a closed form.
+var Exact = Search{Converged: true, Connected: true, Reached: 1}
 
 // Allocation says whether the prices alone settle how customers spread over the products. With two sides they may not.
 type Allocation struct {
@@ -63,6 +66,19 @@ type Root struct {
 	Residual, Profit     float64
 	Connected, IsMaximum bool
 	Feedback             *demand.Feedback
+}
+
+// Check fails if the outcome of a market with some sides is incomplete, or has figures that could not be reported.
+func (o *Outcome) Check(sides int) error {
+	elements := len(o.Products) * sides
+	complete := len(o.Ownership.Firm) == len(o.Products) && len(o.Surplus) == sides
+	for _, vector := range [][]float64{o.Price, o.Quantity, o.Share, o.Cost} {
+		complete = complete && len(vector) == elements
+	}
+	if !complete {
+		return errors.New("the conduct did not give every product on sale its sales, cost and firm, and every side its surplus")
+	}
+	return CheckFinite(o.Sales, o.Cost)
 }
 
 // Find returns the outcome's element for product j of the market on a side, and whether that product is on sale.

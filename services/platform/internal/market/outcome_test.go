@@ -52,6 +52,16 @@ func TestAFixedPriceIsReportedAsGivenOnlyOnceItIsReached(t *testing.T) {
 	}
 }
 
+func TestAnIncompleteOutcomeIsRefused(t *testing.T) {
+	one := []float64{1}
+	o := Outcome{Sales: Sales{Price: one, Quantity: one, Share: one}, Cost: one, Surplus: one, Ownership: Ownership{Firm: []int{0}}}
+	withoutProducts := o.Check(1)
+	o.Products = AllProducts(1)
+	if withoutProducts == nil || o.Check(1) != nil || o.Check(2) == nil {
+		t.Error(withoutProducts, o.Check(1), o.Check(2))
+	}
+}
+
 func TestFiguresThatCannotBeReportedAreRefused(t *testing.T) {
 	for price, refused := range map[float64]bool{1e100: false, 1e200: true, math.NaN(): true} {
 		if err := CheckFinite(Sales{Price: []float64{price}, Quantity: []float64{1e100}}, []float64{0}); (err != nil) != refused {

@@ -17,7 +17,7 @@ func Fit(ctx context.Context, m *products.Market, w deals.Weights, unchosen []in
 	if err != nil {
 		return nil, nil, err
 	}
-	if err := market.CheckFinite(fitted.Sales, fitted.Cost); err != nil {
+	if err := fitted.Check(len(m.Settings)); err != nil {
 		return nil, nil, err
 	}
 	return fitted, firms, nil

@@ -84,8 +84,7 @@ func (r *reader) priceFringe(m *Market) {
 			m.setCost(i, price-markup)
 			m.impliedCosts = append(m.impliedCosts, i)
 		case !hasCost:
-			r.Faults.Add(fringeField,
-				"%s is in the fringe, whose cost follows from its price only with one side of logit demand; give the cost", place)
+			r.Faults.Add(fringeField, "%s is in the fringe, whose cost does not follow from its price with this demand; give the cost", place)
 		}
 	}
 }

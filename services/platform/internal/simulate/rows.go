@@ -157,11 +157,11 @@ func (w *writer) addFirms(r *run, productRows []pb.ProductEffect) {
 	for k, row := range rows {
 		firm := listed.Keys[k]
 		row.ProfitChange = change(row.GetProfit(), row.GetProfitAfter())
-		if local, present := r.firms.Lookup(firm); present {
+		if local, present := r.firms.Lookup(firm); present && r.Before.Firms != nil {
 			row.IsMaximumBefore = new(r.Before.Firms[local].IsMaximum())
 			row.Curvature = caveats.Curvature(r.Before.Firms[local])
 		}
-		if local, present := r.firmsAfter.Lookup(w.deal.FirmAfter(firm)); present && sells[local] {
+		if local, present := r.firmsAfter.Lookup(w.deal.FirmAfter(firm)); present && sells[local] && r.After.Firms != nil {
 			row.IsMaximumAfter = new(r.After.Firms[local].IsMaximum())
 			row.CurvatureAfter = caveats.Curvature(r.After.Firms[local])
 		}

@@ -133,7 +133,7 @@ func (c *call) simulateBatch(ctx context.Context, markets []*products.Market) (p
 			return batch, err
 		}
 		w.add(&runs[k], failures[k])
-		batch.Changed = batch.Changed || runs[k].After == nil || runs[k].After.Moved
+		batch.Changed = batch.Changed || runs[k].After == nil || !runs[k].After.Unmoved
 	}
 	batch.Rows = result.Message[*pb.SimulateMergerResponse]{Value: w.response}
 	return batch, nil

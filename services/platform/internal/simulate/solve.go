@@ -45,7 +45,7 @@ func (c *call) calibrate(ctx context.Context, r *run) error {
 	if err != nil {
 		return err
 	}
-	if err := market.CheckFinite(before.Sales, before.Cost); err != nil {
+	if err := before.Check(len(c.table.Sides)); err != nil {
 		return err
 	}
 	r.Before = before
@@ -58,7 +58,7 @@ func (c *call) applyDeal(ctx context.Context, r *run) error {
 	if err != nil {
 		return err
 	}
-	if err := market.CheckFinite(after.Sales, after.Cost); err != nil {
+	if err := after.Check(len(c.table.Sides)); err != nil {
 		return err
 	}
 	r.After = after

@@ -21,7 +21,8 @@ type Family struct {
 	PositivePrices string
 	// OfSpending says that the market's size is a budget in currency, and that shares are of that budget.
 	OfSpending bool
-	// OutOfRange returns the name of a parameter whose value makes no demand system, or "".
+	// OutOfRange returns the name of a parameter whose value makes no demand system, or "". It judges estimates and
+	// draws. The values in a request are checked by the rules in the API.
 	OutOfRange func(values map[string]float64) string
 	// New returns the system of a market with one side. It is nil for the families that [Choice] combines.
 	New func(values map[string]float64, size float64) market.System
