@@ -5,7 +5,6 @@ package calltest
 import (
 	"context"
 	"io/fs"
-	"math"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -85,14 +84,6 @@ func Data(t testing.TB, name string) string {
 		t.Fatal(err)
 	}
 	return path
-}
-
-// Near fails unless got is within an absolute tolerance of want.
-func Near(t testing.TB, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.10g, want %.10g ± %g", what, got, want, tolerance)
-	}
 }
 
 // Warned is any response.

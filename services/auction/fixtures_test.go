@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/internal/server"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/auction/v1"
 	"github.com/mergerlab/mergerlab/services/auction"
@@ -15,7 +16,7 @@ import (
 
 var (
 	local = server.NewLocal(auction.Register)
-	near  = calltest.Near
+	near  = numtest.Near
 	file  = calltest.File
 )
 

@@ -16,6 +16,7 @@ import (
 
 	"github.com/mergerlab/mergerlab/internal/calltest"
 	"github.com/mergerlab/mergerlab/internal/fault"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/internal/server"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger"
@@ -24,7 +25,7 @@ import (
 
 var (
 	local = server.NewLocal(dynamicmerger.Register)
-	near  = calltest.Near
+	near  = numtest.Near
 )
 
 func TestMain(m *testing.M) {

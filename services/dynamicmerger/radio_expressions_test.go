@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/dynamicmerger/v1"
 )
 
@@ -20,8 +21,8 @@ func TestACostShifterMayBeAnExpressionOrACategory(t *testing.T) {
 	if plain["cost_shifter"] == 0 || plain[`format == "talk"`] == 0 {
 		t.Fatal(plain)
 	}
-	calltest.Near(t, "the shifter", changed["cost_shifter / 4"], 4*plain["cost_shifter"], 1e-8)
-	calltest.Near(t, "the dummy", changed["category(format): talk"], plain[`format == "talk"`], 1e-8)
+	numtest.Near(t, "the shifter", changed["cost_shifter / 4"], 4*plain["cost_shifter"], 1e-8)
+	numtest.Near(t, "the dummy", changed["category(format): talk"], plain[`format == "talk"`], 1e-8)
 }
 
 func TestAnOwnerThatStandsForOthersIsNamed(t *testing.T) {

@@ -9,6 +9,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/internal/scenario"
 	"github.com/mergerlab/mergerlab/internal/server"
 	platformv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/platform/v1"
@@ -18,7 +19,7 @@ import (
 var (
 	local = server.NewLocal(platform.Register)
 
-	load, near, warns, requireWarnings = calltest.Load, calltest.Near, calltest.Warns, calltest.RequireWarnings
+	load, near, warns, requireWarnings = calltest.Load, numtest.Near, calltest.Warns, calltest.RequireWarnings
 )
 
 func TestMain(m *testing.M) {

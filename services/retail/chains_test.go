@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/retail/v1"
 )
 
@@ -39,11 +40,11 @@ func TestBothFiltersMeetTheExactLikelihood(t *testing.T) {
 	const exact = -986.876865
 	request := burgersWithLatentState(t)
 	grid := send[*pb.EstimatePolicyResponse](t, "EstimatePolicy", request)
-	calltest.Near(t, "the grid", grid.GetLogLikelihood(), exact, 1e-5)
+	numtest.Near(t, "the grid", grid.GetLogLikelihood(), exact, 1e-5)
 	request.Efficiency.Filter = pb.Filter_FILTER_PARTICLE
 	particles := send[*pb.EstimatePolicyResponse](t, "EstimatePolicy", request)
-	calltest.Near(t, "the mean of 8 runs of particles", particles.GetLogLikelihood(), exact, 3*0.56/math.Sqrt(8))
-	calltest.Near(t, "its standard error", particles.GetLogLikelihoodStandardError(), 0.56/math.Sqrt(8), 0.15)
+	numtest.Near(t, "the mean of 8 runs of particles", particles.GetLogLikelihood(), exact, 3*0.56/math.Sqrt(8))
+	numtest.Near(t, "its standard error", particles.GetLogLikelihoodStandardError(), 0.56/math.Sqrt(8), 0.15)
 	if t.Log(grid.GetLogLikelihood(), particles.GetLogLikelihood(), particles.GetLogLikelihoodStandardError()); len(grid.GetEfficiency()) != 4220 || !particles.GetConverged() {
 		t.Error(len(grid.GetEfficiency()), particles.GetWarnings())
 	}
@@ -78,7 +79,7 @@ func TestThePipelineRunsOnRealPanels(t *testing.T) {
 			}
 			forecast := send[*pb.SimulateCounterfactualsResponse](t, "SimulateCounterfactuals", &pb.SimulateCounterfactualsRequest{Model: fitted.GetModel(), PathCount: new(int32(10)), PeriodCount: new(int32(1))})
 			// Each industry grew by 2% to 12% a year.
-			calltest.Near(t, "next year's growth", forecast.GetOutcomes()[0].GetStores()/now, 1.08, 0.08)
+			numtest.Near(t, "next year's growth", forecast.GetOutcomes()[0].GetStores()/now, 1.08, 0.08)
 
 			request := calltest.Load(t, "retail-estimate", "", sets...).Request.(*pb.EstimateModelRequest)
 			described := send[*pb.DescribeExpansionResponse](t, "DescribeExpansion", &pb.DescribeExpansionRequest{Panel: request.GetPanel(), Columns: request.GetColumns(), Covariates: request.GetCovariates()})

@@ -12,6 +12,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/retail/v1"
 )
 
@@ -94,9 +95,9 @@ func TestBandsAreThoseOfTheNormalProcess(t *testing.T) {
 		firms: [{firm: a, actions: [0, 1], cutoffs: [1], efficiency: {retention: 0.6, shock_sd: 0.8}}],
 		snapshots: {markets: {market: m, chains: {firm: a, efficiency: 1, efficiency_sd: 0.5}}}}`)
 	p, sd := point(t, r.GetPaths(), "no_merger", "a", 1), math.Sqrt(0.36*0.25+0.64)
-	calltest.Near(t, "lower", p.GetEfficiencyLower(), 0.6-1.644854*sd, 0.04)
-	calltest.Near(t, "upper", p.GetEfficiencyUpper(), 0.6+1.644854*sd, 0.04)
-	calltest.Near(t, "stores", p.GetStores(), distuv.UnitNormal.Survival(0.4/math.Sqrt(1+sd*sd)), 0.012)
+	numtest.Near(t, "lower", p.GetEfficiencyLower(), 0.6-1.644854*sd, 0.04)
+	numtest.Near(t, "upper", p.GetEfficiencyUpper(), 0.6+1.644854*sd, 0.04)
+	numtest.Near(t, "stores", p.GetStores(), distuv.UnitNormal.Survival(0.4/math.Sqrt(1+sd*sd)), 0.012)
 }
 
 func TestScenariosShareTheirShocks(t *testing.T) {
@@ -128,7 +129,7 @@ func TestAFittedModelFindsTheTrueEffectOfTheMerger(t *testing.T) {
 	if !(got.GetConfidenceLower() < want.GetDifference() && want.GetDifference() < got.GetConfidenceUpper()) || want.ConfidenceLower != nil {
 		t.Errorf("got  %v\nwant %v", got, want)
 	}
-	calltest.Near(t, "stores after the merger", got.GetValueAfter()/want.GetValueAfter(), 1, 0.1)
+	numtest.Near(t, "stores after the merger", got.GetValueAfter()/want.GetValueAfter(), 1, 0.1)
 
 	later := send[*pb.SimulateCounterfactualsResponse](t, "SimulateCounterfactuals", &pb.SimulateCounterfactualsRequest{Model: fitted, StartPeriod: new(int32(2020)), PathCount: new(int32(5))})
 	point(t, later.GetPaths(), "no_merger", "CedarDahlia", 2030)

@@ -14,6 +14,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/internal/render"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/retail/v1"
@@ -83,11 +84,11 @@ func TestEveryStyleOfPeriodGivesTheRegressionsOfPlainYears(t *testing.T) {
 			t.Fatalf("%s: %v", name, got)
 		}
 		for k, g := range want.GetRegressions() {
-			calltest.Near(t, name+": the observations", float64(got.GetRegressions()[k].GetObservations()), float64(g.GetObservations()), 0)
-			calltest.Near(t, name+": a slope", got.GetRegressions()[k].GetSlope(), g.GetSlope(), 1e-9)
+			numtest.Near(t, name+": the observations", float64(got.GetRegressions()[k].GetObservations()), float64(g.GetObservations()), 0)
+			numtest.Near(t, name+": a slope", got.GetRegressions()[k].GetSlope(), g.GetSlope(), 1e-9)
 		}
 		for k, b := range want.GetBreaks() {
-			calltest.Near(t, name+": Chow's F", got.GetBreaks()[k].GetChowStatistic(), b.GetChowStatistic(), 1e-7)
+			numtest.Near(t, name+": Chow's F", got.GetBreaks()[k].GetChowStatistic(), b.GetChowStatistic(), 1e-7)
 		}
 		// The one true gap is named as the user would name it.
 		k := slices.IndexFunc(got.GetWarnings(), func(w *commonv1.Warning) bool { return w.GetCode() == "GAPS" })
@@ -214,7 +215,7 @@ func TestAStataColumnOfQuartersIsNamedByCountOrByLabel(t *testing.T) {
 	}
 	want := describe("quarter", "238")
 	for _, c := range [][2]string{{"quarter", "2019q3"}, {"wave", "7"}, {"wave", "wave G"}} {
-		calltest.Near(t, fmt.Sprint("Chow's F for ", c), describe(c[0], c[1]).GetChowStatistic(), want.GetChowStatistic(), 1e-9)
+		numtest.Near(t, fmt.Sprint("Chow's F for ", c), describe(c[0], c[1]).GetChowStatistic(), want.GetChowStatistic(), 1e-9)
 	}
 	if proto.Equal(describe("quarter", "2019q4"), want) {
 		t.Error("the break's period does not matter")

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/retail/v1"
 )
 
@@ -28,7 +29,7 @@ func TestDescriptiveRegressionsMatchStatsmodels(t *testing.T) {
 			float64(g.GetObservations()), g.GetSlope(), r.GetCoefficients()[first].GetConventionalStandardError(), g.GetStandardError(), g.GetRSquared(),
 			b.GetChowStatistic(), b.GetChowPValue(), b.GetSlope(), b.GetSlopeAfter(),
 		} {
-			calltest.Near(t, fmt.Sprint(g.GetEffect(), " figure ", j), got/want[j], 1, 1e-6)
+			numtest.Near(t, fmt.Sprint(g.GetEffect(), " figure ", j), got/want[j], 1, 1e-6)
 		}
 	}
 }
@@ -49,10 +50,10 @@ func TestTheAutoregressionMatchesStatsmodels(t *testing.T) {
 	r := call[*pb.EstimateCovariateProcessResponse](t, "retail-covariates")
 	for k, want := range [][2]float64{{-0.019521141266082863, 0.015901966728082022}, {0.048875626215341514, 0.01904062070621516}, {0.811277995769388, 0.012204750232322042}} {
 		c := r.GetCoefficients()[3+k]
-		calltest.Near(t, c.GetName(), c.GetEstimate(), want[0], 1e-10)
-		calltest.Near(t, c.GetName()+"'s error", c.GetStandardError(), want[1], 1e-10)
+		numtest.Near(t, c.GetName(), c.GetEstimate(), want[0], 1e-10)
+		numtest.Near(t, c.GetName()+"'s error", c.GetStandardError(), want[1], 1e-10)
 	}
-	calltest.Near(t, "covariance", r.GetCovariances()[1].GetCovariance(), 0.01856180317340239, 1e-12)
+	numtest.Near(t, "covariance", r.GetCovariances()[1].GetCovariance(), 0.01856180317340239, 1e-12)
 }
 
 func TestATimeTrendIsACovariateWithNoShocks(t *testing.T) {
@@ -73,9 +74,9 @@ func TestTheBootstrapAgreesWithTheInformation(t *testing.T) {
 	resampled := send[*pb.EstimatePolicyResponse](t, "EstimatePolicy", request)
 	for k, want := range []float64{-0.2, 0, 1} {
 		a, b := plain.GetCoefficients()[k], resampled.GetCoefficients()[k]
-		calltest.Near(t, a.GetName(), b.GetEstimate(), want, 3*a.GetStandardError())
+		numtest.Near(t, a.GetName(), b.GetEstimate(), want, 3*a.GetStandardError())
 		// The replications and the 150 markets each add some 5% of noise.
-		calltest.Near(t, a.GetName()+"'s error", b.GetStandardError()/a.GetStandardError(), 1, 0.22)
+		numtest.Near(t, a.GetName()+"'s error", b.GetStandardError()/a.GetStandardError(), 1, 0.22)
 		if a.GetStandardError() == b.GetStandardError() || resampled.GetReplicationCount() != 200 {
 			t.Error("the bootstrap did not run")
 		}

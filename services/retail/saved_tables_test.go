@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/retail/v1"
 )
 
@@ -23,7 +24,7 @@ func requireSameRegressions(t *testing.T, got, want *pb.DescribeExpansionRespons
 		t.Fatalf("%d regressions, want %d", len(got.GetRegressions()), len(want.GetRegressions()))
 	}
 	for k, w := range want.GetRegressions() {
-		calltest.Near(t, "a slope", got.GetRegressions()[k].GetSlope(), w.GetSlope(), 1e-10)
+		numtest.Near(t, "a slope", got.GetRegressions()[k].GetSlope(), w.GetSlope(), 1e-10)
 	}
 }
 

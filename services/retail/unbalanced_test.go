@@ -9,6 +9,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	pb "github.com/mergerlab/mergerlab/proto/gen/mergerlab/retail/v1"
 )
 
@@ -92,7 +93,7 @@ func TestAMergedFirmMayGoOnUnderItsPartiesNames(t *testing.T) {
 		got := call[*pb.EstimateModelResponse](t, "retail-estimate", quick(panel)...)
 		for _, stage := range [][2][]*pb.Parameter{{got.GetCoefficients(), want.GetCoefficients()}, {got.GetRevenue(), want.GetRevenue()}} {
 			for k, p := range stage[0] {
-				calltest.Near(t, name+": "+p.GetName(), p.GetEstimate(), stage[1][k].GetEstimate(), 1e-8)
+				numtest.Near(t, name+": "+p.GetName(), p.GetEstimate(), stage[1][k].GetEstimate(), 1e-8)
 			}
 		}
 	}

@@ -8,10 +8,10 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 )
 
-var near = calltest.Near
+var near = numtest.Near
 
 func TestQuartilesAreThoseOfTheSortedList(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))

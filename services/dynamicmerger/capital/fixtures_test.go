@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 )
 
 // market returns the paper's model: the large market has a scale of 30, and the small one of 20.
@@ -45,7 +45,7 @@ func solved(t testing.TB, m Model, p Policy) *Equilibrium {
 	return e
 }
 
-var near = calltest.Near
+var near = numtest.Near
 
 func (u Uniform) draw(random *rand.Rand) float64 { return u.Low + random.Float64()*(u.High-u.Low) }
 

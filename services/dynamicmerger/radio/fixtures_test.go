@@ -5,10 +5,10 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 )
 
-var near = calltest.Near
+var near = numtest.Near
 
 func all[T any](n int, x T) []T { return slices.Repeat([]T{x}, n) }
 

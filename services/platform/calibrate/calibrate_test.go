@@ -3,9 +3,9 @@ package calibrate_test
 import (
 	"context"
 	"errors"
-	"math"
 	"testing"
 
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/platform/calibrate"
 	"github.com/mergerlab/mergerlab/services/platform/demand"
 	"github.com/mergerlab/mergerlab/services/platform/internal/oracle"
@@ -13,13 +13,6 @@ import (
 	"github.com/mergerlab/mergerlab/services/platform/pricing"
 	"github.com/mergerlab/mergerlab/shared/leastsquares"
 )
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.12g, want %.12g", what, got, want)
-	}
-}
 
 func solve(t *testing.T, m merger.Market, unknowns ...calibrate.Unknown) *calibrate.Result {
 	t.Helper()
@@ -53,8 +46,8 @@ var (
 func TestOneMarginGivesTheLogitPriceCoefficient(t *testing.T) {
 	m := threeFirms(map[int]float64{0: 7.5})
 	r := solve(t, m, priceCoefficient)
-	near(t, "price coefficient", r.Values[0], -0.5, 1e-7)
-	near(t, "the market's own price coefficient", m.Sides[0].Logit.PriceCoefficient, -1, 0)
+	numtest.Near(t, "price coefficient", r.Values[0], -0.5, 1e-7)
+	numtest.Near(t, "the market's own price coefficient", m.Sides[0].Logit.PriceCoefficient, -1, 0)
 	if len(r.Others) > 0 {
 		t.Errorf("the only solution is said to have rivals: %v", r.Others)
 	}
@@ -66,11 +59,11 @@ func TestMarginsThatDisagreeAreFittedByLeastSquares(t *testing.T) {
 	known := []float64{0.25, 0.5}
 	x := []float64{1 / (10 * 0.8), 1 / (12 * 0.7)}
 	slope := (x[0]*known[0] + x[1]*known[1]) / (x[0]*x[0] + x[1]*x[1])
-	near(t, "price coefficient", r.Values[0], -1/slope, 1e-6)
+	numtest.Near(t, "price coefficient", r.Values[0], -1/slope, 1e-6)
 	for k, element := range []int{0, 2} {
-		near(t, "element", float64(r.Margins[k].Element), float64(element), 0)
-		near(t, "known margin", r.Margins[k].Known, known[k], 1e-15)
-		near(t, "model's margin", r.Margins[k].Model, slope*x[k], 1e-6)
+		numtest.Near(t, "element", float64(r.Margins[k].Element), float64(element), 0)
+		numtest.Near(t, "known margin", r.Margins[k].Known, known[k], 1e-15)
+		numtest.Near(t, "model's margin", r.Margins[k].Model, slope*x[k], 1e-6)
 	}
 }
 
@@ -83,8 +76,8 @@ func TestTwoMarginsGiveTheNestingParameterToo(t *testing.T) {
 		m.Cost[j] = m.Price[j] - (1-rho)/(-beta*(1-rho*share/inside-(1-rho)*share))
 	}
 	r := solve(t, m, priceCoefficient, nestingParameter)
-	near(t, "price coefficient", r.Values[0], beta, 1e-6)
-	near(t, "nesting parameter", r.Values[1], rho, 1e-6)
+	numtest.Near(t, "price coefficient", r.Values[0], beta, 1e-6)
+	numtest.Near(t, "nesting parameter", r.Values[1], rho, 1e-6)
 }
 
 // monopolyCosts solves a platform's two first-order conditions by Cramer's rule, with finite differences of the
@@ -122,8 +115,8 @@ func TestAPlatformsTwoMarginsGiveBackTwoParameters(t *testing.T) {
 		{Side: 1, Kind: calibrate.Sigma}:              advertisers.Sigma,
 	} {
 		r := solve(t, m, priceCoefficient, second)
-		near(t, "price coefficient", r.Values[0], readers.PriceCoefficient, 1e-5)
-		near(t, "second unknown", r.Values[1], want, 1e-5)
+		numtest.Near(t, "price coefficient", r.Values[0], readers.PriceCoefficient, 1e-5)
+		numtest.Near(t, "second unknown", r.Values[1], want, 1e-5)
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/internal/stream"
 	"github.com/mergerlab/mergerlab/services/platform/demand"
 	"github.com/mergerlab/mergerlab/services/platform/estimate"
@@ -25,13 +26,6 @@ const (
 	beta, alpha, rho, sigma = -1.5, 0.7, 0.4, 0.9
 	level, taste            = 0.5, 0.3
 )
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.12g, want %.12g", what, got, want)
-	}
-}
 
 // panel returns markets of readers and advertisers whose shares come from the oracle's demand. The advertisers' quality
 // has errors of a given size, and its logarithm is linear if logQuality is set.
@@ -124,15 +118,15 @@ func TestDataWithoutErrorsGiveBackTheirParameters(t *testing.T) {
 			r := fit(t, spec)
 			for side, parameters := range truth {
 				for name, want := range parameters {
-					near(t, name, parameter(t, r, side, name).Value, want, 1e-6)
+					numtest.Near(t, name, parameter(t, r, side, name).Value, want, 1e-6)
 				}
 			}
 			readers, advertisers := spec.Sides[0], spec.Sides[1]
 			for j, x := range readers.Characteristics[1].Values {
 				quality := level + taste*x
 				utility := quality + beta*readers.Price.Values[j] + alpha*advertisers.Share[j]
-				near(t, "readers' mean utility", r.MeanUtilities[0][j], utility, 1e-6)
-				near(t, "advertisers' quality", r.MeanUtilities[1][j], quality, 1e-6)
+				numtest.Near(t, "readers' mean utility", r.MeanUtilities[0][j], utility, 1e-6)
+				numtest.Near(t, "advertisers' quality", r.MeanUtilities[1][j], quality, 1e-6)
 			}
 		})
 	}
@@ -151,7 +145,7 @@ func TestStandardErrorsInLevelsAreThoseOfTheUnscaledEquation(t *testing.T) {
 		index := distuv.UnitNormal.Quantile(advertisers.Share[j])
 		quality := advertisers.Price.Values[j] / readers.Quantity[j] * math.Exp(got[0].Value*index)
 		residual := quality - got[1].Value - got[2].Value*x
-		near(t, "residual", r.Residuals[1][j], residual, 1e-10)
+		numtest.Near(t, "residual", r.Residuals[1][j], residual, 1e-10)
 
 		instruments := mat.NewVecDense(3, []float64{advertisers.Price.Values[j], 1, x})
 		slopes.RankOne(slopes, 1, instruments, mat.NewVecDense(3, []float64{quality * index, -1, -x}))
@@ -163,7 +157,7 @@ func TestStandardErrorsInLevelsAreThoseOfTheUnscaledEquation(t *testing.T) {
 	}
 	covariance.Product(&inverse, spread, inverse.T())
 	for k, p := range got {
-		near(t, "standard error of "+p.Name, p.StandardError, math.Sqrt(covariance.At(k, k)), 1e-7)
+		numtest.Near(t, "standard error of "+p.Name, p.StandardError, math.Sqrt(covariance.At(k, k)), 1e-7)
 	}
 }
 
@@ -177,7 +171,7 @@ func TestEffectsThatAbsorbEveryNestAreRefused(t *testing.T) {
 	spec.Sides[0].Characteristics = spec.Sides[0].Characteristics[1:]
 
 	// With two nests in a market, the effects of markets leave each nest's share to vary.
-	near(t, "nesting parameter", parameter(t, fit(t, spec), 0, estimate.Nesting).Value, rho, 1e-6)
+	numtest.Near(t, "nesting parameter", parameter(t, fit(t, spec), 0, estimate.Nesting).Value, rho, 1e-6)
 
 	spec.Sides[0].Nest = make([]int, rows)
 	_, err := spec.Estimate(t.Context())

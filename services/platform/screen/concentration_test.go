@@ -1,27 +1,20 @@
 package screen_test
 
 import (
-	"math"
 	"testing"
 
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/platform/screen"
 )
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.12g, want %.12g", what, got, want)
-	}
-}
 
 // The firms hold 30, 20, 25 and 15 percent, and a fringe holds 10. Firms 0 and 1 merge, and so do firms 2 and 3.
 func TestConcentrationIsTheSumOfSquaredPercentages(t *testing.T) {
 	sales := []float64{20, 40, 40, 50, 30, 20}
 	c := screen.Concentrate(sales, []int{0, 0, 1, 2, 3, -1}, []int{0, 0, 0, 2, 2, -1}, 0)
-	near(t, "share", c.Share, 0.5, 1e-15)
-	near(t, "HHI", c.HHI, 30*30+20*20+25*25+15*15, 1e-9)
-	near(t, "HHI after both mergers", c.HHIAfter, 50*50+40*40, 1e-9)
-	near(t, "change from the first merger", c.Delta, 2*30*20, 1e-9)
+	numtest.Near(t, "share", c.Share, 0.5, 1e-15)
+	numtest.Near(t, "HHI", c.HHI, 30*30+20*20+25*25+15*15, 1e-9)
+	numtest.Near(t, "HHI after both mergers", c.HHIAfter, 50*50+40*40, 1e-9)
+	numtest.Near(t, "change from the first merger", c.Delta, 2*30*20, 1e-9)
 }
 
 // Guideline 1 asks for a change above 100, with an HHI above 1,800 or a share above 30%.

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/platform/internal/oracle"
 )
 
@@ -14,11 +15,11 @@ func TestALinearMonopolistOfTwinsHasItsClosedForm(t *testing.T) {
 	const margin, diversion, increase = 0.4, 0.25, 0.05
 	const loss = increase * (1 - diversion) / margin
 	got := twins(diversion).Linear([]int{0, 1}, increase)
-	near(t, "critical loss", got.CriticalLoss, increase/(increase+margin), 1e-15)
-	near(t, "actual loss", got.ActualLoss, loss, 1e-15)
-	near(t, "change in profit", got.ProfitChange, (1+increase/margin)*(1-loss)-1, 1e-15)
+	numtest.Near(t, "critical loss", got.CriticalLoss, increase/(increase+margin), 1e-15)
+	numtest.Near(t, "actual loss", got.ActualLoss, loss, 1e-15)
+	numtest.Near(t, "change in profit", got.ProfitChange, (1+increase/margin)*(1-loss)-1, 1e-15)
 	for j := range 2 {
-		near(t, "best change", got.Changes[j], margin*diversion/(2*(1-diversion)), 1e-15)
+		numtest.Near(t, "best change", got.Changes[j], margin*diversion/(2*(1-diversion)), 1e-15)
 	}
 }
 
@@ -52,7 +53,7 @@ func TestAModelledLogitMonopolistSetsTheLogitMarkup(t *testing.T) {
 	share := oracle.Demand(o.State.Model, price, nil)
 	beta := o.State.Model.Sides[0].Logit.PriceCoefficient
 	for _, j := range candidate {
-		near(t, "markup", price[j]-o.Game.Cost[j], 1/(-beta*(1-share[0]-share[2])), 1e-8)
+		numtest.Near(t, "markup", price[j]-o.Game.Cost[j], 1/(-beta*(1-share[0]-share[2])), 1e-8)
 	}
 }
 
@@ -77,8 +78,8 @@ func TestAModelledIncreaseOnOneSideCountsTheProfitOnBoth(t *testing.T) {
 		price[a] *= 1 + increase
 		price[b] *= 1 + increase
 		after := oracle.Quantities(o.State.Model, price, o.State.Share)
-		near(t, "actual loss", got.ActualLoss, 1-(after[a]+after[b])/(m.Quantity[a]+m.Quantity[b]), 1e-8)
-		near(t, "change in profit", got.ProfitChange, profit(price, after)/profit(m.Price, m.Quantity)-1, 1e-8)
+		numtest.Near(t, "actual loss", got.ActualLoss, 1-(after[a]+after[b])/(m.Quantity[a]+m.Quantity[b]), 1e-8)
+		numtest.Near(t, "change in profit", got.ProfitChange, profit(price, after)/profit(m.Price, m.Quantity)-1, 1e-8)
 		if !math.IsNaN(got.CriticalLoss) {
 			t.Errorf("two sides have a critical loss of %g", got.CriticalLoss)
 		}

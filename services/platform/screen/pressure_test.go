@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/platform/internal/oracle"
 	"github.com/mergerlab/mergerlab/services/platform/merger"
 	"github.com/mergerlab/mergerlab/services/platform/pricing"
@@ -45,10 +46,10 @@ func calibrated(t *testing.T, name string) (*merger.Outcome, screen.Market) {
 // By symmetry, the compensating saving x solves D·(m + x) = x.
 func TestPressureOnTwinsHasItsClosedForm(t *testing.T) {
 	p := twins(0.25).Pressures([]int{0, 1}, []float64{0.5, 0.2})[0]
-	near(t, "diversion", p.Diversion, 0.25, 0)
-	near(t, "gross", p.Gross, 0.25*4, 1e-15)
-	near(t, "net", p.Net, 0.25*(4+0.2)-0.5, 1e-15)
-	near(t, "compensating", p.Compensating, 0.25*4/(1-0.25), 1e-14)
+	numtest.Near(t, "diversion", p.Diversion, 0.25, 0)
+	numtest.Near(t, "gross", p.Gross, 0.25*4, 1e-15)
+	numtest.Near(t, "net", p.Net, 0.25*(4+0.2)-0.5, 1e-15)
+	numtest.Near(t, "compensating", p.Compensating, 0.25*4/(1-0.25), 1e-14)
 }
 
 // The oracle's demand gives the merged firm's marginal profit by finite differences.
@@ -67,9 +68,9 @@ func TestCompensatingSavingsLeaveTheOldPricesOptimalOnTwoSides(t *testing.T) {
 	const step = 1e-5
 	for _, i := range elements {
 		slope := (profit(oracle.Shift(m.Price, i, step)) - profit(oracle.Shift(m.Price, i, -step))) / (2 * step)
-		near(t, "marginal profit", slope/m.Quantity[i], 0, 1e-6)
+		numtest.Near(t, "marginal profit", slope/m.Quantity[i], 0, 1e-6)
 	}
-	near(t, "diversion on the same side", pressures[0].Diversion, m.Diversion(1, 0), 0)
+	numtest.Near(t, "diversion on the same side", pressures[0].Diversion, m.Diversion(1, 0), 0)
 }
 
 func TestACompensatingSavingThatCannotBeHadIsNaN(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/retail/model"
 	"github.com/mergerlab/mergerlab/services/retail/panel"
 	"github.com/mergerlab/mergerlab/services/retail/policy"
@@ -88,7 +88,7 @@ func TestSimulatedGainsMatchExactValues(t *testing.T) {
 	high, low := worth(0, 2, 2, d.shock), worth(0, 2, 1, d.shock)
 	for j, name := range []string{"entry", "opened", "closed", "shock", "revenue"} {
 		// No path's difference has a standard deviation above 1.
-		calltest.Near(t, name, got[j], high[j]-low[j], 4/math.Sqrt(60_000))
+		numtest.Near(t, name, got[j], high[j]-low[j], 4/math.Sqrt(60_000))
 	}
 }
 
@@ -105,5 +105,5 @@ func TestThePapersEfficiencyCostIsCollinearWithOpeningAndClosing(t *testing.T) {
 	if err != nil || !(math.Abs(got[0]-got[1]) > 0) {
 		t.Fatal(got, err)
 	}
-	calltest.Near(t, "efficiency", got[2], 0.9*0.05/(0.1*(1-0.9*0.6))*(got[0]-got[1]), 1e-12)
+	numtest.Near(t, "efficiency", got[2], 0.9*0.05/(0.1*(1-0.9*0.6))*(got[0]-got[1]), 1e-12)
 }

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/retail/inference"
 )
 
@@ -62,7 +62,7 @@ func TestCollinearAndIdleTermsAreNotIdentified(t *testing.T) {
 			t.Errorf("%+v", p)
 		}
 	}
-	calltest.Near(t, "d", parameters[3].Value, 6, 1e-9)
+	numtest.Near(t, "d", parameters[3].Value, 6, 1e-9)
 }
 
 // In two dimensions, a polygon's extent is that of the feasible crossings of its lines.
@@ -82,7 +82,7 @@ func TestRandomSystemsMatchBruteForce(t *testing.T) {
 			return sum
 		}
 		p, fit := solved(rows...)
-		calltest.Near(t, "objective", fit.Objective, objective(p[0].Value, p[1].Value), 1e-12)
+		numtest.Near(t, "objective", fit.Objective, objective(p[0].Value, p[1].Value), 1e-12)
 		for range 20 {
 			nearby := objective(p[0].Value+1e-3*random.NormFloat64(), p[1].Value+0.1*random.NormFloat64())
 			if !(nearby >= fit.Objective-1e-14) || !fit.Converged {
@@ -99,8 +99,8 @@ func TestRandomSystemsMatchBruteForce(t *testing.T) {
 			}
 		}
 		if trial%2 == 0 {
-			calltest.Near(t, "least b", p[1].SetLower, floats.Min(corners), 1e-5)
-			calltest.Near(t, "greatest b", p[1].SetUpper, floats.Max(corners), 1e-5)
+			numtest.Near(t, "least b", p[1].SetLower, floats.Min(corners), 1e-5)
+			numtest.Near(t, "greatest b", p[1].SetUpper, floats.Max(corners), 1e-5)
 		}
 	}
 }

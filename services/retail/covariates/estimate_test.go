@@ -7,17 +7,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/retail/covariates"
 	"github.com/mergerlab/mergerlab/services/retail/inference"
 	"github.com/mergerlab/mergerlab/services/retail/panel"
 )
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.10g, want %.10g ± %g", what, got, want, tolerance)
-	}
-}
 
 // history returns the rows of one firm in one market, with a list of covariates for each period.
 func history(market, firm string, periods ...[]float64) []panel.Row {
@@ -47,10 +41,10 @@ func TestOnlyPeriodsInARowOfOneMarketMakeAPair(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	near(t, "observations", float64(r.Observations), 4, 0)
-	near(t, "the lag", r.Process.Lags[0][0], 0.9, 1e-12)
-	near(t, "the intercept", r.Process.Intercepts[0], 1.2, 1e-12)
-	near(t, "the variance", r.Process.Covariance[0][0], 2.95, 1e-12)
+	numtest.Near(t, "observations", float64(r.Observations), 4, 0)
+	numtest.Near(t, "the lag", r.Process.Lags[0][0], 0.9, 1e-12)
+	numtest.Near(t, "the intercept", r.Process.Intercepts[0], 1.2, 1e-12)
+	numtest.Near(t, "the variance", r.Process.Covariance[0][0], 2.95, 1e-12)
 }
 
 func TestAKnownProcessIsRecovered(t *testing.T) {
@@ -70,13 +64,13 @@ func TestAKnownProcessIsRecovered(t *testing.T) {
 	for i, truth := range [][]float64{{1, 0.5, 0.2}, {-1, -0.3, 0.7}} {
 		fitted := append([]float64{r.Process.Intercepts[i]}, r.Process.Lags[i]...)
 		for k, p := range r.Equations[i] {
-			near(t, p.Name, fitted[k], truth[k], 4*p.StandardError)
+			numtest.Near(t, p.Name, fitted[k], truth[k], 4*p.StandardError)
 		}
 	}
 	// Each sample covariance has a standard error of at most 1.25·√(2/5000) = 0.025.
 	for i, truth := range [][]float64{{1, 0.5}, {0.5, 1.25}} {
 		for j, want := range truth {
-			near(t, "a covariance", r.Process.Covariance[i][j], want, 0.1)
+			numtest.Near(t, "a covariance", r.Process.Covariance[i][j], want, 0.1)
 		}
 	}
 }
@@ -90,7 +84,7 @@ func TestAnExactRuleHasNoShocks(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	near(t, "the variance", r.Process.Covariance[0][0], 0, 0)
+	numtest.Near(t, "the variance", r.Process.Covariance[0][0], 0, 0)
 	if !slices.Equal(r.Caveats, inference.Caveats{{Code: inference.Explosive, Subject: "1.1"}}) {
 		t.Error(r.Caveats)
 	}

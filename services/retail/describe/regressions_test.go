@@ -8,15 +8,14 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/retail/describe"
 	"github.com/mergerlab/mergerlab/services/retail/panel"
 )
 
 func near(t *testing.T, what string, got, want float64) {
 	t.Helper()
-	if !(math.Abs(got-want) <= 1e-9) {
-		t.Errorf("%s = %.12g, want %.12g", what, got, want)
-	}
+	numtest.Near(t, what, got, want, 1e-9)
 }
 
 // stores is one firm's count in periods 0 to 10.

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/retail/inference"
 )
 
@@ -40,8 +41,8 @@ func TestTheErrorOfAMeanIsThatOfDrawsWithReplacement(t *testing.T) {
 		t.Fatal(err)
 	}
 	want := math.Sqrt(99.0 / 12 / 10)
-	near(t, "the standard error", p.StandardError, want, 3*want/math.Sqrt(2*replications))
-	near(t, "its freedom", float64(p.Freedom), 9, 0)
+	numtest.Near(t, "the standard error", p.StandardError, want, 3*want/math.Sqrt(2*replications))
+	numtest.Near(t, "its freedom", float64(p.Freedom), 9, 0)
 }
 
 func TestAParameterNeedsThreeQuartersOfTheReplications(t *testing.T) {
@@ -56,7 +57,7 @@ func TestAParameterNeedsThreeQuartersOfTheReplications(t *testing.T) {
 
 	// The values 0, 1 and 2 have a standard deviation of 1.
 	p, caveats, err := bootstrap(t, inference.New("x", "", 1), 4, failingFrom(3))
-	near(t, "the standard error", p.StandardError, 1, 1e-12)
+	numtest.Near(t, "the standard error", p.StandardError, 1, 1e-12)
 	want := inference.Caveats{{Code: inference.ReplicationFailed, Subject: "1 of 4 (in the first, draw 3 is too small)"}}
 	if err != nil || !slices.Equal(caveats, want) {
 		t.Error(caveats, err)
@@ -83,8 +84,8 @@ func TestEachEndOfASetHasItsOwnError(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	near(t, "the lower end's error", p.SetLowerError, 1, 1e-12)
-	near(t, "the upper end's error", p.SetUpperError, 10, 1e-12)
+	numtest.Near(t, "the lower end's error", p.SetLowerError, 1, 1e-12)
+	numtest.Near(t, "the upper end's error", p.SetUpperError, 10, 1e-12)
 }
 
 func TestAnErrorThatIsNoFlawStopsTheBootstrap(t *testing.T) {

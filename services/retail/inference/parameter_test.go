@@ -4,16 +4,10 @@ import (
 	"math"
 	"testing"
 
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/retail/inference"
 	"github.com/mergerlab/mergerlab/shared/regression"
 )
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.10g, want %.10g ± %g", what, got, want, tolerance)
-	}
-}
 
 func TestIntervalsUseTheRightDistributionAndBounds(t *testing.T) {
 	// This is the normal distribution's 97.5% point, to six places.
@@ -47,8 +41,8 @@ func TestIntervalsUseTheRightDistributionAndBounds(t *testing.T) {
 		},
 	} {
 		lower, upper := c.p.Interval(0.95)
-		near(t, name+" lower", lower, c.lower, 1e-6)
-		near(t, name+" upper", upper, c.upper, 1e-6)
+		numtest.Near(t, name+" lower", lower, c.lower, 1e-6)
+		numtest.Near(t, name+" upper", upper, c.upper, 1e-6)
 	}
 }
 
@@ -70,13 +64,13 @@ func TestARegressorsErrorIsClusteredIfThereAreClusters(t *testing.T) {
 
 	mean.Clusters = []int{0, 0, 0, 0}
 	p := inference.Regressor("mean", "", mean.Solve(), 0)
-	near(t, "the conventional error", p.StandardError, math.Sqrt(56.0/3/4), 1e-12)
-	near(t, "its freedom", float64(p.Freedom), 3, 0)
+	numtest.Near(t, "the conventional error", p.StandardError, math.Sqrt(56.0/3/4), 1e-12)
+	numtest.Near(t, "its freedom", float64(p.Freedom), 3, 0)
 
 	mean.Clusters = []int{0, 0, 1, 1}
 	p = inference.Regressor("mean", "", mean.Solve(), 0)
-	near(t, "the clustered error", p.StandardError, 3, 1e-12)
-	near(t, "its freedom", float64(p.Freedom), 1, 0)
+	numtest.Near(t, "the clustered error", p.StandardError, 3, 1e-12)
+	numtest.Near(t, "its freedom", float64(p.Freedom), 1, 0)
 }
 
 func TestCollinearRegressorsAreNotIdentified(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/retail/model"
 )
 
@@ -27,7 +28,7 @@ func TestTheFactorGivesBackTheCovariance(t *testing.T) {
 	}
 	for i, row := range a.Covariance {
 		for j, want := range row {
-			near(t, "a covariance", floats.Dot(factor[i], factor[j]), want, 1e-12*math.Abs(want))
+			numtest.Near(t, "a covariance", floats.Dot(factor[i], factor[j]), want, 1e-12*math.Abs(want))
 		}
 	}
 }
@@ -49,7 +50,7 @@ func TestAnImpossibleCovarianceIsRefused(t *testing.T) {
 func TestTheRadiusIsTheLargestModulusOfARoot(t *testing.T) {
 	// This scaled rotation has the roots 0.9 ± 1.2i, whose modulus is 1.5.
 	spiral := model.Autoregression{Lags: [][]float64{{0.9, -1.2}, {1.2, 0.9}}}
-	near(t, "the radius", spiral.Radius(), 1.5, 1e-12)
+	numtest.Near(t, "the radius", spiral.Radius(), 1.5, 1e-12)
 
 	trend := model.Autoregression{Lags: [][]float64{{1 + 1e-9}}}
 	if !spiral.Explodes() || trend.Explodes() {

@@ -6,15 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/retail/model"
 )
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.10g, want %.10g ± %g", what, got, want, tolerance)
-	}
-}
 
 func chain() *model.Firm {
 	return &model.Firm{Name: "a", Actions: []int{-2, -1, 0, 3}, Cutoffs: []float64{-1.5, -1, 1}, ExitBarrier: 0.75}
@@ -58,7 +52,7 @@ func TestTheExpectedChangeIsTheMeanOfTheChoices(t *testing.T) {
 				action := f.Actions[f.Choose(index+shock, float64(stores))]
 				sum += max(action, -stores)
 			}
-			near(t, "the expected change", f.ExpectedChange(index, float64(stores)), float64(sum)/quantiles, 5.0/quantiles)
+			numtest.Near(t, "the expected change", f.ExpectedChange(index, float64(stores)), float64(sum)/quantiles, 5.0/quantiles)
 		}
 	}
 }
@@ -72,8 +66,8 @@ func TestEfficiencyStartsFromItsLongRunDistribution(t *testing.T) {
 		mean = 0.3 + effect + 0.6*mean + 0.05*stores
 		variance = 0.6*0.6*variance + 0.4*0.4
 	}
-	near(t, "the long run", e.LongRun(effect, stores), mean, 1e-12)
-	near(t, "a step from the long run", e.Next(effect, mean, stores), mean, 1e-12)
-	near(t, "the start", e.Start(effect, stores), mean+1-0.1*stores, 1e-12)
-	near(t, "the spread", e.Spread(), math.Sqrt(variance), 1e-12)
+	numtest.Near(t, "the long run", e.LongRun(effect, stores), mean, 1e-12)
+	numtest.Near(t, "a step from the long run", e.Next(effect, mean, stores), mean, 1e-12)
+	numtest.Near(t, "the start", e.Start(effect, stores), mean+1-0.1*stores, 1e-12)
+	numtest.Near(t, "the spread", e.Spread(), math.Sqrt(variance), 1e-12)
 }

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/retail/inference"
 	"github.com/mergerlab/mergerlab/services/retail/internal/oracle"
 	"github.com/mergerlab/mergerlab/services/retail/model"
@@ -56,8 +57,8 @@ func TestBandsHoldTheTrueEfficiencyAtTheirRate(t *testing.T) {
 		smoothedError = math.Hypot(smoothedError, at.Smoothed.Mean-row.Efficiency)
 	}
 	// 2,700 points, of which about half count as independent, give a standard error of 0.008.
-	calltest.Near(t, "filtered coverage", filtered/count, 0.9, 0.025)
-	calltest.Near(t, "smoothed coverage", smoothed/count, 0.9, 0.025)
+	numtest.Near(t, "filtered coverage", filtered/count, 0.9, 0.025)
+	numtest.Near(t, "smoothed coverage", smoothed/count, 0.9, 0.025)
 	if !(smoothedError <= 0.975*filteredError) {
 		t.Errorf("smoothing leaves an error of %g, and filtering %g", smoothedError, filteredError)
 	}
@@ -72,9 +73,9 @@ func TestTheParticleFilterAgreesWithTheGrid(t *testing.T) {
 	if !particles.Converged || !(particles.Residual > 0) {
 		t.Errorf("converged %t, with a simulation error of %g", particles.Converged, particles.Residual)
 	}
-	calltest.Near(t, "log-likelihood", particles.LogLikelihood, particles.GridLogLikelihood, 4*particles.LogLikelihoodError)
+	numtest.Near(t, "log-likelihood", particles.LogLikelihood, particles.GridLogLikelihood, 4*particles.LogLikelihoodError)
 	for k, p := range particles.Parameters {
-		calltest.Near(t, p.Name, p.Value, grid.Parameters[k].Value, 4*particles.Residual*p.StandardError)
+		numtest.Near(t, p.Name, p.Value, grid.Parameters[k].Value, 4*particles.Residual*p.StandardError)
 	}
 	a, b := must(grid.Track(t.Context(), 0.9)), must(particles.Track(t.Context(), 0.9))
 	var gaps []float64
@@ -84,7 +85,7 @@ func TestTheParticleFilterAgreesWithTheGrid(t *testing.T) {
 			gaps = append(gaps, x.Filtered.Mean-y.Filtered.Mean, x.Smoothed.Mean-y.Smoothed.Mean, x.Smoothed.Upper-y.Smoothed.Upper, x.Filtered.Lower-y.Filtered.Lower, x.Shock-y.Shock)
 		}
 	}
-	calltest.Near(t, "the tracks' root mean squared gap", floats.Norm(gaps, 2)/math.Sqrt(float64(len(gaps))), 0, 0.1)
+	numtest.Near(t, "the tracks' root mean squared gap", floats.Norm(gaps, 2)/math.Sqrt(float64(len(gaps))), 0, 0.1)
 }
 
 func TestUnitsAndHighPowersDoNotMatter(t *testing.T) {
@@ -99,9 +100,9 @@ func TestUnitsAndHighPowersDoNotMatter(t *testing.T) {
 		return must(Estimate(t.Context(), must(panel.New(rows, []string{"x"})), Spec{Actions: []int{-5, 0, 2, 5}, Terms: []term.Term{term.Of(x), term.Of(x, x), term.Of(x, x, x)}}))
 	}
 	plain, awkward := fit(0, 1), fit(2e9, 1e7)
-	calltest.Near(t, "log-likelihood", awkward.LogLikelihood, plain.LogLikelihood, 1e-6)
-	calltest.Near(t, "the cubic's coefficient", awkward.Parameters[2].Value*1e21, plain.Parameters[2].Value, 1e-7)
-	calltest.Near(t, "its standard error", awkward.Parameters[2].StandardError*1e21, plain.Parameters[2].StandardError, 1e-7)
+	numtest.Near(t, "log-likelihood", awkward.LogLikelihood, plain.LogLikelihood, 1e-6)
+	numtest.Near(t, "the cubic's coefficient", awkward.Parameters[2].Value*1e21, plain.Parameters[2].Value, 1e-7)
+	numtest.Near(t, "its standard error", awkward.Parameters[2].StandardError*1e21, plain.Parameters[2].StandardError, 1e-7)
 }
 
 // With no retention, the spillover is a second coefficient on own stores, and shock_sd only rescales the index.

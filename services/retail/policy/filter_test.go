@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 )
 
 // logBetween is the plain way to log(Φ(upper) − Φ(lower)): Simpson's rule on the density, rescaled by
@@ -36,7 +36,7 @@ func TestIntervalsKeepTheirDigitsFarIntoTheTails(t *testing.T) {
 	for _, c := range [][2]float64{{-1, 2}, {0, 0.3}, {-inf, -0.4}, {-inf, 3}, {5, inf}, {8, 8.1}, {-26, -24}, {60, inf}, {-inf, -300}, {99, 100}} {
 		logFactor := rescaling(c[0], c[1], 0, 0)
 		got := math.Log(between(c[0], c[1], density(c[0], logFactor), density(c[1], logFactor))) - logFactor
-		calltest.Near(t, fmt.Sprint(c), got, logBetween(c[0], c[1]), 1e-9)
+		numtest.Near(t, fmt.Sprint(c), got, logBetween(c[0], c[1]), 1e-9)
 	}
 }
 
@@ -80,11 +80,11 @@ func TestTheGridFilterMatchesThePlainRecursion(t *testing.T) {
 		p := &path{steps: make([]step, len(c.lower)), known: make([]float64, len(c.lower)), lower: c.lower, upper: c.upper, sigma: c.sigma}
 		want, mean := plainFilter(c.lower, c.upper, c.delta, c.sigma)
 		var f filter
-		calltest.Near(t, name, f.forward(p, newLadder(c.delta, c.sigma, 1)), want, 1e-6)
+		numtest.Near(t, name, f.forward(p, newLadder(c.delta, c.sigma, 1)), want, 1e-6)
 		moments := make([]Moment, len(c.lower))
 		f.backward()
 		f.track(moments, 0)
-		calltest.Near(t, name+", filtered mean", moments[len(moments)-1].Filtered.Mean, c.sigma*mean, 1e-5)
+		numtest.Near(t, name+", filtered mean", moments[len(moments)-1].Filtered.Mean, c.sigma*mean, 1e-5)
 	}
 }
 
@@ -96,14 +96,14 @@ func TestOneStepHasItsClosedForm(t *testing.T) {
 	chance := distuv.UnitNormal.Survival(bound / sd)
 	hazard := distuv.UnitNormal.Prob(bound/sd) / chance
 	var f filter
-	calltest.Near(t, "log-likelihood", f.forward(p, newLadder(0.5, sigma, bandRefinement)), math.Log(chance), 1e-9)
+	numtest.Near(t, "log-likelihood", f.forward(p, newLadder(0.5, sigma, bandRefinement)), math.Log(chance), 1e-9)
 	moments := make([]Moment, 1)
 	f.backward()
 	f.track(moments, 0.9)
-	calltest.Near(t, "Z", moments[0].Smoothed.Mean, 10+sigma*sigma*hazard/sd, 1e-8)
-	calltest.Near(t, "ν", moments[0].Shock, hazard/sd, 1e-8)
+	numtest.Near(t, "Z", moments[0].Smoothed.Mean, 10+sigma*sigma*hazard/sd, 1e-8)
+	numtest.Near(t, "ν", moments[0].Shock, hazard/sd, 1e-8)
 	posterior := func(z float64) float64 {
 		return distuv.Normal{Sigma: sigma}.Prob(z) * distuv.UnitNormal.Survival(bound-z) / chance
 	}
-	calltest.Near(t, "the band's mass", quad.Fixed(posterior, moments[0].Smoothed.Lower-10, moments[0].Smoothed.Upper-10, 50, nil, 0), 0.9, 0.002)
+	numtest.Near(t, "the band's mass", quad.Fixed(posterior, moments[0].Smoothed.Lower-10, moments[0].Smoothed.Upper-10, 50, nil, 0), 0.9, 0.002)
 }

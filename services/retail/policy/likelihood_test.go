@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/retail/inference"
 	"github.com/mergerlab/mergerlab/services/retail/internal/oracle"
 	"github.com/mergerlab/mergerlab/services/retail/panel"
@@ -69,7 +69,7 @@ func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 			return (up.logLikelihood - down.logLikelihood) / (2 * step), up.gradient, up.effectSlopes
 		}
 		near := func(what string, got, want, unit float64) {
-			calltest.Near(t, fmt.Sprint(c, what), got*unit, want*unit, 1e-3+1e-5*math.Abs(want*unit))
+			numtest.Near(t, fmt.Sprint(c, what), got*unit, want*unit, 1e-3+1e-5*math.Abs(want*unit))
 		}
 		n := len(x.theta)
 		for k, a := range p.coordinates {
@@ -106,7 +106,7 @@ func TestRandomEffectsMatchPlainIntegration(t *testing.T) {
 		}
 		want += floats.LogSumExp(parts)
 	}
-	calltest.Near(t, "log-likelihood", must(p.logLikelihood(t.Context(), x)), want, 1e-4)
+	numtest.Near(t, "log-likelihood", must(p.logLikelihood(t.Context(), x)), want, 1e-4)
 }
 
 // The oracle inverts the whole information matrix, bordered by the constraint on the effects.
@@ -141,9 +141,9 @@ func TestEliminatingFixedEffectsMatchesTheFullMatrix(t *testing.T) {
 		t.Fatal(err, r.Converged)
 	}
 	last := len(free) - 1
-	calltest.Near(t, p.coordinates[free[last]].Label(), p.coordinates[free[last]].StandardError, math.Sqrt(inverse.At(last, last)), 1e-8)
-	calltest.Near(t, "a market's effect", r.MarketEffects[2].StandardError, math.Sqrt(inverse.At(last+3, last+3)), 1e-8)
-	calltest.Near(t, "the sum of effects", floats.Sum(r.at.effects), 0, 1e-10)
+	numtest.Near(t, p.coordinates[free[last]].Label(), p.coordinates[free[last]].StandardError, math.Sqrt(inverse.At(last, last)), 1e-8)
+	numtest.Near(t, "a market's effect", r.MarketEffects[2].StandardError, math.Sqrt(inverse.At(last+3, last+3)), 1e-8)
+	numtest.Near(t, "the sum of effects", floats.Sum(r.at.effects), 0, 1e-10)
 }
 
 func TestTwinMarketsCountInFull(t *testing.T) {
@@ -154,7 +154,7 @@ func TestTwinMarketsCountInFull(t *testing.T) {
 	}
 	q := must(newProblem(p.panel.Resample(thrice), p.Spec, p.traits))
 	y := q.pointAt(q.internal(p.natural(x.theta)))
-	calltest.Near(t, "log-likelihood", must(q.logLikelihood(t.Context(), y)), 3*must(p.logLikelihood(t.Context(), x)), 1e-8)
+	numtest.Near(t, "log-likelihood", must(q.logLikelihood(t.Context(), y)), 3*must(p.logLikelihood(t.Context(), x)), 1e-8)
 	if q.markets[0].copies != 3 {
 		t.Errorf("%d copies", q.markets[0].copies)
 	}

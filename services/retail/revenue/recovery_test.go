@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/retail/inference"
 	"github.com/mergerlab/mergerlab/services/retail/model"
 	"github.com/mergerlab/mergerlab/services/retail/panel"
@@ -16,13 +17,6 @@ import (
 	"github.com/mergerlab/mergerlab/services/retail/revenue"
 	"github.com/mergerlab/mergerlab/services/retail/term"
 )
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.10g, want %.10g ± %g", what, got, want, tolerance)
-	}
-}
 
 // truth holds the coefficients of the standard terms in the simulated sales.
 var truth = []float64{100, 20, 3, -0.5, -1, 8}
@@ -104,7 +98,7 @@ func TestTheCubicTakesUpAnErrorThatFollowsThePredictedChange(t *testing.T) {
 	// The constant also takes up the mean of the error, so it is not compared.
 	want := slices.Concat(truth, []float64{4, 0, -6})
 	for k := 1; k < len(want); k++ {
-		near(t, r.Parameters[k].Name, r.Parameters[k].Value, want[k], 1e-8)
+		numtest.Near(t, r.Parameters[k].Name, r.Parameters[k].Value, want[k], 1e-8)
 	}
 	if fitted := r.Revenues["a"]; fitted != r.Revenues["b"] || len(fitted.Mean) != len(truth) || fitted.Margin != 0.2 {
 		t.Errorf("the pooled revenue is %+v", fitted)
@@ -116,11 +110,11 @@ func TestAnErrorThatFollowsThePrivateShockIsMeasuredOrNoticed(t *testing.T) {
 	correlated := func(s state) float64 { return 3*s.shock + 4*s.noise }
 	r := estimate(t, revenue.Spec{Control: revenue.Shock}, correlated)
 	for k, c := range r.Revenues["a"].Mean {
-		near(t, r.Parameters[k].Name, c.Value, truth[k], 4*r.Parameters[k].StandardError)
+		numtest.Near(t, r.Parameters[k].Name, c.Value, truth[k], 4*r.Parameters[k].StandardError)
 	}
 	// The tolerances are some three standard errors for 1,000 observations.
-	near(t, "the standard deviation", r.Revenues["a"].ErrorSD, 5, 0.35)
-	near(t, "the correlation", r.Revenues["a"].ErrorCorrelation, 0.6, 0.06)
+	numtest.Near(t, "the standard deviation", r.Revenues["a"].ErrorSD, 5, 0.35)
+	numtest.Near(t, "the correlation", r.Revenues["a"].ErrorCorrelation, 0.6, 0.06)
 
 	if !has(estimate(t, revenue.Spec{Control: revenue.Cubic}, correlated), inference.SalesFollowShock) {
 		t.Error("the cubic hid a correlated error")
@@ -142,7 +136,7 @@ func TestAFirmWithoutSalesHasNoRevenueOfItsOwn(t *testing.T) {
 		t.Error(r.Fits, r.Caveats)
 	}
 	for k, c := range r.Revenues["a"].Mean {
-		near(t, r.Parameters[k].Name, c.Value, truth[k], 1e-8)
+		numtest.Near(t, r.Parameters[k].Name, c.Value, truth[k], 1e-8)
 	}
 }
 

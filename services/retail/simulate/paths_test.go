@@ -8,17 +8,11 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/retail/model"
 	"github.com/mergerlab/mergerlab/services/retail/simulate"
 	"github.com/mergerlab/mergerlab/services/retail/term"
 )
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.10g, want %.10g ± %g", what, got, want, tolerance)
-	}
-}
 
 // certain returns a model with no chance in it, whose paths follow from the model's equations by arithmetic. In every
 // period firm a opens 2 stores and firm b closes 1. They merge in period 1.
@@ -102,7 +96,7 @@ func TestPayoffsFollowTheModelsEquations(t *testing.T) {
 	if band := industry.Bands[simulate.Revenue]; !math.IsNaN(band.Mean) {
 		t.Errorf("the industry's revenue is %v, though that of b is unknown", band)
 	}
-	near(t, "the stores of b once it has closed them all", find(t, outcome.Totals, noMerger, "b", 4).Bands[simulate.Stores].Mean, 0, 0)
+	numtest.Near(t, "the stores of b once it has closed them all", find(t, outcome.Totals, noMerger, "b", 4).Bands[simulate.Stores].Mean, 0, 0)
 }
 
 func TestAMergedFirmStartsFromItsPartiesAndBehavesAsItsScenarioSays(t *testing.T) {
@@ -111,8 +105,8 @@ func TestAMergedFirmStartsFromItsPartiesAndBehavesAsItsScenarioSays(t *testing.T
 	check := func(m *model.Model, inherits string, efficiency, stores float64) {
 		t.Helper()
 		p := find(t, run(t, m, 2).ByMarket, simulate.Scenario{Merges: true, Inherits: inherits}, "ab", 1)
-		near(t, "efficiency", p.Bands[simulate.Efficiency].Mean, efficiency, 1e-12)
-		near(t, "stores", p.Bands[simulate.Stores].Mean, stores, 0)
+		numtest.Near(t, "efficiency", p.Bands[simulate.Efficiency].Mean, efficiency, 1e-12)
+		numtest.Near(t, "stores", p.Bands[simulate.Stores].Mean, stores, 0)
 	}
 
 	m := certain()
@@ -136,11 +130,11 @@ func TestBandsAreQuantilesOfThePaths(t *testing.T) {
 	m.Firms[0].MostObserved = 4
 	outcome := run(t, m, paths)
 	band := find(t, outcome.Totals, simulate.Scenario{}, "a", 4).Bands[simulate.Stores]
-	near(t, "the mean", band.Mean, 1+2, 4/math.Sqrt(paths))
-	near(t, "the lower end", band.Lower, 1+1, 0)
-	near(t, "the upper end", band.Upper, 1+3, 0)
+	numtest.Near(t, "the mean", band.Mean, 1+2, 4/math.Sqrt(paths))
+	numtest.Near(t, "the lower end", band.Lower, 1+1, 0)
+	numtest.Near(t, "the upper end", band.Upper, 1+3, 0)
 	// A fifth store can exist only in one of the four periods, on one path in 16.
-	near(t, "the share extrapolated", outcome.Extrapolated, 1.0/4/16, 0.004)
+	numtest.Near(t, "the share extrapolated", outcome.Extrapolated, 1.0/4/16, 0.004)
 }
 
 func TestABandsEndsAreValuesThatOccur(t *testing.T) {
@@ -183,9 +177,9 @@ func TestReplicatesGiveADifferenceItsStandardError(t *testing.T) {
 		t.Fatal(err)
 	}
 	c := comparisons[slices.IndexFunc(comparisons, func(c simulate.Comparison) bool { return c.Measure == simulate.Stores })]
-	near(t, "the baseline", c.Baseline, 10, 0)
-	near(t, "the difference", c.Expected.Value, 2, 0)
-	near(t, "its standard error", c.Expected.StandardError, 2, 1e-12)
+	numtest.Near(t, "the baseline", c.Baseline, 10, 0)
+	numtest.Near(t, "the difference", c.Expected.Value, 2, 0)
+	numtest.Near(t, "its standard error", c.Expected.StandardError, 2, 1e-12)
 }
 
 // A firm opens a store if its private shock ν is positive, and the mean of ν given its sign is ±√(2/π). So the error in
@@ -214,9 +208,9 @@ func TestAPanelsSalesHaveTheirErrorAndItsCorrelation(t *testing.T) {
 		}
 	}
 	tolerance := 4 / math.Sqrt(copies)
-	near(t, "mean sales", stat.Mean(sales, nil), 100, 5*tolerance)
-	near(t, "their standard deviation", stat.StdDev(sales, nil), 5, 5*tolerance)
-	near(t, "their correlation with stores", stat.Correlation(sales, stores, nil), 0.6*math.Sqrt(2/math.Pi), tolerance)
+	numtest.Near(t, "mean sales", stat.Mean(sales, nil), 100, 5*tolerance)
+	numtest.Near(t, "their standard deviation", stat.StdDev(sales, nil), 5, 5*tolerance)
+	numtest.Near(t, "their correlation with stores", stat.Correlation(sales, stores, nil), 0.6*math.Sqrt(2/math.Pi), tolerance)
 }
 
 func TestAModelThatCannotBeSimulatedIsRefused(t *testing.T) {

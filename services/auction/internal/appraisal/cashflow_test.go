@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/auction/internal/appraisal"
 	"github.com/mergerlab/mergerlab/services/auction/valuation"
 )
@@ -47,8 +47,8 @@ func TestCashFlowIsRetainedRevenuePlusOtherRevenueLessFixedCost(t *testing.T) {
 	constant := valuation.Design{{1}}
 	revenues := []appraisal.Revenue{{Amount: 5}, {Amount: 100}}
 	earnings := appraisal.PredictEarnings(fit, [3]valuation.Design{constant, constant, constant}, []int{1}, revenues)
-	calltest.Near(t, "the row that is predicted", earnings[1].CashFlow, 27, 1e-12)
-	calltest.Near(t, "the other row", earnings[0].CashFlow, 0, 0)
+	numtest.Near(t, "the row that is predicted", earnings[1].CashFlow, 27, 1e-12)
+	numtest.Near(t, "the other row", earnings[0].CashFlow, 0, 0)
 }
 
 // With ten moments, a minimum is another only if it is more than a tenth higher.

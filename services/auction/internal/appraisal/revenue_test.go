@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/auction/internal/appraisal"
 	"github.com/mergerlab/mergerlab/services/auction/valuation"
 )
@@ -56,8 +56,8 @@ func TestAFamilysRevenueIsPooledImputedAndDivided(t *testing.T) {
 		{Source: appraisal.OffAir},
 	} {
 		got := revenues[row]
-		calltest.Near(t, "an amount", got.Amount, want.Amount, 1e-9)
-		calltest.Near(t, "a deviation", got.Deviation, want.Deviation, 1e-12)
+		numtest.Near(t, "an amount", got.Amount, want.Amount, 1e-9)
+		numtest.Near(t, "a deviation", got.Deviation, want.Deviation, 1e-12)
 		if got.Source != want.Source {
 			t.Errorf("row %d is %s, want %s", row, got.Source, want.Source)
 		}

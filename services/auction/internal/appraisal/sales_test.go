@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/auction/internal/appraisal"
 	"github.com/mergerlab/mergerlab/services/auction/valuation"
 )
@@ -22,7 +22,7 @@ func TestADealsPriceIsDividedByPopulation(t *testing.T) {
 	}
 	// The sales by themselves come first, by year.
 	for k, want := range []float64{70, 50, 300, 100} {
-		calltest.Near(t, "a price", sales[k].Price, want, 0)
+		numtest.Near(t, "a price", sales[k].Price, want, 0)
 	}
 }
 
@@ -76,5 +76,5 @@ func TestAMultipleIsPredictedAtAnErrorOfZero(t *testing.T) {
 	if len(predicted) != 1 {
 		t.Fatalf("got %v", predicted)
 	}
-	calltest.Near(t, "the multiple", predicted[0], math.Sqrt(4*16), 1e-12)
+	numtest.Near(t, "the multiple", predicted[0], math.Sqrt(4*16), 1e-12)
 }

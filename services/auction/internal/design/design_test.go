@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/auction/internal/design"
 	"github.com/mergerlab/mergerlab/services/auction/valuation"
 )
@@ -40,8 +40,8 @@ func TestAnUnseenLevelTakesTheMeanEffect(t *testing.T) {
 		}
 	}
 	predicted := matrix.Columns.Predict(fit.Coefficients)
-	calltest.Near(t, "a level that was fitted", predicted[4], 4, 1e-12)
-	calltest.Near(t, "a new level", predicted[5], 13.0/4, 1e-12)
+	numtest.Near(t, "a level that was fitted", predicted[4], 4, 1e-12)
+	numtest.Near(t, "a new level", predicted[5], 13.0/4, 1e-12)
 }
 
 func TestLevelsMultiplyTheirTermsValues(t *testing.T) {

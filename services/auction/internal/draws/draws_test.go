@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/auction/internal/draws"
 	"github.com/mergerlab/mergerlab/services/auction/valuation"
 )
@@ -33,9 +33,9 @@ func TestLogNormalDrawsHaveTheGivenMeanAndSpread(t *testing.T) {
 		logarithms[n] = math.Log(value)
 	}
 	margin := 4 / math.Sqrt(count)
-	calltest.Near(t, "the mean", stat.Mean(values, nil), mean, margin*mean*math.Sqrt(math.Expm1(sigma*sigma)))
-	calltest.Near(t, "the deviation of the logarithm", stat.StdDev(logarithms, nil), sigma, margin*sigma/math.Sqrt2)
-	calltest.Near(t, "the correlation of two stations", stat.Correlation(values, ofStation(drawn, 1), nil), 0, margin)
+	numtest.Near(t, "the mean", stat.Mean(values, nil), mean, margin*mean*math.Sqrt(math.Expm1(sigma*sigma)))
+	numtest.Near(t, "the deviation of the logarithm", stat.StdDev(logarithms, nil), sigma, margin*sigma/math.Sqrt2)
+	numtest.Near(t, "the correlation of two stations", stat.Correlation(values, ofStation(drawn, 1), nil), 0, margin)
 }
 
 func TestAStationsDrawsDependOnlyOnItsIDAndTheSeed(t *testing.T) {
@@ -62,8 +62,8 @@ func TestEstimatedValuesAreCensoredAtTheStickValue(t *testing.T) {
 	}
 	drawn := slices.Collect(draws.FromEstimates([]string{"a"}, []valuation.Station{station}, count, 1))
 	values := ofStation(drawn, 0)
-	calltest.Near(t, "the lowest value", slices.Min(values), 60, 0)
-	calltest.Near(t, "the mean", stat.Mean(values, nil), 60+20/math.Sqrt(2*math.Pi), 4*stat.StdDev(values, nil)/math.Sqrt(count))
+	numtest.Near(t, "the lowest value", slices.Min(values), 60, 0)
+	numtest.Near(t, "the mean", stat.Mean(values, nil), 60+20/math.Sqrt(2*math.Pi), 4*stat.StdDev(values, nil)/math.Sqrt(count))
 	if first := drawn[0].Name; first != "1" {
 		t.Errorf("the first draw is named %q", first)
 	}

@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/auction/clock"
 	"github.com/mergerlab/mergerlab/services/auction/efficient"
 	"github.com/mergerlab/mergerlab/services/auction/internal/summary"
@@ -28,19 +28,19 @@ func draw(truthful float64, groups ...strategy.Group) summary.Draw {
 
 func requirePayouts(t *testing.T, got, want summary.Payouts) {
 	t.Helper()
-	calltest.Near(t, "truthful", got.Truthful, want.Truthful, 1e-12)
-	calltest.Near(t, "mean", got.Mean, want.Mean, 1e-12)
-	calltest.Near(t, "min", got.Min, want.Min, 1e-12)
-	calltest.Near(t, "median", got.Median, want.Median, 1e-12)
-	calltest.Near(t, "max", got.Max, want.Max, 1e-12)
+	numtest.Near(t, "truthful", got.Truthful, want.Truthful, 1e-12)
+	numtest.Near(t, "mean", got.Mean, want.Mean, 1e-12)
+	numtest.Near(t, "min", got.Min, want.Min, 1e-12)
+	numtest.Near(t, "median", got.Median, want.Median, 1e-12)
+	numtest.Near(t, "max", got.Max, want.Max, 1e-12)
 }
 
 func TestEachOutcomeCountsOnceHoweverManyEquilibriaItHas(t *testing.T) {
 	d := draw(100, group(300, 1), group(100, 50), group(140, 2))
 	requirePayouts(t, d.Payouts, summary.Payouts{Truthful: 100, Mean: 180, Min: 100, Median: 140, Max: 300})
-	calltest.Near(t, "the change in the mean", d.Payouts.Change(), 0.8, 1e-12)
-	calltest.Near(t, "the change in the middle outcome", d.Change(d.Outcomes[1]), 0.4, 1e-12)
-	calltest.Near(t, "the gain in the last outcome", d.Gain(d.Outcomes[2], 0), 200, 0)
+	numtest.Near(t, "the change in the mean", d.Payouts.Change(), 0.8, 1e-12)
+	numtest.Near(t, "the change in the middle outcome", d.Change(d.Outcomes[1]), 0.4, 1e-12)
+	numtest.Near(t, "the gain in the last outcome", d.Gain(d.Outcomes[2], 0), 200, 0)
 	if d.Equilibria != 53 || d.Outcomes[0].Sold != 1 {
 		t.Errorf("%d equilibria, and %d stations sold", d.Equilibria, d.Outcomes[0].Sold)
 	}
@@ -69,8 +69,8 @@ func TestAveragesLeaveOutDrawsWithoutAnEquilibrium(t *testing.T) {
 
 func TestWithNoEquilibriumTheTruthfulFiguresCoverEveryDraw(t *testing.T) {
 	average := summary.OverDraws([]summary.Draw{draw(100), draw(300)})
-	calltest.Near(t, "the payout", average.Payouts.Truthful, 200, 0)
-	calltest.Near(t, "the profit", average.Owners[0].TruthfulProfit, 190, 0)
+	numtest.Near(t, "the payout", average.Payouts.Truthful, 200, 0)
+	numtest.Near(t, "the profit", average.Owners[0].TruthfulProfit, 190, 0)
 	if average.Solved != 0 {
 		t.Errorf("%d draws were solved", average.Solved)
 	}
@@ -94,7 +94,7 @@ func TestAnAuctionsTotalsCoverTheSalesThatCount(t *testing.T) {
 func TestAnUnprovedOutcomeBoundsTheValueLossRatio(t *testing.T) {
 	best := efficient.Result{Loss: 400, Bound: 300}
 	ratio, bound := summary.ValueLossRatio(600, best)
-	calltest.Near(t, "the ratio", ratio, 1.5, 0)
-	calltest.Near(t, "its bound", bound, 2, 0)
-	calltest.Near(t, "the gap", summary.Gap(best), 0.25, 0)
+	numtest.Near(t, "the ratio", ratio, 1.5, 0)
+	numtest.Near(t, "its bound", bound, 2, 0)
+	numtest.Near(t, "the gap", summary.Gap(best), 0.25, 0)
 }

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mergerlab/mergerlab/internal/calltest"
 	"github.com/mergerlab/mergerlab/internal/intake"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	commonv1 "github.com/mergerlab/mergerlab/proto/gen/mergerlab/common/v1"
 	"github.com/mergerlab/mergerlab/services/auction/internal/terms"
 )
@@ -50,7 +50,7 @@ func TestATermMixesColumnsDummiesAndIndices(t *testing.T) {
 			t.Fatalf("%s gave %d terms: %v", written, len(read), err)
 		}
 		for row := range want {
-			calltest.Near(t, written, scope.Value(read[0], row), want[row], 0)
+			numtest.Near(t, written, scope.Value(read[0], row), want[row], 0)
 		}
 	}
 }

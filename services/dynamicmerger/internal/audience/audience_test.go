@@ -1,20 +1,18 @@
 package audience_test
 
 import (
-	"math"
 	"reflect"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/internal/audience"
 )
 
 func near(t *testing.T, what string, got, want float64) {
 	t.Helper()
-	if !(math.Abs(got-want) <= 1e-10) {
-		t.Errorf("%s = %g, want %g", what, got, want)
-	}
+	numtest.Near(t, what, got, want, 1e-10)
 }
 
 // The weights are 1 + 5 and 2, out of 8.

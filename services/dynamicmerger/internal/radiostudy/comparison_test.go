@@ -1,19 +1,16 @@
 package radiostudy_test
 
 import (
-	"math"
 	"testing"
 
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/internal/radiostudy"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio"
 )
 
-// The expected values in this package's tests are arithmetic on the definitions, which the comments give.
 func near(t *testing.T, what string, got, want float64) {
 	t.Helper()
-	if !(math.Abs(got-want) <= 1e-12) {
-		t.Errorf("%s = %g, want %g", what, got, want)
-	}
+	numtest.Near(t, what, got, want, 1e-12)
 }
 
 func totalSurplus(value float64) radio.Outcome {

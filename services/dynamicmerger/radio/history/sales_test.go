@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/internal/stream"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio"
 )
@@ -58,10 +58,10 @@ func TestSalesFollowFromEachStationsQualityAndCost(t *testing.T) {
 		if s.Owner == local {
 			ownerSales = s.Advertising * s.Rating
 		}
-		calltest.Near(t, "the shifter", s.Shifter, shifter, 0)
-		calltest.Near(t, "the quality", math.Log(share/outside)-utility[s.Format]+s.Advertising, quality, 1e-10)
-		calltest.Near(t, "the cost", s.Rating*(1-s.Advertising)+share*ownerSales, cost, 1e-9)
-		calltest.Near(t, "the revenue", s.Revenue, 2*s.Rating*s.Advertising, 1e-10)
+		numtest.Near(t, "the shifter", s.Shifter, shifter, 0)
+		numtest.Near(t, "the quality", math.Log(share/outside)-utility[s.Format]+s.Advertising, quality, 1e-10)
+		numtest.Near(t, "the cost", s.Rating*(1-s.Advertising)+share*ownerSales, cost, 1e-9)
+		numtest.Near(t, "the revenue", s.Revenue, 2*s.Rating*s.Advertising, 1e-10)
 	}
 }
 

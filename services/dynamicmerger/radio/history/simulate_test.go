@@ -6,7 +6,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/internal/stream"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio"
 )
@@ -77,7 +77,7 @@ func TestOneStationMovesAtTheRatesOfTheClosedForm(t *testing.T) {
 
 	nearChance := func(what string, count, want float64) {
 		standardError := math.Sqrt(want * (1 - want) / histories)
-		calltest.Near(t, what, count/histories, want, 4*standardError)
+		numtest.Near(t, what, count/histories, want, 4*standardError)
 	}
 	saleRate := 1 / (1 + math.Exp(acquisitionCost))
 	changeRate := 1 / (1 + math.Exp(repositioningCost))

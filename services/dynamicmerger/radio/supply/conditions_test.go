@@ -5,11 +5,11 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/dynamicmerger/radio"
 )
 
-var near = calltest.Near
+var near = numtest.Near
 
 // plainRatings returns the stations' ratings at their advertising, by the mixed logit formula.
 func plainRatings(stations []Station, meanUtility []float64, listeners []radio.Listener) []float64 {

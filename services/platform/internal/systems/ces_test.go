@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/platform/internal/market"
 )
 
@@ -36,9 +37,9 @@ func TestCESSlopesAndSurplusMatchFiniteDifferences(t *testing.T) {
 	slopes, _ := d.Slopes()
 	for i, quantity := range d.Sales().Quantity {
 		up, down := movePrice(t, d, i, step), movePrice(t, d, i, -step)
-		requireNear(t, "the slope of surplus", (up.Surplus(0)-down.Surplus(0))/(2*step), -quantity, 1e-6)
+		numtest.Near(t, "the slope of surplus", (up.Surplus(0)-down.Surplus(0))/(2*step), -quantity, 1e-6)
 		for k := range d.Sales().Quantity {
-			requireNear(t, "a slope", slopes.At(k, i), (up.Sales().Quantity[k]-down.Sales().Quantity[k])/(2*step), 1e-6)
+			numtest.Near(t, "a slope", slopes.At(k, i), (up.Sales().Quantity[k]-down.Sales().Quantity[k])/(2*step), 1e-6)
 		}
 	}
 }
@@ -50,7 +51,7 @@ func TestTheClosedFormOfCESValueSlopesMatchesTheSum(t *testing.T) {
 	closed.ValueSlopes(got, []int{0, 1}, []float64{2, 0, -0.5}, []int{0, 2})
 	plain.ValueSlopes(want, []int{0, 1}, []float64{2, 0, -0.5}, []int{0, 2})
 	for i := range got {
-		requireNear(t, "a slope of the value", got[i], want[i], 1e-12)
+		numtest.Near(t, "a slope of the value", got[i], want[i], 1e-12)
 	}
 }
 
@@ -58,9 +59,9 @@ func TestTheClosedFormOfCESValueSlopesMatchesTheSum(t *testing.T) {
 func TestCESHasItsElasticityOfSubstitution(t *testing.T) {
 	d := fitCES(t)
 	before, after := d.Sales().Quantity, movePrice(t, d, 0, 2).Sales().Quantity
-	requireNear(t, "the first quantity", before[0], 50, 1e-12)
-	requireNear(t, "the change in the ratio", after[0]/after[1]/(before[0]/before[1]), 1.0/8, 1e-12)
-	requireNear(t, "a share without the second product", d.Keep([]int{0, 2}).Sales().Share[1], 0.2/0.7, 1e-12)
+	numtest.Near(t, "the first quantity", before[0], 50, 1e-12)
+	numtest.Near(t, "the change in the ratio", after[0]/after[1]/(before[0]/before[1]), 1.0/8, 1e-12)
+	numtest.Near(t, "a share without the second product", d.Keep([]int{0, 2}).Sales().Share[1], 0.2/0.7, 1e-12)
 	for _, price := range []float64{0, -1, math.NaN(), math.Inf(1)} {
 		if _, err := d.At(t.Context(), []float64{price, 1, 1}); err == nil {
 			t.Errorf("demand is defined at a price of %v", price)

@@ -6,15 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/shared/mixedlogit"
 )
-
-func requireNear(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.12g, want %.12g", what, got, want)
-	}
-}
 
 // A rise of ln 2 in price halves the first product's odds, so the odds 2:3:5 become 1:3:5.
 func TestLogitSharesMoveWithTheOdds(t *testing.T) {
@@ -27,8 +21,8 @@ func TestLogitSharesMoveWithTheOdds(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	requireNear(t, "the first quantity", dearer.Sales().Quantity[0], 10, 1e-12)
-	requireNear(t, "the second product alone", fitted.Keep([]int{1}).Sales().Share[0], 3.0/8, 1e-12)
+	numtest.Near(t, "the first quantity", dearer.Sales().Quantity[0], 10, 1e-12)
+	numtest.Near(t, "the second product alone", fitted.Keep([]int{1}).Sales().Share[0], 3.0/8, 1e-12)
 }
 
 // The two agents' price coefficients are −2 + 0.5·(−1) and −2 + 0.5·3.
@@ -44,9 +38,9 @@ func TestRandomCoefficientsKeepEachAgentsPriceCoefficient(t *testing.T) {
 		Tastes: []Taste{{Name: "price:income", Value: 0.5}},
 	}
 	logit := NewChoice([]Parameters{p}, settings)[0].Logit
-	requireNear(t, "the first coefficient", logit.PriceCoefficient*logit.Tastes.Sensitivities[0], -2.5, 1e-12)
-	requireNear(t, "the second coefficient", logit.PriceCoefficient*logit.Tastes.Sensitivities[1], -0.5, 1e-12)
-	requireNear(t, "the utilities that do not move with price", floats.Norm(logit.Tastes.Utilities, 1), 0, 0)
+	numtest.Near(t, "the first coefficient", logit.PriceCoefficient*logit.Tastes.Sensitivities[0], -2.5, 1e-12)
+	numtest.Near(t, "the second coefficient", logit.PriceCoefficient*logit.Tastes.Sensitivities[1], -0.5, 1e-12)
+	numtest.Near(t, "the utilities that do not move with price", floats.Norm(logit.Tastes.Utilities, 1), 0, 0)
 	if NewChoice([]Parameters{p.With("price:income", 2)}, settings).SlopesDown() || p.Tastes[0].Value != 0.5 {
 		t.Error("a mean coefficient of 0 slopes down, or With changed the original")
 	}
@@ -68,7 +62,7 @@ func TestBuiltDrawsAreStandardNormal(t *testing.T) {
 		for k, weight := range weights {
 			moment += weight * math.Pow(traits[1][k], 4)
 		}
-		requireNear(t, "the number of draws", float64(len(weights)), draws.PerAgent(1), 0)
-		requireNear(t, "the fourth moment", moment, 3, tolerance)
+		numtest.Near(t, "the number of draws", float64(len(weights)), draws.PerAgent(1), 0)
+		numtest.Near(t, "the fourth moment", moment, 3, tolerance)
 	}
 }

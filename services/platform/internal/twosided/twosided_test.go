@@ -1,9 +1,9 @@
 package twosided
 
 import (
-	"math"
 	"testing"
 
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/platform/demand"
 	"github.com/mergerlab/mergerlab/services/platform/internal/conduct"
 	"github.com/mergerlab/mergerlab/services/platform/internal/market"
@@ -14,9 +14,7 @@ import (
 
 func requireNear(t *testing.T, what string, got, want float64) {
 	t.Helper()
-	if !(math.Abs(got-want) <= 1e-8) {
-		t.Errorf("%s = %.12g, want %.12g", what, got, want)
-	}
+	numtest.Near(t, what, got, want, 1e-8)
 }
 
 func sides(network float64) systems.Choice {

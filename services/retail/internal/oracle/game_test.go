@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 )
 
 // A firm that ignores the future and its rivals opens its first store if 3 − Entry − Opened + Shock·ν is above 0, and
@@ -23,8 +23,8 @@ func TestAMyopicFirmHasTheStaticCutoffs(t *testing.T) {
 		Closed:     -2,
 		Shock:      2,
 	}.Solve()
-	calltest.Near(t, "the cutoff for entry", e.cutoffs[e.position(0, 0, 0)].openAbove, (1+5-3)/2.0, 1e-12)
-	calltest.Near(t, "the cutoff for exit", e.cutoffs[e.position(0, 1, 0)].closeBelow, (2-3)/2.0, 1e-12)
+	numtest.Near(t, "the cutoff for entry", e.cutoffs[e.position(0, 0, 0)].openAbove, (1+5-3)/2.0, 1e-12)
+	numtest.Near(t, "the cutoff for exit", e.cutoffs[e.position(0, 1, 0)].closeBelow, (2-3)/2.0, 1e-12)
 }
 
 // The check tells the three firms apart, and so uses no lineups. It evaluates the equilibrium's policy over all triples
@@ -36,7 +36,7 @@ func TestAFirmOnItsCutoffIsIndifferent(t *testing.T) {
 	g.Transition = [][]float64{{1}}
 	g.Flow = func(_, stores, rivals int) float64 { return float64(stores) * (1.5 - 0.2*float64(stores+rivals)) }
 	e := g.Solve()
-	calltest.Near(t, "residual", e.Residual, 0, tolerance)
+	numtest.Near(t, "residual", e.Residual, 0, tolerance)
 
 	normal := distuv.UnitNormal
 	cutoffsAt := func(own, a, b int) cutoffs { return e.cutoffs[e.position(0, own, e.lineups.find([]int{a, b}))] }
@@ -92,10 +92,10 @@ func TestAFirmOnItsCutoffIsIndifferent(t *testing.T) {
 		c := cutoffsAt(own, a, b)
 		staying := worth(own, own, a, b)
 		if !math.IsInf(c.closeBelow, 0) {
-			calltest.Near(t, fmt.Sprint("closing at ", own, a, b), worth(own-1, own, a, b)-g.Shock*c.closeBelow, staying, 1e-6)
+			numtest.Near(t, fmt.Sprint("closing at ", own, a, b), worth(own-1, own, a, b)-g.Shock*c.closeBelow, staying, 1e-6)
 		}
 		if !math.IsInf(c.openAbove, 0) {
-			calltest.Near(t, fmt.Sprint("opening at ", own, a, b), worth(own+1, own, a, b)+g.Shock*c.openAbove, staying, 1e-6)
+			numtest.Near(t, fmt.Sprint("opening at ", own, a, b), worth(own+1, own, a, b)+g.Shock*c.openAbove, staying, 1e-6)
 		}
 	})
 }

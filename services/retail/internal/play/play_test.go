@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/retail/internal/play"
 	"github.com/mergerlab/mergerlab/services/retail/model"
 	"github.com/mergerlab/mergerlab/services/retail/term"
@@ -57,13 +57,13 @@ func TestEfficiencyStartsAndThenFollowsItsProcess(t *testing.T) {
 
 	// The long-run level is (0.1 + 0.2 + 0.05·2)/(1 − 0.6) = 1, and the stationary spread is 0.4/√(1 − 0.6²) = 0.5.
 	market.Drift(w)
-	calltest.Near(t, "the first Z", player.Efficiency, 1+1+0.25*2+0.5*2, 1e-12)
+	numtest.Near(t, "the first Z", player.Efficiency, 1+1+0.25*2+0.5*2, 1e-12)
 	market.Drift(w)
-	calltest.Near(t, "the second Z", player.Efficiency, 0.1+0.2+0.6*3.5+0.05*2+0.4*2, 1e-12)
+	numtest.Near(t, "the second Z", player.Efficiency, 0.1+0.2+0.6*3.5+0.05*2+0.4*2, 1e-12)
 
 	player.Become(newFirm())
 	market.Drift(w)
-	calltest.Near(t, "Z with no process", player.Efficiency, 0, 0)
+	numtest.Near(t, "Z with no process", player.Efficiency, 0, 0)
 }
 
 func TestDriftReplacesOnlyTheMovingCovariates(t *testing.T) {
@@ -72,7 +72,7 @@ func TestDriftReplacesOnlyTheMovingCovariates(t *testing.T) {
 	w.Reset([]float64{10, 20, 30})
 	market.Drift(w)
 	for k, want := range []float64{10, 2, 30} {
-		calltest.Near(t, fmt.Sprint("covariate ", k), market[0].Values.Covariates()[k], want, 0)
+		numtest.Near(t, fmt.Sprint("covariate ", k), market[0].Values.Covariates()[k], want, 0)
 	}
 }
 
@@ -82,9 +82,9 @@ func TestFirmsMoveAtOnce(t *testing.T) {
 	w := stillWeather(2)
 	w.Private[0], w.Private[1] = 1.5, 1.5
 	market.Act(w)
-	calltest.Near(t, "stores after the first period", market.Total(), 2, 0)
+	numtest.Near(t, "stores after the first period", market.Total(), 2, 0)
 	market.Act(w)
-	calltest.Near(t, "stores after the second period", market.Total(), 2, 0)
+	numtest.Near(t, "stores after the second period", market.Total(), 2, 0)
 }
 
 func TestNoFirmClosesMoreStoresThanItHas(t *testing.T) {
@@ -92,11 +92,11 @@ func TestNoFirmClosesMoreStoresThanItHas(t *testing.T) {
 	w := stillWeather(2)
 	w.Private[0], w.Private[1] = -3, -3
 	market.Act(w)
-	calltest.Near(t, "the small firm's stores", market[0].Stores, 0, 0)
-	calltest.Near(t, "the large firm's stores", market[1].Stores, 3, 0)
+	numtest.Near(t, "the small firm's stores", market[0].Stores, 0, 0)
+	numtest.Near(t, "the large firm's stores", market[1].Stores, 3, 0)
 
 	market[1].Take(2)
-	calltest.Near(t, "stores after opening one instead", market[1].Stores, 6, 0)
+	numtest.Near(t, "stores after opening one instead", market[1].Stores, 6, 0)
 }
 
 // The index is log(1 + 2 stores) = 1.099, which is above the upper cutoff only if the logarithm is worked out.
@@ -104,7 +104,7 @@ func TestAPlayerThatBecomesAnotherFirmGetsItsLogarithms(t *testing.T) {
 	market := newMarket(newFirm(), 2)
 	market[0].Become(newFirm(times(1, term.LogOwnStores)))
 	market.Act(stillWeather(1))
-	calltest.Near(t, "stores", market[0].Stores, 3, 0)
+	numtest.Near(t, "stores", market[0].Stores, 3, 0)
 }
 
 // The shares are those of an ordered probit. Z is a fresh normal shock in each period, so Z + ν has a variance of 1 + 0.75².
@@ -128,8 +128,8 @@ func TestActionsOccurAtTheOrderedProbitsRates(t *testing.T) {
 	latent := distuv.Normal{Mu: 0.2*4 - 0.1*5, Sigma: 1.25}
 	// No share has a standard deviation above 0.5.
 	tolerance := 4 * 0.5 / math.Sqrt(trials)
-	calltest.Near(t, "the share that closes", shares[-2], latent.CDF(-1), tolerance)
-	calltest.Near(t, "the share that opens", shares[1], latent.Survival(1), tolerance)
+	numtest.Near(t, "the share that closes", shares[-2], latent.CDF(-1), tolerance)
+	numtest.Near(t, "the share that opens", shares[1], latent.Survival(1), tolerance)
 }
 
 func TestPayoffsSeeTheStoresAfterTheActions(t *testing.T) {
@@ -146,10 +146,10 @@ func TestPayoffsSeeTheStoresAfterTheActions(t *testing.T) {
 	market.Act(w)
 	for seat, want := range []float64{100 + 10*4 - 4*5, 100 + 10*5 - 5*4, 0} {
 		market[seat].Settle(market.Total(), w)
-		calltest.Near(t, fmt.Sprint("revenue in seat ", seat), market[seat].Revenue(), want, 1e-12)
+		numtest.Near(t, fmt.Sprint("revenue in seat ", seat), market[seat].Revenue(), want, 1e-12)
 	}
-	calltest.Near(t, "stores opened", term.Of(term.Opened).At(market[0].Values), 1, 0)
-	calltest.Near(t, "stores closed", term.Of(term.Closed).At(market[1].Values), 2, 0)
+	numtest.Near(t, "stores opened", term.Of(term.Opened).At(market[0].Values), 1, 0)
+	numtest.Near(t, "stores closed", term.Of(term.Closed).At(market[1].Values), 2, 0)
 }
 
 func TestAPeriodAllocatesNothing(t *testing.T) {
@@ -162,5 +162,5 @@ func TestAPeriodAllocatesNothing(t *testing.T) {
 		market.Act(w)
 		market[0].Settle(market.Total(), w)
 	})
-	calltest.Near(t, "allocations", allocations, 0, 0)
+	numtest.Near(t, "allocations", allocations, 0, 0)
 }

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/mergerlab/mergerlab/internal/calltest"
+	"github.com/mergerlab/mergerlab/internal/numtest"
 	"github.com/mergerlab/mergerlab/services/retail/internal/play"
 	"github.com/mergerlab/mergerlab/services/retail/model"
 )
@@ -38,11 +38,11 @@ func TestAntitheticWeatherMirrorsTheDrawsAboutTheMean(t *testing.T) {
 	}
 	up, down := next(1), next(-1)
 	for equation, mean := range nextMeans {
-		calltest.Near(t, "the pair's mean covariate", (up.Covariates[equation]+down.Covariates[equation])/2, mean, 1e-12)
+		numtest.Near(t, "the pair's mean covariate", (up.Covariates[equation]+down.Covariates[equation])/2, mean, 1e-12)
 	}
 	for seat := range 2 {
-		calltest.Near(t, "ε", down.Efficiency[seat], -up.Efficiency[seat], 0)
-		calltest.Near(t, "ν", down.Private[seat], -up.Private[seat], 0)
+		numtest.Near(t, "ε", down.Efficiency[seat], -up.Efficiency[seat], 0)
+		numtest.Near(t, "ν", down.Private[seat], -up.Private[seat], 0)
 	}
 }
 
@@ -55,16 +55,16 @@ func TestWeatherTakesItsDrawsInAFixedOrder(t *testing.T) {
 	twin := rand.New(rand.NewPCG(3, 4))
 	first := twin.NormFloat64()
 	second := twin.NormFloat64()
-	calltest.Near(t, "the first covariate", w.Covariates[0], nextMeans[0]+2*first, 1e-12)
-	calltest.Near(t, "the second covariate", w.Covariates[1], nextMeans[1]+first+3*second, 1e-12)
+	numtest.Near(t, "the first covariate", w.Covariates[0], nextMeans[0]+2*first, 1e-12)
+	numtest.Near(t, "the second covariate", w.Covariates[1], nextMeans[1]+first+3*second, 1e-12)
 	for seat := range 2 {
-		calltest.Near(t, "ε", w.Efficiency[seat], twin.NormFloat64(), 0)
-		calltest.Near(t, "ν", w.Private[seat], twin.NormFloat64(), 0)
+		numtest.Near(t, "ε", w.Efficiency[seat], twin.NormFloat64(), 0)
+		numtest.Near(t, "ν", w.Private[seat], twin.NormFloat64(), 0)
 	}
 
 	before := w.Covariates[0]
 	w.DrawShocks(twin, 1)
-	calltest.Near(t, "a covariate after new shocks alone", w.Covariates[0], before, 0)
+	numtest.Near(t, "a covariate after new shocks alone", w.Covariates[0], before, 0)
 }
 
 // The second covariate is an AR(1) of its own, with the mean −1/(1 − 0.9) and the variance 10/(1 − 0.9²).
@@ -82,6 +82,6 @@ func TestACovariateHasItsStationaryMoments(t *testing.T) {
 
 	// The tolerances are four of the asymptotic standard errors of an AR(1)'s mean and variance.
 	const wantVariance = 10 / (1 - 0.81)
-	calltest.Near(t, "mean", mean, -10, 4*math.Sqrt(wantVariance*(1+0.9)/(1-0.9)/periods))
-	calltest.Near(t, "variance", variance, wantVariance, 4*wantVariance*math.Sqrt(2*(1+0.81)/(1-0.81)/periods))
+	numtest.Near(t, "mean", mean, -10, 4*math.Sqrt(wantVariance*(1+0.9)/(1-0.9)/periods))
+	numtest.Near(t, "variance", variance, wantVariance, 4*wantVariance*math.Sqrt(2*(1+0.81)/(1-0.81)/periods))
 }
