@@ -156,11 +156,6 @@ func WithChurn(bytes float64) float64 {
 	return bytes + min(multiple*bytes, mostBytes)
 }
 
-// Covered returns a context in which nothing is counted, for work whose memory the caller has reserved already.
-func Covered(ctx context.Context) context.Context {
-	return context.WithValue(ctx, accountKey{}, (*account)(nil))
-}
-
 // Estimated returns the bytes that a solve expects to need so far, or 0 outside a server.
 func Estimated(ctx context.Context) float64 {
 	a := accountOf(ctx)

@@ -36,8 +36,8 @@ func TestWorkAndResultEachKeepTheirLargestAndAddUp(t *testing.T) {
 			t.Errorf("step %d: got %g MiB and %v, want %g", k+1, Estimated(ctx)/mebibyte, err, step.total)
 		}
 	}
-	if err := Add(Covered(ctx), 1000*mebibyte); err != nil || Estimated(ctx) != 46*mebibyte {
-		t.Errorf("covered work was counted: %v", err)
+	if err := Add(t.Context(), 1000*mebibyte); err != nil || Estimated(ctx) != 46*mebibyte {
+		t.Errorf("work outside the solve was counted: %v", err)
 	}
 }
 
