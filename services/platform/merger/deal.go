@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/mergerlab/mergerlab/services/platform/internal/stacked"
 	"github.com/mergerlab/mergerlab/services/platform/pricing"
 )
 
@@ -71,10 +72,10 @@ func (o *Outcome) Simulate(ctx context.Context, d Deal, options Options) (*Outco
 	// The search starts from the old indices, owners and costs of the products that stay.
 	start := o.State
 	if len(staying) < n || len(d.Network) > 0 {
-		start = game.Demand.At(keep(o.State.Index, n, staying))
+		start = game.Demand.At(stacked.KeepProducts(o.State.Index, n, staying))
 	}
 	oldOwners := keepOwnership(o.Game.Ownership, staying)
-	oldCost := keep(o.Game.Cost, n, staying)
+	oldCost := stacked.KeepProducts(o.Game.Cost, n, staying)
 	continuation, err := game.Continue(ctx, start, oldOwners, oldCost, options.Solver)
 	if err != nil {
 		return nil, err
@@ -101,7 +102,7 @@ func (o *Outcome) change(d Deal, products []int) (pricing.Game, error) {
 	game := pricing.Game{
 		Demand:    o.Game.Demand.Keep(products),
 		Ownership: keepOwnership(d.Ownership, products),
-		Cost:      keep(o.Game.Cost, n, products),
+		Cost:      stacked.KeepProducts(o.Game.Cost, n, products),
 		Fixed:     map[int]float64{},
 	}
 	for side, coefficient := range d.Network {
@@ -130,19 +131,8 @@ func (o *Outcome) change(d Deal, products []int) (pricing.Game, error) {
 	return game, game.Validate()
 }
 
-// keep returns the elements of the listed products from a vector stacked over n products.
-func keep[T any](stacked []T, n int, products []int) []T {
-	kept := make([]T, 0, len(stacked))
-	for first := 0; first < len(stacked); first += n {
-		for _, j := range products {
-			kept = append(kept, stacked[first+j])
-		}
-	}
-	return kept
-}
-
 // keepOwnership returns the ownership of the listed products.
 func keepOwnership(owners pricing.Ownership, products []int) pricing.Ownership {
-	owners.Firm = keep(owners.Firm, len(owners.Firm), products)
+	owners.Firm = stacked.KeepProducts(owners.Firm, len(owners.Firm), products)
 	return owners
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/mergerlab/mergerlab/services/platform/estimate"
 	"github.com/mergerlab/mergerlab/services/platform/internal/estimates"
 	"github.com/mergerlab/mergerlab/services/platform/internal/market"
+	"github.com/mergerlab/mergerlab/services/platform/internal/stacked"
 	"github.com/mergerlab/mergerlab/services/platform/internal/systems"
 	"github.com/mergerlab/mergerlab/services/platform/merger"
 	"github.com/mergerlab/mergerlab/shared/parallel"
@@ -143,6 +144,6 @@ func (s Search) observed(m Market, sides []systems.Parameters, size float64) mer
 	settings[s.Side].Size = size
 	n := len(m.Firm)
 	share := slices.Clone(m.Share)
-	floats.ScaleTo(market.OnSide(share, n, s.Side), 1/size, market.OnSide(m.Quantity, n, s.Side))
+	floats.ScaleTo(stacked.OnSide(share, n, s.Side), 1/size, stacked.OnSide(m.Quantity, n, s.Side))
 	return merger.Market{Sides: systems.NewChoice(sides, settings), Price: m.Price, Share: share, Ownership: m.Ownership}
 }

@@ -9,6 +9,7 @@ import (
 	"math"
 
 	"github.com/mergerlab/mergerlab/services/platform/internal/market"
+	"github.com/mergerlab/mergerlab/services/platform/internal/stacked"
 	"github.com/mergerlab/mergerlab/services/platform/internal/systems"
 	"github.com/mergerlab/mergerlab/services/platform/merger"
 )
@@ -46,7 +47,7 @@ func (b Bertrand) Calibrate(ctx context.Context, observed market.Observed) (*mar
 		return nil, err
 	}
 
-	products := market.AllProducts(len(observed.Ownership.Firm))
+	products := stacked.AllProducts(len(observed.Ownership.Firm))
 	if !b.SolveBaseline {
 		return newGame(observed.Ownership, cost, fixed).examine(ctx, fitted, products, b.Solver)
 	}

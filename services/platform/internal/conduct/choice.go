@@ -5,6 +5,7 @@ import (
 
 	"github.com/mergerlab/mergerlab/services/platform/demand"
 	"github.com/mergerlab/mergerlab/services/platform/internal/market"
+	"github.com/mergerlab/mergerlab/services/platform/internal/stacked"
 	"github.com/mergerlab/mergerlab/services/platform/internal/systems"
 	"github.com/mergerlab/mergerlab/services/platform/merger"
 	"github.com/mergerlab/mergerlab/services/platform/pricing"
@@ -87,7 +88,7 @@ func OutcomeAt(ctx context.Context, g pricing.Game, solution pricing.Solution, s
 	o := OutcomeOf(&merger.Outcome{
 		Continuation: pricing.Continuation{Solution: solution},
 		Game:         g,
-		Products:     market.AllProducts(g.Demand.Products()),
+		Products:     stacked.AllProducts(g.Demand.Products()),
 		Firms:        g.Optimality(solution.State, s),
 		Feedback:     FeedbackAt(solution.State),
 	})

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mergerlab/mergerlab/services/platform/internal/market"
+	"github.com/mergerlab/mergerlab/services/platform/internal/stacked"
 	"github.com/mergerlab/mergerlab/services/platform/pricing"
 )
 
@@ -65,14 +66,14 @@ func newGame(owners market.Ownership, cost []float64, fixed map[int]float64) *ga
 // among returns the game with only the listed products.
 func (g *game) among(products []int) *game {
 	n := len(g.owners.Firm)
-	owners := market.Ownership{Firm: market.KeepProducts(g.owners.Firm, n, products), Weights: g.owners.Weights}
+	owners := market.Ownership{Firm: stacked.KeepProducts(g.owners.Firm, n, products), Weights: g.owners.Weights}
 	fixed := map[int]float64{}
-	for kept, i := range market.KeepProducts(market.AllProducts(len(g.cost)), n, products) {
+	for kept, i := range stacked.KeepProducts(stacked.AllProducts(len(g.cost)), n, products) {
 		if price, isFixed := g.fixed[i]; isFixed {
 			fixed[kept] = price
 		}
 	}
-	return newGame(owners, market.KeepProducts(g.cost, n, products), fixed)
+	return newGame(owners, stacked.KeepProducts(g.cost, n, products), fixed)
 }
 
 // conditions returns F at the prices of some responses. It is 0 for a price that no firm chooses.

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"testing"
+
+	"github.com/mergerlab/mergerlab/services/platform/internal/stacked"
 )
 
 // table holds ∂q_k/∂pᵢ in row k and column i.
@@ -34,7 +36,7 @@ func TestAFringeCountsOnlyInTheTotalOfTheHHI(t *testing.T) {
 
 func TestAnOutcomeNumbersOnlyTheProductsOnSale(t *testing.T) {
 	o := Outcome{Products: []int{0, 2}}
-	o.Price = KeepProducts([]float64{1, 2, 3, 10, 20, 30}, 3, o.Products)
+	o.Price = stacked.KeepProducts([]float64{1, 2, 3, 10, 20, 30}, 3, o.Products)
 	if i, onSale := o.Find(1, 2); !onSale || o.Price[i] != 30 {
 		t.Error(i, onSale, o.Price)
 	}
@@ -56,7 +58,7 @@ func TestAnIncompleteOutcomeIsRefused(t *testing.T) {
 	one := []float64{1}
 	o := Outcome{Sales: Sales{Price: one, Quantity: one, Share: one}, Cost: one, Surplus: one, Ownership: Ownership{Firm: []int{0}}}
 	withoutProducts := o.Check(1)
-	o.Products = AllProducts(1)
+	o.Products = stacked.AllProducts(1)
 	if withoutProducts == nil || o.Check(1) != nil || o.Check(2) == nil {
 		t.Error(withoutProducts, o.Check(1), o.Check(2))
 	}

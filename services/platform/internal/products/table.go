@@ -14,6 +14,7 @@ import (
 	"github.com/mergerlab/mergerlab/internal/text"
 	"github.com/mergerlab/mergerlab/services/platform/demand"
 	"github.com/mergerlab/mergerlab/services/platform/internal/market"
+	"github.com/mergerlab/mergerlab/services/platform/internal/stacked"
 	"github.com/mergerlab/mergerlab/services/platform/internal/systems"
 )
 
@@ -178,8 +179,8 @@ func (m *Market) SideOf(i int) int { return i / len(m.Rows) }
 func (m *Market) FirmOf(i int) int { return m.Firm[m.ProductOf(i)] }
 
 // OnSide returns one side's part of a stacked vector.
-func (m *Market) OnSide(stacked []float64, side int) []float64 {
-	return market.OnSide(stacked, len(m.Rows), side)
+func (m *Market) OnSide(vector []float64, side int) []float64 {
+	return stacked.OnSide(vector, len(m.Rows), side)
 }
 
 // HeldElements lists those of the fringe, in order.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/mergerlab/mergerlab/services/platform/internal/market"
+	"github.com/mergerlab/mergerlab/services/platform/internal/stacked"
 	"github.com/mergerlab/mergerlab/shared/logit"
 )
 
@@ -116,7 +117,7 @@ func (d *cesDemand) CheckCost(cost float64) error {
 // Keep implements [market.Demand].
 func (d *cesDemand) Keep(products []int) market.Demand {
 	n := len(d.quality)
-	return d.at(market.KeepProducts(d.quality, n, products), market.KeepProducts(d.sales.Price, n, products))
+	return d.at(stacked.KeepProducts(d.quality, n, products), stacked.KeepProducts(d.sales.Price, n, products))
 }
 
 // Slopes implements [market.Demand].

@@ -7,6 +7,7 @@ import (
 	"github.com/mergerlab/mergerlab/services/platform/demand"
 	"github.com/mergerlab/mergerlab/services/platform/estimate"
 	"github.com/mergerlab/mergerlab/services/platform/internal/market"
+	"github.com/mergerlab/mergerlab/services/platform/internal/stacked"
 	"github.com/mergerlab/mergerlab/services/platform/pricing"
 )
 
@@ -146,6 +147,6 @@ func (d ChoiceDemand) At(ctx context.Context, price []float64) (market.Demand, e
 // Keep implements [market.Demand].
 func (d ChoiceDemand) Keep(products []int) market.Demand {
 	model := d.State.Model
-	index := market.KeepProducts(d.State.Index, model.Products(), products)
+	index := stacked.KeepProducts(d.State.Index, model.Products(), products)
 	return ChoiceDemand{model.Keep(products).At(index)}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/mergerlab/mergerlab/services/platform/demand"
 	"github.com/mergerlab/mergerlab/services/platform/internal/conduct"
 	"github.com/mergerlab/mergerlab/services/platform/internal/market"
+	"github.com/mergerlab/mergerlab/services/platform/internal/stacked"
 	"github.com/mergerlab/mergerlab/services/platform/internal/systems"
 	"github.com/mergerlab/mergerlab/services/platform/merger"
 	"github.com/mergerlab/mergerlab/services/platform/pricing"
@@ -49,7 +50,7 @@ func SimulateAlone(
 
 	// A frozen price stays at this analysis's own baseline.
 	price := slices.Clone(observed.Price)
-	copy(market.OnSide(price, len(observed.Ownership.Firm), side), before.State.Price)
+	copy(stacked.OnSide(price, len(observed.Ownership.Firm), side), before.State.Price)
 	after, err := before.Simulate(ctx, dealAt(price).Alone(side), options)
 	if err != nil || !after.Converged {
 		return nil
@@ -67,14 +68,14 @@ func PressuresAlone(ctx context.Context, sides []demand.Side, share []float64, w
 	n := len(whole.Firm)
 	products := elements[:len(elements)/len(sides)]
 	for k := range sides {
-		state, err := demand.Invert(ctx, sides[k:k+1], market.OnSide(whole.Price, n, k), market.OnSide(share, n, k))
+		state, err := demand.Invert(ctx, sides[k:k+1], stacked.OnSide(whole.Price, n, k), stacked.OnSide(share, n, k))
 		if err != nil {
 			continue // A multi-homing side has no demand without the other.
 		}
 		alone := screen.Market{
 			Price:     state.Price,
 			Quantity:  state.Quantity,
-			Markup:    market.OnSide(whole.Markup, n, k),
+			Markup:    stacked.OnSide(whole.Markup, n, k),
 			Firm:      whole.Firm,
 			Diversion: state.DirectSlopes().Diversion,
 		}
